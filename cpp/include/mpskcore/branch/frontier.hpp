@@ -1,0 +1,119 @@
+// The open subtrees of one method, worked off in rounds.
+//
+// A round takes a fixed list of nodes. Every task in it starts from the same best sequence, and
+// their findings are merged in the list's order. So the answer is the same for any number of
+// threads, ties included.
+#pragma once
+
+#include <algorithm>
+#include <cstring>
+#include <iterator>
+#include <vector>
+
+#include "mpskcore/branch/brancher.hpp"
+
+namespace mpskcore::detail {
+
+class Frontier {
+ public:
+  void start(Brancher& brancher, double budget, const Control& control, Incumbent& best) {
+    brancher_ = &brancher;
+    open_.clear();
+    rounds_ = 0;
+    work_ = 0;
+    if (tasks_.empty()) tasks_.resize(1);
+    tasks_[0].begin(best, budget, control);
+    brancher.start(tasks_[0]);
+    merge(1, control, best);
+  }
+
+  /// One round, in which each task gets `budget`, or the method's own budget if that is less.
+  void advance(const Control& control, Incumbent& best, double budget = infinity) {
+    const Index widest = std::clamp<Index>(capacity() / 256, 8, 256);
+    const Index count = std::min({size(), widest, Index{4} << std::min(rounds_, 6)});
+    bring_to_back(count);
+    if (Index(tasks_.size()) < count) tasks_.resize(count);
+    control.for_each(count, [&](Index i, int worker) {
+      Task& task = tasks_[i];
+      const Node& node = open_[size() - 1 - i];
+      task.begin(best, std::min(budget, brancher_->task_budget()), control);
+      if (control.expired()) {
+        task.deferred.push_back(node);
+      } else {
+        brancher_->explore(node, task, worker);
+      }
+    });
+    open_.resize(size() - count);
+    ++rounds_;
+    merge(count, control, best);
+  }
+
+  bool finished() const { return open_.empty(); }
+  bool full() const { return size() >= capacity(); }
+  Index size() const { return Index(open_.size()); }
+  double work() const { return work_; }
+  Brancher& brancher() const { return *brancher_; }
+
+  /// No sequence in an open subtree exceeds this.
+  double bound() const {
+    double largest = 0;
+    for (const Node& node : open_) largest = std::max(largest, node.bound);
+    return largest;
+  }
+
+  /// Keeps one shard's share of the nodes. Returns a hash of them all, by which shards can tell
+  /// that they divided the same list.
+  std::uint64_t keep(Shard shard) {
+    std::stable_sort(open_.begin(), open_.end(),
+                     [](const Node& a, const Node& b) { return a.bound > b.bound; });
+    std::uint64_t hash = 0;
+    const auto absorb = [&hash](double x) {
+      std::uint64_t bits = 0;
+      std::memcpy(&bits, &x, sizeof bits);
+      hash = Random(hash ^ bits).bits();
+    };
+    std::vector<Node> kept;
+    for (Index i = 0; i < size(); ++i) {
+      absorb(open_[i].bound);
+      for (const double x : open_[i].state) absorb(x);
+      if (i % shard.count == shard.index) kept.push_back(std::move(open_[i]));
+    }
+    open_ = std::move(kept);
+    return hash;
+  }
+
+ private:
+  /// About 16 MB of nodes.
+  Index capacity() const {
+    return 16'000'000 / (64 + 8 * (open_.empty() ? 0 : Index(open_.back().state.size())));
+  }
+
+  /// Rounds take the most promising nodes, which raises the value, and the highest bounds, which
+  /// lowers the bound, by turns. A full list works on its newest nodes, and so stops growing.
+  void bring_to_back(Index count) {
+    if (full()) return;
+    const auto key = rounds_ % 2 == 0 ? &Node::promise : &Node::bound;
+    std::partial_sort(open_.rbegin(), open_.rbegin() + count, open_.rend(),
+                      [key](const Node& a, const Node& b) { return a.*key > b.*key; });
+  }
+
+  void merge(Index count, const Control& control, Incumbent& best) {
+    for (Index i = 0; i < count; ++i) {
+      Task& task = tasks_[i];
+      best.offer(task.best.z.data(), task.best.value);
+      work_ += task.work;
+      std::move(task.deferred.begin(), task.deferred.end(), std::back_inserter(open_));
+    }
+    const double threshold = best.value * control.slack;
+    const auto beaten = [threshold](const Node& node) { return node.bound <= threshold; };
+    open_.erase(std::remove_if(open_.begin(), open_.end(), beaten), open_.end());
+  }
+
+  Brancher* brancher_ = nullptr;
+  std::vector<Node> open_;
+  std::vector<Task> tasks_;
+  int rounds_ = 0;
+  double work_ = 0;
+};
+
+}  // namespace mpskcore::detail

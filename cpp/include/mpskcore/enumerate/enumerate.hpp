@@ -1,0 +1,46 @@
+// method = "enumerate": the algorithm of Kyrillidis and Karystinos (2014). It scores every
+// candidate of arrangement.hpp and keeps only the best.
+#pragma once
+
+#include <optional>
+#include <vector>
+
+#include "mpskcore/branch/brancher.hpp"
+#include "mpskcore/enumerate/arrangement.hpp"
+
+namespace mpskcore::detail {
+
+class Enumerate final : public Scan {
+ public:
+  Enumerate(const Problem& problem, const Psk& psk, int threads)
+      : problem_(problem),
+        psk_(psk),
+        V_(general_position(problem.matrix<Complex>().conjugate())),
+        numbering_(problem.N, psk.symmetry(), 1, problem.D),
+        cells_(threads, Cells(V_, psk, numbering_)) {}
+
+ private:
+  double count() const override { return numbering_.count(); }
+  double cost() const override { return candidate_work(problem_.N, problem_.D); }
+
+  void score(std::int64_t first, std::int64_t last, Incumbent& best, int worker) override {
+    std::vector<Complex> z(problem_.D);
+    for (std::int64_t number = first; number < last; ++number) {
+      const std::int64_t* const indices = cells_[worker].candidate(number);
+      if (indices == nullptr) continue;
+      std::fill(z.begin(), z.end(), 0.0);
+      for (Index n = 0; n < problem_.N; ++n) {
+        add_multiple(z.data(), problem_.row(n), psk_.symbol(n, indices[n]), problem_.D);
+      }
+      best.offer(z.data());
+    }
+  }
+
+  const Problem& problem_;
+  const Psk& psk_;
+  RowMajor<Complex> V_;
+  Numbering numbering_;
+  std::vector<Cells> cells_;  ///< by worker
+};
+
+}  // namespace mpskcore::detail

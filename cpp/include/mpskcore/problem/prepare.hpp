@@ -1,0 +1,208 @@
+// From the caller's Input to a Problem, and from a direction there back to the caller's axes.
+#pragma once
+
+#include <stdexcept>
+#include <string>
+#include <vector>
+
+#include "mpskcore/problem/axes.hpp"
+#include "mpskcore/problem/problem.hpp"
+#include "mpskcore/support/lanes.hpp"
+
+namespace mpskcore::detail {
+
+inline void check_shape(Index N, Index D) {
+  if (N < 1 || D < 1 || N >= std::numeric_limits<std::int32_t>::max()) {
+    throw std::invalid_argument(
+        "V must have from 1 to 2^31 - 2 rows and at least one column, got " + std::to_string(N) +
+        " x " + std::to_string(D));
+  }
+}
+
+/// The largest real or imaginary part of a matrix stored row by row. Throws at a NaN or infinity.
+inline double largest_part(const char* name, const Complex* matrix, Index rows, Index columns) {
+  const double* x = as_reals(matrix);
+  const Index count = 2 * rows * columns, whole = count - count % width<double>;
+  Lanes<double> largest{}, poison{};  // x - x is 0, or NaN where x is not finite
+  for (Index i = 0; i < whole; i += width<double>) {
+    largest = larger(largest, magnitude(load(x + i)));
+    poison += load(x + i) * 0.0;
+  }
+  std::array<double, 2 * width<double>> rest{};
+  store(rest.data(), largest + poison);
+  std::copy(x + whole, x + count, rest.begin() + width<double>);
+  const auto not_finite = [](double value) { return !std::isfinite(value); };
+  if (std::any_of(rest.begin(), rest.end(), not_finite)) {
+    const Index at = std::find_if(x, x + count, not_finite) - x, entry = at / 2;
+    const std::string column = columns > 1 ? ", " + std::to_string(entry % columns) : "";
+    throw std::invalid_argument(std::string(name) + "(" + std::to_string(entry / columns) + column +
+                                ") is " + (std::isnan(x[at]) ? "NaN" : "infinite"));
+  }
+  double result = 0;
+  for (const double value : rest) result = std::max(result, std::abs(value));
+  return result;
+}
+
+/// Holds the working memory of preparation, for reuse across a batch.
+class Preparation {
+ public:
+  /// Scales the rows and sets zero ones aside, in O(N D). The result is a valid Problem already.
+  Problem& load(const Input& input, bool real) {
+    Problem& p = problem_;
+    double largest = largest_part("V", input.V, input.N, input.D);
+    if (input.offset != nullptr) {
+      largest = std::max(largest, largest_part("offset", input.offset, input.D, 1));
+    }
+    p.N = input.terms(), p.D = input.D, p.real = real, p.scale = unit_scale(largest);
+    double* const to = as_reals(p.rows.reserve(p.N * p.D));
+    const double* const from = as_reals(input.V);
+    const double scale = p.scale;
+    for (Index i = 0; i < 2 * input.N * p.D; i += 2) {
+      to[i] = from[i] * scale;
+      to[i + 1] = from[i + 1] * -scale;
+    }
+    for (Index i = input.N * p.D, d = 0; i < p.N * p.D; ++i) p.rows[i] = input.offset[d++] * scale;
+    std::int32_t* const origin = p.origin.reserve(p.N);
+    for (Index n = 0; n < p.N; ++n) origin[n] = std::int32_t(n);
+    p.norms.reserve(p.N);
+    measure();
+    p.bound = p.mass;
+    p.axes.assign(2 * p.D, square(p.mass));
+    turned_ = false;
+    return p;
+  }
+
+  /// Turns the loaded rows to their principal axes and drops those that add nothing. If it throws
+  /// Expired, the problem must be loaded again.
+  void orient(const Control& control) {
+    if (problem_.N == 0) return;
+    if (problem_.real) {
+      orient(real_, 2 * problem_.D, control);
+    } else if (problem_.D > 1) {
+      orient(complex_, problem_.D, control);
+    }
+  }
+
+  double scale() const { return problem_.scale; }
+
+  /// Writes the problem's direction z in the axes of the input.
+  void restore_direction(const Complex* z, Complex* c) const {
+    if (!turned_) {
+      std::copy_n(z, problem_.D, c);
+    } else if (problem_.real) {
+      real_.turn_back(as_reals(z), as_reals(c));
+    } else {
+      complex_.turn_back(z, c);
+    }
+  }
+
+ private:
+  template <class Scalar>
+  struct Workspace {
+    Matrix<Scalar> part, gram, basis;
+    std::vector<Scalar> row;
+    Spectrum<Scalar> spectrum;
+    Index rank = 0;
+
+    void turn_back(const Scalar* z, Scalar* c) const {
+      std::fill_n(c, basis.rows(), Scalar(0));
+      for (Index j = 0; j < rank; ++j) add_multiple(c, &basis(0, j), z[j], basis.rows());
+    }
+  };
+
+  /// Finds the norms, and drops rows so small that their squares would underflow later.
+  void measure() {
+    Problem& p = problem_;
+    Index kept = 0;
+    with_size(p.D, [&p, &kept](auto D) {
+      Complex* const rows = p.rows.data();
+      double* const norms = p.norms.data();
+      Index next = 0;
+      for (Index n = 0, N = p.N; n < N; ++n) {
+        const double squared = squared_norm(rows + n * D, D);
+        if (squared < 1e-60) continue;
+        if (next < n) {
+          std::copy_n(rows + n * D, Index(D), rows + next * D);
+          p.origin[next] = p.origin[n];
+        }
+        norms[next++] = squared;
+      }
+      kept = next;
+    });
+    p.N = kept, p.mass = 0;
+    for (Index first = 0; first < kept; first += sum_block) {
+      auto norms = Eigen::ArrayXd::Map(&p.norms[first], std::min(sum_block, kept - first));
+      norms = norms.sqrt();
+      p.mass += norms.sum();
+    }
+    // Vector loads run past the last row.
+    std::fill_n(as_reals(p.rows.data() + kept * p.D), width<double>, 0.0);
+  }
+
+  template <class Scalar>
+  void orient(Workspace<Scalar>& work, Index columns, const Control& control) {
+    Problem& p = problem_;
+    const auto rows = [&] {
+      return RowsView<Scalar>(reinterpret_cast<Scalar*>(p.rows.data()), p.N, columns);
+    };
+    if (columns > std::min<Index>(p.N, 32)) {
+      work.basis = row_span(rows(), control);
+      turned_ = work.basis.size() > 0;
+      if (turned_) turn_rows(rows(), work.basis, control, work.row), columns = work.basis.cols();
+    }
+    weighted_gram(rows(), p.norms.data(), control, work.part, work.gram);
+    work.rank = columns;
+    if (work.spectrum.compute(work.gram, p.N, true)) {
+      const Matrix<Scalar>& U = work.spectrum.vectors;
+      turn_rows(rows(), U, control, work.row);
+      if (turned_) {
+        turn_basis(work.basis, U);
+      } else {
+        work.basis = U;
+      }
+      turned_ = true;
+      work.rank = columns_that_matter(rows(), work.spectrum.values);
+    }
+    const Index parts = p.real ? 1 : 2, old_D = p.D;
+    const double mass = p.mass;
+    p.D = (work.rank * parts + 1) / 2;
+    if (p.D < old_D || work.rank * parts % 2 == 1) repack(columns * parts, work.rank * parts);
+    p.axes.resize(2 * p.D);
+    for (Index k = 0; k < 2 * p.D; ++k) {
+      p.axes[k] = mass * work.spectrum.values[std::min(k / parts, work.rank - 1)];
+    }
+    p.bound = std::min(mass, std::sqrt(mass * work.spectrum.values.maxCoeff()));
+    if (work.rank * parts % 2 == 1) p.axes.back() = 0;
+  }
+
+  /// basis = basis U. Eigen's product would add more to the compile time than it could ever save.
+  template <class Scalar>
+  static void turn_basis(Matrix<Scalar>& basis, const Matrix<Scalar>& U) {
+    Matrix<Scalar> turned = Matrix<Scalar>::Zero(basis.rows(), U.cols());
+    for (Index j = 0; j < U.cols(); ++j) {
+      for (Index i = 0; i < U.rows(); ++i)
+        add_multiple(&turned(0, j), &basis(0, i), U(i, j), basis.rows());
+    }
+    basis.swap(turned);
+  }
+
+  /// Keeps the first `kept` of each row's `stride` real numbers, with a zero to make them even.
+  void repack(Index stride, Index kept) {
+    Problem& p = problem_;
+    double* const x = as_reals(p.rows.data());
+    const Index K = 2 * p.D;
+    for (Index i = 0; i < p.N; ++i) {
+      const Index n = K > stride ? p.N - 1 - i : i;
+      std::memmove(x + n * K, x + n * stride, kept * sizeof(double));
+      if (kept < K) x[n * K + kept] = 0;
+    }
+    measure();
+  }
+
+  Problem problem_;
+  Workspace<double> real_;
+  Workspace<Complex> complex_;
+  bool turned_ = false;
+};
+
+}  // namespace mpskcore::detail

@@ -1,0 +1,73 @@
+// A problem as the methods see it: maximise ‖z‖, z = Σₙ wₙsₙ, for N vectors wₙ in C^D.
+//
+// wₙ is row n of V, conjugated, scaled to about 1 and turned to the principal axes. An offset is
+// one more row. For M = 2 the problem is real, and two real axes are packed into each complex one.
+#pragma once
+
+#include <algorithm>
+#include <vector>
+
+#include "mpskcore/support/buffer.hpp"
+#include "mpskcore/support/numbers.hpp"
+
+namespace mpskcore::detail {
+
+/// The caller's numbers.
+struct Input {
+  const Complex* V = nullptr;  ///< N x D, row by row
+  Index N = 0;
+  Index D = 0;
+  const Complex* offset = nullptr;  ///< D entries, or null
+
+  Index terms() const { return N + (offset != nullptr ? 1 : 0); }
+};
+
+struct Problem {
+  Index N = 0;
+  Index D = 0;
+  bool real = false;
+  Buffer<Complex> rows;
+  Buffer<double> norms;         ///< ‖wₙ‖, never 0
+  Buffer<std::int32_t> origin;  ///< the row of the input that wₙ came from
+  double mass = 0;              ///< Σ‖wₙ‖
+  double scale = 1;             ///< a value here is `scale` times the caller's
+  /// Every z has Σₖ zₖ² / axes[k] <= 1, over its 2D real coordinates.
+  std::vector<double> axes;
+  double bound = 0;  ///< no ‖z‖ exceeds it
+
+  const Complex* row(Index n) const { return rows.data() + n * D; }
+
+  /// The rows as N x D complex or N x 2D real numbers.
+  template <class Scalar>
+  Eigen::Map<const RowMajor<Scalar>> matrix() const {
+    const Index columns = std::is_same_v<Scalar, double> ? 2 * D : D;
+    return {reinterpret_cast<const Scalar*>(rows.data()), N, columns};
+  }
+};
+
+/// The best sequence so far, kept as its z. Deciding each symbol along z gives back a sequence at
+/// least as good, so no method needs to carry N indices.
+struct Incumbent {
+  std::vector<Complex> z;
+  double value = 0;
+
+  void reset(Index D) {
+    z.assign(D, 0.0);
+    value = 0;
+  }
+
+  /// Among sequences that tie within rounding, the first one offered stays.
+  bool offer(const Complex* candidate, double candidate_value) {
+    if (candidate_value <= value * (1 + 2e-14)) return false;
+    std::copy_n(candidate, z.size(), z.begin());
+    value = candidate_value;
+    return true;
+  }
+
+  bool offer(const Complex* candidate) {
+    const double squared = squared_norm(candidate, Index(z.size()));
+    return squared > value * value && offer(candidate, std::sqrt(squared));
+  }
+};
+
+}  // namespace mpskcore::detail

@@ -1,0 +1,100 @@
+// The rank-d approximation of Q, with a proven bound on what it leaves out:
+//
+//   Q <= shift I + WWᴴ,   W = [uᵢ sqrt(λᵢ - λ_{d+1})] for i <= d,   shift >= λ_{d+1}.
+//
+// sᴴs = N, so sᴴQs <= N shift + ‖Wᴴs‖². An iteration can miss an eigenvalue, so for a large Q the
+// shift is not taken on its word: it is proven from the entries of Q - WWᴴ, or by inertia.
+#pragma once
+
+#include <optional>
+
+#include "mpskcore/quadratic/eigenpairs.hpp"
+#include "mpskcore/quadratic/inertia.hpp"
+
+namespace mpskcore::detail {
+
+/// Eigenvalues closer than this fraction of ‖Q‖ count as equal.
+inline constexpr double rank_tolerance = 2e-13;
+
+struct Approximation {
+  RowMajor<Complex> W;
+  double shift = infinity;  ///< infinite where none could be proven
+  bool exact = false;       ///< Q = shift I + WWᴴ, to rounding
+};
+
+/// The least d for which Q may be a multiple of the identity plus rank d, as far as `pairs` show.
+inline Index apparent_rank(const Eigenpairs& pairs) {
+  const double floor = pairs.values[pairs.values.size() - 1] + rank_tolerance * pairs.norm;
+  return std::max<Index>(1, (pairs.values.array() > floor).count());
+}
+
+/// A multiple of the identity plus a low rank has a few dense blocks.
+inline bool too_sparse_for_low_rank(const Hermitian& Q) {
+  return Q.size() > largest_eigenproblem && 32 * Q.entries() < Q.size() * Q.size();
+}
+
+class Approximator {
+ public:
+  explicit Approximator(const Hermitian& Q) : Q_(Q) {}
+
+  /// `pairs` must hold more than d.
+  Approximation approximate(const Eigenpairs& pairs, Index d, const Control& control) {
+    const Index N = Q_.size();
+    const double next = pairs.values[d];
+    Approximation result;
+    result.W.resize(N, d);
+    for (Index j = 0; j < d; ++j) {
+      result.W.col(j) = pairs.vectors.col(j) * std::sqrt(pairs.values[j] - next);
+    }
+    const double rounding =
+        double(32 + 2 * std::min(N, largest_eigenproblem)) * epsilon * pairs.norm;
+    double excess = 0;
+    if (pairs.complete) {
+      result.exact = d >= apparent_rank(pairs);
+    } else {
+      excess = remainder_norm(result.W, next, control);
+      result.exact = excess <= rank_tolerance * pairs.norm;
+      if (!result.exact) excess = std::min(excess, excess_by_inertia(pairs, d, control));
+    }
+    result.shift = next + excess + rounding;
+    return result;
+  }
+
+ private:
+  /// ‖Q - next I - WWᴴ‖ in the Frobenius norm, which takes O(N² d).
+  double remainder_norm(const RowMajor<Complex>& W, double next, const Control& control) const {
+    const Index N = Q_.size(), d = W.cols();
+    if (too_sparse_for_low_rank(Q_)) return infinity;
+    std::vector<Complex> row(N);
+    double sum = 0;
+    for (Index n = 0; n < N; ++n) {
+      if (control.expired()) return infinity;
+      for (Index j = 0; j < N; ++j) row[j] = inner(&W(j, 0), &W(n, 0), d);
+      row[n] += next - Q_.diagonal(n);
+      Q_.each_in_row(n, [&](Index j, Complex q) { row[j] -= q; });
+      sum += squared_norm(row.data(), N);
+    }
+    return std::sqrt(sum);
+  }
+
+  /// The first d pairs are exact for a matrix Q' within ρ of Q, the norm of their residuals. If Q'
+  /// has no more eigenvalues above some level than they account for, the rest of Q' lies below it.
+  double excess_by_inertia(const Eigenpairs& pairs, Index d, const Control& control) {
+    if (!elimination_) elimination_.emplace(Q_, control);
+    const double rho = pairs.residuals.head(d).norm(), next = pairs.values[d];
+    for (const double clearance : {1e-6, 1e-4, 1e-2}) {
+      const double sigma = next + pairs.residuals[d] + 2 * rho + clearance * pairs.norm;
+      const auto inertia = elimination_->inertia(sigma, control);
+      if (!inertia) continue;
+      const double level = sigma + inertia->error + rho;
+      if (inertia->above <= (pairs.values.head(d).array() > level).count())
+        return level + rho - next;
+    }
+    return infinity;
+  }
+
+  const Hermitian& Q_;
+  std::optional<Elimination> elimination_;
+};
+
+}  // namespace mpskcore::detail

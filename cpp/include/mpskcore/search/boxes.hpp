@@ -1,0 +1,104 @@
+// The geometry of the search: boxes of directions in R^K, K = 2D.
+//
+// Let h(c) = Σₙ maxₛ Re(s* Vₙc). If z points within δ of the unit vector c, then
+// ‖z‖ cos δ <= Re(zᴴc) <= h(c). So a box with centre c and angular radius δ holds nothing better
+// than h(c) / cos δ. h is homogeneous, so boxes lie on the faces of a cube and are never
+// normalised.
+#pragma once
+
+#include <algorithm>
+#include <array>
+#include <vector>
+
+#include "mpskcore/support/lanes.hpp"
+#include "mpskcore/support/numbers.hpp"
+
+namespace mpskcore::detail {
+
+inline constexpr int box_children = 8;
+using PerChild = std::array<double, box_children>;
+
+/// What is known of a box. Squares spare the walk its square roots.
+struct Cap {
+  double bound2 = infinity;  ///< no sequence that points into the box has a larger ‖z‖²
+  double centre2 = 0;        ///< h² at its centre, roughly
+  double tan2 = infinity;    ///< tan² δ
+};
+
+struct Children {
+  PerChild bound2, centre2, tan2;
+};
+
+/// Three bisections, each of the widest side. Child i moves by +step[b] along axis[b] if bit b of i
+/// is set, and by -step[b] if not. All boxes at one depth of a face are cut alike.
+struct Split {
+  std::array<Index, 3> axis;
+  std::array<double, 3> step;
+  std::vector<double> half;  ///< the children's half-widths
+
+  void cut(const double* parent_half, Index K) {
+    half.assign(parent_half, parent_half + K);
+    moves_ = {};
+    unmoved_.clear();
+    for (int b = 0; b < 3; ++b) {
+      axis[b] = std::max_element(half.begin(), half.end()) - half.begin();
+      step[b] = half[axis[b]] /= 2;
+      const auto first = std::find(axis.begin(), axis.end(), axis[b]) - axis.begin();
+      distinct_[b] = first == b;
+      for (int i = 0; i < box_children; ++i) moves_[first][i] += signs[b][i] * step[b];
+    }
+    for (Index k = 0; k < K; ++k) {
+      if (k != axis[0] && k != axis[1] && k != axis[2]) unmoved_.push_back(k);
+    }
+    radius2_ = squared_norm(half.data(), K);
+  }
+
+  void move_to_child(int child, double* mid) const {
+    for (int b = 0; b < 3; ++b) mid[axis[b]] += moves_[b][child];
+  }
+
+  /// Rates the children of the box at `mid`. At a child's centre m, h is fixed·m + sums, give or
+  /// take error (1 + ‖m‖²).
+  MPSKCORE_INLINE void rate(const double* mid, const double* fixed, const PerChild& sums,
+                            double error, Children& children) const {
+    using X = Lanes<double>;
+    double shared_length2 = 0, shared_lean = 0, shared_h = 0;
+    for (const Index k : unmoved_) {
+      shared_length2 += square(mid[k]);
+      shared_lean += std::abs(mid[k]) * half[k];
+      shared_h += mid[k] * fixed[k];
+    }
+    for (int first = 0; first < box_children; first += width<double>) {
+      X length2 = splat(shared_length2), lean = splat(shared_lean), h = splat(shared_h);
+      for (int b = 0; b < 3; ++b) {
+        if (!distinct_[b]) continue;
+        const X m = mid[axis[b]] + load(&moves_[b][first]);
+        length2 += m * m;
+        lean += magnitude(m) * half[axis[b]];
+        h += m * fixed[axis[b]];
+      }
+      // A point of the box is m + d, with ‖d‖² <= radius2 and m·d >= -lean. Its angle to m is
+      // largest at m·d = -min(lean, radius2). Near a right angle the bound is useless.
+      lean = smaller(lean, splat(radius2_));
+      const X ahead = length2 - lean, inverse = 1 / length2;
+      const auto acute = ahead > 0.05 * length2;
+      const X tan2 = acute ? (length2 * radius2_ - lean * lean) / (ahead * ahead) : splat(1e100);
+      h += load(&sums[first]);
+      const X top = acute ? larger(h + error * (1 + length2), X{}) : splat(1.0);
+      store(&children.bound2[first], top * top * (inverse * (1 + tan2)));
+      store(&children.centre2[first], h * magnitude(h) * inverse);
+      store(&children.tan2[first], larger(tan2, X{}));
+    }
+  }
+
+ private:
+  static constexpr std::array<PerChild, 3> signs = {
+      {{-1, 1, -1, 1, -1, 1, -1, 1}, {-1, -1, 1, 1, -1, -1, 1, 1}, {-1, -1, -1, -1, 1, 1, 1, 1}}};
+
+  std::array<bool, 3> distinct_;   ///< whether no earlier bisection has this axis
+  std::array<PerChild, 3> moves_;  ///< each child's whole move along a distinct axis
+  std::vector<Index> unmoved_;
+  double radius2_ = 0;
+};
+
+}  // namespace mpskcore::detail

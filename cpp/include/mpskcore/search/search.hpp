@@ -1,0 +1,43 @@
+// method = "search": branch and bound over the paper's sphere of directions.
+//
+//   maxₛ ‖Vᴴs‖ = max over unit c of h(c),   h(c) = Σₙ maxₛ Re(s* Vₙc).
+//
+// boxes.hpp has the bound, kernel.hpp the arithmetic and walker.hpp the order of work.
+#pragma once
+
+#include <numeric>
+#include <vector>
+
+#include "mpskcore/search/walker.hpp"
+
+namespace mpskcore::detail {
+
+template <class Alphabet>
+class Search final : public Brancher {
+ public:
+  void attach(const Problem& problem, const Alphabet& alphabet, int threads) {
+    region_.reset(problem, alphabet.symmetry());
+    rows_.count = problem.N;
+    std::int32_t* const ids = rows_.ids.reserve(problem.N);
+    std::iota(ids, ids + problem.N, 0);
+    rows_.fixed.assign(problem.D, 0.0);
+    rows_.gather(problem, alphabet);
+    walkers_.resize(threads);
+    for (auto& walker : walkers_) walker.attach(problem, alphabet, region_, rows_);
+  }
+
+  void start(Task& task) override { walkers_[0].walk_all(task); }
+  void explore(const Node& node, Task& task, int worker) override {
+    walkers_[worker].walk(node, task);
+  }
+
+  /// A task starts again from all N rows.
+  double task_budget() const override { return 2e5 + 256 * walkers_[0].split_work(rows_); }
+
+ private:
+  Region region_;
+  Rows<float> rows_;
+  std::vector<Walker<Alphabet>> walkers_;
+};
+
+}  // namespace mpskcore::detail

@@ -1,0 +1,237 @@
+// One thread's depth-first walk over boxes.
+//
+// A box that cannot beat the best sequence is dropped, and the others are cut in eight. As boxes
+// shrink, rows settle and leave the working set; a box with none left is solved. Bounds are taken
+// in float32, with an allowance for rounding, until a box is so small that the allowance matters.
+#pragma once
+
+#include <memory>
+#include <tuple>
+#include <vector>
+
+#include "mpskcore/branch/brancher.hpp"
+#include "mpskcore/search/kernel.hpp"
+#include "mpskcore/search/region.hpp"
+
+namespace mpskcore::detail {
+
+template <class Alphabet>
+class alignas(64) Walker {
+ public:
+  void attach(const Problem& problem, const Alphabet& alphabet, const Region& region,
+              const Rows<float>& all_rows) {
+    problem_ = &problem, alphabet_ = &alphabet, region_ = &region, all_rows_ = &all_rows;
+    K_ = 2 * problem.D;
+    mids_.reserve(K_ * (deepest + 1));
+    splits_.resize(deepest + 1);
+    z_.resize(problem.D);
+    std::get<Precision<float>>(precisions_).c.reserve(K_);
+    std::get<Precision<double>>(precisions_).c.reserve(K_);
+    const double error = sum_error<float>(K_, alphabet.roundings(), all_rows.groups());
+    float_error_ = error * problem.mass;
+    float_limit_ = 12 * error;
+    row_work_ = 0.02 * (double(K_) * 2 + 28 + 8 * alphabet.cost());
+  }
+
+  /// Finds a first sequence, and walks every face.
+  void walk_all(Task& task) {
+    task_ = &task;
+    if (task.best.value == 0) {
+      std::fill_n(mid(0), K_, 0.0);
+      mid(0)[0] = 1;
+      climb(*all_rows_, mid(0));
+    }
+    splits_[1].half.resize(K_);
+    for (face_ = 0; face_ < region_->faces() && problem_->bound > task.threshold(); ++face_) {
+      if (!region_->face_box(face_, task.threshold(), mid(1), splits_[1].half.data())) continue;
+      cut_down_to_ = 1;
+      visit(Cap{square(problem_->bound)}, 1, *all_rows_, 0);
+    }
+  }
+
+  /// A node's state is its centre, its half-widths, its face and its tan² δ.
+  void walk(const Node& node, Task& task) {
+    task_ = &task;
+    std::copy_n(node.state.begin(), K_, mid(0));
+    splits_[0].half.assign(node.state.begin() + K_, node.state.begin() + 2 * K_);
+    face_ = Index(node.state[2 * K_]);
+    cut_down_to_ = 0;
+    visit(Cap{square(node.bound), node.promise, node.state[2 * K_ + 1]}, 0, *all_rows_, 0);
+  }
+
+  /// The work of rating the children of one box.
+  template <class T>
+  double split_work(const Rows<T>& rows) const {
+    return 80 + 4 * double(K_) + double(rows.count) * row_work_ * (sizeof(T) / 4.0);
+  }
+
+ private:
+  /// Deeper boxes are deferred, which bounds the stack at any rank.
+  static constexpr Index deepest = 48;
+
+  template <class T>
+  struct Precision {
+    Buffer<T> c;
+    std::vector<std::unique_ptr<Rows<T>>> levels;
+  };
+
+  double* mid(Index depth) { return mids_.data() + K_ * depth; }
+  const double* half(Index depth) const { return splits_[depth].half.data(); }
+  bool beaten(const Cap& cap) const { return cap.bound2 <= square(task_->threshold()); }
+
+  template <class T>
+  const T* scaled(const double* direction, double factor) {
+    T* const c = std::get<Precision<T>>(precisions_).c.data();
+    for (Index k = 0; k < K_; k += 2) {
+      c[k] = T(direction[k] * factor);
+      c[k + 1] = T(direction[k + 1] * factor);
+    }
+    return c;
+  }
+
+  template <class T>
+  const T* unit(const double* direction) {
+    return scaled<T>(direction, 1 / std::sqrt(squared_norm(direction, K_)));
+  }
+
+  /// The box at mid(depth), half(depth). `level` counts the working sets in use above it.
+  template <class T>
+  void visit(const Cap& cap, Index depth, const Rows<T>& rows, Index level) {
+    if (beaten(cap) || region_->excludes(face_, mid(depth), half(depth), task_->threshold()))
+      return;
+    if (task_->must_defer(depth + 4 * level) || depth == deepest) return defer(cap, depth);
+    if (cap.centre2 > square(task_->best.value)) {
+      climb(rows, mid(depth));
+      if (beaten(cap)) return;
+    }
+    if constexpr (std::is_same_v<T, float>) {
+      if (cap.tan2 < float_limit_) return narrow<double>(cap, depth, rows, level);
+    } else if (cap.tan2 < tie_tolerance) {
+      return climb(rows, mid(depth));  // which reaches h at the centre, and so ties the bound
+    }
+    if (worth_narrowing(cap, rows)) return narrow<T>(cap, depth, rows, level);
+    split(cap, depth, rows, level);
+  }
+
+  template <class T>
+  void split(const Cap& cap, Index depth, const Rows<T>& rows, Index level) {
+    Split& cut = splits_[depth + 1];
+    if (cut_down_to_ == depth) cut.cut(half(cut_down_to_++), K_);
+    const T* const c = scaled<T>(mid(depth), 1);
+    PerChild sums;
+    const double attained = alphabet_->template with_support<T>(
+        cap.tan2, [&](auto support) { sum_supports(rows, c, problem_->real, cut, support, sums); });
+    task_->work += split_work(rows);
+    // The kernel's terms have length at most ‖mid‖ + Σstep <= ‖m‖ + 2Σstep, for a child's centre m,
+    // and ‖m‖ and 1 are each at most half of 1 + ‖m‖².
+    const double error = std::is_same_v<T, float>
+                             ? float_error_ * (0.5 + cut.step[0] + cut.step[1] + cut.step[2])
+                             : 0;
+    Children children;
+    cut.rate(mid(depth), as_reals(rows.fixed.data()), sums, error, children);
+    std::array<int, box_children + 1> order;
+    int alive = 0;
+    for (int i = 0; i < box_children; ++i) {
+      order[alive] = i;
+      alive += children.bound2[i] > square(task_->threshold()) ? 1 : 0;
+    }
+    for (; alive > 0; --alive) {  // the highest centre first
+      int top = 0;
+      for (int i = 1; i < alive; ++i) {
+        top = children.centre2[order[i]] > children.centre2[order[top]] ? i : top;
+      }
+      const int child = order[top];
+      order[top] = order[alive - 1];
+      for (Index k = 0; k < K_; k += 2) std::memcpy(mid(depth + 1) + k, mid(depth) + k, 16);
+      cut.move_to_child(child, mid(depth + 1));
+      const Cap inner{std::min(cap.bound2, children.bound2[child]),
+                      square(attained) * children.centre2[child], children.tan2[child]};
+      visit(inner, depth + 1, rows, level);
+    }
+  }
+
+  /// Settling rows costs several splits, so it needs a box that is much smaller than the last one,
+  /// small enough for many rows to settle, and with many splits ahead of it.
+  template <class T>
+  bool worth_narrowing(const Cap& cap, const Rows<T>& rows) const {
+    if (cap.tan2 > 0.4 * rows.tan2) return false;
+    const auto sides = double(alphabet_->largest_size());
+    if (cap.tan2 * square(sides) > 2.5) return false;
+    // In a short block, few rows stay open once the radius is near their margin (choice.hpp).
+    if (rows.count <= 4 * width<float>) return cap.tan2 * square(sides * double(problem_->N)) < 120;
+    // Boxes here must shrink to tan² δ = needed, which takes (tan² δ / needed)^(D - 1/2) of them.
+    const double needed = square(task_->threshold()) - cap.centre2;
+    if (needed <= 0) return true;
+    const double ratio = cap.tan2 * cap.centre2 / needed;
+    double boxes2 = ratio;
+    for (Index d = 1; d < problem_->D; ++d) boxes2 *= square(ratio);
+    return boxes2 > square(12 * double(problem_->D));
+  }
+
+  /// Settles what rows it can, and splits the box with the others held as Next.
+  template <class Next, class T>
+  void narrow(const Cap& cap, Index depth, const Rows<T>& rows, Index level) {
+    auto& levels = std::get<Precision<Next>>(precisions_).levels;
+    while (Index(levels.size()) <= level) levels.push_back(std::make_unique<Rows<Next>>());
+    Rows<Next>& open = *levels[level];
+    const double cos2 = 1 / (1 + cap.tan2);
+    const Leeway<T> leeway{T(std::sqrt(cap.tan2 * cos2)), T(std::sqrt(cos2 / cap.bound2) * 0.49999),
+                           T(row_error<T>(K_, alphabet_->roundings() + 8))};
+    open.fixed = rows.fixed;
+    open.tan2 = cap.tan2;
+    open.count = settle(*problem_, *alphabet_, rows, unit<T>(mid(depth)), leeway, open.fixed.data(),
+                        open.ids.reserve(rows.count));
+    task_->work += 4 * split_work(rows);
+    if (open.count == 0) {
+      task_->best.offer(open.fixed.data());
+      return;
+    }
+    open.gather(*problem_, *alphabet_);
+    split(cap, depth, open, level + 1);
+  }
+
+  /// Alternates s = decide(Vc) and c = Vᴴs. Neither step can lower ‖Vᴴs‖.
+  template <class T>
+  void climb(const Rows<T>& rows, const double* direction) {
+    double reached = 0;
+    for (int step = 0; step < 8; ++step) {
+      const T* const c = unit<T>(direction);
+      z_ = rows.fixed;
+      settle(*problem_, *alphabet_, rows, c, Leeway<T>{}, z_.data(), nullptr);
+      task_->work += 2 * split_work(rows);
+      direction = as_reals(z_.data());
+      const double value = std::sqrt(squared_norm(direction, K_));
+      if (value <= reached * (1 + tie_tolerance)) return;
+      task_->best.offer(z_.data(), value);
+      reached = value;
+      if (task_->must_defer(1)) return;
+    }
+  }
+
+  void defer(const Cap& cap, Index depth) {
+    Node& node = task_->deferred.emplace_back(Node{{}, std::sqrt(cap.bound2), cap.centre2});
+    node.state.resize(2 * K_ + 2);
+    std::copy_n(mid(depth), K_, node.state.begin());
+    std::copy_n(half(depth), K_, node.state.begin() + K_);
+    node.state[2 * K_] = double(face_);
+    node.state[2 * K_ + 1] = cap.tan2;
+  }
+
+  const Problem* problem_ = nullptr;
+  const Alphabet* alphabet_ = nullptr;
+  const Region* region_ = nullptr;
+  const Rows<float>* all_rows_ = nullptr;
+  Task* task_ = nullptr;
+  Index K_ = 0;
+  Index face_ = 0;
+  double float_error_ = 0;  ///< of h at a unit vector
+  double float_limit_ = 0;  ///< boxes with a smaller tan² δ are rated in float64
+  double row_work_ = 0;
+  Buffer<double> mids_;        ///< the centre of the box at each depth
+  std::vector<Split> splits_;  ///< the cut that leads to each depth
+  Index cut_down_to_ = 0;      ///< the last depth whose entry in splits_ is current
+  std::vector<Complex> z_;
+  std::tuple<Precision<float>, Precision<double>> precisions_;
+};
+
+}  // namespace mpskcore::detail

@@ -1,0 +1,189 @@
+// Any number of problems of one shape: sharing out the threads and the time, and filling in
+// results.
+#pragma once
+
+#include <algorithm>
+#include <memory>
+#include <numeric>
+#include <vector>
+
+#include "mpskcore/problem/prepare.hpp"
+#include "mpskcore/solve/race.hpp"
+
+namespace mpskcore::detail {
+
+/// Problems stored one after another.
+struct Batch {
+  Index count = 1;
+  Input first;
+
+  Input operator[](Index i) const {
+    return {first.V + i * first.N * first.D, first.N, first.D,
+            first.offset != nullptr ? first.offset + i * first.D : nullptr};
+  }
+};
+
+/// The scalar fields of a Result.
+struct Summary {
+  double value = 0;
+  double upper_bound = infinity;
+  bool optimal = false;
+  bool cut_short = false;
+  Method method = Method::automatic;
+  std::uint64_t division = 0;
+};
+
+/// ‖b + Vᴴs‖, from the caller's own numbers. `scale` keeps the squares within range.
+inline double objective(const Input& input, const Complex* s, double scale) {
+  double squared = 0;
+  for (Index d = 0; d < input.D; ++d) {
+    Complex z = input.offset != nullptr ? input.offset[d] * scale : 0;
+    for (Index first = 0; first < input.N; first += sum_block) {
+      Complex part = 0;
+      for (Index n = first; n < std::min(input.N, first + sum_block); ++n) {
+        part += conj_times(input.V[n * input.D + d] * scale, s[n]);
+      }
+      z += part;
+    }
+    squared += abs2(z);
+  }
+  return std::sqrt(squared) / scale;
+}
+
+inline Summary summarise(double value, const Verdict& verdict) {
+  if (!std::isfinite(value)) {
+    throw std::invalid_argument("V is so large that the optimum overflows float64; scale it down");
+  }
+  const double bound =
+      verdict.proven ? value * (1 + tie_tolerance) : std::max(value, verdict.bound);
+  const double upper_bound = bound * (1 + rounding_reserve);
+  return {value,
+          upper_bound,
+          upper_bound <= value * (1 + optimal_tolerance),
+          verdict.cut_short,
+          verdict.method,
+          verdict.division};
+}
+
+/// Solves a batch. A Worker holds one thread's working memory, and has
+///   Summary solve(const Input&, const Alphabet&, const Control&, Complex* s, std::int64_t*
+///   indices).
+template <class Worker, class Alphabet>
+class BatchRun {
+ public:
+  /// s and indices have room for N entries a problem, and summaries for one.
+  BatchRun(const Batch& batch, const Alphabet& alphabet, Complex* s, std::int64_t* indices,
+           Summary* summaries)
+      : batch_(batch), alphabet_(alphabet), s_(s), indices_(indices), summaries_(summaries) {}
+
+  void run(const Options& options, Shard shard = {}) {
+    check(options);
+    check_shape(batch_.first.N, batch_.first.D);
+    Watch watch(options, batch_.count);
+    Control control(options, watch);
+    control.shard = shard;
+    workers_.resize(control.threads);
+    // Setting up a worker costs more than a short block, so a quick call leaves one for the next.
+    static thread_local std::unique_ptr<Worker> spare;
+    workers_[0] = std::move(spare);
+    std::vector<Index> pending(batch_.count);
+    std::iota(pending.begin(), pending.end(), 0);
+    // Under a time limit each problem gets a share, and those cut short get what the rest left
+    // over.
+    for (bool again = false; !pending.empty(); again = true) {
+      pass(pending, control, again);
+      if (control.expired()) break;
+      const auto done = [this](Index i) { return !summaries_[i].cut_short; };
+      pending.erase(std::remove_if(pending.begin(), pending.end(), done), pending.end());
+    }
+    if (watch.elapsed() < 1e-3) spare = std::move(workers_[0]);
+    if (batch_.count == 1) watch.publish(summaries_->value, summaries_->upper_bound);
+    watch.report();
+  }
+
+ private:
+  static constexpr double shortest_share = 0.005;  ///< seconds
+
+  void pass(const std::vector<Index>& pending, const Control& control, bool again) {
+    const auto count = Index(pending.size());
+    // Many problems get a thread each, and a few get all the threads in turn.
+    const int across = count >= 4 * Index(control.threads) ? control.threads : 1;
+    const Index chunk = std::clamp<Index>(count / (64 * Index(across)), 1, 16);
+    const auto solve_chunk = [&](Index number, int worker) {
+      Control own = control;
+      own.threads = across > 1 ? 1 : control.threads;
+      std::int64_t done = 0;
+      for (Index i = number * chunk; i < std::min(count, (number + 1) * chunk); ++i) {
+        if (control.deadline < infinity) {
+          const double now = control.watch->elapsed();
+          const double share = (control.deadline - now) * across / double(count - i);
+          own.deadline = std::min(control.deadline, now + std::max(share, shortest_share));
+        }
+        solve_one(pending[i], own, worker, again);
+        done += summaries_[pending[i]].cut_short ? 0 : 1;
+      }
+      control.watch->count_done(done);
+    };
+    parallel_for((count + chunk - 1) / chunk, across, solve_chunk, [&] { control.watch->poll(); });
+  }
+
+  void solve_one(Index i, const Control& control, int worker, bool again) {
+    const Index N = batch_.first.N;
+    try {
+      if (!workers_[worker]) workers_[worker] = std::make_unique<Worker>();
+      if (!again) {
+        summaries_[i] =
+            workers_[worker]->solve(batch_[i], alphabet_, control, s_ + i * N, indices_ + i * N);
+        return;
+      }
+      std::vector<Complex> s(N);
+      std::vector<std::int64_t> indices(N);
+      Summary next =
+          workers_[worker]->solve(batch_[i], alphabet_, control, s.data(), indices.data());
+      if (next.cut_short && next.value < summaries_[i].value) {
+        next.value = summaries_[i].value;
+      } else {
+        std::copy(s.begin(), s.end(), s_ + i * N);
+        std::copy(indices.begin(), indices.end(), indices_ + i * N);
+      }
+      next.upper_bound = std::min(next.upper_bound, summaries_[i].upper_bound);
+      summaries_[i] = next;
+    } catch (...) {
+      control.watch->cancel();  // so that other threads leave their problems
+      throw;
+    }
+  }
+
+  Batch batch_;
+  const Alphabet& alphabet_;
+  Complex* s_;
+  std::int64_t* indices_;
+  Summary* summaries_;
+  std::vector<std::unique_ptr<Worker>> workers_;
+};
+
+/// One problem from Eigen's types to a Result.
+template <class Worker, class Alphabet>
+Result solve_matrix(const RowMajor<Complex>& V, const Alphabet& alphabet, const Options& options) {
+  const bool has_offset = options.offset.size() > 0;
+  if (has_offset && options.offset.size() != V.cols()) {
+    throw std::invalid_argument("offset must have one entry for each of V's " +
+                                std::to_string(V.cols()) + " columns, got " +
+                                std::to_string(options.offset.size()));
+  }
+  Result result;
+  result.s.resize(V.rows());
+  result.indices.resize(V.rows());
+  Summary summary;
+  const Batch batch{1,
+                    {V.data(), V.rows(), V.cols(), has_offset ? options.offset.data() : nullptr}};
+  BatchRun<Worker, Alphabet>(batch, alphabet, result.s.data(), result.indices.data(), &summary)
+      .run(options);
+  result.value = summary.value;
+  result.upper_bound = summary.upper_bound;
+  result.optimal = summary.optimal;
+  result.method = summary.method;
+  return result;
+}
+
+}  // namespace mpskcore::detail

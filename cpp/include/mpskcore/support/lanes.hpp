@@ -1,0 +1,143 @@
+// Vector lanes as wide as the compiler's flags allow.
+//
+// Lanes<T> has the arithmetic, comparison and ?: operators of T, so one kernel source serves every
+// instruction set, and plain scalars too. Compilers without vector extensions get one lane.
+#pragma once
+
+#include <array>
+#include <cmath>
+#include <cstdint>
+#include <cstring>
+#include <type_traits>
+
+#if defined(__SSE2__)
+#include <immintrin.h>
+#endif
+
+// The tests set this, to run every width on any machine. 0 means one lane.
+#ifndef MPSKCORE_VECTOR_BYTES
+#if !defined(__GNUC__) && !defined(__clang__)
+#define MPSKCORE_VECTOR_BYTES 0
+#elif defined(__AVX512F__)
+#define MPSKCORE_VECTOR_BYTES 64
+#elif defined(__AVX2__)
+#define MPSKCORE_VECTOR_BYTES 32
+#else
+#define MPSKCORE_VECTOR_BYTES 16
+#endif
+#endif
+
+#if defined(__GNUC__) || defined(__clang__)
+#define MPSKCORE_INLINE inline __attribute__((always_inline))
+#else
+#define MPSKCORE_INLINE inline
+#endif
+
+namespace mpskcore::detail {
+
+template <class T>
+struct LanesOf {
+#if MPSKCORE_VECTOR_BYTES > 0
+  // GCC ignores the attribute on a dependent alias, so this must be a typedef.
+  typedef T type
+      __attribute__((vector_size(MPSKCORE_VECTOR_BYTES)));  // NOLINT(modernize-use-using)
+#else
+  using type = T;
+#endif
+};
+
+template <class T>
+using Lanes = typename LanesOf<T>::type;
+
+template <class T>
+inline constexpr std::ptrdiff_t width = sizeof(Lanes<T>) / sizeof(T);
+
+template <class T>
+MPSKCORE_INLINE Lanes<T> load(const T* from) {
+  Lanes<T> x;
+  std::memcpy(&x, from, sizeof x);
+  return x;
+}
+
+template <class T>
+MPSKCORE_INLINE void store(T* to, Lanes<T> x) {
+  std::memcpy(to, &x, sizeof x);
+}
+
+template <class T>
+MPSKCORE_INLINE Lanes<T> splat(T x) {
+  return x - Lanes<T>{};
+}
+
+template <class X>
+MPSKCORE_INLINE X larger(X a, X b) {
+  return a > b ? a : b;
+}
+
+template <class X>
+MPSKCORE_INLINE X smaller(X a, X b) {
+  return a < b ? a : b;
+}
+
+template <class X>
+MPSKCORE_INLINE X magnitude(X x) {
+  if constexpr (std::is_arithmetic_v<X>) {
+    return std::abs(x);
+  } else {
+    using Bits = decltype(x < X{});
+    return reinterpret_cast<X>(reinterpret_cast<Bits>(x) & ~reinterpret_cast<Bits>(-X{}));
+  }
+}
+
+template <class T>
+MPSKCORE_INLINE Lanes<T> square_root(Lanes<T> x) {
+  // std::sqrt may set errno, which keeps compilers from vectorising it.
+#if MPSKCORE_VECTOR_BYTES == 64 && defined(__AVX512F__)
+  if constexpr (sizeof(T) == 4) return _mm512_maskz_sqrt_ps(0xffff, x);
+  if constexpr (sizeof(T) == 8) return _mm512_maskz_sqrt_pd(0xff, x);
+#elif MPSKCORE_VECTOR_BYTES == 32 && defined(__AVX__)
+  if constexpr (sizeof(T) == 4) return _mm256_sqrt_ps(x);
+  if constexpr (sizeof(T) == 8) return _mm256_sqrt_pd(x);
+#elif MPSKCORE_VECTOR_BYTES == 16 && defined(__SSE2__)
+  if constexpr (sizeof(T) == 4) return _mm_sqrt_ps(x);
+  if constexpr (sizeof(T) == 8) return _mm_sqrt_pd(x);
+#else
+  std::array<T, width<T>> each;
+  store(each.data(), x);
+  for (T& value : each) value = std::sqrt(value);
+  return load(each.data());
+#endif
+}
+
+/// totals[i] += the sum of the lanes of sums[i].
+template <class T>
+MPSKCORE_INLINE void add_totals(const std::array<Lanes<T>, 8>& sums, double* totals) {
+#if MPSKCORE_VECTOR_BYTES >= 32 && defined(__AVX2__)
+  if constexpr (std::is_same_v<T, float>) {
+    const auto eight = [&](int i) {
+      std::array<float, width<float>> each;
+      store(each.data(), sums[i]);
+      __m256 sum = _mm256_loadu_ps(each.data());
+      if constexpr (width<float> == 16) sum += _mm256_loadu_ps(each.data() + 8);
+      return sum;
+    };
+    for (int i = 0; i < 8; i += 4) {
+      const __m256 four = _mm256_hadd_ps(_mm256_hadd_ps(eight(i), eight(i + 1)),
+                                         _mm256_hadd_ps(eight(i + 2), eight(i + 3)));
+      const __m128 sum = _mm256_castps256_ps128(four) + _mm256_extractf128_ps(four, 1);
+      _mm256_storeu_pd(totals + i, _mm256_loadu_pd(totals + i) + _mm256_cvtps_pd(sum));
+    }
+    return;
+  }
+#endif
+  for (int i = 0; i < 8; ++i) {
+    std::array<T, width<T>> each;
+    store(each.data(), sums[i]);
+    for (int half = width<T> / 2; half > 0; half /= 2) {
+      for (int j = 0; j < half; ++j) each[j] += each[j + half];
+    }
+    totals[i] += each[0];
+  }
+}
+
+}  // namespace mpskcore::detail
