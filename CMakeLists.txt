@@ -1,0 +1,58 @@
+cmake_minimum_required(VERSION 3.20...4.1)
+
+file(READ cpp/include/mpskcore/version.hpp version_header)
+string(REGEX MATCH "version = \"([0-9.]+)\"" _ "${version_header}")
+project(mpskcore VERSION ${CMAKE_MATCH_1} LANGUAGES CXX)
+
+option(MPSKCORE_OPENMP "Use OpenMP where the compiler has it" ON)
+option(MPSKCORE_TESTS "Build the C++ tests" OFF)
+
+include(CMakePackageConfigHelpers)
+if(SKBUILD)
+  set(CMAKE_INSTALL_INCLUDEDIR include)
+  set(CMAKE_INSTALL_DATADIR share)
+else()
+  include(GNUInstallDirs)
+endif()
+
+add_library(mpskcore INTERFACE)
+add_library(mpskcore::mpskcore ALIAS mpskcore)
+target_compile_features(mpskcore INTERFACE cxx_std_17)
+target_compile_options(mpskcore INTERFACE $<$<CXX_COMPILER_ID:MSVC>:/utf-8>)
+target_include_directories(
+  mpskcore INTERFACE $<BUILD_INTERFACE:${CMAKE_CURRENT_SOURCE_DIR}/cpp/include>
+                     $<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}>)
+
+# An installed copy finds these again, for the user's own compiler: see mpskcoreConfig.cmake.in.
+if(SKBUILD)
+  add_subdirectory(cpp/bindings)
+elseif(NOT TARGET Eigen3::Eigen)
+  find_package(Eigen3 CONFIG REQUIRED)
+endif()
+if(MPSKCORE_OPENMP)
+  find_package(OpenMP COMPONENTS CXX)
+endif()
+target_link_libraries(
+  mpskcore INTERFACE $<BUILD_INTERFACE:$<TARGET_NAME_IF_EXISTS:Eigen3::Eigen>>)
+if(MPSKCORE_OPENMP AND OpenMP_CXX_FOUND)
+  target_link_libraries(mpskcore INTERFACE $<BUILD_INTERFACE:OpenMP::OpenMP_CXX>)
+endif()
+
+set(config_dir ${CMAKE_INSTALL_DATADIR}/cmake/mpskcore)
+configure_package_config_file(
+  cpp/cmake/mpskcoreConfig.cmake.in mpskcoreConfig.cmake
+  INSTALL_DESTINATION ${config_dir}
+  PATH_VARS CMAKE_INSTALL_INCLUDEDIR)
+# Later releases keep every program working, so any newer version will do.
+write_basic_package_version_file(mpskcoreConfigVersion.cmake COMPATIBILITY AnyNewerVersion
+                                 ARCH_INDEPENDENT)
+install(DIRECTORY cpp/include/mpskcore DESTINATION ${CMAKE_INSTALL_INCLUDEDIR})
+install(TARGETS mpskcore EXPORT mpskcoreTargets)
+install(EXPORT mpskcoreTargets NAMESPACE mpskcore:: DESTINATION ${config_dir})
+install(FILES ${CMAKE_CURRENT_BINARY_DIR}/mpskcoreConfig.cmake
+              ${CMAKE_CURRENT_BINARY_DIR}/mpskcoreConfigVersion.cmake DESTINATION ${config_dir})
+
+if(MPSKCORE_TESTS)
+  enable_testing()
+  add_subdirectory(cpp/tests)
+endif()

@@ -1,0 +1,28 @@
+"""Find the M-PSK sequence s that maximises ‖Vᴴs‖, exactly and with proof."""
+
+from . import reference
+from ._candidates import candidate_count, candidates, iter_candidates
+from ._errors import Interrupted, ProblemTooLarge
+from ._native import build_info
+from ._progress import Progress
+from ._quadratic import maximize_quadratic, rank_path
+from ._result import Result
+from ._solve import maximize, maximize_over
+
+__version__: str = build_info()["version"]
+
+__all__ = [
+    "Interrupted",
+    "ProblemTooLarge",
+    "Progress",
+    "Result",
+    "build_info",
+    "candidate_count",
+    "candidates",
+    "iter_candidates",
+    "maximize",
+    "maximize_over",
+    "maximize_quadratic",
+    "rank_path",
+    "reference",
+]

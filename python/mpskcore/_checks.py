@@ -1,0 +1,102 @@
+"""Turning what users pass into what the engine takes, or into an error that names the cause."""
+
+import math
+import numbers
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+ComplexArray = NDArray[np.complex128]
+IndexArray = NDArray[np.int64]
+RealArray = NDArray[np.float64]
+
+
+def numeric(name: str, value: ArrayLike) -> NDArray[Any]:
+    """Return `value` as an array of numbers, without copying one that is."""
+    if hasattr(value, "toarray"):  # SciPy's sparse types
+        value = value.toarray()
+    if isinstance(value, np.ma.MaskedArray) and np.ma.is_masked(value):
+        raise ValueError(f"{name} has masked entries; fill them first")
+    try:
+        array = np.asarray(value)
+    except ValueError as error:
+        raise ValueError(f"{name} must be rectangular, but its rows differ in length") from error
+    if array.dtype.kind in "biufc":
+        return array
+    if array.dtype.kind == "O" and all(isinstance(x, numbers.Number) for x in array.flat):
+        return array.astype(np.complex128)
+    found = f"dtype {array.dtype}" if array.ndim else type(value).__name__
+    raise TypeError(f"{name} must hold numbers, got {found}")
+
+
+def require_finite(name: str, array: NDArray[Any], first_row: int = 0) -> None:
+    """Raise at the first NaN or infinity. `array` may be the rows of `name` from `first_row`."""
+    finite = np.isfinite(array)
+    if np.count_nonzero(finite) == finite.size:
+        return
+    place = [int(i) for i in np.argwhere(~finite)[0]]
+    cause = "NaN" if np.isnan(array[tuple(place)]) else "infinite"
+    if not place:
+        raise ValueError(f"{name} is {cause}")
+    place[0] += first_row
+    raise ValueError(f"{name}{place} is {cause}")
+
+
+def complex_array(name: str, value: ArrayLike) -> ComplexArray:
+    """Return `value` as finite, contiguous complex128."""
+    array = np.asarray(numeric(name, value), dtype=np.complex128, order="C")
+    require_finite(name, array)
+    return array
+
+
+def matrices(name: str, value: ArrayLike, axes: str = "N, D") -> ComplexArray:
+    """Return `value` with shape (..., rows, columns), neither 0. A vector is one column."""
+    array = complex_array(name, value)
+    if array.ndim == 0 or 0 in array.shape[-2:]:
+        raise ValueError(
+            f"{name} must have shape (..., {axes}) with at least one row and column, "
+            f"got {array.shape}"
+        )
+    return array[:, None] if array.ndim == 1 else array
+
+
+def broadcast_batch(
+    name: str, V: ComplexArray, other_name: str, other: ComplexArray, own_axes: int
+) -> tuple[int, ...]:
+    """Return the batch shape shared by matrices V and by `other`, less its last `own_axes`."""
+    try:
+        return np.broadcast_shapes(V.shape[:-2], other.shape[: other.ndim - own_axes])
+    except ValueError:
+        raise ValueError(
+            f"the batch axes of {other_name} {other.shape} and {name} {V.shape} do not broadcast"
+        ) from None
+
+
+def real_number(name: str, value: object) -> int | float:
+    """Return one real number, which may come wrapped as the [[4.]] that `loadmat` gives."""
+    if isinstance(value, (np.ndarray, np.generic, list, tuple)) and np.size(value) == 1:
+        value = np.asarray(value).item()
+    if isinstance(value, bool) or not isinstance(value, numbers.Real):
+        raise TypeError(f"{name} must be one real number, got {value!r}")
+    return value if isinstance(value, int) else float(value)
+
+
+def whole_number(name: str, value: object, lowest: int, highest: float = 2**53) -> int:
+    number = value if type(value) is int else real_number(name, value)
+    if not lowest <= number < math.inf or number != int(number):
+        raise ValueError(f"{name} must be a whole number from {lowest}, got {number}")
+    if number > highest:
+        raise ValueError(f"{name} must be at most {highest}, got {number}")
+    return int(number)
+
+
+def thread_count(threads: object) -> int:
+    return 0 if threads is None else whole_number("threads", threads, 0, 2**31 - 1)
+
+
+def non_negative(name: str, value: object) -> float:
+    number = value if type(value) is float else real_number(name, value)
+    if not number >= 0:
+        raise ValueError(f"{name} must be 0 or more, got {number}")
+    return float(number)

@@ -1,0 +1,37 @@
+"""The compiled engine, at the widest SIMD level that this processor runs."""
+
+import os
+from importlib import import_module
+from typing import Any
+
+LEVELS = ("baseline", "avx2", "avx512")
+available: list[str] = import_module("._cpu", __package__).levels()
+
+
+def load(level: str) -> Any:  # noqa: ANN401
+    """Import the engine built for one of the available levels."""
+    return import_module(f"._engine_{level}", __package__)
+
+
+def _chosen_level() -> str:
+    forced = os.environ.get("MPSKCORE_SIMD", "").strip().lower()
+    if forced and forced not in available:
+        cause = "cannot run on this processor" if forced in LEVELS else "is not a SIMD level"
+        raise ImportError(f"MPSKCORE_SIMD={forced} {cause}; choose from {', '.join(available)}")
+    return forced or available[-1]
+
+
+level = _chosen_level()
+engine = load(level)
+
+
+def build_info() -> dict[str, Any]:
+    """Describe the engine in use.
+
+    The keys are `version`, `compiler`, `eigen`, `openmp` (the date of its standard, or None),
+    `threads` (the default), `simd` (the level in use) and `simd_available`.
+
+    >>> build_info()["simd"] in ("baseline", "avx2", "avx512")
+    True
+    """
+    return {**engine.build_info(), "simd": level, "simd_available": list(available)}

@@ -1,0 +1,124 @@
+"""max sᴴQs for any Hermitian Q, rank by rank."""
+
+import time
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from . import _call, _checks
+from ._call import Method, Settings
+from ._native import engine
+from ._progress import ProgressOption, Reporter
+from ._result import Result
+
+
+def maximize_quadratic(
+    Q: ArrayLike,
+    M: int,
+    threads: int | None = None,
+    *,
+    rank: int | None = None,
+    method: Method = "auto",
+    time_limit: float | None = None,
+    gap: float = 0.0,
+    progress: ProgressOption = False,
+) -> Result:
+    """Find the M-PSK sequence that maximises sᴴQs. `value` and `upper_bound` are sᴴQs.
+
+    Args:
+        Q: `(..., N, N)` Hermitian, or one SciPy sparse matrix. It may be indefinite.
+        rank: None solves Q exactly, or raises ProblemTooLarge. A number solves the approximation
+            of that rank and polishes on Q. `upper_bound` and `optimal` always refer to Q itself.
+        method: for the approximation. "enumerate" scores each of the paper's candidates on Q.
+
+    The other arguments are those of `maximize`.
+
+    >>> triangle = 3 * np.eye(3) - 1  # a graph's Laplacian, for which sᴴQs / 3 is a 3-way cut
+    >>> result = maximize_quadratic(triangle, M=3)
+    >>> round(result.value / 3), result.optimal
+    (3, True)
+    """
+    order = _checks.whole_number("M", M, 1)
+    chosen = None if rank is None else _checks.whole_number("rank", rank, 1)
+    checked = _call.settings(threads, method, time_limit, gap)
+    matrix, single = _hermitian(Q)
+    if matrix.ndim == 2:
+        return _call.run(
+            engine.maximize_quadratic, (matrix, single, order, chosen), checked, progress
+        )
+    with Reporter(progress) as report:
+        return _solve_each(matrix, (single, order, chosen), checked, report)
+
+
+def rank_path(
+    Q: ArrayLike,
+    M: int,
+    threads: int | None = None,
+    *,
+    max_rank: int | None = None,
+    method: Method = "auto",
+    time_limit: float | None = None,
+    gap: float = 0.0,
+    progress: ProgressOption = False,
+) -> Iterator[Result]:
+    """Yield the results for ranks 1, 2, ... of one `(N, N)` matrix Q, each when it is asked for.
+
+    The value never falls and the bound never rises. The path ends at Q's own rank, at `max_rank`,
+    or when `time_limit` is spent. With no `max_rank`, it also ends once a result is optimal.
+
+    >>> [round(step.value) for step in rank_path([[0, 1, -1], [1, 0, 2], [-1, 2, 0]], M=2)][-1]
+    4
+    """
+    order = _checks.whole_number("M", M, 1)
+    last = None if max_rank is None else _checks.whole_number("max_rank", max_rank, 1)
+    checked = _call.settings(threads, method, time_limit, gap)
+    matrix, single = _hermitian(Q)
+    if matrix.ndim > 2:
+        raise ValueError(f"Q must be one (N, N) matrix, not a batch; got {matrix.shape}")
+    reporter = Reporter(progress)
+    return _steps(engine.RankPath(matrix, single, order, last, (*checked, reporter)), reporter)
+
+
+def _steps(path: Any, reporter: Reporter) -> Iterator[Result]:  # noqa: ANN401
+    while True:
+        with reporter:
+            reply = path.next()
+        if reply is None:
+            return
+        yield _call.result_of(reply, ())
+
+
+def _solve_each(
+    Q: _checks.ComplexArray, arguments: tuple[Any, ...], checked: Settings, report: Reporter
+) -> Result:
+    threads, method, time_limit, gap = checked
+    matrices, N = _call.flat(Q), Q.shape[-1]
+    count, start = len(matrices), time.monotonic()
+    kinds = (np.complex128, N), (np.int64, N), np.float64, np.float64, np.bool_, np.int64
+    columns = [np.empty(count, dtype=kind) for kind in kinds]
+    for i, matrix in enumerate(matrices):
+        elapsed = time.monotonic() - start
+        report(i, count, elapsed=elapsed)
+        share = None if time_limit is None else max(0.0, time_limit - elapsed) / (count - i)
+        reply = engine.maximize_quadratic(matrix, *arguments, (threads, method, share, gap, None))
+        if reply[-1] is not None:
+            raise reply[-1]
+        for column, field in zip(columns, reply, strict=False):
+            column[i] = field
+    report(count, count, elapsed=time.monotonic() - start)
+    return _call.result_of((*columns, 0, None), Q.shape[:-2])
+
+
+def _hermitian(Q: Any) -> tuple[Any, bool]:  # noqa: ANN401
+    """Return Q as complex128, dense or CSR, and whether it came in single precision."""
+    if hasattr(Q, "tocsr"):
+        given, matrix = Q, Q.tocsr().astype(np.complex128, copy=True)
+        matrix.sum_duplicates()
+    else:
+        given = _checks.numeric("Q", Q)
+        matrix = _checks.complex_array("Q", given)
+    if matrix.ndim < 2 or matrix.shape[-1] != matrix.shape[-2] or matrix.shape[-1] == 0:
+        raise ValueError(f"Q must have shape (..., N, N) with N at least 1, got {matrix.shape}")
+    return matrix, given.dtype.char in "efF"

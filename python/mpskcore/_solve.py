@@ -1,0 +1,116 @@
+"""max ‖b + Vᴴs‖, over M-PSK or any other alphabet."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from . import _call, _checks
+from ._call import Method
+from ._checks import ComplexArray
+from ._native import engine
+from ._progress import ProgressOption
+from ._result import Result
+
+Alphabet = ArrayLike | Sequence[ArrayLike]
+
+
+def maximize(
+    V: ArrayLike,
+    M: int,
+    threads: int | None = None,
+    *,
+    method: Method = "auto",
+    offset: ArrayLike | None = None,
+    time_limit: float | None = None,
+    gap: float = 0.0,
+    progress: ProgressOption = False,
+) -> Result:
+    """Find the sequence s in {exp(2jπk/M)}^N that maximises ‖offset + Vᴴs‖.
+
+    Args:
+        V: `(..., N, D)`, real or complex. Leading axes are a batch, and a 1-D V is one column.
+        M: the number of phases, any whole number from 1.
+        threads: None or 0 follows `OMP_NUM_THREADS` and threadpoolctl. The answer does not
+            depend on it.
+        method: "auto", "search", "enumerate" (the paper's), "sweep" (rank one), "tree" or
+            "exhaustive". All are exact.
+        offset: `(..., D)`, a fixed term such as a direct path. Without it, the sequence is rotated
+            so that its first index is 0.
+        time_limit: seconds for the whole call, after which it returns the best sequence so far
+            with a true `upper_bound`.
+        gap: stop once `upper_bound <= value * (1 + gap)`.
+        progress: True shows a bar. A callable is given a `Progress` some 20 times a second.
+
+    Raises:
+        ProblemTooLarge: if there is no `time_limit` and the solve would take hours.
+        Interrupted: a KeyboardInterrupt that carries the best sequence so far.
+
+    >>> result = maximize([[1, 0], [1j, 1], [-1, 1j]], M=4)
+    >>> result.indices, round(result.value**2, 9), result.optimal
+    (array([0, 1, 2]), 13.0, True)
+    """
+    order = _checks.whole_number("M", M, 1)
+    checked = _call.settings(threads, method, time_limit, gap)
+    matrices, b = problems(V, offset)
+    arguments = _call.flat(matrices), order, b
+    return _call.run(engine.maximize, arguments, checked, progress, matrices.shape[:-2])
+
+
+def maximize_over(
+    V: ArrayLike,
+    alphabet: Alphabet,
+    threads: int | None = None,
+    *,
+    offset: ArrayLike | None = None,
+    method: Method = "auto",
+    time_limit: float | None = None,
+    gap: float = 0.0,
+    progress: ProgressOption = False,
+) -> Result:
+    """Find the sequence that maximises ‖offset + Vᴴs‖, each sₙ from a finite set of points.
+
+    Args:
+        alphabet: `(K,)` points for all elements, or `(N, K)`, or N sets of any lengths. A single
+            point pins its element. `indices` count within each set, in the order given.
+
+    The other arguments are those of `maximize`. "sweep" and "enumerate" need a scaled, rotated or
+    shifted PSK alphabet.
+
+    >>> maximize_over([1, -2, 3], [0, 1]).indices  # each element off or on
+    array([1, 0, 1])
+    """
+    checked = _call.settings(threads, method, time_limit, gap)
+    matrices, b = problems(V, offset)
+    arguments = _call.flat(matrices), _point_sets(alphabet, matrices.shape[-2]), b
+    return _call.run(engine.maximize_over, arguments, checked, progress, matrices.shape[:-2])
+
+
+def problems(V: ArrayLike, offset: ArrayLike | None) -> tuple[ComplexArray, ComplexArray | None]:
+    matrices = _checks.matrices("V", V)
+    return (matrices, None) if offset is None else _call.with_offset(matrices, offset)
+
+
+def _point_sets(alphabet: Any, N: int) -> list[ComplexArray]:  # noqa: ANN401
+    """Return one set of points for all rows, or one for each."""
+    listed = isinstance(alphabet, (list, tuple)) or (
+        isinstance(alphabet, np.ndarray) and alphabet.dtype == object and alphabet.ndim == 1
+    )
+    if listed and any(hasattr(item, "__len__") for item in alphabet):
+        sets = [_checks.complex_array(f"alphabet[{n}]", item) for n, item in enumerate(alphabet)]
+        for n, points in enumerate(sets):
+            if points.size != max(points.shape, default=1):
+                raise ValueError(f"alphabet[{n}] must be a list of points, got {points.shape}")
+        sets = [points.ravel() for points in sets]
+    else:
+        points = _checks.complex_array("alphabet", alphabet)
+        if points.ndim not in (1, 2):
+            hint = "; for M-PSK use maximize(V, M)" if points.ndim == 0 else ""
+            raise ValueError(f"alphabet must have shape (K,) or (N, K), got {points.shape}{hint}")
+        sets = list(np.atleast_2d(points))
+    if len(sets) not in (1, N):
+        raise ValueError(
+            f"alphabet must be one set of points, or one for each of the {N} rows; got {len(sets)}"
+        )
+    return sets
