@@ -1,0 +1,89 @@
+"""From bytes to numbered lines, whatever the encoding and the line ends."""
+
+import codecs
+import os
+import re
+from typing import BinaryIO, NamedTuple
+
+from ._variables import MAX_TEXT_BYTES, ReadError
+
+# The mark of UTF-32 LE begins with that of UTF-16 LE, so it comes first.
+_MARKS = (
+    ((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE), "utf-32"),
+    ((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE), "utf-16"),
+)
+_TYPOGRAPHY = {
+    **dict.fromkeys("\u2010\u2011\u2013\u2212", "-"),
+    **dict.fromkeys("\u201c\u201d\u201e", '"'),
+    **dict.fromkeys("\ufeff\u200b\u200e\u200f", ""),
+    **dict.fromkeys("\x85\u2028\u2029", "\n"),
+    **{chr(code + 0xFEE0): chr(code) for code in range(0x21, 0x7F)},  # full-width forms
+}
+# A no-break space before three digits may group thousands, so it must not split a cell.
+_GROUPING_SPACE = re.compile(r"(?<![\d.,])(\d{1,3})[\xa0\u2009\u202f](?=\d{3}(?!\d))")
+_OTHER_SPACE = re.compile(r"[^\S\n\t ]")
+_COMMENT = re.compile(r"\s*(?:%|//|#(?!(?:N/A|N/D|NV)\b|[A-Z/0]+[!?]|#+[,;\t][#\d+-]))[#%]*")
+_TRAILING_COMMENT = re.compile(
+    r"(?<=[\d.ij)\]\[;,\"])(?:\s+|(?<=[;\[\]])(?=%))"
+    r"(?://|%(?=[ %]*[^\W\d])|#(?= |[a-z]|[A-Z][a-z])).*"
+)
+
+
+class Line(NamedTuple):
+    number: int
+    text: str
+
+
+def read_lines(file: BinaryIO) -> list[Line]:
+    size = file.seek(0, os.SEEK_END)
+    if size > MAX_TEXT_BYTES:
+        raise ReadError(
+            f"{size:,} bytes is over the limit of {MAX_TEXT_BYTES:,} for text, and this is no "
+            "known binary format; save the matrix as .mat or .npy"
+        )
+    file.seek(0)
+    text = _decode(file.read(size)).rstrip("\x1a")
+    if re.search(r"[\x00-\x06]", text):
+        raise ReadError("this is neither text nor a .mat, .npy, .npz or HDF5 file, or is damaged")
+    text = re.sub(r"\r+\n|\r", "\n", text) if "\r" in text else text
+    if not text.isascii():
+        text = _GROUPING_SPACE.sub(r"\1'", text.translate(str.maketrans(_TYPOGRAPHY)))
+        text = _OTHER_SPACE.sub(" ", text)
+    return [Line(*line) for line in enumerate(text.split("\n"), 1)]
+
+
+def _decode(data: bytes) -> str:
+    for marks, encoding in _MARKS:
+        if data.startswith(marks):
+            return data.decode(encoding)
+    even, odd = data[::2].count(0), data[1::2].count(0)
+    if max(even, odd) > len(data) / 4:
+        wide = min(even, odd) > len(data) / 5
+        return data.decode(f"utf-{32 if wide else 16}-{'be' if even > odd else 'le'}", "replace")
+    # Numbers are ASCII in every code page, so a wrong guess can garble only titles and labels.
+    # Going line by line keeps a legacy title from spoiling the UTF-8 minus signs below it.
+    return "".join(map(_decode_line, data.splitlines(keepends=True)))
+
+
+def _decode_line(data: bytes) -> str:
+    try:
+        return data.decode("utf-8")
+    except UnicodeDecodeError:
+        return data.decode("cp1252", "replace")
+
+
+def comment(text: str) -> str | None:
+    """The words of a comment line. A spreadsheet's #N/A or #DIV/0! starts no comment."""
+    match = _COMMENT.match(text)
+    return text[match.end() :] if match else None
+
+
+def without_comments(lines: list[Line]) -> list[Line]:
+    """The lines that hold something, each cut at its comment."""
+    kept = []
+    for number, text in lines:
+        if "#" in text or "%" in text or "//" in text:
+            text = _TRAILING_COMMENT.sub("", text) if comment(text) is None else ""
+        if text.strip() and not text.startswith("```"):  # the fence around a pasted block
+            kept.append(Line(number, text))
+    return kept

@@ -1,0 +1,154 @@
+"""Tell a table's titles, header and index from its numbers.
+
+Whatever could be a damaged or an ordinary row of the matrix is never dropped on a guess.
+"""
+
+import re
+from collections import Counter
+from collections.abc import Sequence
+
+from ._cells import is_data
+from ._numbers import Row, fault, is_number, is_word, quote, ragged
+from ._variables import ReadError
+
+_INDEX_NAME = re.compile(
+    r"#|[ikn]|index|idx|id|no\.?|nr\.?|row|element|antenna|sample|unnamed: 0", re.I
+)
+_SUMMARY = re.compile(r"(grand |sub)?total|sum|mean|average", re.I)
+_TITLE = re.compile(r"\s[^\W\d]{3}|\d+[-/.]\d+[-/.]\d+")  # "60 GHz channel", or a date
+_INTEGER = re.compile(r"[+-]?[0-9]+")
+
+
+def _counts(cells: Sequence[str], start: int) -> bool:
+    return all(cell == str(number) for number, cell in enumerate(cells, start))
+
+
+def _filled(row: Row) -> list[str]:
+    return [cell for cell in row.cells if cell]
+
+
+def count_heading_rows(rows: list[Row], margin: int, delimiter: str) -> int:
+    """How many rows are titles and headers. The first `margin` columns are empty throughout."""
+    data = [row for row in rows[-200:] if is_data(row.cells)]
+    data = data or [row for row in rows[-200:] if any(map(is_number, row.cells))]
+    if not data:
+        cell = _filled(rows[-1])[0]
+        raise ReadError(f"no row of numbers; on line {rows[-1].line}, {fault(cell)}")
+    width = Counter(len(row.cells) for row in reversed(data)).most_common(1)[0][0]
+    model = next(row for row in reversed(data) if len(row.cells) == width)
+    first = next(k for k, row in enumerate(rows) if row is model or not _is_heading(row, model))
+    row, below = rows[first], rows[first + 1 :]
+    hint = f"; pass skip_rows={row.line} if the line is a title or header"
+    if below and _is_numbered_header(row, below, margin, delimiter):
+        return first + 1
+    if len(row.cells) != width and len(below) > 1:
+        raise ragged(row, model, hint)
+    for column, (cell, sound) in enumerate(zip(row.cells, model.cells, strict=False), 1):
+        if is_number(sound) and not is_number(cell):
+            hint = hint if 2 * sum(map(is_number, row.cells)) <= width else ""
+            raise ReadError(f"line {row.line}, column {column}: {fault(cell)}{hint}")
+    return first
+
+
+def _is_heading(row: Row, model: Row) -> bool:
+    cells = _filled(row)
+    # Alone, "i" and "j" are numbers; beside words they are names.
+    words = sum(is_word(cell) or cell in ("i", "j", "I", "J") for cell in cells)
+    if not any(map(is_word, cells)):
+        return len(cells) == 1 < len(_filled(model)) and bool(_TITLE.search(cells[0]))
+    if words == len(cells):
+        return True
+    if is_word(_filled(model)[0]) and is_word(cells[0]) and words == 1:
+        return False
+    if words + cells.count("-") == len(cells):  # units, with a dash for none
+        return True
+    width = len(model.cells)
+    if all(map(is_number, row.cells[-width:])) and (width > 1 or "=" in cells):
+        return False  # "V = 1 2 3" ends in what may be the first row
+    if len(row.cells) != len(model.cells):
+        return is_word(cells[0]) or 2 * words > len(cells)
+    return 2 * words > len(cells) and is_word(cells[0]) and not is_word(model.cells[0])
+
+
+def _is_numbered_header(row: Row, below: list[Row], margin: int, delimiter: str) -> bool:
+    """Whether the row is 0, 1, 2, ..., the column names that pandas writes by default."""
+    cells = row.cells[margin:]
+    index = [other.cells[margin] for other in below]
+    names = cells if len(cells) == len(below[0].cells) - margin - 1 else None
+    if len(cells) == len(below[0].cells) - margin > 1 and (
+        not cells[0] or (_INDEX_NAME.fullmatch(cells[0]) and cells[0] != "i")
+    ):
+        names = cells[1:]
+    if names is not None:
+        indexed = _counts(index, 0) or _counts(index, 1) or all(map(is_word, index))
+        return indexed and (_counts(names, 0) or (_counts(names, 1) and not cells[0]))
+    if is_word(cells[0]) and len(cells) > 1:
+        cells, margin = cells[1:], margin + 1
+    rest = [cell for other in below for cell in other.cells[margin:]]
+    integers = sum(bool(_INTEGER.fullmatch(cell)) for cell in rest)
+    if _counts(cells, 0):
+        if all(cell.endswith(("j", "j)")) for cell in rest) and any("(" in cell for cell in rest):
+            return True
+        doubtful = not integers or (len(cells) > 1 and (delimiter != " " or integers < len(rest)))
+    else:
+        doubtful = len(row.cells) > 2 and not integers and _counts(cells, 1)
+    if doubtful or set(cells) == {"i", "j"}:
+        raise ReadError(
+            f"line {row.line}: {quote(delimiter.join(cells))} may be a header or the first row; "
+            f"pass skip_rows={row.line} for a header or skip_rows={row.line - 1} for a row"
+        )
+    return False
+
+
+def find_remarks(rows: list[Row]) -> int | None:
+    """The first of the columns on the right that have a name and hold only words."""
+    data = [row for row in rows if any(map(is_number, row.cells))]
+    if len(data) < 2:
+        return None
+    start = 0
+    for row in data:
+        tail = enumerate(row.cells[start:], start + 1)
+        start = max((k for k, cell in tail if cell and not is_word(cell)), default=start)
+    named = any(len(row.cells) > start for row in rows if row.line < data[0].line)
+    return start if named and any(len(row.cells) > start for row in data) else None
+
+
+def count_index_columns(rows: list[Row], header: list[str]) -> int:
+    """How many columns on the left are empty, labels or an index."""
+    width = min(len(row.cells) for row in rows)
+    named = len(header) == len(rows[0].cells)
+    for column in range(width - 1):
+        cells = [row.cells[column] for row in rows]
+        name = header[column] if named else None
+        for row, cell in zip(rows, cells, strict=True):
+            if _SUMMARY.fullmatch(cell):
+                raise ReadError(f"line {row.line}: {quote(cell)} is a summary row; remove it")
+        if not any(cells) and not name:
+            continue
+        if any(map(is_word, cells)) and all(is_word(cell) or cell in ("i", "j") for cell in cells):
+            continue
+        counter = _counts(cells, 0) or _counts(cells, 1)
+        integers = all(map(_INTEGER.fullmatch, cells))
+        if name == "" and (integers or not any(map(is_number, cells))):
+            continue
+        known = name and _INDEX_NAME.fullmatch(name) and "q" not in map(str.lower, header)
+        if known and (counter or (integers and len(name or "") > 1)):
+            continue
+        # On the screen, pandas leaves out the corner above its index.
+        if counter and column == 0 and len(header) == width - 1 and _counts(header, 0):
+            continue
+        rest = (cell for row in rows for cell in row.cells[column + 1 :])
+        long_enough = len(rows) > (1 if cells[0] == "0" else 2)
+        unlike = len(header) == width - 1 or not all(map(_INTEGER.fullmatch, rest))
+        if name == "" or (counter and long_enough and unlike):
+            raise ReadError(
+                f"line {rows[0].line}, column {column + 1}: this column may be an index or data; "
+                f"pass skip_columns={column + 1} for an index or skip_columns={column} for data"
+            )
+        if not any(map(is_number, cells)):
+            raise ReadError(
+                f"line {rows[0].line}, column {column + 1}: {fault(cells[0])}; pass "
+                f"skip_columns={column + 1} if the column holds labels"
+            )
+        return column
+    return width - 1

@@ -1,0 +1,108 @@
+"""A table of text as a matrix: split it, find where the numbers are, and convert them."""
+
+import re
+
+from ._cells import find_delimiter, find_detached_imaginary, split
+from ._columns import join_named_pairs, join_pairs
+from ._decode import Line, comment, without_comments
+from ._margins import count_heading_rows, count_index_columns, find_remarks
+from ._numbers import Row, find_decimal, is_word, quote, to_array
+from ._options import Options
+from ._variables import Array, ReadError
+
+
+def read_table(lines: list[Line], options: Options) -> Array:
+    body = without_comments(lines[options.skip_rows :])
+    if options.delimiter is None and not any(";" in line.text.rstrip()[:-1] for line in body):
+        # Semicolons that only end lines are MATLAB's row ends.
+        body = [Line(number, text.rstrip(" ").removesuffix(";")) for number, text in body]
+    delimiter = options.delimiter or find_delimiter(body, options)
+    rows = [Row(number, split(text, delimiter)) for number, text in body]
+    rows = [row for row in rows if any(row.cells)]
+    if not rows:
+        raise ReadError("the file holds no numbers")
+    margin = min(next(k for k, cell in enumerate(row.cells) if cell) for row in rows)
+    rows = [Row(number, _trimmed(cells)) for number, cells in rows]
+    remarks = find_remarks(rows) if delimiter != " " else None
+    rows = [
+        Row(number, _trimmed(cells[:remarks])) for number, cells in rows if any(cells[:remarks])
+    ]
+    if options.skip_rows is None:
+        rows = rows[count_heading_rows(rows, margin, delimiter) :]
+
+    above = [line for line in lines if line.number < rows[0].line and line.text.strip(" \t,;|")]
+    headers = [Row(line.number, _names(line.text, delimiter)[:remarks]) for line in above]
+    header = headers[-1].cells if above and comment(above[-1].text) is None else []
+    if delimiter != " ":
+        _restore_empty_cells(rows, body, delimiter, header)
+        _check_separators(rows, header, delimiter, options)
+    elif options.delimiter is None and options.pairs != "interleaved":
+        _check_spacing(rows)
+
+    skipped = options.skip_columns
+    if skipped is None:
+        skipped = count_index_columns(rows, headers[-1].cells if headers else [])
+    if skipped >= len(rows[0].cells):
+        raise ReadError(f"line {rows[0].line}: no column is left; lower skip_columns")
+    decimal = options.decimal or find_decimal([Row(n, cells[skipped:]) for n, cells in rows])
+    matrix = to_array(rows, decimal, skipped)
+    if options.pairs is not None:
+        return join_pairs(matrix, options.pairs)
+    return join_named_pairs(matrix, headers, skipped)
+
+
+def _names(text: str, delimiter: str) -> list[str]:
+    if not re.match(r"\s*#[,;\t]", text):  # there, "#" names the index column
+        text = comment(text) or text
+    return _trimmed(split(text, delimiter))
+
+
+def _trimmed(cells: list[str]) -> list[str]:
+    while cells and not cells[-1]:
+        cells.pop()
+    return cells
+
+
+def _restore_empty_cells(
+    rows: list[Row], lines: list[Line], delimiter: str, header: list[str]
+) -> None:
+    """Put back empty cells under a name or beside a longer row, as those are missing values."""
+    width = max(len(row.cells) for row in rows)
+    if len(header) > width and all(is_word(name) for name in header[width:]):
+        width = len(header)
+    texts = dict(lines)
+    for row in rows:
+        if len(row.cells) < width:
+            row.cells[:] = split(texts[row.line], delimiter)[:width]
+
+
+def _check_separators(rows: list[Row], header: list[str], delimiter: str, options: Options) -> None:
+    line, cells = rows[0]
+    width = max(len(row.cells) for row in rows)
+    # Twice as many cells as names is what unquoted decimal commas give.
+    misfit = len(header) > width or (len(header) > 1 and 2 * len(header) == width)
+    guessed = options.skip_rows is None and options.pairs is None
+    if misfit and guessed and all(name and " " not in name for name in header):
+        raise ReadError(
+            f"line {line}: {len(cells)} cell(s) under a header of {len(header)}; pass "
+            f"skip_rows={line - 1} if the rows are right"
+        )
+    alone = len(rows) == 1 and delimiter == ";" and not header and options.decimal is None
+    if alone and all(re.fullmatch(r"[^(]+,.+", cell) for cell in cells):
+        raise ReadError(
+            f"line {line}: the semicolons may part rows or cells; put rows in [ ], or pass "
+            "decimal=',' for cells"
+        )
+
+
+def _check_spacing(rows: list[Row]) -> None:
+    for row in rows:
+        if found := find_detached_imaginary(row.cells):
+            raise ReadError(
+                f"line {row.line}: {quote(found)} may be one entry or two; pass "
+                "pairs='interleaved' if every entry is split so, or delimiter='space' for two"
+            )
+    if all(len(cells) == 2 and re.fullmatch(r"\(\d+,\d+\)", cells[0]) for _, cells in rows) and (
+        not rows[0].cells[1].startswith("(")
+    ):
+        raise ReadError(f"line {rows[0].line}: this displays a sparse matrix; paste full(V)")
