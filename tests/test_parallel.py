@@ -1,0 +1,90 @@
+"""Threads, processes and SIMD levels."""
+
+import multiprocessing
+import os
+import subprocess
+import sys
+from concurrent.futures import ThreadPoolExecutor
+
+import numpy as np
+import pytest
+from matrices import KINDS, ROOT, gaussian
+from threadpoolctl import threadpool_limits
+
+import mpskcore
+
+
+@pytest.mark.parametrize("kind", ["rayleigh", "integer", "dft", "psk valued", "repeated"])
+@pytest.mark.parametrize(
+    ("method", "N", "D"),
+    [
+        ("auto", 32, 5),
+        ("search", 96, 3),
+        ("tree", 18, 4),
+        ("enumerate", 24, 2),
+        ("exhaustive", 11, 3),
+    ],
+)
+def test_threads_do_not_change_the_answer(kind, method, N, D):
+    V = KINDS[kind](np.random.default_rng(N), N, D, 4)
+    one, *others = (mpskcore.maximize(V, 4, threads, method=method) for threads in (1, 2, 8))
+    for other in others:
+        np.testing.assert_array_equal(other.indices, one.indices)
+
+
+@pytest.mark.parametrize("gap", [0, 0.05])
+def test_threads_do_not_change_a_batch(gap):
+    batch = np.random.default_rng(0).integers(-1, 2, size=(300, 20, 3))
+    one, *others = (mpskcore.maximize(batch, 4, threads, gap=gap) for threads in (1, 2, 8, 10**6))
+    for other in others:
+        np.testing.assert_array_equal(other.indices, one.indices)
+
+
+def solve(seed):
+    return mpskcore.maximize(gaussian(np.random.default_rng(seed), 128, 3), 4, 2).indices.tolist()
+
+
+def test_python_threads():
+    with ThreadPoolExecutor(4) as pool:
+        assert list(pool.map(solve, range(16))) == list(map(solve, range(16)))
+
+
+@pytest.mark.skipif(not hasattr(os, "fork"), reason="this system has no fork")
+@pytest.mark.filterwarnings("ignore:.*fork.*:DeprecationWarning")
+def test_forked_child():
+    expected = list(map(solve, range(4)))  # which starts the parent's threads
+    with multiprocessing.get_context("fork").Pool(2) as pool:
+        assert pool.map_async(solve, range(4)).get(timeout=60) == expected
+    assert solve(0) == expected[0]
+
+
+@pytest.mark.skipif(not mpskcore.build_info()["openmp"], reason="built without OpenMP")
+def test_default_follows_threadpoolctl():
+    with threadpool_limits(3):
+        assert mpskcore.build_info()["threads"] == 3
+
+
+def python_at(level, *arguments):
+    environment = {**os.environ, "MPSKCORE_SIMD": level}
+    command = [sys.executable, *arguments]
+    return subprocess.run(command, env=environment, cwd=ROOT, capture_output=True, text=True)
+
+
+@pytest.mark.parametrize("level", ["baseline", "avx2", "avx512"])
+def test_every_simd_level(level):
+    info = mpskcore.build_info()
+    if level not in info["simd_available"]:
+        pytest.skip(f"this processor cannot run {level}")
+    shown = python_at(level, "-c", "import mpskcore; print(mpskcore.build_info()['simd'])")
+    assert shown.stdout.strip() == level
+    if level != info["simd"]:  # which the rest of this run covers
+        files = "tests/test_exact.py", "tests/test_alphabets.py"
+        chosen = "not (enumerate or exhaustive or reference or beyond or each_kind)"
+        run = python_at(level, "-m", "pytest", "-q", "-p", "no:cacheprovider", "-k", chosen, *files)
+        assert run.returncode == 0, run.stdout
+
+
+def test_unknown_simd_level():
+    assert (
+        "MPSKCORE_SIMD=mmx is not a SIMD level" in python_at("mmx", "-c", "import mpskcore").stderr
+    )

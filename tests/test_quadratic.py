@@ -1,0 +1,144 @@
+"""maximize_quadratic and rank_path against brute force and known optima."""
+
+import itertools
+
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+from matrices import KINDS, all_sums, gaussian, optimum, psk, seeds
+from scipy import sparse
+
+import mpskcore
+
+
+def brute_force(Q, M):
+    s = all_sums(np.eye(len(Q)), [[1]] + [psk(M)] * (len(Q) - 1))
+    return np.einsum("ki,ij,kj->k", s.conj(), Q, s).real.max()
+
+
+@st.composite
+def problems(draw):
+    rng = np.random.default_rng(draw(seeds))
+    M = draw(st.sampled_from([2, 3, 4, 5, 8]))
+    N = 1 + int(np.log(2000) / np.log(M)) - draw(st.integers(0, 3))
+    A = KINDS[draw(st.sampled_from(sorted(KINDS)))](rng, N, N, M)
+    low = A[:, :2] @ A[:, :2].conj().T
+    Q = draw(st.sampled_from([A + A.conj().T, A + A.conj().T, low, -low, low - 3 * np.eye(N)]))
+    return Q, M
+
+
+def assert_honest(result, Q, best):
+    rounding = 1e-12 * len(Q) * np.linalg.norm(Q, 2)
+    assert result.value == pytest.approx(np.vdot(result.s, Q @ result.s).real, abs=rounding)
+    assert result.value - rounding <= best <= result.upper_bound
+    assert not result.optimal or result.value >= best - rounding
+    assert result.indices[0] == 0
+
+
+@given(problems(), st.booleans())
+def test_exact(problem, as_sparse):
+    Q, M = problem
+    result = mpskcore.maximize_quadratic(sparse.coo_array(Q) if as_sparse else Q, M)
+    assert result.optimal is True
+    assert_honest(result, Q, brute_force(Q, M))
+
+
+@given(problems(), st.integers(1, 4), st.sampled_from([{}, {"time_limit": 0}, {"gap": 0.05}]))
+def test_bound_at_any_rank(problem, rank, option):
+    Q, M = problem
+    assert_honest(mpskcore.maximize_quadratic(Q, M, rank=rank, **option), Q, brute_force(Q, M))
+
+
+@pytest.mark.parametrize("method", ["auto", "enumerate"])
+@given(problems())
+def test_path(method, problem):
+    Q, M = problem
+    best, path = brute_force(Q, M), list(mpskcore.rank_path(Q, M, method=method))
+    for step in path:
+        assert_honest(step, Q, best)
+    for before, after in itertools.pairwise(path):
+        assert before.value <= after.value
+        assert before.upper_bound >= after.upper_bound
+    assert path[-1].optimal
+
+
+@pytest.mark.parametrize("rank", [1, 2])
+def test_enumerate_scores_the_candidates_on_the_full_matrix(rank):
+    for seed in range(10):
+        A = gaussian(np.random.default_rng(seed), 14, 14)
+        Q = A + A.conj().T
+        s = psk(4)[mpskcore.candidates(np.linalg.eigh(Q)[1][:, ::-1][:, :rank], 4)]
+        result = mpskcore.maximize_quadratic(Q, 4, rank=rank, method="enumerate")
+        assert result.value >= np.einsum("ki,ij,kj->k", s.conj(), Q, s).real.max() - 1e-10
+
+
+@pytest.mark.parametrize("N", [60, 400])
+@pytest.mark.parametrize("shift", [0, -2.5, 40])
+def test_finds_a_low_rank(N, shift):
+    V = gaussian(np.random.default_rng(N), N, 3)
+    result = mpskcore.maximize_quadratic(V @ V.conj().T + shift * np.eye(N), 4)
+    assert result.optimal
+    assert result.value == pytest.approx(mpskcore.maximize(V, 4).value ** 2 + shift * N, rel=1e-11)
+
+
+@pytest.mark.parametrize("N", [150, 400])
+def test_refuses_a_high_rank(N):
+    A = gaussian(np.random.default_rng(0), N, N)
+    with pytest.raises(mpskcore.ProblemTooLarge, match="rank="):
+        mpskcore.maximize_quadratic(A + A.conj().T, 4)
+
+
+@pytest.mark.parametrize("copies", [1, 100])
+@pytest.mark.parametrize("rank", [1, 2, 3])
+def test_bound_of_a_large_matrix(copies, rank):
+    """Blocks on the diagonal add up. Equal blocks repeat eigenvalues, which iterations can miss."""
+    rng = np.random.default_rng(rank)
+    blocks = [A + A.conj().T for A in gaussian(rng, 100 // copies, 4, 4)]
+    Q = sparse.block_diag(blocks * copies)
+    best = copies * sum(brute_force(block, 3) for block in blocks)
+    assert_honest(mpskcore.maximize_quadratic(Q, 3, rank=rank), Q.toarray(), best)
+
+
+def test_a_huge_sparse_matrix():
+    """A star of 200,000 rows, which would take 640 GB if dense, is rank one plus rank one."""
+    N = 200_000
+    weights = gaussian(np.random.default_rng(0), N - 1)
+    half = sparse.coo_array((weights, (np.zeros(N - 1, int), np.arange(1, N))), shape=(N, N))
+    result = mpskcore.maximize_quadratic(half + half.conj().T, 4, rank=1)
+    best = 2 * np.maximum(abs(weights.real), abs(weights.imag)).sum()
+    assert result.value == pytest.approx(best, rel=1e-12)
+    assert result.optimal
+
+
+def test_batch_scale_and_single_precision():
+    V = gaussian(np.random.default_rng(0), 2, 3, 6, 2)
+    Q = V @ V.conj().swapaxes(-1, -2)
+    expected = np.reshape([optimum(one, 4) ** 2 for one in V.reshape(6, 6, 2)], (2, 3))
+    for scale in (1e-200, 1e200):
+        result = mpskcore.maximize_quadratic(Q * scale, 4)
+        np.testing.assert_allclose(result.value, expected * scale, rtol=1e-12)
+    Q[..., 0, 1] *= 1 + 1e-6
+    single = mpskcore.maximize_quadratic(Q.astype(np.complex64), 4)
+    np.testing.assert_allclose(single.value, expected, rtol=1e-5)
+
+
+def test_max_rank_ends_the_path():
+    A = gaussian(np.random.default_rng(0), 30, 30)
+    assert len(list(mpskcore.rank_path(A + A.conj().T, 4, max_rank=3))) == 3
+
+
+@pytest.mark.parametrize(
+    ("Q", "options", "message"),
+    [
+        ([[0, 1], [2, 0]], {}, "Q must be Hermitian, but .* is not the conjugate of"),
+        ([[1j, 0], [0, 0]], {}, "is not real"),
+        (np.ones((2, 3)), {}, "Q must have shape"),
+        ([[1, np.nan], [0, 0]], {}, r"Q\[0, 1\] is NaN"),
+        (sparse.csr_array([[1, np.inf], [0, 0]]), {}, "is infinite"),
+        (np.eye(2), {"rank": 0}, "rank must be"),
+    ],
+)
+def test_bad_input(Q, options, message):
+    with pytest.raises(ValueError, match=message):
+        mpskcore.maximize_quadratic(Q, 4, **options)
