@@ -1,5 +1,5 @@
 // Conversion between NumPy and the engine, compiled once for each SIMD level as MPSKCORE_MODULE.
-// The Python package checks arguments before they get here.
+// The Python package checks the shapes of arrays before they get here.
 #include <pybind11/complex.h>
 #include <pybind11/eigen.h>
 #include <pybind11/numpy.h>
@@ -9,6 +9,7 @@
 #include <memory>
 #include <optional>
 #include <string>
+#include <tuple>
 #include <vector>
 
 #include "mpskcore/mpskcore.hpp"
@@ -22,16 +23,18 @@ namespace {
 
 using ComplexArray = py::array_t<Complex, py::array::c_style | py::array::forcecast>;
 
+/// threads, method, time_limit, gap and progress.
+using Settings = std::tuple<int, std::string, std::optional<double>, double, py::object>;
+
 /// One call's options. While the engine runs without the GIL, it serves Ctrl-C and `progress`, and
 /// keeps any exception from them so that the best sequence so far can be returned with it.
 class Call {
  public:
-  /// `settings` is (threads, method, time_limit, gap, progress).
-  explicit Call(const py::tuple& settings) : progress_(settings[4]) {
-    options.threads = settings[0].cast<int>();
-    options.method = mpskcore::method_from_name(settings[1].cast<std::string>());
-    options.time_limit = settings[2].cast<std::optional<double>>();
-    options.gap = settings[3].cast<double>();
+  explicit Call(const Settings& settings) : progress_(std::get<4>(settings)) {
+    options.threads = std::get<0>(settings);
+    options.method = mpskcore::method_from_name(std::get<1>(settings));
+    options.time_limit = std::get<2>(settings);
+    options.gap = std::get<3>(settings);
     options.progress = [this](const mpskcore::Progress& progress) { return report(progress); };
   }
   Call(const Call&) = delete;
@@ -42,6 +45,7 @@ class Call {
 
  private:
   bool report(const mpskcore::Progress& p) {
+    if (p.done == p.total && progress_.is_none()) return true;  // Python is about to resume
     const py::gil_scoped_acquire gil;
     try {
       if (PyErr_CheckSignals() != 0) throw py::error_already_set();
@@ -73,17 +77,17 @@ py::object column(const std::vector<detail::Summary>& summaries, bool batched, F
   return std::move(values);
 }
 
-/// V is (N, D) or (count, N, D). Returns (s, indices, value, upper_bound, optimal, method number,
-/// division, error).
+/// V is (N,), (N, D) or (count, N, D). Returns (s, indices, value, upper_bound, optimal, method
+/// number, division, error).
 template <class Worker, class Alphabet>
 py::tuple solve(const ComplexArray& V, const Alphabet& alphabet,
-                const std::optional<ComplexArray>& offset, const py::tuple& settings,
+                const std::optional<ComplexArray>& offset, const Settings& settings,
                 detail::Shard shard) {
   const bool batched = V.ndim() == 3;
-  const Index N = V.shape(V.ndim() - 2), D = V.shape(V.ndim() - 1);
+  const Index N = V.shape(batched ? 1 : 0), D = V.ndim() == 1 ? 1 : V.shape(V.ndim() - 1);
   const detail::Batch batch{batched ? V.shape(0) : 1,
                             {V.data(), N, D, offset ? offset->data() : nullptr}};
-  const std::vector<Index> shape(V.shape(), V.shape() + V.ndim() - 1);
+  const std::vector<Index> shape(V.shape(), V.shape() + (batched ? 2 : 1));
   py::array_t<Complex> s(shape);
   py::array_t<std::int64_t> indices(shape);
   std::vector<detail::Summary> summaries(batch.count);
@@ -100,7 +104,7 @@ py::tuple solve(const ComplexArray& V, const Alphabet& alphabet,
 }
 
 py::tuple maximize(const ComplexArray& V, std::int64_t M, const std::optional<ComplexArray>& offset,
-                   const py::tuple& settings, int shard, int shards) {
+                   const Settings& settings, int shard, int shards) {
   // A loop of calls has one M, whose table of symbols can cost more than a short block.
   static thread_local std::shared_ptr<const detail::Psk> last;
   if (!last || last->symmetry() != M) last = std::make_shared<detail::Psk>(M);
@@ -109,7 +113,7 @@ py::tuple maximize(const ComplexArray& V, std::int64_t M, const std::optional<Co
 }
 
 py::tuple maximize_over(const ComplexArray& V, std::vector<Eigen::VectorXcd> points,
-                        const std::optional<ComplexArray>& offset, const py::tuple& settings) {
+                        const std::optional<ComplexArray>& offset, const Settings& settings) {
   const detail::Alphabets alphabets(std::move(points), V.shape(V.ndim() - 2));
   return solve<detail::AlphabetWorker>(V, alphabets, offset, settings, {});
 }
@@ -134,7 +138,7 @@ py::tuple reply(const mpskcore::Result& result, const Call& call) {
 }
 
 py::tuple maximize_quadratic(const py::object& Q, bool single, std::int64_t M,
-                             std::optional<Index> rank, const py::tuple& settings) {
+                             std::optional<Index> rank, const Settings& settings) {
   const auto quadratic = quadratic_of(Q, single, M);
   Call call(settings);
   return reply(without_gil([&] { return quadratic->solve(rank, 0, call.options); }), call);
@@ -143,7 +147,7 @@ py::tuple maximize_quadratic(const py::object& Q, bool single, std::int64_t M,
 class RankPath {
  public:
   RankPath(const py::object& Q, bool single, std::int64_t M, std::optional<Index> max_rank,
-           const py::tuple& settings)
+           const Settings& settings)
       : call_(settings), path_(quadratic_of(Q, single, M), max_rank, call_.options) {}
 
   py::object next() {
@@ -188,7 +192,7 @@ PYBIND11_MODULE(MPSKCORE_MODULE, module) {
   module.def("maximize_over", &maximize_over);
   module.def("maximize_quadratic", &maximize_quadratic);
   py::class_<RankPath>(module, "RankPath", py::module_local())
-      .def(py::init<py::object, bool, std::int64_t, std::optional<Index>, py::tuple>())
+      .def(py::init<py::object, bool, std::int64_t, std::optional<Index>, Settings>())
       .def("next", &RankPath::next);
   module.def("build_info", &build_info);
   module.def("symbols", py::vectorize(&detail::root_of_unity));

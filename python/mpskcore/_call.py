@@ -77,8 +77,6 @@ def result_of(reply: Reply, batch: tuple[int, ...]) -> Result:
         result = Result(*(column.reshape(batch + column.shape[1:]) for column in columns))
     else:
         result = Result(s, indices, value, upper_bound, optimal, METHODS[method])
-    if isinstance(error, KeyboardInterrupt):
-        raise Interrupted(result)
-    if error is not None:
-        raise error
-    return result
+    if error is None:
+        return result
+    raise Interrupted(result) if isinstance(error, KeyboardInterrupt) else error

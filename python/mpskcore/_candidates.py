@@ -80,7 +80,7 @@ def _candidate_set(V: ArrayLike, M: int) -> tuple[Any, int]:
     return engine.CandidateSet(matrix, _checks.whole_number("M", M, 1)), len(matrix)
 
 
-def _chunks(source: Any, most: float, threads: int) -> Iterator[IndexArray]:  # noqa: ANN401
+def _chunks(source: Any, most: float, threads: int) -> Iterator[IndexArray]:
     size = int(min(source.size(), 2**53))
     step = int(min(most, source.brief_range()))  # so that Ctrl-C is served between steps
     for first in range(0, size, step):

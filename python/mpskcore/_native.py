@@ -8,7 +8,7 @@ LEVELS = ("baseline", "avx2", "avx512")
 available: list[str] = import_module("._cpu", __package__).levels()
 
 
-def load(level: str) -> Any:  # noqa: ANN401
+def load(level: str) -> Any:
     """Import the engine built for one of the available levels."""
     return import_module(f"._engine_{level}", __package__)
 

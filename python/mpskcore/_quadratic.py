@@ -81,7 +81,7 @@ def rank_path(
     return _steps(engine.RankPath(matrix, single, order, last, (*checked, reporter)), reporter)
 
 
-def _steps(path: Any, reporter: Reporter) -> Iterator[Result]:  # noqa: ANN401
+def _steps(path: Any, reporter: Reporter) -> Iterator[Result]:
     while True:
         with reporter:
             reply = path.next()
@@ -111,7 +111,7 @@ def _solve_each(
     return _call.result_of((*columns, 0, None), Q.shape[:-2])
 
 
-def _hermitian(Q: Any) -> tuple[Any, bool]:  # noqa: ANN401
+def _hermitian(Q: Any) -> tuple[Any, bool]:
     """Return Q as complex128, dense or CSR, and whether it came in single precision."""
     if hasattr(Q, "tocsr"):
         given, matrix = Q, Q.tocsr().astype(np.complex128, copy=True)

@@ -21,7 +21,7 @@ class Frozen:
         return type(self), tuple(getattr(self, field.name) for field in fields(self))  # type: ignore[arg-type]
 
 
-@dataclass(frozen=True, eq=False, repr=False)
+@dataclass(frozen=True, eq=False, repr=False, init=False)
 class Result(Frozen):
     """The best sequence and what is proven of it. Unpacks as `s, value = result`.
 
@@ -43,6 +43,25 @@ class Result(Frozen):
     optimal: Any
     method: Any
 
+    def __init__(
+        self,
+        s: ComplexArray,
+        indices: IndexArray,
+        value: Any,
+        upper_bound: Any,
+        optimal: Any,
+        method: Any,
+    ) -> None:
+        # The one that dataclass would write takes as long as solving a short block.
+        own = self.__dict__
+        own["s"], own["indices"], own["value"] = s, indices, value
+        own["upper_bound"], own["optimal"], own["method"] = upper_bound, optimal, method
+        if type(value) is float:
+            s.setflags(False)
+            indices.setflags(False)
+        else:
+            self.__post_init__()
+
     def __iter__(self) -> Iterator[Any]:
         return iter((self.s, self.value))
 
@@ -59,5 +78,5 @@ class Result(Frozen):
         )
 
 
-def _brief(array: Any, most: int) -> str:  # noqa: ANN401
+def _brief(array: Any, most: int) -> str:
     return np.array2string(array, threshold=most, precision=6, max_line_width=200)

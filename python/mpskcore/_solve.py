@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike
 from . import _call, _checks
 from ._call import Method
 from ._checks import ComplexArray
+from ._errors import ProblemTooLarge
 from ._native import engine
 from ._progress import ProgressOption
 from ._result import Result
@@ -51,6 +52,25 @@ def maximize(
     >>> result.indices, round(result.value**2, 9), result.optimal
     (array([0, 1, 2]), 13.0, True)
     """
+    # Checking in Python takes longer than solving a short block. So a plain call goes straight to
+    # the engine, and is only checked here if that refuses it, to get a message in Python's terms.
+    if (
+        type(V) is np.ndarray
+        and 0 < V.ndim < 3
+        and V.dtype.char in "DdFf"
+        and type(M) is int
+        and (threads is None or type(threads) is int)
+        and (offset is time_limit is None and progress is False)
+        and (type(gap) is float and type(method) is str)
+    ):
+        try:
+            reply = engine.maximize(V, M, None, (threads or 0, method, None, gap, None))
+        except ProblemTooLarge:
+            raise
+        except (TypeError, ValueError):
+            pass
+        else:
+            return _call.result_of(reply, ())
     order = _checks.whole_number("M", M, 1)
     checked = _call.settings(threads, method, time_limit, gap)
     matrices, b = problems(V, offset)
@@ -92,7 +112,7 @@ def problems(V: ArrayLike, offset: ArrayLike | None) -> tuple[ComplexArray, Comp
     return (matrices, None) if offset is None else _call.with_offset(matrices, offset)
 
 
-def _point_sets(alphabet: Any, N: int) -> list[ComplexArray]:  # noqa: ANN401
+def _point_sets(alphabet: Any, N: int) -> list[ComplexArray]:
     """Return one set of points for all rows, or one for each."""
     listed = isinstance(alphabet, (list, tuple)) or (
         isinstance(alphabet, np.ndarray) and alphabet.dtype == object and alphabet.ndim == 1

@@ -34,9 +34,14 @@ struct Leeway {
   T error;   ///< the most that rounding can move Vₙc, over ‖Vₙ‖
 };
 
+/// Settles every row at its best symbol, for when a sequence is wanted and not a proof.
+template <class T>
+inline constexpr Leeway<T> settling_all = {0, 0, -1};
+
 template <class T>
 struct Choice {
   Lanes<T> index;      ///< the best symbol at the cap's centre
+  Lanes<T> re, im;     ///< that symbol itself
   Lanes<T> clearance;  ///< positive where it rules out all the others
 };
 

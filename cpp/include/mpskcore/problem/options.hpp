@@ -36,10 +36,12 @@ inline const char* method_name(Method method) {
 }
 
 inline Method method_from_name(const std::string& name) {
-  std::string known;
   for (std::size_t i = 0; i < detail::method_names.size(); ++i) {
     if (name == detail::method_names[i]) return static_cast<Method>(i);
-    known += (i == 0 ? "'" : ", '") + std::string(detail::method_names[i]) + "'";
+  }
+  std::string known;
+  for (const char* each : detail::method_names) {
+    known += (known.empty() ? "'" : ", '") + std::string(each) + "'";
   }
   throw std::invalid_argument("method must be one of " + known + "; got '" + name + "'");
 }

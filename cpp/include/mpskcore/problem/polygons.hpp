@@ -74,7 +74,7 @@ class Polygons {
       const auto rival = (splat(T(k)) != index) & (splat(T(k)) < count);
       clearance = rival ? smaller(clearance, re * e_re + im * e_im - needed) : clearance;
     }
-    return {index, clearance};
+    return {index, best_re, best_im, clearance};
   }
 
   static double roundings() { return 8; }

@@ -69,16 +69,24 @@ class Psk {
   template <class X>
   struct Location {
     X index, along, across;
+    X re, im;  ///< exp(2πjk/M), to within the roundings of the folds
   };
 
   /// X is T or Lanes<T>.
   template <class T, class X>
   MPSKCORE_INLINE Location<X> locate(X re, X im) const {
     const X zero{}, one = zero + T(1);
-    X sign = im < zero ? -one : one, index = zero;
+    X sign = im < zero ? -one : one, index = zero, s_re = one, s_im = zero;
+    const auto turned = [&](Complex turn) {
+      const X sine = sign * T(turn.imag());
+      return std::array<X, 2>{s_re * T(turn.real()) - s_im * sine,
+                              s_im * T(turn.real()) + s_re * sine};
+    };
     im = magnitude(im);
     for (const Fold& fold : folds_) {
       index += sign * T(fold.symbols);
+      const auto s = turned(fold.turn);
+      s_re = s[0], s_im = s[1];
       turn_back<T>(re, im, fold.turn);
       sign = im < zero ? -sign : sign;
       im = magnitude(im);
@@ -89,7 +97,9 @@ class Psk {
     index = next ? index + sign : index;
     index = index < zero ? index + T(M_) : index;
     index = index >= zero + T(M_) ? index - T(M_) : index;
-    return {index, next ? next_re : re, sign * (next ? next_im : im)};
+    const auto s = turned(step_);
+    return {index, next ? next_re : re, sign * (next ? next_im : im), next ? s[0] : s_re,
+            next ? s[1] : s_im};
   }
 
   /// Numbers that the search must keep beside each row.
@@ -103,7 +113,7 @@ class Psk {
     const auto at = locate<T>(re, im);
     const auto to_boundary = at.along * T(edge_.imag()) - magnitude(at.across) * T(edge_.real());
     const auto margin = norm * (leeway.margin * T(2 * edge_.imag()));
-    return {at.index, to_boundary - norm * (leeway.reach + leeway.error - margin)};
+    return {at.index, at.re, at.im, to_boundary - norm * (leeway.reach + leeway.error - margin)};
   }
 
   /// The most roundings, relative to |x|, that a support or a choice makes.
@@ -126,11 +136,11 @@ class Psk {
         return larger(re, magnitude(im) * T(0.86602540378443864676) - re * T(0.5));
       });
     } else if (M_ == 4) {
-      each([](X re, X im, const T*) { return larger(magnitude(re), magnitude(im)); });
+      each([](X re, X im, const T*) { return larger_magnitude(re, im); });
     } else if (M_ == 8) {
       each([](X re, X im, const T*) {
-        const X a = magnitude(re), b = magnitude(im);
-        return larger(larger(a, b), (a + b) * T(0.70710678118654752440));
+        const X diagonal = (magnitude(re) + magnitude(im)) * T(0.70710678118654752440);
+        return larger(larger_magnitude(re, im), diagonal);
       });
     } else if (M_ > 16 && tan2 > 2 * square(edge_.imag())) {
       each([](X re, X im, const T*) { return square_root<T>(re * re + im * im); });

@@ -1,4 +1,4 @@
-// The two passes over the rows in which the search spends its time.
+// The pass over the rows in which the search spends most of its time.
 #pragma once
 
 #include <array>
@@ -115,72 +115,6 @@ void sum_supports(const Rows<T>& rows, const T* c, bool real, const Split& split
     }
     add_totals<T>(partial, sums.data());
   }
-}
-
-/// z += Σᵢ w[ids[i]] symbols[i], in float64.
-MPSKCORE_INLINE void add_rows(const Problem& problem, const std::int32_t* ids,
-                              const Complex* symbols, Index count, Complex* z) {
-  constexpr Index step = std::max<Index>(2, width<double>);
-  const Index K = 2 * problem.D;
-  for (Index first = 0; first < K; first += step) {
-    std::array<double, step> by_re, by_im;
-    for (Index lane = 0; lane < step; lane += width<double>) {
-      const double* const w = as_reals(problem.rows.data()) + first + lane;
-      Lanes<double> re{}, im{};
-      for (Index i = 0; i < count; ++i) {
-        re += load(w + ids[i] * K) * symbols[i].real();
-        im += load(w + ids[i] * K) * symbols[i].imag();
-      }
-      store(&by_re[lane], re);
-      store(&by_im[lane], im);
-    }
-    for (Index k = 0; k < std::min(step, K - first); k += 2) {
-      z[(first + k) / 2] += Complex(by_re[k] - by_im[k + 1], by_re[k + 1] + by_im[k]);
-    }
-  }
-}
-
-/// Decides the rows at the unit vector c. Adds those that `leeway` settles to z, and lists the
-/// others in `open`. Returns their number. If `open` is null, all count as settled.
-template <class T, class Alphabet>
-Index settle(const Problem& problem, const Alphabet& alphabet, const Rows<T>& rows, const T* c,
-             const Leeway<T>& leeway, Complex* z, std::int32_t* open) {
-  constexpr Index block = std::min(sum_block, groups_per_sum * width<T>);
-  std::array<T, block> index, clearance;
-  std::array<std::int32_t, block> settled;
-  std::array<double, 2 * block> symbols;
-  Index open_count = 0;
-  for (Index first = 0; first < rows.count; first += block) {
-    const Index count = std::min(block, rows.count - first);
-    const std::int32_t* ids = rows.ids.data() + first;
-    const Index groups = (count + width<T> - 1) / width<T>;
-    const Projections<T> x(rows, first / width<T>, groups, c, false);
-    for (Index g = 0; g < groups; ++g) {
-      const T* group = rows.group(first / width<T> + g);
-      const Choice<T> choice = alphabet.template choose<T>(
-          x.re[g], x.im[g], load(rows.norms(group)), rows.extra(group), leeway);
-      store(&index[g * width<T>], choice.index);
-      store(&clearance[g * width<T>], choice.clearance);
-    }
-    Index taken = count;
-    if (open != nullptr) {
-      taken = 0;
-      for (Index i = 0; i < count; ++i) {  // without a branch, which would be a coin toss
-        const Index is_settled = clearance[i] > 0 ? 1 : 0;
-        open[open_count] = settled[taken] = ids[i];
-        index[taken] = index[i];
-        taken += is_settled;
-        open_count += 1 - is_settled;
-      }
-      ids = settled.data();
-    }
-    auto* const s = reinterpret_cast<Complex*>(symbols.data());
-    for (Index i = 0; i < taken; ++i) {
-      s[i] = alphabet.symbol(problem.origin[ids[i]], std::int64_t(index[i]));
-    }
-    add_rows(problem, ids, s, taken, z);
-  }
-  return open_count;
 }
 
 }  // namespace mpskcore::detail

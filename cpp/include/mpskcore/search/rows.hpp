@@ -19,7 +19,7 @@ struct Rows {
   Index stride = 0;  ///< numbers in a group
   Buffer<T> data;
   Buffer<std::int32_t> ids;    ///< rows of the Problem
-  std::vector<Complex> fixed;  ///< Σwₙsₙ over the settled rows, always in float64
+  std::vector<Complex> fixed;  ///< Σwₙsₙ over the settled rows; see Levels for its accuracy
   double tan2 = infinity;      ///< of the box for which they were settled
 
   Index groups() const { return (count + width<T> - 1) / width<T>; }

@@ -2,7 +2,8 @@
 //
 //   maxₛ ‖Vᴴs‖ = max over unit c of h(c),   h(c) = Σₙ maxₛ Re(s* Vₙc).
 //
-// boxes.hpp has the bound, kernel.hpp the arithmetic and walker.hpp the order of work.
+// boxes.hpp has the bound, kernel.hpp and settle.hpp the arithmetic, and walker.hpp the order of
+// work.
 #pragma once
 
 #include <numeric>

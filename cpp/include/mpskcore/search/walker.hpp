@@ -5,12 +5,11 @@
 // in float32, with an allowance for rounding, until a box is so small that the allowance matters.
 #pragma once
 
-#include <memory>
 #include <tuple>
 #include <vector>
 
 #include "mpskcore/branch/brancher.hpp"
-#include "mpskcore/search/kernel.hpp"
+#include "mpskcore/search/levels.hpp"
 #include "mpskcore/search/region.hpp"
 
 namespace mpskcore::detail {
@@ -24,9 +23,9 @@ class alignas(64) Walker {
     K_ = 2 * problem.D;
     mids_.reserve(K_ * (deepest + 1));
     splits_.resize(deepest + 1);
-    z_.resize(problem.D);
-    std::get<Precision<float>>(precisions_).c.reserve(K_);
-    std::get<Precision<double>>(precisions_).c.reserve(K_);
+    levels_.attach(problem, alphabet, all_rows);
+    std::get<Buffer<float>>(directions_).reserve(K_);
+    std::get<Buffer<double>>(directions_).reserve(K_);
     const double error = sum_error<float>(K_, alphabet.roundings(), all_rows.groups());
     float_error_ = error * problem.mass;
     float_limit_ = 12 * error;
@@ -39,7 +38,7 @@ class alignas(64) Walker {
     if (task.best.value == 0) {
       std::fill_n(mid(0), K_, 0.0);
       mid(0)[0] = 1;
-      climb(*all_rows_, mid(0));
+      climb(*all_rows_, 0, mid(0));
     }
     splits_[1].half.resize(K_);
     for (face_ = 0; face_ < region_->faces() && problem_->bound > task.threshold(); ++face_) {
@@ -69,19 +68,13 @@ class alignas(64) Walker {
   /// Deeper boxes are deferred, which bounds the stack at any rank.
   static constexpr Index deepest = 48;
 
-  template <class T>
-  struct Precision {
-    Buffer<T> c;
-    std::vector<std::unique_ptr<Rows<T>>> levels;
-  };
-
   double* mid(Index depth) { return mids_.data() + K_ * depth; }
   const double* half(Index depth) const { return splits_[depth].half.data(); }
   bool beaten(const Cap& cap) const { return cap.bound2 <= square(task_->threshold()); }
 
   template <class T>
   const T* scaled(const double* direction, double factor) {
-    T* const c = std::get<Precision<T>>(precisions_).c.data();
+    T* const c = std::get<Buffer<T>>(directions_).data();
     for (Index k = 0; k < K_; k += 2) {
       c[k] = T(direction[k] * factor);
       c[k + 1] = T(direction[k + 1] * factor);
@@ -101,13 +94,14 @@ class alignas(64) Walker {
       return;
     if (task_->must_defer(depth + 4 * level) || depth == deepest) return defer(cap, depth);
     if (cap.centre2 > square(task_->best.value)) {
-      climb(rows, mid(depth));
+      climb(rows, level, mid(depth));
       if (beaten(cap)) return;
     }
     if constexpr (std::is_same_v<T, float>) {
       if (cap.tan2 < float_limit_) return narrow<double>(cap, depth, rows, level);
     } else if (cap.tan2 < tie_tolerance) {
-      return climb(rows, mid(depth));  // which reaches h at the centre, and so ties the bound
+      return climb(rows, level,
+                   mid(depth));  // which reaches h at the centre, and so ties the bound
     }
     if (worth_narrowing(cap, rows)) return narrow<T>(cap, depth, rows, level);
     split(cap, depth, rows, level);
@@ -165,46 +159,45 @@ class alignas(64) Walker {
     const double ratio = cap.tan2 * cap.centre2 / needed;
     double boxes2 = ratio;
     for (Index d = 1; d < problem_->D; ++d) boxes2 *= square(ratio);
-    return boxes2 > square(12 * double(problem_->D));
+    return boxes2 > square(8 * double(problem_->D));
   }
 
   /// Settles what rows it can, and splits the box with the others held as Next.
   template <class Next, class T>
   void narrow(const Cap& cap, Index depth, const Rows<T>& rows, Index level) {
-    auto& levels = std::get<Precision<Next>>(precisions_).levels;
-    while (Index(levels.size()) <= level) levels.push_back(std::make_unique<Rows<Next>>());
-    Rows<Next>& open = *levels[level];
     const double cos2 = 1 / (1 + cap.tan2);
     const Leeway<T> leeway{T(std::sqrt(cap.tan2 * cos2)), T(std::sqrt(cos2 / cap.bound2) * 0.49999),
                            T(row_error<T>(K_, alphabet_->roundings() + 8))};
-    open.fixed = rows.fixed;
-    open.tan2 = cap.tan2;
-    open.count = settle(*problem_, *alphabet_, rows, unit<T>(mid(depth)), leeway, open.fixed.data(),
-                        open.ids.reserve(rows.count));
-    task_->work += 4 * split_work(rows);
-    if (open.count == 0) {
-      task_->best.offer(open.fixed.data());
-      return;
-    }
-    open.gather(*problem_, *alphabet_);
-    split(cap, depth, open, level + 1);
+    const Rows<Next>& open =
+        levels_.template narrow<Next>(rows, level, unit<T>(mid(depth)), leeway, cap.tan2);
+    task_->work += (std::is_same_v<Next, float> ? 2 : 4) * split_work(rows);
+    if (open.count > 0) return split(cap, depth, open, level + 1);
+    offer(open, level + 1);
+  }
+
+  /// Offers the sequence of a working set that has no rows left.
+  template <class T>
+  void offer(const Rows<T>& solved, Index level) {
+    const double value = std::sqrt(squared_norm(solved.fixed.data(), problem_->D));
+    if (value + float_error_ <= task_->best.value) return;
+    levels_.refine(solved, level);
+    task_->best.offer(solved.fixed.data());
   }
 
   /// Alternates s = decide(Vc) and c = Vᴴs. Neither step can lower ‖Vᴴs‖.
   template <class T>
-  void climb(const Rows<T>& rows, const double* direction) {
+  void climb(const Rows<T>& rows, Index level, const double* direction) {
     double reached = 0;
-    for (int step = 0; step < 8; ++step) {
-      const T* const c = unit<T>(direction);
-      z_ = rows.fixed;
-      settle(*problem_, *alphabet_, rows, c, Leeway<T>{}, z_.data(), nullptr);
+    for (int step = 1;; ++step) {
+      const Rows<T>& solved =
+          levels_.template narrow<T>(rows, level, unit<T>(direction), settling_all<T>, 0);
       task_->work += 2 * split_work(rows);
-      direction = as_reals(z_.data());
+      direction = as_reals(solved.fixed.data());
       const double value = std::sqrt(squared_norm(direction, K_));
-      if (value <= reached * (1 + tie_tolerance)) return;
-      task_->best.offer(z_.data(), value);
+      const bool last = step == 8 || value <= reached * (1 + tie_tolerance) || task_->must_defer(1);
+      if (last || std::is_same_v<T, double>) offer(solved, level + 1);
+      if (last) return;
       reached = value;
-      if (task_->must_defer(1)) return;
     }
   }
 
@@ -230,8 +223,8 @@ class alignas(64) Walker {
   Buffer<double> mids_;        ///< the centre of the box at each depth
   std::vector<Split> splits_;  ///< the cut that leads to each depth
   Index cut_down_to_ = 0;      ///< the last depth whose entry in splits_ is current
-  std::vector<Complex> z_;
-  std::tuple<Precision<float>, Precision<double>> precisions_;
+  std::tuple<Buffer<float>, Buffer<double>> directions_;
+  Levels<Alphabet> levels_;
 };
 
 }  // namespace mpskcore::detail

@@ -24,7 +24,7 @@ class alignas(64) Solver {
                                   "'exhaustive'");
     }
     const bool real = alphabet.symmetry() == 2;
-    const Problem& problem = preparation_.load(input, real);
+    Problem& problem = preparation_.load(input, real);
     Verdict verdict;
     verdict.method = control.method == Method::automatic ? Method::search : control.method;
     if (problem.N == 0 || alphabet.largest_size() == 1) {
@@ -63,8 +63,7 @@ class alignas(64) Solver {
  private:
   static constexpr bool is_psk = std::is_same_v<Alphabet, Psk>;
 
-  void run(const Problem& problem, const Alphabet& alphabet, const Control& control,
-           Verdict& verdict) {
+  void run(Problem& problem, const Alphabet& alphabet, const Control& control, Verdict& verdict) {
     const Plan plan = control.method == Method::automatic
                           ? plan_for(problem, alphabet.largest_size(), is_psk)
                           : Plan{control.method, std::nullopt};

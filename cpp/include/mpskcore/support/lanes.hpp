@@ -89,6 +89,14 @@ MPSKCORE_INLINE X magnitude(X x) {
   }
 }
 
+template <class X>
+MPSKCORE_INLINE X larger_magnitude(X a, X b) {
+#if MPSKCORE_VECTOR_BYTES == 64 && defined(__AVX512DQ__)
+  if constexpr (std::is_same_v<X, Lanes<float>>) return _mm512_maskz_range_ps(0xffff, a, b, 0b1011);
+#endif
+  return larger(magnitude(a), magnitude(b));
+}
+
 template <class T>
 MPSKCORE_INLINE Lanes<T> square_root(Lanes<T> x) {
   // std::sqrt may set errno, which keeps compilers from vectorising it.

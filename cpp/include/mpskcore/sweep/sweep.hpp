@@ -11,6 +11,7 @@
 #pragma once
 
 #include <algorithm>
+#include <utility>
 #include <vector>
 
 #include "mpskcore/problem/problem.hpp"
@@ -21,73 +22,67 @@ namespace mpskcore::detail {
 
 class Sweep {
  public:
-  void solve(const Problem& problem, const Psk& psk, Incumbent& best) {
-    using X = Lanes<double>;
+  /// Replaces each row wₙ by yₙ, which leaves the problem as it was.
+  void solve(Problem& problem, const Psk& psk, Incumbent& best) {
     turn_ = psk.symbol(0, 1) - 1.0;
-    Step* const steps = steps_.reserve(problem.N);
     Complex z = 0;
-    X lowest = splat(1.0), highest = splat(-1.0);
-    std::array<double, sum_block + width<double>> re, im, key;
+    std::array<double, sum_block + width<double>> re, im;
     for (Index first = 0; first < problem.N; first += sum_block) {
       const Index count = std::min(sum_block, problem.N - first);
-      const Complex* const w = problem.row(first);
-      for (Index i = 0; i < count; ++i) re[i] = w[i].real(), im[i] = -w[i].imag();
-      store(&re[count], splat(re[0])), store(&im[count], splat(im[0]));
+      Complex* const y = &problem.rows[first];
+      for (Index i = 0; i < count; ++i) re[i] = y[i].real(), im[i] = -y[i].imag();
+      store(&re[count], Lanes<double>{}), store(&im[count], Lanes<double>{});
       for (Index i = 0; i < count; i += width<double>) {
         const auto at = psk.locate<double>(load(&re[i]), load(&im[i]));
-        const X phase = -at.across / (at.along + magnitude(at.across));
-        lowest = smaller(lowest, phase), highest = larger(highest, phase);
-        store(&re[i], at.along), store(&im[i], -at.across), store(&key[i], phase);
+        store(&re[i], at.along), store(&im[i], -at.across);
       }
       Complex part = 0;
-      for (Index i = 0; i < count; ++i) {
-        steps[first + i] = {{re[i], im[i]}, key[i]};
-        part += Complex(re[i], im[i]);
-      }
+      for (Index i = 0; i < count; ++i) part += y[i] = Complex(re[i], im[i]);
       z += part;
     }
-    store(re.data(), lowest), store(im.data(), highest);
     best.offer(&z);
-    walk(steps, problem.N, *std::min_element(re.begin(), re.begin() + width<double>),
-         *std::max_element(im.begin(), im.begin() + width<double>), z, best);
+    const double edge = key(root_of_unity(1, 2 * psk.symmetry()));
+    walk(problem.rows.data(), problem.N, -edge, 2 * edge, z, best);
   }
 
  private:
-  struct Step {
-    Complex y;
-    double key;  ///< rises with the phase of y, at least half as fast
-  };
-
   struct Bucket {
     Complex sum, start;
-    Index count = 0;
-    Index next = -1;  ///< where its next step goes, if it is kept
+    std::int32_t count = 0;
+    std::int32_t next = -1;  ///< where its next row goes, if it is kept
   };
 
-  /// Takes `count` steps from z. Their keys run from `lowest` to `highest`.
-  void walk(Step* steps, Index count, double lowest, double highest, Complex z, Incumbent& best) {
+  /// Rises with the phase of y, at least half as fast.
+  static double key(Complex y) { return y.imag() / (y.real() + std::abs(y.imag())); }
+
+  /// Takes `count` steps from z. Their keys run from `lowest` over `range`.
+  void walk(Complex* y, Index count, double lowest, double range, Complex z, Incumbent& best) {
     if (count <= 96) {
-      std::sort(steps, steps + count, [](const Step& a, const Step& b) { return a.key < b.key; });
-      for (Index i = 0; i < count; ++i) best.offer(&(z += times(turn_, steps[i].y)));
+      // Keys are stored, since a comparison that rounded differently each time could derail a sort.
+      sorted_.resize(count);
+      for (Index i = 0; i < count; ++i) sorted_[i] = {key(y[i]), i};
+      std::sort(sorted_.begin(), sorted_.end());
+      for (const auto& step : sorted_) best.offer(&(z += times(turn_, y[step.second])));
       return;
     }
-    if (highest - lowest < 1e-14) return;  // a straight line, whose ends are known
-    const Index size = std::clamp<Index>(count / 8, 16, 256);
-    const double spacing = (highest - lowest) / double(size), density = 1 / spacing;
-    const auto bucket_of = [=](const Step& step) {
-      return std::min(Index((step.key - lowest) * density), size - 1);
-    };
+    if (range < 1e-14) return;  // a straight line, whose ends are known
+    const Index size = std::clamp<Index>(count / 8, 16, 512);
+    const double spacing = range / double(size), density = 1 / spacing;
+    std::vector<std::int16_t> place(count);
+    for (Index i = 0; i < count; ++i) {
+      const double at = larger((key(y[i]) - lowest) * density, 0.0);
+      place[i] = std::int16_t(std::int32_t(smaller(at, double(size - 1))));
+    }
     std::vector<Bucket> buckets(size);
     for (Index i = 0; i < count; ++i) {
-      Bucket& bucket = buckets[bucket_of(steps[i])];
-      bucket.sum += steps[i].y;
-      ++bucket.count;
+      buckets[place[i]].sum += y[i];
+      ++buckets[place[i]].count;
     }
     for (Bucket& bucket : buckets) {
       bucket.start = z;
       best.offer(&(z += times(turn_, bucket.sum)));
     }
-    Index kept = 0;
+    std::int32_t kept = 0;
     for (Bucket& bucket : buckets) {
       // Phases in a bucket differ by at most 2 spacing <= 1/4, which bounds the path's bulge.
       const Complex move = times(turn_, bucket.sum);
@@ -97,21 +92,20 @@ class Sweep {
       bucket.next = kept;
       kept += bucket.count;
     }
-    std::vector<Step> inner(kept);
+    std::vector<Complex> inner(kept);
     for (Index i = 0; i < count; ++i) {
-      Bucket& bucket = buckets[bucket_of(steps[i])];
-      if (bucket.next >= 0) inner[bucket.next++] = steps[i];
+      Bucket& bucket = buckets[place[i]];
+      if (bucket.next >= 0) inner[bucket.next++] = y[i];
     }
-    for (const Bucket& bucket : buckets) {
+    for (Index b = 0; b < size; ++b) {
+      const Bucket& bucket = buckets[b];
       if (bucket.next < 0) continue;
-      Step* const first = inner.data() + bucket.next - bucket.count;
-      const auto [low, high] = std::minmax_element(
-          first, first + bucket.count, [](const Step& a, const Step& b) { return a.key < b.key; });
-      walk(first, bucket.count, low->key, high->key, bucket.start, best);
+      walk(&inner[bucket.next - bucket.count], bucket.count, lowest + double(b) * spacing, spacing,
+           bucket.start, best);
     }
   }
 
-  Buffer<Step> steps_;
+  std::vector<std::pair<double, Index>> sorted_;
   Complex turn_;
 };
 
