@@ -1,6 +1,9 @@
 // max ‖b + Vᴴs‖ over s in {exp(2πjk/M)}^N, for V of size N x D and an optional offset b in C^D.
 #pragma once
 
+#include <algorithm>
+#include <vector>
+
 #include "mpskcore/solve/batch.hpp"
 #include "mpskcore/solve/solver.hpp"
 
@@ -12,12 +15,26 @@ class PskWorker {
   Summary solve(const Input& input, const Psk& psk, const Control& control, Complex* s,
                 std::int64_t* indices) {
     const Verdict verdict = solver_.solve(input, psk, control, indices);
-    for (Index n = 0; n < input.N; ++n) s[n] = psk.symbol(n, indices[n]);
-    return summarise(objective(input, s, solver_.scale()), verdict);
+    // The value comes from the caller's own numbers. `scale` keeps the squares within range.
+    const double scale = solver_.scale();
+    const Index N = input.N, D = input.D;
+    z_.assign(D, 0.0);
+    if (input.offset != nullptr) add_multiple(z_.data(), input.offset, Complex(scale), D);
+    for (Index first = 0; first < N; first += sum_block) {
+      const Index last = std::min(N, first + sum_block);
+      for (Index n = first; n < last; ++n) s[n] = psk.symbol(n, indices[n]);
+      for (Index d = 0; d < D; ++d) {
+        Complex part = 0;
+        for (Index n = first; n < last; ++n) part += conj_times(input.V[n * D + d] * scale, s[n]);
+        z_[d] += part;
+      }
+    }
+    return summarise(std::sqrt(squared_norm(z_.data(), D)) / scale, verdict);
   }
 
  private:
   Solver<Psk> solver_;
+  std::vector<Complex> z_;
 };
 
 template <class Scalar>

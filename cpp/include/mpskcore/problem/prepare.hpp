@@ -54,18 +54,15 @@ class Preparation {
       largest = std::max(largest, largest_part("offset", input.offset, input.D, 1));
     }
     p.N = input.terms(), p.D = input.D, p.real = real, p.scale = unit_scale(largest);
-    double* const to = as_reals(p.rows.reserve(p.N * p.D));
-    const double* const from = as_reals(input.V);
-    const double scale = p.scale;
-    for (Index i = 0; i < 2 * input.N * p.D; i += 2) {
-      to[i] = from[i] * scale;
-      to[i + 1] = from[i + 1] * -scale;
-    }
-    for (Index i = input.N * p.D, d = 0; i < p.N * p.D; ++i) p.rows[i] = input.offset[d++] * scale;
-    std::int32_t* const origin = p.origin.reserve(p.N);
-    for (Index n = 0; n < p.N; ++n) origin[n] = std::int32_t(n);
-    p.norms.reserve(p.N);
-    measure();
+    p.rows.reserve(p.N * p.D), p.origin.reserve(p.N), p.norms.reserve(p.N);
+    measure([input, scale = p.scale](Index n, Complex* to, auto D) {
+      if (n < input.N) {
+        for (Index d = 0; d < D; ++d) to[d] = std::conj(input.V[n * D + d]) * scale;
+      } else {
+        for (Index d = 0; d < D; ++d) to[d] = input.offset[d] * scale;
+      }
+      return std::int32_t(n);
+    });
     p.bound = p.mass;
     p.axes.assign(2 * p.D, square(p.mass));
     turned_ = false;
@@ -110,31 +107,29 @@ class Preparation {
     }
   };
 
-  /// Finds the norms, and drops rows so small that their squares would underflow later.
-  void measure() {
+  /// Fills in the rows and their norms, leaving out those so small that their squares would
+  /// underflow later. fetch(n, to, D) writes row n and returns its origin.
+  template <class Fetch>
+  void measure(const Fetch& fetch) {
     Problem& p = problem_;
     Index kept = 0;
-    with_size(p.D, [&p, &kept](auto D) {
-      Complex* const rows = p.rows.data();
-      double* const norms = p.norms.data();
-      Index next = 0;
-      for (Index n = 0, N = p.N; n < N; ++n) {
-        const double squared = squared_norm(rows + n * D, D);
-        if (squared < 1e-60) continue;
-        if (next < n) {
-          std::copy_n(rows + n * D, Index(D), rows + next * D);
-          p.origin[next] = p.origin[n];
+    p.mass = 0;
+    for (Index first = 0; first < p.N; first += sum_block) {
+      const Index start = kept, last = std::min(p.N, first + sum_block);
+      with_size(p.D, [&p, &kept, fetch, first, last](auto D) {
+        Index next = kept;
+        for (Index n = first; n < last; ++n) {
+          p.origin[next] = fetch(n, &p.rows[next * D], D);
+          p.norms[next] = squared_norm(&p.rows[next * D], D);
+          if (p.norms[next] >= 1e-60) ++next;
         }
-        norms[next++] = squared;
-      }
-      kept = next;
-    });
-    p.N = kept, p.mass = 0;
-    for (Index first = 0; first < kept; first += sum_block) {
-      auto norms = Eigen::ArrayXd::Map(&p.norms[first], std::min(sum_block, kept - first));
+        kept = next;
+      });
+      auto norms = Eigen::ArrayXd::Map(&p.norms[start], kept - start);
       norms = norms.sqrt();
       p.mass += norms.sum();
     }
+    p.N = kept;
     // Vector loads run past the last row.
     std::fill_n(as_reals(p.rows.data() + kept * p.D), width<double>, 0.0);
   }
@@ -196,7 +191,10 @@ class Preparation {
       std::memmove(x + n * K, x + n * stride, kept * sizeof(double));
       if (kept < K) x[n * K + kept] = 0;
     }
-    measure();
+    measure([&p](Index n, Complex* to, auto D) {
+      for (Index d = 0; d < D; ++d) to[d] = p.rows[n * D + d];
+      return p.origin[n];
+    });
   }
 
   Problem problem_;

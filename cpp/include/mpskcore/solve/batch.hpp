@@ -33,23 +33,6 @@ struct Summary {
   std::uint64_t division = 0;
 };
 
-/// ‖b + Vᴴs‖, from the caller's own numbers. `scale` keeps the squares within range.
-inline double objective(const Input& input, const Complex* s, double scale) {
-  double squared = 0;
-  for (Index d = 0; d < input.D; ++d) {
-    Complex z = input.offset != nullptr ? input.offset[d] * scale : 0;
-    for (Index first = 0; first < input.N; first += sum_block) {
-      Complex part = 0;
-      for (Index n = first; n < std::min(input.N, first + sum_block); ++n) {
-        part += conj_times(input.V[n * input.D + d] * scale, s[n]);
-      }
-      z += part;
-    }
-    squared += abs2(z);
-  }
-  return std::sqrt(squared) / scale;
-}
-
 inline Summary summarise(double value, const Verdict& verdict) {
   if (!std::isfinite(value)) {
     throw std::invalid_argument("V is so large that the optimum overflows float64; scale it down");
