@@ -1,12 +1,11 @@
 """maximize_over against brute force."""
 
+import mpskcore
 import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 from matrices import KINDS, assert_proven, gaussian, optimum, optimum_over, psk, seeds
-
-import mpskcore
 
 ALPHABETS = {
     "random": lambda rng, K: gaussian(rng, K),

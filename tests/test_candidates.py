@@ -1,11 +1,10 @@
 import itertools
 
+import mpskcore
 import numpy as np
 import pytest
 from hypothesis import given
 from matrices import gaussian, optimum, psk, small_problems
-
-import mpskcore
 from mpskcore import reference
 
 

@@ -3,13 +3,12 @@
 import _thread
 import threading
 
+import mpskcore
 import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 from matrices import assert_proven, gaussian, optimum, psk, seeds, small_problems
-
-import mpskcore
 
 METHODS = ["auto", "search", "tree", "exhaustive", "enumerate"]
 HOPELESS = gaussian(np.random.default_rng(0), 400, 60)

@@ -1,12 +1,11 @@
 """Every method against brute force, and against each other where that is out of reach."""
 
+import mpskcore
 import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 from matrices import KINDS, assert_proven, gaussian, optimum, psk, seeds, small_problems
-
-import mpskcore
 from mpskcore import reference
 
 METHODS = ["auto", "search", "tree", "exhaustive", "enumerate"]

@@ -3,11 +3,10 @@
 import dataclasses
 import pickle
 
+import mpskcore
 import numpy as np
 import pytest
 from matrices import assert_proven, gaussian, optimum
-
-import mpskcore
 
 V = gaussian(np.random.default_rng(0), 6, 2)
 METHODS = ["auto", "search", "tree", "exhaustive", "enumerate"]

@@ -6,12 +6,11 @@ import subprocess
 import sys
 from concurrent.futures import ThreadPoolExecutor
 
+import mpskcore
 import numpy as np
 import pytest
 from matrices import KINDS, ROOT, gaussian
 from threadpoolctl import threadpool_limits
-
-import mpskcore
 
 
 @pytest.mark.parametrize("kind", ["rayleigh", "integer", "dft", "psk valued", "repeated"])

@@ -2,14 +2,13 @@
 
 import itertools
 
+import mpskcore
 import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 from matrices import KINDS, all_sums, gaussian, optimum, psk, seeds
 from scipy import sparse
-
-import mpskcore
 
 
 def brute_force(Q, M):

@@ -1,11 +1,10 @@
 """Measured and ray-traced inputs. The optima are checked by methods that share no search."""
 
+import mpskcore
 import numpy as np
 import pytest
 from matrices import assert_proven, data_file, psk
 from scipy import sparse
-
-import mpskcore
 
 
 def surface():

@@ -40,15 +40,9 @@ def with_offset(
     V: ComplexArray, offset: ArrayLike, name: str = "V", offset_name: str = "offset"
 ) -> tuple[ComplexArray, ComplexArray]:
     """Broadcast matrices (..., N, D) and offsets (..., D) to one batch shape."""
-    b = np.atleast_1d(_checks.complex_array(offset_name, offset))
-    D = V.shape[-1]
-    if b.shape[-1] != D:
-        raise ValueError(
-            f"{offset_name} must have shape (..., {D}), one entry for each column of {name}; "
-            f"got {b.shape}"
-        )
+    b = _checks.row_vectors(offset_name, offset, name, V)
     batch = _checks.broadcast_batch(name, V, offset_name, b, 1)
-    return np.broadcast_to(V, batch + V.shape[-2:]), np.broadcast_to(b, (*batch, D))
+    return np.broadcast_to(V, batch + V.shape[-2:]), np.broadcast_to(b, (*batch, V.shape[-1]))
 
 
 def flat(V: ComplexArray) -> ComplexArray:

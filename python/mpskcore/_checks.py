@@ -73,6 +73,18 @@ def broadcast_batch(
         ) from None
 
 
+def row_vectors(name: str, value: ArrayLike, other_name: str, V: ComplexArray) -> ComplexArray:
+    """Return `value` with shape (..., D), to go with matrices V of shape (..., N, D)."""
+    vectors, D = np.atleast_1d(complex_array(name, value)), V.shape[-1]
+    if vectors.shape[-1] != D:
+        raise ValueError(
+            f"{name} must have shape (..., {D}), one entry for each column of {other_name}; "
+            f"got {vectors.shape}"
+        )
+    broadcast_batch(other_name, V, name, vectors, 1)
+    return vectors
+
+
 def real_number(name: str, value: object) -> int | float:
     """Return one real number, which may come wrapped as the [[4.]] that `loadmat` gives."""
     if isinstance(value, (np.ndarray, np.generic, list, tuple)) and np.size(value) == 1:

@@ -1,11 +1,6 @@
 """The package's own exceptions."""
 
-from __future__ import annotations
-
-from typing import TYPE_CHECKING
-
-if TYPE_CHECKING:
-    from ._result import Result
+from typing import Any
 
 
 class ProblemTooLarge(ValueError):
@@ -13,9 +8,9 @@ class ProblemTooLarge(ValueError):
 
 
 class Interrupted(KeyboardInterrupt):
-    """Ctrl-C stopped a solve. `result` holds the best sequence so far, with a true bound."""
+    """Ctrl-C stopped a solve. `result` is the best `Result` or `Beamformer` so far."""
 
-    def __init__(self, result: Result) -> None:
+    def __init__(self, result: Any) -> None:
         super().__init__(result)
         self.result = result
 

@@ -2,7 +2,12 @@
 
 import os
 from importlib import import_module
+from pathlib import Path
 from typing import Any
+
+import numpy as np
+
+from ._checks import ComplexArray, IndexArray
 
 LEVELS = ("baseline", "avx2", "avx512")
 available: list[str] = import_module("._cpu", __package__).levels()
@@ -23,6 +28,17 @@ def _chosen_level() -> str:
 
 level = _chosen_level()
 engine = load(level)
+
+
+def symbols(indices: IndexArray, M: int) -> ComplexArray:
+    """Return exp(2jπ indices / M) as the engine does, exact on the axes."""
+    if indices.size <= M:
+        return np.asarray(engine.symbols(indices, M))
+    return np.asarray(engine.symbols(np.arange(M), M)[indices])
+
+
+def cmake_dir() -> Path:
+    return Path(engine.__file__).parent / "share" / "cmake" / "mpskcore"
 
 
 def build_info() -> dict[str, Any]:

@@ -1,17 +1,19 @@
 """max sᴴQs for any Hermitian Q, rank by rank."""
 
-import time
-from collections.abc import Iterator
+import math
+from collections.abc import Callable, Iterator
+from functools import partial
 from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
 from . import _call, _checks
-from ._call import Method, Settings
+from ._call import Method, SolverOptions
 from ._native import engine
 from ._progress import ProgressOption, Reporter
 from ._result import Result
+from ._stages import Stages
 
 
 def maximize_quadratic(
@@ -48,8 +50,10 @@ def maximize_quadratic(
         return _call.run(
             engine.maximize_quadratic, (matrix, single, order, chosen), checked, progress
         )
-    with Reporter(progress) as report:
-        return _solve_each(matrix, (single, order, chosen), checked, report)
+    options = SolverOptions(method=method, time_limit=time_limit, gap=gap, progress=progress)
+    solve = partial(maximize_quadratic, M=order, threads=threads, rank=chosen)
+    with Stages(math.prod(matrix.shape[:-2]), threads, options) as stages:
+        return _solve_each(np.asarray(Q), solve, stages)
 
 
 def rank_path(
@@ -90,24 +94,14 @@ def _steps(path: Any, reporter: Reporter) -> Iterator[Result]:
         yield _call.result_of(reply, ())
 
 
-def _solve_each(
-    Q: _checks.ComplexArray, arguments: tuple[Any, ...], checked: Settings, report: Reporter
-) -> Result:
-    threads, method, time_limit, gap = checked
-    matrices, N = _call.flat(Q), Q.shape[-1]
-    count, start = len(matrices), time.monotonic()
+def _solve_each(Q: NDArray[Any], solve: Callable[..., Result], stages: Stages) -> Result:
+    matrices, N = Q.reshape(-1, *Q.shape[-2:]), Q.shape[-1]
     kinds = (np.complex128, N), (np.int64, N), np.float64, np.float64, np.bool_, np.int64
-    columns = [np.empty(count, dtype=kind) for kind in kinds]
+    columns = [np.empty(len(matrices), dtype=kind) for kind in kinds]
     for i, matrix in enumerate(matrices):
-        elapsed = time.monotonic() - start
-        report(i, count, elapsed=elapsed)
-        share = None if time_limit is None else max(0.0, time_limit - elapsed) / (count - i)
-        reply = engine.maximize_quadratic(matrix, *arguments, (threads, method, share, gap, None))
-        if reply[-1] is not None:
-            raise reply[-1]
-        for column, field in zip(columns, reply, strict=False):
+        *fields, method = vars(solve(matrix, **stages.next(1))).values()
+        for column, field in zip(columns, (*fields, _call.METHODS.index(method)), strict=True):
             column[i] = field
-    report(count, count, elapsed=time.monotonic() - start)
     return _call.result_of((*columns, 0, None), Q.shape[:-2])
 
 
