@@ -1,0 +1,147 @@
+"""The best phase settings for a transmit array or a reflecting surface."""
+
+from dataclasses import dataclass
+from typing import Any, Unpack
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from . import _call, _checks
+from ._call import SolverOptions
+from ._checks import ComplexArray, IndexArray
+from ._errors import Interrupted
+from ._result import Frozen, Result
+from ._solve import Alphabet, maximize, maximize_over
+from ._stages import solver_options
+
+__all__ = ["Beamformer", "beamform", "configure_surface"]
+
+
+@dataclass(frozen=True, eq=False)
+class Beamformer(Frozen):
+    """Transmit weights w and the receiver that goes with them.
+
+    The last three fields are Python scalars for one channel, and arrays for a batch.
+
+    Attributes:
+        weights: w, of unit modulus, `(..., n_tx)`. Divide by sqrt(n_tx) for unit total power.
+        indices: what to feed back, `(..., n_tx)`: w = exp(2jπ indices / M). The first is 0.
+        combiner: R⁻¹Hw, `(..., n_rx)`. The receiver forms `np.vdot(combiner, y)`.
+        gain: wᴴHᴴR⁻¹Hw, the SNR after the combiner for a symbol of unit power.
+        upper_bound: no weights have a higher gain.
+        optimal: whether the weights are proven best.
+    """
+
+    weights: ComplexArray
+    indices: IndexArray
+    combiner: ComplexArray
+    gain: Any
+    upper_bound: Any
+    optimal: Any
+
+
+def beamform(
+    H: ArrayLike,
+    M: int,
+    threads: int | None = None,
+    *,
+    noise_cov: ArrayLike | None = None,
+    **options: Unpack[SolverOptions],
+) -> Beamformer:
+    """Find the M-PSK weights w with the highest SNR in y = Hwx + noise.
+
+    Args:
+        H: the channel, `(..., n_rx, n_tx)`. A 1-D H is one receive antenna.
+        noise_cov: R, as `(..., n_rx, n_rx)`, one variance for each antenna, or one for all.
+            None is white noise of variance 1.
+        options: `method`, `time_limit`, `gap` and `progress`, as in `maximize`.
+
+    >>> best = beamform([[1, 1j, -1]], M=4)
+    >>> best.indices, round(best.gain, 9)
+    (array([0, 3, 2]), 9.0)
+    """
+    given = _checks.numeric("H", H)
+    channel = _checks.matrices("H", given, "n_rx, n_tx")
+    channel = channel.T if given.ndim == 1 else channel
+    whitener = None if noise_cov is None else _whitener(noise_cov, channel)
+    whitened = channel if whitener is None else whitener @ channel
+
+    def finish(result: Result) -> Beamformer:
+        combiner = whitened @ result.s[..., None]
+        if whitener is not None:
+            combiner = _adjoint(whitener) @ combiner
+        gain, bound = result.value * result.value, result.upper_bound * result.upper_bound
+        return Beamformer(result.s, result.indices, combiner[..., 0], gain, bound, result.optimal)
+
+    try:
+        return finish(maximize(_adjoint(whitened), M, threads, **solver_options(options)))
+    except Interrupted as interrupted:
+        raise Interrupted(finish(interrupted.result)) from None
+
+
+def configure_surface(
+    cascade: ArrayLike,
+    alphabet: int | Alphabet,
+    threads: int | None = None,
+    *,
+    direct: ArrayLike | None = None,
+    **options: Unpack[SolverOptions],
+) -> Result:
+    """Find the reflection coefficients s that maximise ‖direct + s @ cascade‖.
+
+    Args:
+        cascade: `(..., N, D)`. Row n is the channel to the D antennas by way of element n.
+        alphabet: the number M of ideal phases, or the coefficients that the elements can take, as
+            in `maximize_over`.
+        direct: `(..., D)`, the channel that passes the surface by.
+        options: `method`, `time_limit`, `gap` and `progress`, as in `maximize`.
+
+    >>> configure_surface([1, 1j, -1], 4, direct=1j).indices
+    array([1, 0, 3])
+    """
+    V, offset = _checks.matrices("cascade", cascade).conj(), None
+    if direct is not None:
+        V, offset = _call.with_offset(V, direct, "cascade", "direct")
+    solver_options(options)
+    given: Any = alphabet
+    if np.isscalar(given) or getattr(given, "shape", None) in ((), (1, 1)):
+        return maximize(V, given, threads, offset=offset, **options)
+    return maximize_over(V, given, threads, offset=offset, **options)
+
+
+def _adjoint(matrices: ComplexArray) -> ComplexArray:
+    return matrices.conj().swapaxes(-1, -2)
+
+
+def _whitener(noise_cov: ArrayLike, H: ComplexArray) -> ComplexArray:
+    """Return W with WᴴW = R⁻¹."""
+    given, n_rx = _checks.numeric("noise_cov", noise_cov), H.shape[-2]
+    R = _checks.complex_array("noise_cov", given)
+    if R.shape in ((), (1,), (1, 1), (n_rx,)):
+        R = R * np.eye(n_rx)
+    if R.shape[-2:] != (n_rx, n_rx):
+        raise ValueError(
+            f"noise_cov must have shape (..., {n_rx}, {n_rx}) to match H, got {R.shape}"
+        )
+    _checks.broadcast_batch("H", H, "noise_cov", R, 2)
+    variances = np.diagonal(R, axis1=-2, axis2=-1).real
+    _require(
+        (variances > 0).all(axis=-1), "positive definite: a variance on its diagonal is not above 0"
+    )
+    # Correlations are judged, so that antennas may differ in noise power by any factor.
+    scale = 1 / np.sqrt(variances)[..., None, :]
+    C = R * scale * scale.swapaxes(-1, -2)
+    single = given.dtype.char in "efF"
+    _require((abs(C - _adjoint(C)) <= (1e-4 if single else 1e-10)).all(axis=(-2, -1)), "Hermitian")
+    values, vectors = np.linalg.eigh((C + _adjoint(C)) / 2)
+    rounding = 4 * n_rx * np.finfo(np.float32 if single else np.float64).eps
+    _require(
+        values[..., 0] > rounding, "positive definite: it is singular or has a negative eigenvalue"
+    )
+    return np.asarray(_adjoint(vectors) / np.sqrt(values)[..., None] * scale)
+
+
+def _require(holds: Any, what: str) -> None:
+    if not holds.all():
+        place = np.argwhere(~holds)[0].tolist() if holds.ndim else ""
+        raise ValueError(f"noise_cov{place} is not {what}")

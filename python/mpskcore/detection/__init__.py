@@ -1,0 +1,26 @@
+"""Maximum-likelihood noncoherent detection of differentially encoded M-PSK.
+
+A block of N symbols s reaches n_rx antennas through a channel h that is constant and unknown:
+
+    Y = s hᵀ + noise,    Y of shape (..., N, n_rx).
+
+The data are the N - 1 phase steps k in s[n + 1] = s[n] exp(j (2πk/M + rotation)). The likeliest
+sequence is the one that maximises ‖Yᴴs‖.
+"""
+
+from ._blocks import detect, detect_coherent, detect_differential
+from ._mapping import differential_encode, from_bits, to_bits
+from ._soft import soft_detect
+from ._streams import detect_stream, soft_detect_stream
+
+__all__ = [
+    "detect",
+    "detect_coherent",
+    "detect_differential",
+    "detect_stream",
+    "differential_encode",
+    "from_bits",
+    "soft_detect",
+    "soft_detect_stream",
+    "to_bits",
+]

@@ -1,0 +1,86 @@
+"""From bits to phase steps to symbols, and back."""
+
+import math
+from typing import Literal
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from .. import _checks
+from .._checks import ComplexArray, IndexArray
+from .._native import symbols
+
+Labels = Literal["gray", "binary"]
+
+
+def differential_encode(data: ArrayLike, M: int, *, rotation: float = 0.0) -> ComplexArray:
+    """Turn `(..., L)` phase steps from 0 to M - 1 into `(..., L + 1)` symbols, the first being 1.
+
+    Step k turns the phase by 2πk/M + `rotation` radians. π/4-DQPSK is M = 4 with rotation = π/4.
+
+    >>> differential_encode([1, 1, 2], M=4)
+    array([ 1.+0.j,  0.+1.j, -1.+0.j,  1.+0.j])
+    """
+    order = _checks.whole_number("M", M, 1, 2**31)
+    steps = _digits("data", data, order)
+    phases = np.zeros((*steps.shape[:-1], steps.shape[-1] + 1), dtype=np.int64)
+    np.cumsum(steps, axis=-1, out=phases[..., 1:])
+    return symbols(phases % order, order) * turning(rotation, phases.shape[-1])
+
+
+def to_bits(steps: ArrayLike, M: int, *, labels: Labels = "gray") -> IndexArray:
+    """Turn `(..., L)` phase steps into `(..., L log2(M))` bits, the most significant first.
+
+    >>> to_bits([0, 1, 2, 3], M=4)
+    array([0, 0, 0, 1, 1, 1, 1, 0])
+    """
+    width = bits_per_step(M, labels)
+    words = _digits("steps", steps, 2**width)
+    if labels == "gray":
+        words = words ^ (words >> 1)
+    bits = words[..., None] >> np.arange(width - 1, -1, -1) & 1
+    return bits.reshape(*words.shape[:-1], words.shape[-1] * width)
+
+
+def from_bits(bits: ArrayLike, M: int, *, labels: Labels = "gray") -> IndexArray:
+    """Turn `(..., L log2(M))` bits into `(..., L)` phase steps. It undoes `to_bits`.
+
+    >>> from_bits([1, 1, 1, 0], M=4)
+    array([2, 3])
+    """
+    width = bits_per_step(M, labels)
+    given = _digits("bits", bits, 2)
+    if given.shape[-1] % width:
+        raise ValueError(f"bits must come in groups of {width}, got {given.shape[-1]}")
+    groups = given.reshape(*given.shape[:-1], given.shape[-1] // width, width)
+    if labels == "gray":
+        groups = np.bitwise_xor.accumulate(groups, axis=-1)
+    return np.asarray(groups @ (1 << np.arange(width - 1, -1, -1)))
+
+
+def bits_per_step(M: int, labels: Labels) -> int:
+    order = _checks.whole_number("M", M, 1)
+    if order < 2 or order & (order - 1):
+        raise ValueError(f"M must be a power of two from 2 to carry bits, got {order}")
+    if labels not in ("gray", "binary"):
+        raise ValueError(f"labels must be 'gray' or 'binary', got {labels!r}")
+    return order.bit_length() - 1
+
+
+def turning(rotation: float, length: int) -> ComplexArray:
+    """Return exp(j rotation n) for n below `length`."""
+    angle = _checks.real_number("rotation", rotation)
+    if not math.isfinite(angle):
+        raise ValueError(f"rotation must be a finite angle in radians, got {angle}")
+    return np.asarray(np.exp(1j * angle * np.arange(length)))
+
+
+def _digits(name: str, value: ArrayLike, base: int) -> IndexArray:
+    array = np.atleast_1d(_checks.numeric(name, value))
+    valid = (array.real >= 0) & (array.real < base) & (array == np.floor(array.real + 0.0))
+    if not valid.all():
+        place = np.argwhere(~valid)[0].tolist()
+        raise ValueError(
+            f"{name}{place} must be a whole number from 0 to {base - 1}, got {array[tuple(place)]}"
+        )
+    return np.asarray(array.real, dtype=np.int64)
