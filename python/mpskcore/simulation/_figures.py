@@ -1,0 +1,156 @@
+"""The quantitative figures of Kyrillidis and Karystinos (2014), redrawn."""
+
+import csv
+import os
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass
+from functools import partial
+from math import comb
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from .._candidates import candidate_count
+from .._extras import require
+from .._files import replacing
+from .._progress import ProgressOption, Reporter
+from ._links import Receiver, beamforming_error_rate, detection_error_rate
+from ._monte_carlo import ErrorRate, RunOptions
+
+
+@dataclass(frozen=True)
+class _Curve:
+    label: str
+    style: str
+    x: Sequence[float]
+    y: Sequence[float]
+    interval: tuple[Sequence[float], Sequence[float]] | None = None
+
+
+@dataclass(frozen=True)
+class _Figure:
+    name: str
+    title: str
+    axes: tuple[str, str]
+    columns: tuple[str, str]
+    curves: list[_Curve]
+    limits: tuple[float, float] | None = None
+
+
+def draw_figures(
+    folder: str | os.PathLike[str] = "figures",
+    threads: int | None = None,
+    *,
+    channels: int = 1000,
+    seed: int = 0,
+    progress: ProgressOption = False,
+    client: Any = None,
+) -> list[Path]:
+    """Write each figure into `folder` as a PNG and a CSV file, and return their paths."""
+    require("matplotlib", "plot")
+    run: RunOptions = {"channels": channels, "seed": seed, "client": client}
+    makers: list[Callable[[], _Figure]] = [
+        lambda: _detection(threads, run),
+        *(partial(_beamforming, M, threads, run) for M in (4, 8, 16)),
+        *(partial(_candidates, M) for M in (4, 8)),
+    ]
+    Path(folder).mkdir(parents=True, exist_ok=True)
+    paths = []
+    with Reporter(progress, "figure") as report:
+        for done, make in enumerate(makers):
+            report(done, len(makers))
+            figure = make()
+            paths += [Path(folder, figure.name + suffix) for suffix in (".png", ".csv")]
+            _draw(figure, paths[-2])
+            _tabulate(figure, paths[-1])
+        report(len(makers), len(makers))
+    return paths
+
+
+def _candidates(M: int) -> _Figure:
+    """The counts of the earlier methods are the formulas in the paper's Table I."""
+    lengths = range(4, 51)
+    curves = [_Curve("exhaustive search", "k-", lengths, [M ** (N - 1) for N in lengths])]
+    for D, line in ((2, "-"), (3, "--")):
+        for label, colour, counts in _formulas(lengths, D, M):
+            curves.append(_Curve(f"{label}, D = {D}", colour + line, lengths, counts))
+    axes = "sequence length N", "candidate sequences"
+    title = f"Size of the candidate set, M = {M}"
+    return _Figure(f"candidates_M{M}", title, axes, ("N", "count"), curves, (1e1, 1e14))
+
+
+def _formulas(lengths: range, D: int, M: int) -> Iterator[tuple[str, str, list[int]]]:
+    yield "Voronoi cells (lower bound)", "C3", [comb(M * N, 2 * D - 1) for N in lengths]
+    if M == 4:
+        yield (
+            "reverse search",
+            "C1",
+            [sum(comb(2 * N - 1, d) for d in range(2 * D)) for N in lengths],
+        )
+    yield "the paper's set", "C0", [candidate_count(N, D, M) for N in lengths]
+
+
+def _detection(threads: int | None, run: RunOptions) -> _Figure:
+    receivers: list[tuple[Receiver, str, str]] = [
+        ("differential", "two-symbol differential", ":"),
+        ("sequence", "sequence detection", "o-"),
+        ("coherent", "MRC, channel known", "--"),
+    ]
+    curves = [
+        _rates(
+            f"{M}-PSK, {label}",
+            colour + line,
+            detection_error_rate(M, np.arange(0, 21, 2), threads, receiver=receiver, **run),
+        )
+        for M, colour in ((8, "C1"), (4, "C0"))
+        for receiver, label, line in receivers
+    ]
+    axes = "SNR at each antenna (dB)", "symbol error rate"
+    title = "Noncoherent detection, 1 x 2 antennas, N = 16"
+    return _Figure("detection", title, axes, ("snr_db", "rate"), curves, (1e-4, 1))
+
+
+def _beamforming(M: int, threads: int | None, run: RunOptions) -> _Figure:
+    snr_db = np.arange(-30, 11)
+    curves = [
+        _rates(f"N = {N}", f"C{i}-", beamforming_error_rate(M, snr_db, threads, n_tx=N, **run))
+        for i, N in enumerate((4, 8, 12, 20, 28, 256))
+    ]
+    axes = "total transmit SNR (dB)", "bit error rate"
+    title = f"{M}-PSK beamforming, N x 2 antennas"
+    return _Figure(f"beamforming_M{M}", title, axes, ("snr_db", "rate"), curves, (1e-5, 0.5))
+
+
+def _rates(label: str, style: str, rates: ErrorRate) -> _Curve:
+    interval = rates.low.tolist(), rates.high.tolist()
+    return _Curve(label, style, rates.snr_db.tolist(), rates.rate.tolist(), interval)
+
+
+def _draw(figure: _Figure, path: Path) -> None:
+    canvas = require("matplotlib.figure", "plot").Figure(figsize=(7, 4.8), layout="constrained")
+    axes = canvas.subplots()
+    for curve in figure.curves:
+        x, y = np.array(curve.x), np.array(curve.y, dtype=float)
+        seen = y > 0
+        (line,) = axes.semilogy(x[seen], y[seen], curve.style, label=curve.label, markersize=4)
+        if curve.interval is not None:
+            low, high = np.array(curve.interval)[:, seen]
+            axes.fill_between(x[seen], low, high, color=line.get_color(), alpha=0.13, linewidth=0)
+    axes.set(title=figure.title, xlabel=figure.axes[0], ylabel=figure.axes[1], ylim=figure.limits)
+    axes.margins(x=0)
+    axes.grid(alpha=0.3)
+    axes.legend(fontsize="small", loc="lower left" if figure.curves[0].interval else "lower right")
+    with replacing(path) as scratch:
+        canvas.savefig(scratch, dpi=110)
+
+
+def _tabulate(figure: _Figure, path: Path) -> None:
+    with replacing(path) as scratch, scratch.open("w", newline="", encoding="utf-8") as file:
+        table = csv.writer(file)
+        table.writerow(
+            ["curve", *figure.columns, *(["low", "high"] * bool(figure.curves[0].interval))]
+        )
+        for curve in figure.curves:
+            rows = zip(curve.x, curve.y, *(curve.interval or ()), strict=True)
+            table.writerows([curve.label, *row] for row in rows)
