@@ -1,5 +1,8 @@
 """Find the M-PSK sequence s that maximises ‖Vᴴs‖, exactly and with proof."""
 
+from importlib import import_module
+from types import ModuleType
+
 from . import reference
 from ._candidates import candidate_count, candidates, iter_candidates
 from ._errors import Interrupted, ProblemTooLarge
@@ -26,3 +29,10 @@ __all__ = [
     "rank_path",
     "reference",
 ]
+
+
+def __getattr__(name: str) -> ModuleType:
+    """Import a module on first use, so that `mpskcore.detection` works after `import mpskcore`."""
+    if name in ("beamforming", "detection", "distributed", "io", "matlab", "simulation"):
+        return import_module(f".{name}", __name__)
+    raise AttributeError(f"module {__name__!r} has no attribute {name!r}")

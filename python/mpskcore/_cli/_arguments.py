@@ -1,0 +1,138 @@
+"""The command's arguments."""
+
+import argparse
+import re
+from pathlib import Path
+from typing import Any, NoReturn
+
+from .. import _native
+from .._call import METHODS
+from . import _commands
+
+_FLAGS = "time_limit|gap|method|variable|delimiter|decimal|skip_rows|skip_columns|pairs"
+
+
+def in_flags(message: str) -> str:
+    """Rewrite the keyword arguments that a message names, as in `time_limit=`, to flags."""
+
+    def flag(match: re.Match[str]) -> str:
+        return "--" + match[1].replace("_", "-") + (" " if match[2] else "")
+
+    return re.sub(rf"\b({_FLAGS})=(?=([\w'\".])?)", flag, message)
+
+
+class _Parser(argparse.ArgumentParser):
+    def __init__(self, **settings: Any) -> None:
+        # An abbreviation that works today would break when a flag is added.
+        super().__init__(allow_abbrev=False, **settings)
+
+    def error(self, message: str) -> NoReturn:
+        self.exit(2, f"{self.prog}: error: {message} (see {self.prog} --help)\n")
+
+
+def parser() -> argparse.ArgumentParser:
+    top = _Parser(
+        prog="mpskcore",
+        description="Find the M-PSK sequence s that maximises ||V^H s||, exactly.",
+        epilog="exit codes: 0 done, 1 bad input, 2 bad arguments, 3 too large, 130 interrupted",
+    )
+    top.add_argument("--version", action="version", version=_native.build_info()["version"])
+    top.add_argument(
+        "--cmake-dir",
+        dest="run",
+        action="store_const",
+        const=lambda _: print(_native.cmake_dir()),
+        help="print the folder of the CMake package, for C++ projects",
+    )
+    top.set_defaults(run=lambda _: top.error("choose a command"))
+    commands = top.add_subparsers(title="commands", metavar="COMMAND")
+
+    def command(name: str, summary: str) -> argparse.ArgumentParser:
+        sub = commands.add_parser(name, help=summary, description=summary)
+        sub.set_defaults(run=getattr(_commands, name))
+        return sub
+
+    solve = command("solve", "maximise ||offset + V^H s|| for the N x D matrix V in a file")
+    _add_problem(solve)
+    solve.add_argument(
+        "--offset", metavar="SOURCE", help="D entries: a file, or a variable of FILE"
+    )
+
+    beamform = command("beamform", "find the best weights for the n_rx x n_tx channel in a file")
+    _add_problem(beamform)
+    beamform.add_argument(
+        "--noise-cov", metavar="SOURCE", help="the noise covariance: a file, or a variable of FILE"
+    )
+
+    detect = command("detect", "detect the phase steps in a recording of L x n_rx symbols")
+    _add_problem(detect)
+    _add_detection(detect.add_argument_group("detection"))
+
+    figures = command("figures", "redraw the paper's figures as PNG and CSV")
+    figures.add_argument("-o", "--output", default="figures", metavar="FOLDER", help="(figures)")
+    figures.add_argument("--channels", type=int, default=1000, help="for each point (1000)")
+    figures.add_argument("--seed", type=int, default=0, help="(0)")
+    figures.add_argument("--threads", type=int, help="(all cores)")
+
+    info = command("info", "describe the engine in use")
+    info.add_argument("--json", action="store_true", help="print JSON")
+    return top
+
+
+def _add_problem(sub: argparse.ArgumentParser) -> None:
+    sub.add_argument("file", type=Path, metavar="FILE", help=".mat, .npy, .npz, HDF5 or text")
+    sub.add_argument("-M", type=int, required=True, help="the number of phases")
+
+    reading = sub.add_argument_group("reading")
+    reading.add_argument("--variable", metavar="NAME", help="the array, if FILE has several")
+    reading.add_argument("--transpose", action="store_true", help="swap the axes; no conjugate")
+    reading.add_argument(
+        "--pairs", choices=["interleaved", "halves", "none"], help="how re and im columns pair up"
+    )
+    reading.add_argument("--delimiter", help="between cells: a character, tab or space")
+    reading.add_argument("--decimal", metavar="MARK", help="the decimal mark: . or ,")
+    reading.add_argument("--skip-rows", type=int, metavar="COUNT", help="lines above the matrix")
+    reading.add_argument("--skip-columns", type=int, metavar="COUNT", help="columns to its left")
+
+    solver = sub.add_argument_group("solver")
+    solver.add_argument("--threads", type=int, help="(all cores)")
+    solver.add_argument("--method", choices=METHODS, default="auto", help="(auto)")
+    solver.add_argument(
+        "--time-limit", type=float, metavar="SECONDS", help="then give the best so far, and a bound"
+    )
+    solver.add_argument(
+        "--gap", type=float, default=0.0, help="stop within this fraction of the bound"
+    )
+
+    output = sub.add_argument_group("output")
+    output.add_argument("--json", action="store_true", help="print JSON")
+    output.add_argument(
+        "-o", "--output", type=Path, metavar="PATH", help=".mat, .npz, .csv or .json"
+    )
+    output.add_argument(
+        "--plot",
+        type=Path,
+        nargs="?",
+        const=Path("result.png"),
+        metavar="PATH",
+        help="draw the result as .png, .pdf or .svg (result.png)",
+    )
+
+
+def _add_detection(group: Any) -> None:
+    group.add_argument("--block", type=int, default=16, help="symbols with one channel (16)")
+    group.add_argument(
+        "--rotation", type=float, default=0.0, metavar="DEGREES", help="45 for pi/4-DQPSK (0)"
+    )
+    group.add_argument(
+        "--bits", choices=["gray", "binary"], help="also give bits, with this mapping"
+    )
+    group.add_argument(
+        "--noise-variance", type=float, metavar="VARIANCE", help="also give log-likelihood ratios"
+    )
+    group.add_argument(
+        "--raw",
+        action="store_true",
+        help=f"FILE is bare complex64, as is assumed for {', '.join(_commands.RAW_SUFFIXES)}",
+    )
+    group.add_argument("--antennas", type=int, default=1, help="interleaved in a raw file (1)")

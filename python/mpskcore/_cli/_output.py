@@ -1,0 +1,115 @@
+"""A result's fields as text, JSON and files. docs/command-line.md states these formats."""
+
+import csv
+import json
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from .._extras import require
+from .._files import replacing
+
+Fields = dict[str, Any]
+
+FORMAT_VERSION = 1
+_MOST_SHOWN = 1024
+
+
+def readable(fields: Fields) -> str:
+    """Leaves out the symbols themselves, which `indices` give."""
+    shown = {name: value for name, value in fields.items() if name not in ("s", "weights")}
+    width = max(map(len, shown)) + 2
+    lines = [name.ljust(width) + _text(value, width) for name, value in shown.items()]
+    if any(np.size(value) > _MOST_SHOWN for value in shown.values()):
+        lines.append("Use --json or -o for every entry.")
+    return "\n".join(lines)
+
+
+def _text(value: Any, indent: int) -> str:
+    if isinstance(value, np.ndarray):
+        return np.array2string(
+            value, 100, precision=6, threshold=_MOST_SHOWN, edgeitems=8, prefix=" " * indent
+        )
+    if isinstance(value, list):
+        return ", ".join(value)
+    return f"{value:.12g}" if isinstance(value, float) else str(value)
+
+
+def as_json(fields: Fields) -> str:
+    """Complex numbers become [re, im], and an infinite bound becomes null."""
+
+    def plain(value: Any) -> Any:
+        array = np.asarray(value)
+        if array.dtype.kind == "c":
+            array = np.stack([array.real, array.imag], axis=-1)
+        if array.dtype.kind == "f":
+            array = np.where(np.isfinite(array), array, np.array(None))
+        return array.tolist()
+
+    return json.dumps({name: plain(value) for name, value in _versioned(fields).items()})
+
+
+def check(path: Path) -> None:
+    if path.suffix.lower() not in _WRITERS:
+        raise ValueError(f"the output must end in {', '.join(_WRITERS)}; got {path}")
+    if path.suffix.lower() == ".mat":
+        require("scipy.io", "io")
+
+
+def save(path: Path, fields: Fields) -> None:
+    with replacing(path) as scratch:
+        _WRITERS[path.suffix.lower()](scratch, fields)
+
+
+def _versioned(fields: Fields) -> Fields:
+    return {**fields, "format_version": FORMAT_VERSION}
+
+
+def _write_mat(path: Path, fields: Fields) -> None:
+    """Integers become doubles, since MATLAB cannot multiply an integer by a complex number."""
+    arrays = {name: np.asarray(value) for name, value in _versioned(fields).items()}
+    for name, array in arrays.items():
+        if array.dtype.kind == "i":
+            arrays[name] = array.astype(np.float64)
+        elif array.dtype.kind == "U" and array.ndim:
+            arrays[name] = array.astype(object)  # a cell array
+    require("scipy.io", "io").savemat(path, arrays, oned_as="column")
+
+
+def _write_csv(path: Path, fields: Fields) -> None:
+    """One row for each symbol or step."""
+    columns: Fields = {}
+    if "steps" in fields:
+        count = len(fields["steps"])
+        columns = {"n": np.arange(count), "steps": fields["steps"]}
+        for name in ("bits", "llr"):
+            for b, column in enumerate(
+                fields[name].reshape(count, -1).T if name in fields and count else ()
+            ):
+                columns[f"{name}_{b}"] = column
+    else:
+        indices = fields["indices"]
+        problem, n = np.divmod(np.arange(indices.size), indices.shape[-1])
+        columns = {"problem": problem, "n": n, "indices": indices.ravel()}
+        name = "s" if "s" in fields else "weights"
+        columns[f"{name}_real"], columns[f"{name}_imag"] = (
+            fields[name].real.ravel(),
+            fields[name].imag.ravel(),
+        )
+        for name in ("value", "gain", "upper_bound", "optimal", "method"):
+            if name in fields:
+                column = np.ravel(fields[name])[problem]
+                columns[name] = column.astype(int) if name == "optimal" else column
+    with path.open("w", newline="", encoding="utf-8") as file:
+        table = csv.writer(file)
+        table.writerow(columns)
+        table.writerows(zip(*columns.values(), strict=True))
+
+
+_WRITERS: dict[str, Any] = {
+    ".mat": _write_mat,
+    ".npz": lambda path, fields: np.savez(path, **_versioned(fields)),
+    ".csv": _write_csv,
+    ".json": lambda path, fields: path.write_text(as_json(fields) + "\n"),
+}

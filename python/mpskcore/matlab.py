@@ -1,0 +1,28 @@
+"""The call of the MATLAB code that the paper's authors published, for ports that rely on it."""
+
+from numpy.typing import ArrayLike
+
+from . import _checks
+from ._candidates import candidates
+from ._checks import ComplexArray
+from ._native import symbols
+
+__all__ = ["rankD_compute_candidates"]
+
+
+def rankD_compute_candidates(V: ArrayLike, N: int, D: int, M: int) -> ComplexArray:
+    """Return the candidate set of an N x D matrix V as a complex N x count matrix, rank D first.
+
+    The order within a rank, and the rotation of each column, need not match the MATLAB code's.
+    Here the first symbol of every column is 1. To get the best column, call `maximize` instead.
+
+    >>> rankD_compute_candidates([[1, 0], [1j, 1], [-1, 1j]], 3, 2, 4).shape
+    (3, 13)
+    """
+    matrix = _checks.matrices("V", V)
+    shape = _checks.whole_number("N", N, 1), _checks.whole_number("D", D, 1)
+    if matrix.shape != shape:
+        hint = "; transpose it" if matrix.shape == shape[::-1] else ""
+        raise ValueError(f"V must be N x D = {shape}, got {matrix.shape}{hint}")
+    order = _checks.whole_number("M", M, 1)
+    return symbols(candidates(matrix, order)[::-1], order).T
