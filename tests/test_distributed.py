@@ -78,6 +78,7 @@ def test_a_worker_is_killed_mid_run(client, shape):
 
     def kill_one(report):
         if victims:
+            assert victims[0] != os.getpid()
             assert report.done < report.total
             os.kill(victims.pop(), getattr(signal, "SIGKILL", signal.SIGTERM))
 

@@ -11,6 +11,15 @@ execute_process(
 file(TO_CMAKE_PATH "${eigen_prefix}/include/eigen3" eigen_include)
 install(DIRECTORY ${eigen_include}/Eigen DESTINATION include/eigen3)
 
+# pybind11 is compiled in, and its licence asks for its text to go along.
+execute_process(
+  COMMAND
+    ${Python_EXECUTABLE} -c
+    "import importlib.metadata as m; print(*[f.locate().as_posix() for f in m.files('pybind11') if f.name == 'LICENSE'], sep=';')"
+  OUTPUT_VARIABLE pybind11_licence
+  OUTPUT_STRIP_TRAILING_WHITESPACE COMMAND_ERROR_IS_FATAL ANY)
+install(FILES ${pybind11_licence} DESTINATION share/licenses/pybind11)
+
 pybind11_add_module(_cpu NO_EXTRAS cpu.cpp)
 target_compile_features(_cpu PRIVATE cxx_std_17)
 install(TARGETS _cpu DESTINATION .)
