@@ -127,8 +127,7 @@ std::unique_ptr<detail::Quadratic> quadratic_of(const py::object& Q, bool single
     sparse = Q.cast<detail::Sparse>();
   }
   const py::gil_scoped_release no_gil;
-  return std::make_unique<detail::Quadratic>(std::move(sparse), detail::hermitian_tolerance(single),
-                                             M);
+  return std::make_unique<detail::Quadratic>(sparse, detail::hermitian_tolerance(single), M);
 }
 
 /// In the form that solve() returns.

@@ -43,7 +43,7 @@ struct Alphabets {
     std::vector<Index> of_row(N + 1, Index(shapes.size()));
     for (Index n = 0; n < N; ++n) of_row[n] = set_of(n);
     shapes.push_back({1});  // the offset's
-    polygons.emplace(std::move(shapes), std::move(of_row));
+    polygons = Polygons(std::move(shapes), std::move(of_row));
   }
 
   Index set_of(Index row) const { return points.size() == 1 ? 0 : row; }
@@ -51,7 +51,7 @@ struct Alphabets {
   std::vector<Eigen::VectorXcd> points;
   std::vector<Hull> hulls;
   std::optional<Psk> psk;
-  std::optional<Polygons> polygons;
+  Polygons polygons{{}, {}};  ///< where there is no psk
 };
 
 class AlphabetWorker {
@@ -61,7 +61,7 @@ class AlphabetWorker {
     const Input centred = centre(input, alphabets);
     const Verdict verdict =
         alphabets.psk ? psk_solver_.solve(centred, *alphabets.psk, control, indices)
-                      : polygon_solver_.solve(centred, *alphabets.polygons, control, indices);
+                      : polygon_solver_.solve(centred, alphabets.polygons, control, indices);
     for (Index n = 0; n < input.N; ++n) {
       const Index set = alphabets.set_of(n);
       indices[n] = alphabets.hulls[set].labels[indices[n]];  // a pinned row is zero, so has index 0

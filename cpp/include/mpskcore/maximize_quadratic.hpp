@@ -88,8 +88,9 @@ class RankPath {
     Result result =
         quadratic_->solve(rank_ + 1, max_rank_.value_or(detail::most_eigenpairs), options_);
     const std::chrono::duration<double> spent = std::chrono::steady_clock::now() - start;
-    if (options_.time_limit)
+    if (options_.time_limit) {
       options_.time_limit = std::max(0.0, *options_.time_limit - spent.count());
+    }
     ++rank_;
     ended_ = quadratic_->exhausted() || quadratic_->cut_short() ||
              (max_rank_ ? rank_ == *max_rank_ : result.optimal);

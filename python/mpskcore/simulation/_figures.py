@@ -35,7 +35,8 @@ class _Figure:
     axes: tuple[str, str]
     columns: tuple[str, str]
     curves: list[_Curve]
-    limits: tuple[float, float] | None = None
+    limits: tuple[float, float]
+    legend: str = "lower left"
 
 
 def draw_figures(
@@ -77,7 +78,8 @@ def _candidates(M: int) -> _Figure:
             curves.append(_Curve(f"{label}, D = {D}", colour + line, lengths, counts))
     axes = "sequence length N", "candidate sequences"
     title = f"Size of the candidate set, M = {M}"
-    return _Figure(f"candidates_M{M}", title, axes, ("N", "count"), curves, (1e1, 1e14))
+    legend = "upper right" if M == 4 else "lower right"
+    return _Figure(f"candidates_M{M}", title, axes, ("N", "count"), curves, (1e1, 1e15), legend)
 
 
 def _formulas(lengths: range, D: int, M: int) -> Iterator[tuple[str, str, list[int]]]:
@@ -132,15 +134,16 @@ def _draw(figure: _Figure, path: Path) -> None:
     axes = canvas.subplots()
     for curve in figure.curves:
         x, y = np.array(curve.x), np.array(curve.y, dtype=float)
-        seen = y > 0
+        seen = y > figure.limits[0] / 1000
         (line,) = axes.semilogy(x[seen], y[seen], curve.style, label=curve.label, markersize=4)
         if curve.interval is not None:
             low, high = np.array(curve.interval)[:, seen]
             axes.fill_between(x[seen], low, high, color=line.get_color(), alpha=0.13, linewidth=0)
     axes.set(title=figure.title, xlabel=figure.axes[0], ylabel=figure.axes[1], ylim=figure.limits)
     axes.margins(x=0)
+    axes.xaxis.get_major_locator().set_params(integer=True)
     axes.grid(alpha=0.3)
-    axes.legend(fontsize="small", loc="lower left" if figure.curves[0].interval else "lower right")
+    axes.legend(fontsize="small", loc=figure.legend)
     with replacing(path) as scratch:
         canvas.savefig(scratch, dpi=110)
 

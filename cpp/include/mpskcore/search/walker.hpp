@@ -90,8 +90,9 @@ class alignas(64) Walker {
   /// The box at mid(depth), half(depth). `level` counts the working sets in use above it.
   template <class T>
   void visit(const Cap& cap, Index depth, const Rows<T>& rows, Index level) {
-    if (beaten(cap) || region_->excludes(face_, mid(depth), half(depth), task_->threshold()))
+    if (beaten(cap) || region_->excludes(face_, mid(depth), half(depth), task_->threshold())) {
       return;
+    }
     if (task_->must_defer(depth + 4 * level) || depth == deepest) return defer(cap, depth);
     if (cap.centre2 > square(task_->best.value)) {
       climb(rows, level, mid(depth));
@@ -100,8 +101,8 @@ class alignas(64) Walker {
     if constexpr (std::is_same_v<T, float>) {
       if (cap.tan2 < float_limit_) return narrow<double>(cap, depth, rows, level);
     } else if (cap.tan2 < tie_tolerance) {
-      return climb(rows, level,
-                   mid(depth));  // which reaches h at the centre, and so ties the bound
+      // Climbing reaches h at the centre, and so ties the bound.
+      return climb(rows, level, mid(depth));
     }
     if (worth_narrowing(cap, rows)) return narrow<T>(cap, depth, rows, level);
     split(cap, depth, rows, level);

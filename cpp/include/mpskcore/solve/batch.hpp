@@ -1,5 +1,4 @@
-// Any number of problems of one shape: sharing out the threads and the time, and filling in
-// results.
+// Any number of problems of one shape, which share the threads and the time.
 #pragma once
 
 #include <algorithm>
@@ -48,9 +47,7 @@ inline Summary summarise(double value, const Verdict& verdict) {
           verdict.division};
 }
 
-/// Solves a batch. A Worker holds one thread's working memory, and has
-///   Summary solve(const Input&, const Alphabet&, const Control&, Complex* s, std::int64_t*
-///   indices).
+/// Solves a batch. A Worker, such as PskWorker, holds one thread's memory and solves one problem.
 template <class Worker, class Alphabet>
 class BatchRun {
  public:
@@ -71,8 +68,7 @@ class BatchRun {
     workers_[0] = std::move(spare);
     std::vector<Index> pending(batch_.count);
     std::iota(pending.begin(), pending.end(), 0);
-    // Under a time limit each problem gets a share, and those cut short get what the rest left
-    // over.
+    // Under a time limit each problem gets a share, and those cut short get what is left over.
     for (bool again = false; !pending.empty(); again = true) {
       pass(pending, control, again);
       if (control.expired()) break;

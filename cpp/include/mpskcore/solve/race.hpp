@@ -36,7 +36,7 @@ class Race {
            const Control& control, Incumbent& best, Verdict& verdict) {
     problem_ = &problem, alphabet_ = &alphabet, control_ = &control;
     best_ = &best, verdict_ = &verdict;
-    relaxation_.reset();
+    relaxed_ = false;
     random_ = Random(0);
     entered_ = lead_ = 0;
     hopeless_ = false;
@@ -103,7 +103,9 @@ class Race {
     lead_ = entered_++;
   }
 
-  void enter_rival(double budget) { enter(*std::exchange(rival_, std::nullopt), budget); }
+  void enter_rival(double budget) {
+    if (const auto rival = std::exchange(rival_, std::nullopt)) enter(*rival, budget);
+  }
 
   /// Returns null if the problem was solved on the way.
   Brancher* build(Method method, std::unique_ptr<Brancher>& owned) {
@@ -119,8 +121,7 @@ class Race {
       if (!tree_fits(problem, symbols)) refuse_tree(problem, symbols);
       relax_problem();
       if (settled()) return nullptr;
-      owned =
-          std::make_unique<Tree<Alphabet>>(problem, *alphabet_, *relaxation_, control_->threads);
+      owned = std::make_unique<Tree<Alphabet>>(problem, *alphabet_, relaxation_, control_->threads);
     } else if constexpr (std::is_same_v<Alphabet, Psk>) {
       owned = std::make_unique<Enumerate>(problem, *alphabet_, control_->threads);
     }
@@ -129,17 +130,19 @@ class Race {
 
   /// Tightens the bound, which ends problems where everything ties, and finds a good sequence.
   void relax_problem() {
-    if (relaxation_) return;
+    if (relaxed_) return;
     const Index N = problem_->N;
     const Index dimensions = std::min<Index>(2 + N / 20, 8);
     const Index sweeps = N <= 64 ? 3 + N / 10 : affordable_sweeps(*problem_, dimensions);
     relaxation_ = relax(*problem_, sweeps, dimensions, *control_);
-    verdict_->bound = std::min(verdict_->bound, relaxation_->bound);
+    relaxed_ = true;
+    verdict_->bound = std::min(verdict_->bound, relaxation_.bound);
     for (Index i = 0; i < std::min<Index>(1 + N / 20, 4); ++i) ascend_once();
   }
 
   void ascend_once() {
-    ascend_at_random(*problem_, *alphabet_, relaxation_->directions, random_, *control_, *best_);
+    relax_problem();
+    ascend_at_random(*problem_, *alphabet_, relaxation_.directions, random_, *control_, *best_);
   }
 
   /// Estimates the work ahead, puts the cheaper method in the lead, and refuses hopeless problems.
@@ -197,7 +200,8 @@ class Race {
   int lead_ = 0;
   bool hopeless_ = false;
   std::optional<Method> rival_;  ///< until it is entered
-  std::optional<Relaxation> relaxation_;
+  bool relaxed_ = false;
+  Relaxation relaxation_;
   Random random_{0};
 };
 

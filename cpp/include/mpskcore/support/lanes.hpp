@@ -39,8 +39,8 @@ template <class T>
 struct LanesOf {
 #if MPSKCORE_VECTOR_BYTES > 0
   // GCC ignores the attribute on a dependent alias, so this must be a typedef.
-  typedef T type
-      __attribute__((vector_size(MPSKCORE_VECTOR_BYTES)));  // NOLINT(modernize-use-using)
+  // NOLINTNEXTLINE(modernize-use-using)
+  typedef T type __attribute__((vector_size(MPSKCORE_VECTOR_BYTES)));
 #else
   using type = T;
 #endif

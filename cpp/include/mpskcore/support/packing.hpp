@@ -91,7 +91,7 @@ class Packing {
 #else
 
 inline unsigned positive_lanes(Lanes<float> x) {
-  std::array<float, width<float> > each;
+  std::array<float, width<float>> each;
   store(each.data(), x);
   unsigned bits = 0;
   for (unsigned i = 0; i < each.size(); ++i) bits |= (each[i] > 0 ? 1U : 0U) << i;
@@ -112,12 +112,13 @@ class Packing {
   template <class T>
   void append(const T* from, T* last, T* next) const {
     for (std::size_t i = 0; i < places_.size(); ++i) {
-      (places_[i] < places_.size() ? last : next)[places_[i] % places_.size()] = from[i];
+      T* const group = places_[i] < places_.size() ? last : next;
+      group[places_[i] % places_.size()] = from[i];
     }
   }
 
  private:
-  std::array<std::size_t, width<float> > places_;
+  std::array<std::size_t, width<float>> places_;
   std::size_t count_ = 0;
 };
 

@@ -1,0 +1,44 @@
+option(MPSKCORE_SANITIZE "Run the C++ tests under AddressSanitizer and UBSan" ON)
+
+function(add_unit name source)
+  add_executable(${name} ${source})
+  target_link_libraries(${name} PRIVATE mpskcore::mpskcore)
+  set_target_properties(${name} PROPERTIES CXX_STANDARD 17 CXX_EXTENSIONS OFF)
+  target_compile_options(${name} PRIVATE -O1 -Wall -Wextra -Wpedantic -Werror ${ARGN})
+  if(MPSKCORE_SANITIZE)
+    set(sanitize -fsanitize=address,undefined -fno-sanitize-recover=all)
+    target_compile_options(${name} PRIVATE ${sanitize})
+    target_link_options(${name} PRIVATE ${sanitize})
+  endif()
+  add_test(NAME ${name} COMMAND ${name})
+endfunction()
+
+include(CheckCXXCompilerFlag)
+check_cxx_compiler_flag(-march=native MPSKCORE_HAS_NATIVE)
+set(native $<$<BOOL:${MPSKCORE_HAS_NATIVE}>:-march=native>)
+
+# GCC's analysis of vector types loses its way under the sanitizers.
+add_unit(test_solve test_solve.cpp ${native} $<$<CXX_COMPILER_ID:GNU>:-Wno-maybe-uninitialized>)
+add_unit(test_rounding test_rounding.cpp ${native})
+foreach(bytes 0 16 64)
+  add_unit(test_rounding_${bytes} test_rounding.cpp -DMPSKCORE_VECTOR_BYTES=${bytes} -Wno-psabi)
+endforeach()
+
+# Separate projects, really built. tests/test_examples.py builds one against the wheel.
+function(add_consumer name source)
+  add_test(NAME ${name}
+           COMMAND ${CMAKE_CTEST_COMMAND} --build-and-test ${source} ${name}
+                   --build-generator ${CMAKE_GENERATOR}
+                   --build-options -DEigen3_DIR=${Eigen3_DIR} ${ARGN}
+                                   -DCMAKE_CXX_COMPILER=${CMAKE_CXX_COMPILER}
+                   --test-command example)
+  set_tests_properties(${name} PROPERTIES PASS_REGULAR_EXPRESSION
+                                          "indices 0 1 2, value 3.60555, proven optimal")
+endfunction()
+
+set(prefix ${CMAKE_CURRENT_BINARY_DIR}/prefix)
+add_test(NAME install COMMAND ${CMAKE_COMMAND} --install ${PROJECT_BINARY_DIR} --prefix ${prefix})
+set_tests_properties(install PROPERTIES FIXTURES_SETUP installed)
+add_consumer(installed_consumer ${PROJECT_SOURCE_DIR}/examples/cpp -DCMAKE_PREFIX_PATH=${prefix})
+set_tests_properties(installed_consumer PROPERTIES FIXTURES_REQUIRED installed)
+add_consumer(subdirectory_consumer ${CMAKE_CURRENT_SOURCE_DIR}/subdirectory)

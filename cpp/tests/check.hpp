@@ -1,0 +1,50 @@
+// What the C++ tests share: a check that reports its line, and seeded input.
+#pragma once
+
+#include <Eigen/Core>
+#include <cmath>
+#include <complex>
+#include <exception>
+#include <initializer_list>
+#include <iostream>
+#include <random>
+#include <stdexcept>
+#include <string>
+
+#define CHECK(condition) testing::check((condition), #condition, __FILE__, __LINE__)
+
+namespace testing {
+
+inline void check(bool holds, const char* text, const char* file, int line) {
+  if (!holds) throw std::logic_error(std::string(file) + ":" + std::to_string(line) + ": " + text);
+}
+
+/// Runs every test, and returns the exit code.
+inline int run(std::initializer_list<void (*)()> tests) {
+  int code = 0;
+  for (const auto test : tests) {
+    try {
+      test();
+    } catch (const std::exception& error) {
+      std::cerr << "FAILED " << error.what() << '\n';
+      code = 1;
+    }
+  }
+  return code;
+}
+
+inline Eigen::MatrixXcd gaussian(Eigen::Index rows, Eigen::Index columns) {
+  static std::mt19937_64 generator(1);
+  std::normal_distribution<double> normal;
+  Eigen::MatrixXcd matrix(rows, columns);
+  for (auto& entry : matrix.reshaped()) entry = {normal(generator), normal(generator)};
+  return matrix;
+}
+
+inline Eigen::VectorXcd psk(int M) {
+  Eigen::VectorXcd points(M);
+  for (int k = 0; k < M; ++k) points[k] = std::polar(1.0, 2 * std::acos(-1.0) * k / M);
+  return points;
+}
+
+}  // namespace testing

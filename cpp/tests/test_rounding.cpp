@@ -1,0 +1,129 @@
+// The float32 passes against long double: their errors stay within the allowances of kernel.hpp.
+#include <algorithm>
+#include <limits>
+#include <numeric>
+#include <vector>
+
+#include "check.hpp"
+#include "mpskcore/problem/polygons.hpp"
+#include "mpskcore/problem/psk.hpp"
+#include "mpskcore/search/settle.hpp"
+
+namespace {
+
+using namespace mpskcore::detail;
+using Wide = std::complex<long double>;
+
+/// Alike rows make the roundings add up, where unlike ones would let them cancel.
+void fill(Problem& problem, Index N, Index D, bool alike) {
+  const Eigen::MatrixXcd V = testing::gaussian(N, D);
+  problem.N = N, problem.D = D;
+  problem.rows.reserve(N * D);
+  problem.norms.reserve(N);
+  std::int32_t* const origin = problem.origin.reserve(N);
+  std::iota(origin, origin + N, 0);
+  for (Index n = 0; n < N; ++n) {
+    for (Index d = 0; d < D; ++d) problem.rows[n * D + d] = V(alike ? 0 : n, d);
+    problem.norms[n] = V.row(alike ? 0 : n).norm();
+    problem.mass += problem.norms[n];
+  }
+}
+
+long double support(const Problem& problem, Index n, const std::vector<double>& c,
+                    const Eigen::VectorXcd& points) {
+  Wide x = 0;
+  for (Index d = 0; d < problem.D; ++d) {
+    x += std::conj(Wide(problem.row(n)[d])) * Wide(c[2 * d], c[2 * d + 1]);
+  }
+  long double best = std::numeric_limits<long double>::lowest();
+  for (const Complex s : points) best = std::max(best, (std::conj(Wide(s)) * x).real());
+  return best;
+}
+
+template <class Alphabet>
+void check_supports(const Problem& problem, const Rows<float>& rows, const Alphabet& alphabet,
+                    const Eigen::VectorXcd& points, const std::vector<double>& mid) {
+  const Index K = rows.K;
+  const std::vector<float> c(mid.begin(), mid.end());
+  const std::vector<double> half(K, 0.03);
+  Split split;
+  split.cut(half.data(), K);
+  PerChild sums;
+  alphabet.template with_support<float>(
+      0, [&](auto add) { sum_supports(rows, c.data(), false, split, add, sums); });
+  const double allowance = sum_error<float>(K, alphabet.roundings(), rows.groups()) * problem.mass;
+  for (int i = 0; i < box_children; ++i) {
+    std::vector<double> centre = mid;
+    split.move_to_child(i, centre.data());
+    long double exact = 0;
+    for (Index n = 0; n < problem.N; ++n) exact += support(problem, n, centre, points);
+    CHECK(std::abs(sums[i] - exact) <= allowance);
+  }
+}
+
+template <class Alphabet>
+void check_settling(const Problem& problem, const Rows<float>& rows, const Alphabet& alphabet,
+                    const Eigen::VectorXcd& points, const std::vector<double>& mid) {
+  const std::vector<float> c(mid.begin(), mid.end());
+  const double error = row_error<float>(rows.K, alphabet.roundings() + 8);
+  const Leeway<float> leeway{float(0.3 / double(points.size())), 0, float(error)};
+  std::vector<float> choices(rows.groups() * width<float>);
+  Rows<float> open;
+  open.fixed.assign(problem.D, 0.0);
+  settle(problem, alphabet, rows, c.data(), leeway, choices.data(), open);
+
+  std::vector<Wide> rest(open.fixed.begin(), open.fixed.end());
+  Index kept = 0;
+  for (Index n = 0; n < problem.N; ++n) {
+    if (choices[n] < 0) {
+      CHECK(kept < open.count && open.ids[kept] == n);
+      CHECK(open.group(kept / width<float>)[kept % width<float>] == float(problem.row(n)->real()));
+      ++kept;
+      continue;
+    }
+    const Eigen::VectorXcd chosen = points.segment(Index(choices[n]), 1);
+    CHECK(support(problem, n, mid, chosen) == support(problem, n, mid, points));
+    for (Index d = 0; d < problem.D; ++d) rest[d] -= Wide(problem.row(n)[d]) * Wide(chosen[0]);
+  }
+  CHECK(kept == open.count);
+  long double squared = 0;
+  for (const Wide entry : rest) squared += std::norm(entry);
+  CHECK(std::sqrt(squared) <=
+        sum_error<float>(rows.K, alphabet.roundings(), rows.groups()) * problem.mass);
+}
+
+template <class Alphabet>
+void check_alphabet(const Alphabet& alphabet, const Eigen::VectorXcd& points) {
+  for (const Index N : {1, 1, 1, 7, 33, 1100}) {
+    for (Index trial = 0; trial < 12; ++trial) {
+      const Index D = 1 + trial / 2;
+      Problem problem;
+      fill(problem, N, D, trial % 2 == 0);
+      Rows<float> rows;
+      rows.count = N;
+      std::copy_n(problem.origin.data(), N, rows.ids.reserve(N));
+      rows.gather(problem, alphabet);
+      const Eigen::VectorXcd c = testing::gaussian(D, 1).normalized();
+      const std::vector<double> mid(as_reals(c.data()), as_reals(c.data()) + 2 * D);
+      check_supports(problem, rows, alphabet, points, mid);
+      check_settling(problem, rows, alphabet, points, mid);
+    }
+  }
+}
+
+void psk_alphabets() {
+  for (const int M : {2, 3, 4, 5, 6, 8, 16, 37, 128}) check_alphabet(Psk(M), testing::psk(M));
+}
+
+void polygons() {
+  for (const Index size : {3, 4, 7}) {
+    Eigen::VectorXcd points = testing::gaussian(size, 1);
+    points /= points.cwiseAbs().maxCoeff();
+    const Polygon polygon(points.begin(), points.end());
+    check_alphabet(Polygons({polygon}, std::vector<Index>(1100, 0)), points);
+  }
+}
+
+}  // namespace
+
+int main() { return testing::run({psk_alphabets, polygons}); }

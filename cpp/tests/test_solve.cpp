@@ -1,0 +1,197 @@
+// The public C++ interface, against brute force. One unit, since the engine is slow to compile.
+#include <algorithm>
+#include <functional>
+#include <limits>
+#include <mpskcore/mpskcore.hpp>
+#include <string>
+#include <vector>
+
+#include "check.hpp"
+
+namespace {
+
+using Eigen::Index;
+using Eigen::MatrixXcd;
+using Eigen::VectorXcd;
+using mpskcore::Method;
+using mpskcore::Options;
+using mpskcore::Result;
+using testing::gaussian;
+using Alphabets = std::vector<VectorXcd>;
+
+double brute_force(const Alphabets& alphabets, const std::function<double(const VectorXcd&)>& f) {
+  const auto N = Index(alphabets.size());
+  Index count = 1;
+  for (const VectorXcd& points : alphabets) count *= points.size();
+  double best = -std::numeric_limits<double>::infinity();
+  VectorXcd s(N);
+  for (Index number = 0; number < count; ++number) {
+    for (Index n = 0, rest = number; n < N; rest /= alphabets[n++].size()) {
+      s[n] = alphabets[n][rest % alphabets[n].size()];
+    }
+    best = std::max(best, f(s));
+  }
+  return best;
+}
+
+double optimum(const MatrixXcd& V, const Alphabets& alphabets, const VectorXcd& offset = {}) {
+  const VectorXcd b = offset.size() > 0 ? offset : VectorXcd::Zero(V.cols());
+  return brute_force(alphabets,
+                     [&](const VectorXcd& s) { return (b + V.adjoint().lazyProduct(s)).norm(); });
+}
+
+bool proves(const Result& result, double expected) {
+  return result.optimal && std::abs(result.value - expected) <= 1e-12 * std::abs(expected) &&
+         expected <= result.upper_bound;
+}
+
+Options with(Method method, int threads = 1) {
+  Options options;
+  options.method = method;
+  options.threads = threads;
+  return options;
+}
+
+template <class Error = std::invalid_argument>
+bool refuses(const std::string& cause, const std::function<void()>& call) {
+  try {
+    call();
+  } catch (const Error& error) {
+    return std::string(error.what()).find(cause) != std::string::npos;
+  }
+  return false;
+}
+
+void every_method_is_exact() {
+  for (const int M : {1, 2, 3, 4, 7, 8}) {
+    for (Index trial = 0; trial < 16; ++trial) {
+      const Index N = M < 5 ? 6 - trial % 2 : 4, D = 1 + trial / 4;
+      MatrixXcd V = gaussian(N, D);
+      if (trial % 4 == 1) V = V.real().array().round().cast<std::complex<double>>();
+      if (trial % 4 == 2) V.row(0) = V.row(1), V.row(2).setZero();
+      const VectorXcd offset = gaussian(trial % 4 == 3 ? D : 0, 1);
+      const double expected = optimum(V, Alphabets(N, testing::psk(M)), offset);
+      for (const Method method : {Method::automatic, Method::search, Method::enumerate,
+                                  Method::sweep, Method::tree, Method::exhaustive}) {
+        if (method == Method::sweep && D > 1) continue;
+        Options options = with(method, 2);
+        options.offset = offset;
+        CHECK(proves(mpskcore::maximize(V, M, options), expected));
+      }
+    }
+  }
+}
+
+void takes_any_matrix() {
+  Eigen::Matrix<int, 3, 2> whole;
+  whole << 1, 2, -3, 1, 2, -2;
+  const double expected = optimum(whole.cast<std::complex<double>>(), {3, testing::psk(4)});
+  CHECK(proves(mpskcore::maximize(whole, 4), expected));
+  CHECK(proves(mpskcore::maximize(whole.cast<float>().array(), 4), expected));
+  for (const double scale : {0.0, 1e-200, 1e200}) {
+    CHECK(proves(mpskcore::maximize(whole.cast<double>() * scale, 4), expected * scale));
+  }
+}
+
+void long_problems_agree() {
+  for (const Index D : {1, 2, 3}) {
+    const MatrixXcd V = gaussian(D == 3 ? 200 : 3000, D);
+    const Result one = mpskcore::maximize(V, 4, with(Method::automatic));
+    CHECK(proves(one, (V.adjoint() * one.s).norm()));
+    CHECK(mpskcore::maximize(V, 4, with(Method::search, 3)).indices == one.indices);
+  }
+  const MatrixXcd V = gaussian(22, 4);
+  CHECK(proves(mpskcore::maximize(V, 4, with(Method::tree, 2)),
+               mpskcore::maximize(V, 4, with(Method::search, 2)).value));
+}
+
+void any_alphabet() {
+  for (Index D = 1; D <= 3; ++D) {
+    const MatrixXcd V = gaussian(5, D), each = gaussian(5, 3);
+    Alphabets uneven, rows;
+    for (Index n = 0; n < 5; ++n) {
+      uneven.emplace_back(gaussian(n + 1, 1));
+      rows.emplace_back(each.row(n));
+    }
+    for (const Method method : {Method::search, Method::tree, Method::exhaustive}) {
+      CHECK(proves(mpskcore::maximize_over(V, uneven, with(method)), optimum(V, uneven)));
+    }
+    CHECK(proves(mpskcore::maximize_over(V, each), optimum(V, rows)));
+    CHECK(proves(mpskcore::maximize_over(V, uneven[3]), optimum(V, {5, uneven[3]})));
+  }
+}
+
+void quadratic_forms() {
+  const MatrixXcd A = gaussian(6, 6), Q = A + A.adjoint();
+  const double expected = brute_force(
+      {6, testing::psk(3)}, [&](const VectorXcd& s) { return s.dot(Q.lazyProduct(s)).real(); });
+  CHECK(proves(mpskcore::maximize_quadratic(Q, 3), expected));
+  CHECK(mpskcore::maximize_quadratic(Q, 3, 1).upper_bound >= expected);
+  mpskcore::RankPath path(Q, 3, 6, with(Method::enumerate));
+  Result last;
+  while (const auto step = path.next()) {
+    CHECK(step->upper_bound >= expected);
+    last = *step;
+  }
+  CHECK(proves(last, expected));
+
+  // An even ring has every edge cut by alternating signs, and sᴴLs counts each 4 times.
+  const int N = 300;
+  Eigen::SparseMatrix<double> laplacian(N, N);
+  for (int n = 0; n < N; ++n) {
+    laplacian.insert(n, n) = 2;
+    laplacian.insert(n, (n + 1) % N) = laplacian.insert((n + 1) % N, n) = -1;
+  }
+  const Result cut = mpskcore::maximize_quadratic(laplacian, 2, 1);
+  CHECK(std::abs(cut.value - 4 * N) < 1e-9 && cut.upper_bound >= 4 * N);
+}
+
+void the_papers_count() {
+  const mpskcore::CandidateSet set(gaussian(16, 2), 8);
+  CHECK(set.size() == 9696);
+  CHECK(set.range(0, 9696).rows() == 9696);
+}
+
+void stops_when_asked() {
+  const MatrixXcd V = gaussian(40, 4);
+  const double expected = mpskcore::maximize(V, 4).value;
+  Options hurried, content, cancelled = with(Method::exhaustive, 2);
+  hurried.time_limit = 0;
+  content.gap = 0.1;
+  cancelled.time_limit = std::numeric_limits<double>::infinity();
+  cancelled.progress = [](const mpskcore::Progress&) { return false; };
+  for (const Options& options : {hurried, content, cancelled}) {
+    const Result result = mpskcore::maximize(V, 4, options);
+    CHECK(result.value <= expected * (1 + 1e-13) && expected <= result.upper_bound);
+    CHECK(!result.optimal);
+  }
+  cancelled.progress = [](const mpskcore::Progress&) -> bool { throw std::range_error("mine"); };
+  CHECK(refuses<std::range_error>("mine", [&] { mpskcore::maximize(V, 4, cancelled); }));
+}
+
+void errors_name_their_cause() {
+  const MatrixXcd V = gaussian(40, 2);
+  MatrixXcd bad = V;
+  bad(3, 1) = std::numeric_limits<double>::quiet_NaN();
+  Options offset;
+  offset.offset = gaussian(3, 1);
+  CHECK(refuses("V(3, 1) is NaN", [&] { mpskcore::maximize(bad, 4); }));
+  CHECK(refuses("V must", [&] { mpskcore::maximize(MatrixXcd(0, 2), 4); }));
+  CHECK(refuses("M must", [&] { mpskcore::maximize(V, 0); }));
+  CHECK(refuses("threads must", [&] { mpskcore::maximize(V, 4, with(Method::search, -1)); }));
+  CHECK(refuses("method must", [&] { mpskcore::method_from_name("fast"); }));
+  CHECK(refuses("rank one", [&] { mpskcore::maximize(V, 4, with(Method::sweep)); }));
+  CHECK(refuses("offset must", [&] { mpskcore::maximize(V, 4, offset); }));
+  CHECK(refuses("no points", [&] { mpskcore::maximize_over(V, VectorXcd()); }));
+  CHECK(refuses("Hermitian", [&] { mpskcore::maximize_quadratic(gaussian(4, 4), 4); }));
+  CHECK(refuses<mpskcore::ProblemTooLarge>(
+      "time_limit", [&] { mpskcore::maximize(V, 4, with(Method::exhaustive)); }));
+}
+
+}  // namespace
+
+int main() {
+  return testing::run({every_method_is_exact, takes_any_matrix, long_problems_agree, any_alphabet,
+                       quadratic_forms, the_papers_count, stops_when_asked,
+                       errors_name_their_cause});
+}
