@@ -43,8 +43,7 @@ class Numbering {
     }
   }
 
-  /// Exact below 2^53. For even M it is the paper's count; for odd M some numbers have no
-  /// candidate.
+  /// Exact below 2^53. For even M it is the paper's count; for odd M some numbers are unused.
   double count() const { return count_; }
 
   void unrank(std::int64_t number, Combination& combination) const {

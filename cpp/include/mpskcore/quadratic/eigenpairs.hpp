@@ -1,5 +1,4 @@
-// The leading eigenpairs of Q: all of them for a small Q, and by products with Q alone for a large
-// one.
+// The leading eigenpairs of Q: all of them if Q is small, and by products with Q alone if not.
 #pragma once
 
 #include <algorithm>

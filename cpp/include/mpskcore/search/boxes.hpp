@@ -2,8 +2,7 @@
 //
 // Let h(c) = Σₙ maxₛ Re(s* Vₙc). If z points within δ of the unit vector c, then
 // ‖z‖ cos δ <= Re(zᴴc) <= h(c). So a box with centre c and angular radius δ holds nothing better
-// than h(c) / cos δ. h is homogeneous, so boxes lie on the faces of a cube and are never
-// normalised.
+// than h(c) / cos δ. h is homogeneous, so boxes can lie on the faces of a cube, unnormalised.
 #pragma once
 
 #include <algorithm>

@@ -2,8 +2,7 @@
 //
 // Turning c by 2π/M only renames the symbols. So on the face where |c_d| is the largest, c_d can be
 // taken as 1 + jy with |y| <= tan(π/M). For M = 2 and 4, and with no symmetry, the faces are those
-// of the real cube instead, which need no rounded corners. The ellipsoid of axes.hpp cuts away
-// more.
+// of the real cube instead, which need no rounded corners. The ellipsoid (axes.hpp) cuts more.
 #pragma once
 
 #include <algorithm>

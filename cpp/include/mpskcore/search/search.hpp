@@ -2,8 +2,7 @@
 //
 //   maxₛ ‖Vᴴs‖ = max over unit c of h(c),   h(c) = Σₙ maxₛ Re(s* Vₙc).
 //
-// boxes.hpp has the bound, kernel.hpp and settle.hpp the arithmetic, and walker.hpp the order of
-// work.
+// boxes.hpp has the bound, kernel.hpp and settle.hpp the arithmetic, and walker.hpp the order.
 #pragma once
 
 #include <numeric>

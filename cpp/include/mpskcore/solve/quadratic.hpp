@@ -1,5 +1,4 @@
-// max sᴴQs through approximations of Q. Each one solved can only raise the value and lower the
-// bound.
+// max sᴴQs through approximations of Q. Each can only raise the value and lower the bound.
 #pragma once
 
 #include <algorithm>

@@ -1,5 +1,4 @@
-// Aligned working memory that only grows, so that a batch allocates nothing after its first
-// problems.
+// Aligned working memory that only grows, so that a batch soon stops allocating.
 #pragma once
 
 #include <cstddef>
