@@ -1,0 +1,94 @@
+"""What is within reach, and how soon a call gives way."""
+
+import _thread
+import contextlib
+import itertools
+import multiprocessing
+import sys
+import threading
+import time
+from collections.abc import Callable, Iterator
+from functools import partial
+
+import mpskcore
+import numpy as np
+from measure import duration, rayleigh, table, timed
+
+REACH = [
+    (1_000_000, 2, 4),
+    (10_000, 3, 4),
+    (1024, 4, 4),
+    (64, 5, 4),
+    (256, 5, 4),
+    (64, 6, 4),
+    (20, 20, 4),
+    (40, 40, 4),
+    (200, 10, 2),
+]
+
+
+def _solve_alone(N: int, D: int, M: int) -> list[object]:
+    import resource
+
+    V = rayleigh(N, D).real.copy() if M == 2 else rayleigh(N, D)
+    seconds, result = timed(partial(mpskcore.maximize, V, M, 2))
+    if not result.optimal:
+        raise AssertionError(f"{N} x {D} ended without a proof")
+    usage = resource.getrusage(resource.RUSAGE_SELF)
+    peak = usage.ru_maxrss * (1 if sys.platform == "darwin" else 1024)
+    name = f"{'real ' * (M == 2)}{N:,} x {D}, M = {M}"
+    return [name, duration(seconds), result.method, f"{peak / 1e6:.0f} MB"]
+
+
+def reach() -> None:
+    """large Rayleigh problems on two threads, each in a process of its own"""
+    with multiprocessing.get_context("forkserver").Pool(1, maxtasksperchild=1) as pool:
+        rows = (pool.apply(_solve_alone, size) for size in REACH)
+        table(["Problem", "Time", "Method", "Peak memory"], rows)
+
+
+def _after_ctrl_c(call: Callable[[], object], delay: float) -> float:
+    timer = threading.Timer(delay, _thread.interrupt_main)
+    start = time.perf_counter()
+    with contextlib.suppress(KeyboardInterrupt):
+        timer.start()
+        call()
+        timer.join()
+    return time.perf_counter() - start - delay
+
+
+def control() -> None:
+    """the time to a refusal, and the longest wait after Ctrl-C at 0.02, 0.1, 0.4 and 1.5 s"""
+    solve = partial(mpskcore.maximize, M=8)
+
+    def refusal(N: int, D: int, method: str) -> list[object]:
+        V, start = rayleigh(N, D), time.perf_counter()
+        try:
+            solve(V, method=method)
+        except mpskcore.ProblemTooLarge:
+            return [f"{N:,} x {D}, `{method}`", duration(time.perf_counter() - start)]
+        raise AssertionError(f"{N} x {D} was not refused")
+
+    hopeless = [(400, 60, method) for method in ("auto", "search", "tree")]
+    hopeless += [(256, 4, "enumerate"), (32, 2, "exhaustive"), (100_000, 10, "auto")]
+    table(
+        ["Refused, M = 8", "After"], itertools.starmap(refusal, [*hopeless, (1000, 1000, "auto")])
+    )
+
+    def waits() -> Iterator[list[object]]:
+        endless = partial(solve, time_limit=np.inf)
+        Q = rayleigh(1500, 1500)
+        calls = {
+            "1,000,000 x 2": partial(endless, rayleigh(1_000_000, 2)),
+            "1,000 x 1,000": partial(endless, rayleigh(1000, 1000)),
+            "400 x 60": partial(endless, rayleigh(400, 60)),
+            "`enumerate` on 256 x 4": partial(endless, rayleigh(256, 4), method="enumerate"),
+            "500,000 of 16 x 2": partial(endless, rayleigh(500_000, 16, 2)),
+            "1,500 x 1,500 Q at rank 6": partial(
+                mpskcore.maximize_quadratic, Q + Q.conj().T, 8, rank=6, time_limit=np.inf
+            ),
+        }
+        for name, call in calls.items():
+            yield [name, duration(max(_after_ctrl_c(call, t) for t in (0.02, 0.1, 0.4, 1.5)))]
+
+    table(["Interrupted, M = 8", "Wait"], waits())
