@@ -4,6 +4,7 @@ import _thread
 import contextlib
 import itertools
 import multiprocessing
+import signal
 import sys
 import threading
 import time
@@ -48,6 +49,7 @@ def reach() -> None:
 
 
 def _after_ctrl_c(call: Callable[[], object], delay: float) -> float:
+    signal.signal(signal.SIGINT, signal.default_int_handler)  # background jobs ignore it
     timer = threading.Timer(delay, _thread.interrupt_main)
     start = time.perf_counter()
     with contextlib.suppress(KeyboardInterrupt):

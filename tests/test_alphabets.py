@@ -84,6 +84,15 @@ def test_pinned_rows_that_cancel():
     assert_proven(result, np.sqrt(5))
 
 
+@given(seeds, st.integers(2, 4), st.integers(0, 12))
+def test_close_points_whose_centre_an_offset_cancels(seed, K, exponent):
+    rng = np.random.default_rng(seed)
+    points = 10.0**exponent * (1 + 1j) + gaussian(rng, K)
+    offset = -points.mean()
+    result = mpskcore.maximize_over([[1.0]], points, offset=[offset])
+    assert_proven(result, abs(points + offset).max())
+
+
 def test_batch_threads_and_an_array_of_alphabets():
     rng = np.random.default_rng(0)
     batch, sets = gaussian(rng, 20, 6, 2), gaussian(rng, 6, 3)

@@ -97,6 +97,18 @@ def test_progress_of_one_problem():
     assert (values[-1], bounds[-1]) == (result.value, result.upper_bound)
 
 
+def test_progress_never_gives_a_blocks_bound_for_the_whole():
+    V, reports = np.kron(np.diag([1e-3, 1]), HOPELESS), []
+    result = mpskcore.maximize(V, 8, time_limit=0.4, progress=reports.append)
+    assert min(report.upper_bound for report in reports) >= result.value
+
+
+def test_a_very_wide_matrix_is_not_squared():
+    V = np.random.default_rng(0).normal(size=(257, 70)) @ np.kron(np.eye(70), np.ones(600))
+    result = mpskcore.maximize(V, 4, gap=10)
+    assert np.linalg.norm(V) <= result.value <= result.upper_bound <= 11 * result.value
+
+
 def test_progress_of_a_batch(capsys):
     batch, reports = gaussian(np.random.default_rng(0), 50, 8, 2), []
     mpskcore.maximize(batch, 4, progress=reports.append)

@@ -7,6 +7,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from matrices import KINDS, assert_proven, gaussian, optimum, psk, seeds, small_problems
 from mpskcore import reference
+from scipy.linalg import block_diag
 
 METHODS = ["auto", "search", "tree", "exhaustive", "enumerate"]
 
@@ -127,6 +128,31 @@ def test_huge_order_reaches_the_continuous_optimum():
 def test_everything_ties(N, M):
     for V in (np.eye(N), np.fft.fft(np.eye(N)) / np.sqrt(N)):
         assert_proven(mpskcore.maximize(V, M), np.sqrt(N))
+
+
+@given(seeds, st.integers(2, 12), st.sampled_from([2, 3, 4, 16]), st.booleans())
+def test_block_diagonal(seed, count, M, with_offset):
+    rng = np.random.default_rng(seed)
+    blocks = [gaussian(rng, rng.integers(1, 4), rng.integers(1, 4)) for _ in range(count)]
+    blocks.append(np.zeros((1, 1)))
+    offsets = [gaussian(rng, block.shape[1]) * with_offset for block in blocks]
+    best = np.linalg.norm([optimum(V, M, b) for V, b in zip(blocks, offsets, strict=True)])
+    V, b = rng.permutation(block_diag(*blocks)), np.concatenate(offsets)
+    order = rng.permutation(len(b))
+    V, b = V[:, order], b[order]
+    result = mpskcore.maximize(V, M, offset=b if with_offset else None)
+    assert_proven(result, best)
+    check_fields(result, V, M, b)
+    assert with_offset or result.indices[0] == 0
+    for option in ({"time_limit": 0}, {"time_limit": 5e-5}, {"gap": 0.1}):
+        assert mpskcore.maximize(V, M, offset=b, **option).upper_bound >= best
+
+
+@pytest.mark.parametrize(("count", "N", "M"), [(8, 30, 4), (4, 30, 16), (3, 5, 1024), (50, 200, 8)])
+def test_subarrays(count, N, M):
+    columns = gaussian(np.random.default_rng(0), count, N, 1)
+    best = np.linalg.norm([sorted_sweep(v[:, 0], M) for v in columns])
+    assert_proven(mpskcore.maximize(block_diag(*columns), M), best)
 
 
 @pytest.mark.parametrize("snr_db", [20, 40, 120])

@@ -27,6 +27,11 @@ def problems(draw):
     return Q, M
 
 
+def cancels(Q, best):
+    """Whether the optimum is so far below Q's entries that float64 cannot prove six digits of it."""
+    return abs(best) < 2e-6 * len(Q) * np.linalg.norm(Q, 2)
+
+
 def assert_honest(result, Q, best):
     rounding = 1e-12 * len(Q) * np.linalg.norm(Q, 2)
     assert result.value == pytest.approx(np.vdot(result.s, Q @ result.s).real, abs=rounding)
@@ -39,8 +44,10 @@ def assert_honest(result, Q, best):
 def test_exact(problem, as_sparse):
     Q, M = problem
     result = mpskcore.maximize_quadratic(sparse.coo_array(Q) if as_sparse else Q, M)
-    assert result.optimal is True
-    assert_honest(result, Q, brute_force(Q, M))
+    best = brute_force(Q, M)
+    assert result.optimal is True or cancels(Q, best)
+    assert_honest(result, Q, best)
+    assert result.upper_bound - result.value <= 2e-12 * len(Q) * np.linalg.norm(Q, 2)
 
 
 @given(problems(), st.integers(1, 4), st.sampled_from([{}, {"time_limit": 0}, {"gap": 0.05}]))
@@ -59,7 +66,8 @@ def test_path(method, problem):
     for before, after in itertools.pairwise(path):
         assert before.value <= after.value
         assert before.upper_bound >= after.upper_bound
-    assert path[-1].optimal
+    assert path[-1].optimal or cancels(Q, best)
+    assert path[-1].value == pytest.approx(best, abs=1e-12 * len(Q) * np.linalg.norm(Q, 2))
 
 
 @pytest.mark.parametrize("rank", [1, 2])
@@ -79,6 +87,68 @@ def test_finds_a_low_rank(N, shift):
     result = mpskcore.maximize_quadratic(V @ V.conj().T + shift * np.eye(N), 4)
     assert result.optimal
     assert result.value == pytest.approx(mpskcore.maximize(V, 4).value ** 2 + shift * N, rel=1e-11)
+
+
+@pytest.mark.parametrize("penalty", [1e2, 1e4, 1e8, 1e12, 1e13])
+@pytest.mark.parametrize("shape", [-np.ones((6, 6)), np.diag([1, -1] * 3)])
+def test_a_penalty_that_hides_the_optimum_gets_no_promise(penalty, shape):
+    for seed in range(30):
+        A = np.triu(np.random.default_rng(seed).integers(-3, 4, (6, 6)), 1)
+        Q = A + A.T + int(penalty) * shape.astype(int)
+        best = max(s @ Q @ s for s in np.array(list(itertools.product([1, -1], repeat=6))))
+        result = mpskcore.maximize_quadratic(Q, 2)
+        assert result.upper_bound >= best
+        assert result.optimal or penalty > 1e4
+        assert not result.optimal or result.value == pytest.approx(best, abs=1e-6)
+
+
+@pytest.mark.parametrize("width", [0.1, 0.3, 0.5])
+def test_finds_the_rank_of_a_smooth_spectrum(width):
+    d = np.subtract.outer(*[np.linspace(0, 1, 300)] * 2)
+    Q = np.sinc(width * d) * np.exp(9j * d)
+    values, vectors = np.linalg.eigh(Q)
+    expected = mpskcore.maximize(vectors[:, -10:] * np.sqrt(abs(values[-10:])), 4).value ** 2
+    result = mpskcore.maximize_quadratic(Q, 4)
+    assert result.optimal
+    assert result.value == pytest.approx(expected, rel=1e-11)
+
+
+@pytest.mark.parametrize("N", [256, 300, 600])
+def test_a_reflection_is_proven(N):
+    u = np.exp(2j * np.pi * np.random.default_rng(N).uniform(size=N))
+    result = mpskcore.maximize_quadratic(2 * np.outer(u, u.conj()) / N - np.eye(N), 64)
+    assert result.optimal
+    assert result.value == pytest.approx(2 * mpskcore.maximize(u, 64).value ** 2 / N - N, rel=1e-12)
+
+
+def test_a_long_path_needs_no_rank():
+    weights = gaussian(np.random.default_rng(0), 2999)
+    half = sparse.diags(weights, 1)
+    result = mpskcore.maximize_quadratic(half + half.conj().T, 2)
+    assert result.optimal
+    assert result.value == pytest.approx(2 * abs(weights.real).sum(), rel=1e-12)
+
+
+def test_a_gap_lifts_the_refusal_of_a_nearly_low_rank():
+    V = gaussian(np.random.default_rng(0), 300, 2)
+    result = mpskcore.maximize_quadratic((V @ V.conj().T).astype(np.complex64), 4, gap=1e-4)
+    assert result.value == pytest.approx(mpskcore.maximize(V, 4).value ** 2, rel=1e-4)
+    assert result.upper_bound <= result.value * (1 + 1e-4)
+
+
+def test_a_time_limit_lifts_the_refusal_of_a_high_rank():
+    blocks = [A + A.conj().T for A in gaussian(np.random.default_rng(0), 100, 4, 4)]
+    Q, best = sparse.block_diag(blocks), sum(brute_force(block, 3) for block in blocks)
+    assert_honest(mpskcore.maximize_quadratic(Q, 3, time_limit=0.2), Q.toarray(), best)
+
+
+@given(problems(), st.sampled_from([1e-3, 0.05, 1]), st.sampled_from([0, -30, 30]))
+def test_gap_of_either_sign(problem, gap, shift):
+    Q, M = problem[0] + shift * np.eye(len(problem[0])), problem[1]
+    result = mpskcore.maximize_quadratic(Q, M, gap=gap)
+    assert_honest(result, Q, brute_force(Q, M))
+    rounding = 2e-12 * len(Q) * np.linalg.norm(Q, 2)
+    assert result.upper_bound - result.value <= gap * abs(result.value) + rounding
 
 
 @pytest.mark.parametrize("N", [150, 400])

@@ -120,8 +120,8 @@ class Spectrum {
 /// a wide matrix of low rank never meets a C x C eigenproblem. Empty if the rank is high.
 template <class Scalar>
 Matrix<Scalar> row_span(const RowsView<Scalar>& W, const Control& control) {
-  const Index N = W.rows(), C = W.cols(),
-              most = std::min(N <= largest_eigenproblem ? N : 64, C - 1);
+  const Index N = W.rows(), C = W.cols();
+  const Index most = std::min(N <= largest_eigenproblem || 2 * N <= C ? N : 64, C - 1);
   std::vector<Scalar> rest(W.data(), W.data() + N * C);
   std::vector<double> sizes(N);
   for (Index n = 0; n < N; ++n) sizes[n] = squared_norm(&rest[n * C], C);

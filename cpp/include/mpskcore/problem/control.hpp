@@ -104,6 +104,7 @@ struct Control {
   bool refuses;     ///< whether a hopeless problem throws ProblemTooLarge
   double slack;     ///< only sequences above slack times the best value are still sought
   Shard shard;
+  bool whole = true;  ///< false for a block of the problem, whose bound must not be published
 };
 
 }  // namespace mpskcore::detail

@@ -32,7 +32,8 @@ struct Hull {
       gain = std::polar(radius, std::arg(scaled[labels[0]] - centre));
       for (const Index label : labels) vertices.push_back((scaled[label] - centre) / gain);
     }
-    for (Index k = 0; k < size && size > 2; ++k) {
+    // Even two points can fail this, if they are so close that their centre cannot be represented.
+    for (Index k = 0; k < size; ++k) {
       regular = regular && std::abs(vertices[k] - root_of_unity(k, size)) <= 4 * tolerance;
     }
     centre /= scale, gain /= scale;

@@ -43,17 +43,20 @@ inline double largest_part(const char* name, const Complex* matrix, Index rows, 
   return result;
 }
 
+/// The power of two that brings the input near 1. Throws at a NaN or infinity.
+inline double scale_of(const Input& input) {
+  const double largest = largest_part("V", input.V, input.N, input.D);
+  if (input.offset == nullptr) return unit_scale(largest);
+  return unit_scale(std::max(largest, largest_part("offset", input.offset, input.D, 1)));
+}
+
 /// Holds the working memory of preparation, for reuse across a batch.
 class Preparation {
  public:
   /// Scales the rows and sets zero ones aside, in O(N D). The result is a valid Problem already.
   Problem& load(const Input& input, bool real) {
     Problem& p = problem_;
-    double largest = largest_part("V", input.V, input.N, input.D);
-    if (input.offset != nullptr) {
-      largest = std::max(largest, largest_part("offset", input.offset, input.D, 1));
-    }
-    p.N = input.terms(), p.D = input.D, p.real = real, p.scale = unit_scale(largest);
+    p.N = input.terms(), p.D = input.D, p.real = real, p.scale = scale_of(input);
     p.rows.reserve(p.N * p.D), p.origin.reserve(p.N), p.norms.reserve(p.N);
     measure([input, scale = p.scale](Index n, Complex* to, auto D) {
       if (n < input.N) {
@@ -79,8 +82,6 @@ class Preparation {
       orient(complex_, problem_.D, control);
     }
   }
-
-  double scale() const { return problem_.scale; }
 
   /// Writes the problem's direction z in the axes of the input.
   void restore_direction(const Complex* z, Complex* c) const {

@@ -37,15 +37,23 @@ class Approximator {
  public:
   explicit Approximator(const Hermitian& Q) : Q_(Q) {}
 
+  /// The least d that leaves out no more than `allowed`, if `pairs` reach that far. A spectrum that
+  /// dies away smoothly needs a little more than its apparent rank.
+  std::optional<Index> least_rank(const Eigenpairs& pairs, double allowed, const Control& control) {
+    const Index last = pairs.values.size() - 1;
+    for (Index d = 1; d <= last; ++d) {
+      if (pairs.values[d] - pairs.values[last] > allowed) continue;
+      if (remainder_norm(factor(pairs, d), pairs.values[d], control) <= allowed) return d;
+    }
+    return std::nullopt;
+  }
+
   /// `pairs` must hold more than d.
   Approximation approximate(const Eigenpairs& pairs, Index d, const Control& control) {
     const Index N = Q_.size();
     const double next = pairs.values[d];
     Approximation result;
-    result.W.resize(N, d);
-    for (Index j = 0; j < d; ++j) {
-      result.W.col(j) = pairs.vectors.col(j) * std::sqrt(pairs.values[j] - next);
-    }
+    result.W = factor(pairs, d);
     const double rounding =
         double(32 + 2 * std::min(N, largest_eigenproblem)) * epsilon * pairs.norm;
     double excess = 0;
@@ -61,6 +69,14 @@ class Approximator {
   }
 
  private:
+  static RowMajor<Complex> factor(const Eigenpairs& pairs, Index d) {
+    RowMajor<Complex> W(pairs.vectors.rows(), d);
+    for (Index j = 0; j < d; ++j) {
+      W.col(j) = pairs.vectors.col(j) * std::sqrt(pairs.values[j] - pairs.values[d]);
+    }
+    return W;
+  }
+
   /// ‖Q - next I - WWᴴ‖ in the Frobenius norm, which takes O(N² d).
   double remainder_norm(const RowMajor<Complex>& W, double next, const Control& control) const {
     const Index N = Q_.size(), d = W.cols();

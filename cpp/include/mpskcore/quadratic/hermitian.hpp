@@ -82,6 +82,23 @@ class Hermitian {
     });
   }
 
+  /// Sets each symbol to suit those set before it, breadth first. Where the pairs' wishes do not
+  /// conflict, as in a tree or a bipartite graph's cut, this meets the entrywise bound.
+  Eigen::VectorXcd spread(const Psk& psk) const {
+    Eigen::VectorXcd s = Eigen::VectorXcd::Zero(size());
+    std::vector<Index> queue;
+    const auto visit = [&](Index n, Complex) {
+      if (s[n] != 0.0) return;
+      s[n] = psk.symbol(n, psk.nearest(n, field(n, s.data())));
+      queue.push_back(n);
+    };
+    for (Index first = 0, next = 0; first < size(); ++first) {
+      visit(first, 0);
+      while (next < Index(queue.size())) each_in_row(queue[next++], visit);
+    }
+    return s;
+  }
+
   /// Changes one symbol at a time while that raises sᴴQs.
   void polish(const Psk& psk, const Control& control, std::vector<Complex>& s) const {
     for (int sweep = 0, moved = 1; sweep < 1000 && moved > 0; ++sweep) {

@@ -40,7 +40,11 @@ class Quadratic {
     const Control control(options, watch);
     method_ = options.method == Method::automatic ? Method::sweep : options.method;
     publish(watch, bound_);
-    if (!exact_) improve(rank, foreseen, options, control);
+    if (!exact_ && !rank && Q_.size() > largest_eigenproblem) {
+      solve_large(options, control);
+    } else if (!exact_) {
+      improve(rank.value_or(Q_.size()), foreseen, options, control);
+    }
     cut_short_ = control.expired();
     Result result = current();
     watch.publish(result.value, result.upper_bound);
@@ -53,24 +57,45 @@ class Quadratic {
   /// The highest rank that is looked for in a large Q.
   static constexpr Index highest_found = 12;
 
-  void improve(std::optional<Index> rank, Index foreseen, const Options& options,
-               const Control& control) {
-    const Index wanted = rank ? *rank + 1 : highest_found + 1;
+  void find_pairs(Index rank, Index foreseen, const Control& control) {
+    const Index wanted = rank + 1;
     if (wanted > most_eigenpairs && Q_.size() > largest_eigenproblem) {
       throw ProblemTooLarge("rank must be below " + std::to_string(most_eigenpairs) +
                             " for a Q of more than " + std::to_string(largest_eigenproblem) +
                             " rows; choose a lower rank=");
     }
-    if (!pairs_.complete && pairs_.values.size() < wanted) {
-      const Index ahead = std::min({foreseen + 1, 2 * wanted + 1, most_eigenpairs});
-      if (!rank && too_sparse_for_low_rank(Q_)) refuse_rank();
-      pairs_ = leading_eigenpairs(Q_, std::max(wanted, ahead), control);
-      offer(pairs_.vectors.col(0), control);
+    if (pairs_.complete || pairs_.values.size() >= wanted) return;
+    const Index ahead = std::min({foreseen + 1, 2 * wanted + 1, most_eigenpairs});
+    pairs_ = leading_eigenpairs(Q_, std::max(wanted, ahead), control);
+    offer(pairs_.vectors.col(0), control);
+  }
+
+  /// Solves a Q of which only the leading eigenpairs can be afforded.
+  void solve_large(const Options& options, const Control& control) {
+    offer(Q_.spread(psk_), control);
+    if (is_optimal()) return;
+    if (!too_sparse_for_low_rank(Q_)) {
+      find_pairs(highest_found, 0, control);
+      if (is_optimal()) return;
+      // What is left out can widen the gap by 2N times its norm. Half the gap is spent on that.
+      const double spare = options.gap * std::abs(value_ + Q_.constant()) / (4 * double(Q_.size()));
+      const double rounding = rank_tolerance * pairs_.norm;
+      if (const auto d = approximator_.least_rank(pairs_, std::max(rounding, spare), control)) {
+        Options tighter = options;
+        tighter.gap /= 2;
+        return improve(*d, 0, tighter, control);
+      }
     }
-    const Index apparent = apparent_rank(pairs_);
-    const Index d = !rank ? apparent : pairs_.complete ? std::min(*rank, apparent) : *rank;
+    if (control.refuses && !control.expired() && !within(options.gap)) refuse_rank();
+    for (Index d = 1; d <= highest_found && !within(options.gap) && !control.expired(); ++d) {
+      improve(d, highest_found, options, control);
+    }
+  }
+
+  void improve(Index rank, Index foreseen, const Options& options, const Control& control) {
+    find_pairs(rank, foreseen, control);
+    const Index d = pairs_.complete ? std::min(rank, apparent_rank(pairs_)) : rank;
     const Approximation approximation = approximator_.approximate(pairs_, d, control);
-    if (!rank && !approximation.exact && !control.expired()) refuse_rank();
     try {
       if (options.method == Method::enumerate) score_candidates(d, control);
       if (!is_optimal()) solve_approximation(approximation, options, control);
@@ -86,7 +111,7 @@ class Quadratic {
                           " coupled rows, is not a multiple of the identity plus a rank of " +
                           std::to_string(highest_found) +
                           " or less. Set rank= (try 1, 2 or 3) to solve an approximation and get a "
-                          "true upper bound");
+                          "true upper bound, or time_limit= to try one rank after another");
   }
 
   void solve_approximation(const Approximation& approximation, const Options& options,
@@ -100,10 +125,11 @@ class Quadratic {
       inner.time_limit = std::max(0.0, control.deadline - control.watch->elapsed());
     }
     if (control.watch->cancelled()) inner.time_limit = 0;
-    const double known = value_ + Q_.constant();
-    if (known > 0 && base < infinity) {  // the gap is relative to sᴴQs, not to ‖Wᴴs‖
-      const double share = known / std::max(known, value_ - base);
-      inner.gap = std::sqrt(1 + options.gap * share) - 1;
+    // The gap is relative to |sᴴQs|, not to ‖Wᴴs‖. A negative sᴴQs shrinks as it improves.
+    const double least = std::max(value_ + Q_.constant(), -(bound_ + Q_.constant()));
+    if (least > 0 && base < infinity) {
+      const double lifted = (value_ + Q_.constant() > 0 ? value_ : bound_) - base;
+      inner.gap = std::sqrt(1 + options.gap * least / std::max(least, lifted)) - 1;
     }
     inner.progress = [&](const Progress& progress) {
       publish(*control.watch, std::min(bound_, base + square(progress.upper_bound)));
@@ -113,6 +139,7 @@ class Quadratic {
     const Result low = solve_matrix<PskWorker>(approximation.W, psk_, inner);
     if (options.method != Method::enumerate) method_ = low.method;
     offer(low.s, control);
+    lifted_ = square(low.value);
     // The shift has its own reserve for rounding.
     bound_ = std::min(bound_, base + square(low.upper_bound / (1 + rounding_reserve)));
   }
@@ -147,15 +174,25 @@ class Quadratic {
 
   double in_callers_units(double value) const { return (value + Q_.constant()) / Q_.scale(); }
 
-  /// sᴴQs can cancel to 0, so rounding is relative to N ‖Q‖ where that is larger.
+  /// sᴴQs can cancel to 0, so rounding is relative to the terms that it is a difference of. They
+  /// are at most 2N ‖Q‖.
   double magnitude() const {
-    return std::max(
-        {std::abs(value_ + Q_.constant()), std::abs(value_), double(Q_.size()) * pairs_.norm});
+    return std::max({std::abs(value_ + Q_.constant()), std::abs(value_), lifted_,
+                     double(Q_.size()) * pairs_.norm});
   }
 
   double with_reserve(double bound) const { return std::max(bound, value_) + 1e-13 * magnitude(); }
+
+  /// Where cancellation leaves the value fewer than six proven digits, rounding could hide a better
+  /// sequence, so nothing is claimed. A value of 0 has no digits to lose.
   bool is_optimal() const {
-    return with_reserve(bound_) <= value_ + optimal_tolerance * magnitude();
+    const double open = with_reserve(bound_) - value_, size = std::abs(value_ + Q_.constant());
+    const bool is_zero = size <= epsilon * magnitude();
+    return open <= optimal_tolerance * magnitude() && (is_zero || open <= 1e-6 * size);
+  }
+
+  bool within(double gap) const {
+    return is_optimal() || with_reserve(bound_) - value_ <= gap * std::abs(value_ + Q_.constant());
   }
 
   void publish(Watch& watch, double bound) const {
@@ -190,6 +227,7 @@ class Quadratic {
   Eigenpairs pairs_;
   std::vector<Complex> s_;  ///< the best sequence, over the coupled rows
   double value_ = 0, bound_ = 0, reported_bound_ = infinity;
+  double lifted_ = 0;  ///< ‖Wᴴs‖² of the last approximation
   Index scored_rank_ = 0;
   Method method_ = Method::automatic;
   bool exact_ = false, cut_short_ = false;

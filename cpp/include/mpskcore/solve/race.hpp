@@ -45,7 +45,9 @@ class Race {
     if (settled()) return;
     double next_review = std::max(1e6, frontier().brancher().task_budget() / 4);
     while (!settled()) {
-      control.watch->publish(best.value / problem.scale, verdict.bound / problem.scale);
+      if (control.whole) {
+        control.watch->publish(best.value / problem.scale, verdict.bound / problem.scale);
+      }
       control.throw_if_expired();
       if (rival_ && work() >= plan.trial / 2) {
         enter_rival(std::min(plan.trial / 2, first_budget));

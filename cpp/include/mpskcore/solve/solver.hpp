@@ -4,6 +4,7 @@
 #include <algorithm>
 #include <vector>
 
+#include "mpskcore/problem/blocks.hpp"
 #include "mpskcore/problem/decide.hpp"
 #include "mpskcore/problem/prepare.hpp"
 #include "mpskcore/solve/race.hpp"
@@ -23,8 +24,45 @@ class alignas(64) Solver {
                                   "' needs a PSK alphabet; use 'auto', 'search', 'tree' or "
                                   "'exhaustive'");
     }
+    const bool split = control.method == Method::automatic && blocks_.find(input);
+    return split ? solve_blocks(input, alphabet, control, indices)
+                 : solve_whole(input, alphabet, control, indices);
+  }
+
+  /// The power of two that brings the last input near 1.
+  double scale() const { return scale_; }
+
+ private:
+  static constexpr bool is_psk = std::is_same_v<Alphabet, Psk>;
+
+  Verdict solve_blocks(const Input& input, const Alphabet& alphabet, const Control& control,
+                       std::int64_t* indices) {
+    const double scale = scale_of(input);
+    Control own = control;
+    own.whole = false, own.shard = {};
+    Verdict all;
+    all.bound = 0, all.proven = true;
+    std::vector<std::int64_t> found(input.N);
+    std::fill_n(indices, input.N, 0);
+    for (Index k = 0; k < blocks_.count(); ++k) {
+      const double now = control.watch->elapsed();
+      own.deadline = now + (control.deadline - now) / double(blocks_.count() - k);
+      const Verdict one = solve_whole(blocks_.part(input, k), alphabet, own, found.data());
+      for (const Index n : blocks_.rows(k)) indices[n] = found[n];
+      all.method = one.method;
+      all.bound = std::hypot(all.bound, one.bound) * (1 + epsilon);
+      all.proven = all.proven && one.proven;
+      all.cut_short = all.cut_short || one.cut_short;
+    }
+    scale_ = scale;
+    return all;
+  }
+
+  Verdict solve_whole(const Input& input, const Alphabet& alphabet, const Control& control,
+                      std::int64_t* indices) {
     const bool real = alphabet.symmetry() == 2;
     Problem& problem = preparation_.load(input, real);
+    scale_ = problem.scale;
     Verdict verdict;
     verdict.method = control.method == Method::automatic ? Method::search : control.method;
     if (problem.N == 0 || alphabet.largest_size() == 1) {
@@ -57,12 +95,6 @@ class alignas(64) Solver {
     return verdict;
   }
 
-  /// The power of two by which the last input was multiplied.
-  double scale() const { return preparation_.scale(); }
-
- private:
-  static constexpr bool is_psk = std::is_same_v<Alphabet, Psk>;
-
   void run(Problem& problem, const Alphabet& alphabet, const Control& control, Verdict& verdict) {
     const Plan plan = control.method == Method::automatic
                           ? plan_for(problem, alphabet.largest_size(), is_psk)
@@ -92,11 +124,13 @@ class alignas(64) Solver {
     if (!control.watch->cancelled()) ascend(problem, alphabet, best_.z.data(), 2, control, best_);
   }
 
+  Blocks blocks_;
   Preparation preparation_;
   Race<Alphabet> race_;
   Sweep sweep_;
   Incumbent best_;
   std::vector<Complex> c_;
+  double scale_ = 1;
 };
 
 }  // namespace mpskcore::detail

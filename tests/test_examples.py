@@ -1,0 +1,79 @@
+"""The examples, the docs' code and the docstrings, run as a user would run them."""
+
+import doctest
+import importlib
+import os
+import pkgutil
+import re
+import shlex
+import subprocess
+import sys
+import sysconfig
+
+import mpskcore
+import pytest
+from matrices import ROOT
+
+PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
+MODULES = [module.name for module in pkgutil.walk_packages(mpskcore.__path__, "mpskcore.")]
+
+
+def run(*command, cwd):
+    path = os.pathsep.join([sysconfig.get_path("scripts"), os.environ["PATH"]])
+    done = subprocess.run(
+        command, cwd=cwd, env={**os.environ, "PATH": path}, capture_output=True, text=True
+    )
+    assert done.returncode == 0, done.stdout + done.stderr
+    return done.stdout
+
+
+def blocks(page, language):
+    return re.findall(rf"^```{language}\n(.*?)^```", page.read_text("utf-8"), re.M | re.S)
+
+
+@pytest.mark.parametrize(
+    ("name", "expected"),
+    [
+        ("quickstart", "proven optimal: True"),
+        ("lossy_surface", "proven optimal: True"),
+        ("l1_pca", "proven optimal: True"),
+        ("graph_cut", "cut found at rank 2: 15"),  # three colours suffice for the Petersen graph
+    ],
+)
+def test_example(name, expected, tmp_path):
+    assert expected in run(sys.executable, ROOT / "examples" / f"{name}.py", cwd=tmp_path)
+
+
+@pytest.mark.parametrize("page", [p for p in PAGES if blocks(p, "python")], ids=lambda p: p.stem)
+def test_page(page, tmp_path):
+    """A page's Python is one script. Its `$ mpskcore` commands follow, and print what it shows."""
+    (tmp_path / "page.py").write_text("\n".join(blocks(page, "python")), "utf-8")
+    run(sys.executable, "page.py", cwd=tmp_path)
+    for block in blocks(page, "console"):
+        for command, shown in re.findall(r"^\$ (mpskcore .*)\n((?:[^$].*\n)*)", block, re.M):
+            printed = run(sys.executable, "-m", *shlex.split(command), cwd=tmp_path)
+            assert doctest.OutputChecker().check_output(shown or "...", printed, doctest.ELLIPSIS)
+
+
+@pytest.mark.parametrize("page", [*PAGES, ROOT / "CONTRIBUTING.md"], ids=lambda p: p.stem)
+def test_links(page):
+    targets = re.findall(r"\]\((?!http)([^)#]+)", page.read_text("utf-8"))
+    assert [target for target in targets if not (page.parent / target).exists()] == []
+
+
+def test_docstrings():
+    modules = [
+        importlib.import_module(name) for name in MODULES if not re.search("_engine|__", name)
+    ]
+    failed, attempted = map(sum, zip(*map(doctest.testmod, modules), strict=True))
+    assert failed == 0 < attempted
+
+
+def test_a_cmake_project_builds_against_the_wheel(tmp_path):
+    package = run(sys.executable, "-m", "mpskcore", "--cmake-dir", cwd=tmp_path).strip()
+    run("cmake", ROOT / "examples" / "cpp", f"-Dmpskcore_DIR={package}", cwd=tmp_path)
+    run("cmake", "--build", ".", cwd=tmp_path)
+    (program,) = (
+        path for path in tmp_path.rglob("example*") if path.name in ("example", "example.exe")
+    )
+    assert run(program, cwd=tmp_path) == "indices 0 1 2, value 3.60555, proven optimal\n"
