@@ -38,7 +38,7 @@ def _against_forced(batch: Array, M: int) -> tuple[float, str] | None:
 
     methods = ["auto", "search", "tree", "enumerate", "exhaustive"]
     methods += ["sweep"] * (batch.shape[2] == 1)
-    trials = {method: math.inf for method in methods}
+    trials = dict.fromkeys(methods, math.inf)
     for method in methods:
         trials[method] = seconds(method, batch[:4], min(1.0, 0.002 + 4 * min(trials.values())))
     least = min(trials.values())

@@ -9,7 +9,7 @@ import numpy as np
 rng = np.random.default_rng(0)
 truth = np.array([1, 1, 0, 0]) / np.sqrt(2)
 clean = 3 * rng.normal(size=(1000, 1)) * truth + 0.3 * rng.normal(size=(1000, 4))
-outliers = [30, -10, 20, 0] + rng.normal(size=(10, 4))
+outliers = rng.normal([30, -10, 20, 0], size=(10, 4))
 X = np.vstack([clean, outliers])
 
 result = mpskcore.maximize(X, M=2)

@@ -28,7 +28,7 @@ def problems(draw):
 
 
 def cancels(Q, best):
-    """Whether the optimum is so far below Q's entries that float64 cannot prove six digits of it."""
+    """Whether the optimum is too far below Q's entries for float64 to prove six digits of it."""
     return abs(best) < 2e-6 * len(Q) * np.linalg.norm(Q, 2)
 
 
