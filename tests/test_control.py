@@ -146,3 +146,18 @@ def test_ctrl_c(call, threads):
     assert np.all((result.value > 0) & (result.value < result.upper_bound))
     assert not np.any(result.optimal)
     assert_proven(mpskcore.maximize(HOPELESS[:6], 4), optimum(HOPELESS[:6], 4))
+
+
+def test_ctrl_c_marks_the_problems_that_it_leaves_out():
+    def interrupt(report):
+        raise KeyboardInterrupt
+
+    V = gaussian(np.random.default_rng(0), 600_000, 3, 2)
+    with pytest.raises(mpskcore.Interrupted) as raised:
+        mpskcore.maximize(V, 4, 1, progress=interrupt)
+    result = raised.value.result
+    reached = np.isfinite(result.upper_bound)
+    assert (abs(result.s) == reached[:, None]).all()
+    assert not result.optimal[~reached].any()
+    values = np.linalg.norm(np.einsum("bnd,bn->bd", V.conj(), result.s), axis=1)
+    np.testing.assert_allclose(result.value, values, rtol=1e-12)

@@ -67,6 +67,13 @@ auto without_gil(const Work& work) {
   return work();
 }
 
+/// A batch starts as zeros, which cost nothing until touched, for problems that Ctrl-C leaves out.
+template <class T>
+py::array_t<T> output(const std::vector<Index>& shape) {
+  if (shape.size() == 1) return py::array_t<T>(shape);
+  return py::module_::import("numpy").attr("zeros")(shape, py::dtype::of<T>());
+}
+
 /// A field of the summaries: a Python scalar for one problem, or an array for a batch.
 template <class T, class Field>
 py::object column(const std::vector<detail::Summary>& summaries, bool batched, Field field) {
@@ -88,8 +95,8 @@ py::tuple solve(const ComplexArray& V, const Alphabet& alphabet,
   const detail::Batch batch{batched ? V.shape(0) : 1,
                             {V.data(), N, D, offset ? offset->data() : nullptr}};
   const std::vector<Index> shape(V.shape(), V.shape() + (batched ? 2 : 1));
-  py::array_t<Complex> s(shape);
-  py::array_t<std::int64_t> indices(shape);
+  auto s = output<Complex>(shape);
+  auto indices = output<std::int64_t>(shape);
   std::vector<detail::Summary> summaries(batch.count);
   Call call(settings);
   detail::BatchRun<Worker, Alphabet> run(batch, alphabet, s.mutable_data(), indices.mutable_data(),
@@ -119,15 +126,22 @@ py::tuple maximize_over(const ComplexArray& V, std::vector<Eigen::VectorXcd> poi
 }
 
 std::unique_ptr<detail::Quadratic> quadratic_of(const py::object& Q, bool single, std::int64_t M) {
-  detail::Sparse sparse;
+  const auto serve_ctrl_c = [] {
+    const py::gil_scoped_acquire gil;
+    if (PyErr_CheckSignals() != 0) throw py::error_already_set();
+  };
+  const auto read = [&](const auto& entries) {
+    const double tolerance = detail::hermitian_tolerance(single);
+    return std::make_unique<detail::Quadratic>(detail::Hermitian(entries, tolerance, serve_ctrl_c),
+                                               M);
+  };
   if (py::isinstance<py::array>(Q)) {
     const auto dense = Q.cast<ComplexArray>();
-    sparse = detail::dense_to_sparse(dense.data(), dense.shape(0), dense.shape(1));
-  } else {
-    sparse = Q.cast<detail::Sparse>();
+    const detail::DenseEntries entries(dense.data(), dense.shape(0), dense.shape(1));
+    return without_gil([&] { return read(entries); });
   }
-  const py::gil_scoped_release no_gil;
-  return std::make_unique<detail::Quadratic>(sparse, detail::hermitian_tolerance(single), M);
+  const auto sparse = Q.cast<detail::Sparse>();
+  return without_gil([&] { return read(detail::SparseEntries(sparse)); });
 }
 
 /// In the form that solve() returns.

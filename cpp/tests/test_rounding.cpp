@@ -53,8 +53,8 @@ void check_supports(const Problem& problem, const Rows<float>& rows, const Alpha
       0, [&](auto add) { sum_supports(rows, c.data(), false, split, add, sums); });
   const double allowance = sum_error<float>(K, alphabet.roundings(), rows.groups()) * problem.mass;
   for (int i = 0; i < box_children; ++i) {
-    std::vector<double> centre = mid;
-    split.move_to_child(i, centre.data());
+    std::vector<double> centre(K);
+    split.child_centre(i, mid.data(), centre.data());
     long double exact = 0;
     for (Index n = 0; n < problem.N; ++n) exact += support(problem, n, centre, points);
     CHECK(std::abs(sums[i] - exact) <= allowance);
@@ -100,9 +100,7 @@ void check_alphabet(const Alphabet& alphabet, const Eigen::VectorXcd& points) {
       Problem problem;
       fill(problem, N, D, trial % 2 == 0);
       Rows<float> rows;
-      rows.count = N;
-      std::copy_n(problem.origin.data(), N, rows.ids.reserve(N));
-      rows.gather(problem, alphabet);
+      rows.take_all(problem, alphabet);
       const Eigen::VectorXcd c = testing::gaussian(D, 1).normalized();
       const std::vector<double> mid(as_reals(c.data()), as_reals(c.data()) + 2 * D);
       check_supports(problem, rows, alphabet, points, mid);

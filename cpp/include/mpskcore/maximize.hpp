@@ -24,9 +24,12 @@ class PskWorker {
       const Index last = std::min(N, first + sum_block);
       for (Index n = first; n < last; ++n) s[n] = psk.symbol(n, indices[n]);
       for (Index d = 0; d < D; ++d) {
-        Complex part = 0;
-        for (Index n = first; n < last; ++n) part += conj_times(input.V[n * D + d] * scale, s[n]);
-        z_[d] += part;
+        Eigen::Array2d by_re = {0, 0}, by_im = {0, 0};
+        for (Index n = first; n < last; ++n) {
+          const Eigen::Array2d v = Eigen::Array2d(as_reals(&input.V[n * D + d])) * scale;
+          by_re += v * s[n].real(), by_im += v * s[n].imag();
+        }
+        z_[d] += Complex(by_re[0] + by_im[1], by_im[0] - by_re[1]);
       }
     }
     return summarise(std::sqrt(squared_norm(z_.data(), D)) / scale, verdict);

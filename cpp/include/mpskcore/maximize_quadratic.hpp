@@ -6,45 +6,30 @@
 #include <optional>
 #include <utility>
 
+#include "mpskcore/quadratic/entries.hpp"
 #include "mpskcore/solve/quadratic.hpp"
 
 namespace mpskcore {
 namespace detail {
 
-inline Sparse dense_to_sparse(const Complex* dense, Index rows, Index columns) {
-  if (double(rows) * double(columns) > 0x1p30) {
-    throw ProblemTooLarge("a dense Q may have at most 2^30 entries; pass it as a sparse matrix");
-  }
-  Sparse Q(rows, columns);
-  Q.reserve(std::count_if(dense, dense + rows * columns, [](Complex q) { return q != 0.0; }));
-  for (Index i = 0; i < rows; ++i) {
-    Q.startVec(i);
-    for (Index j = 0; j < columns; ++j, ++dense) {
-      if (*dense != 0.0) Q.insertBack(i, j) = *dense;
-    }
-  }
-  Q.finalize();
-  return Q;
-}
-
-template <class Derived>
-Sparse as_sparse(const Eigen::DenseBase<Derived>& Q) {
-  return dense_to_sparse(as_complex(Q).data(), Q.rows(), Q.cols());
-}
-
-template <class Derived>
-Sparse as_sparse(const Eigen::SparseMatrixBase<Derived>& Q) {
-  return Q.unaryExpr([](const auto& x) { return to_complex(x); });
-}
-
 /// How far Q may be from Qᴴ, relative to its largest entry.
 inline double hermitian_tolerance(bool single_precision) { return single_precision ? 1e-4 : 1e-10; }
 
-template <class Hermitian>
-std::unique_ptr<Quadratic> quadratic_of(const Hermitian& Q, std::int64_t M) {
-  using Real = typename Eigen::NumTraits<typename Hermitian::Scalar>::Real;
-  return std::make_unique<Quadratic>(as_sparse(Q), hermitian_tolerance(std::is_same_v<Real, float>),
-                                     M);
+template <class Derived>
+Hermitian hermitian_of(const Eigen::DenseBase<Derived>& Q, double tolerance) {
+  return {DenseEntries(as_complex(Q).data(), Q.rows(), Q.cols()), tolerance, {}};
+}
+
+template <class Derived>
+Hermitian hermitian_of(const Eigen::SparseMatrixBase<Derived>& Q, double tolerance) {
+  return {SparseEntries(Q.unaryExpr([](const auto& x) { return to_complex(x); })), tolerance, {}};
+}
+
+template <class Square>
+std::unique_ptr<Quadratic> quadratic_of(const Square& Q, std::int64_t M) {
+  using Real = typename Eigen::NumTraits<typename Square::Scalar>::Real;
+  const double tolerance = hermitian_tolerance(std::is_same_v<Real, float>);
+  return std::make_unique<Quadratic>(hermitian_of(Q, tolerance), M);
 }
 
 }  // namespace detail

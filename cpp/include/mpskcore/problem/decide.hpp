@@ -57,10 +57,14 @@ inline void decide(const Input& input, const Psk& psk, double scale, const Compl
       if (!is_zero(first + i)) origin = std::int64_t(index[i]);
     }
     const std::int64_t M = psk.symmetry();
+    std::int64_t zeros = 0;
     for (Index i = 0; i < count; ++i) {
       const std::int64_t k = std::int64_t(index[i]) - origin;
       indices[first + i] = k + (M & -std::int64_t(k < 0));  // a branch here would be a coin toss
-      if (re[i] == 0 && is_zero(first + i)) indices[first + i] = 0;
+      zeros += re[i] == 0 ? 1 : 0;
+    }
+    for (Index i = 0; i < count && zeros > 0; ++i) {
+      if (is_zero(first + i)) indices[first + i] = 0;
     }
   }
 }

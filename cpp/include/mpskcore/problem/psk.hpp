@@ -142,7 +142,13 @@ class Psk {
         const X diagonal = (magnitude(re) + magnitude(im)) * T(0.70710678118654752440);
         return larger(larger_magnitude(re, im), diagonal);
       });
-    } else if (M_ > 16 && tan2 > 2 * square(edge_.imag())) {
+    } else if (M_ == 16) {
+      each([](X re, X im, const T*) {
+        const X high = larger_magnitude(re, im), low = smaller_magnitude(re, im);
+        const X between = high * T(0.92387953251128675613) + low * T(0.38268343236508977173);
+        return larger(larger(high, (high + low) * T(0.70710678118654752440)), between);
+      });
+    } else if (M_ > 16 && tan2 > 10 * square(edge_.imag())) {
       each([](X re, X im, const T*) { return square_root<T>(re * re + im * im); });
       return edge_.real();
     } else {
@@ -174,13 +180,13 @@ class Psk {
   template <class T>
   MPSKCORE_INLINE void add_folded(Lanes<T>* re, Lanes<T>* im, Lanes<T>* sums) const {
     const std::size_t wide = std::min<std::size_t>(2, folds_.size());
-    for (int i = 0; i < 4; ++i) im[i] = magnitude(im[i]);
     if (M_ % 4 == 0) {  // mirroring in an axis and the diagonal does the work of the wide folds
       for (int i = 0; i < 4; ++i) {
-        const Lanes<T> size = magnitude(re[i]);
-        re[i] = larger(size, im[i]), im[i] = smaller(size, im[i]);
+        const Lanes<T> high = larger_magnitude(re[i], im[i]);
+        im[i] = smaller_magnitude(re[i], im[i]), re[i] = high;
       }
     } else {
+      for (int i = 0; i < 4; ++i) im[i] = magnitude(im[i]);
       for (std::size_t f = 0; f < wide; ++f) {
         for (int i = 0; i < 4; ++i) {
           turn_back<T>(re[i], im[i], folds_[f].turn);

@@ -4,7 +4,7 @@
 // sparse input are both held as sparse, which keeps one path for all that follows.
 #pragma once
 
-#include <Eigen/SparseCore>
+#include <functional>
 #include <stdexcept>
 #include <string>
 #include <vector>
@@ -14,19 +14,24 @@
 
 namespace mpskcore::detail {
 
-using Sparse = Eigen::SparseMatrix<Complex, Eigen::RowMajor>;
-
 class Hermitian {
  public:
   /// Q may differ from Qᴴ by `tolerance` times its largest entry. sᴴQs then means its real part.
-  Hermitian(Sparse Q, double tolerance) : full_size_(Q.rows()) {
-    if (Q.rows() != Q.cols() || Q.rows() < 1) {
-      throw std::invalid_argument("Q must be square and not empty, got " +
-                                  std::to_string(Q.rows()) + " x " + std::to_string(Q.cols()));
-    }
-    Q.makeCompressed();
+  /// `Entries` is one of entries.hpp. poll() is called now and then, and may throw.
+  template <class Entries>
+  Hermitian(const Entries& Q, double tolerance, const std::function<void()>& poll)
+      : full_size_(Q.size()) {
+    const auto each_entry = [&](const auto& use) {
+      for (Index i = 0, unpolled = 0; i < full_size_; ++i) {
+        Q.each_in_row(i, [&](Index j, Complex q, Complex mirror) {
+          use(i, j, q * scale_, mirror * scale_);
+          ++unpolled;
+        });
+        if (unpolled > 1 << 20 && poll) poll(), unpolled = 0;
+      }
+    };
     double largest = 0;
-    each_entry(Q, [&](Index i, Index j, Complex q) {
+    each_entry([&](Index i, Index j, Complex q, Complex /*mirror*/) {
       if (!std::isfinite(q.real()) || !std::isfinite(q.imag())) {
         const bool nan = std::isnan(q.real()) || std::isnan(q.imag());
         throw std::invalid_argument(entry(i, j) + (nan ? " is NaN" : " is infinite"));
@@ -34,15 +39,7 @@ class Hermitian {
       largest = std::max({largest, std::abs(q.real()), std::abs(q.imag())});
     });
     scale_ = unit_scale(largest);
-    Q.coeffs() *= scale_;
-    const Sparse adjoint = Q.adjoint();
-    each_entry(Sparse(Q - adjoint), [&](Index i, Index j, Complex difference) {
-      if (abs2(difference) <= square(tolerance * largest * scale_)) return;
-      throw std::invalid_argument(
-          "Q must be Hermitian, but " + entry(i, j) +
-          (i == j ? " is not real" : " is not the conjugate of " + entry(j, i)));
-    });
-    keep_coupled(Sparse(Q + adjoint));
+    keep_coupled(each_entry, tolerance * (largest * scale_));
   }
 
   Index size() const { return Index(diagonal_.size()); }  ///< without the rows set aside
@@ -118,13 +115,6 @@ class Hermitian {
     return "Q(" + std::to_string(i) + ", " + std::to_string(j) + ")";
   }
 
-  template <class Use>
-  static void each_entry(const Sparse& Q, const Use& use) {
-    for (Index i = 0; i < Q.rows(); ++i) {
-      for (Sparse::InnerIterator it(Q, i); it; ++it) use(i, Index(it.col()), it.value());
-    }
-  }
-
   template <class Term>
   double sum_rows(const Term& term) const {
     double sum = 0;
@@ -136,24 +126,31 @@ class Hermitian {
     return sum;
   }
 
-  void keep_coupled(const Sparse& twice) {
+  template <class EachEntry>
+  void keep_coupled(const EachEntry& each_entry, double allowed) {
     std::vector<Index> place(full_size_, -1);
-    each_entry(twice, [&](Index i, Index j, Complex q) {
-      if (i == j || q == 0.0 || place[i] >= 0) return;
-      place[i] = Index(origin_.size());
-      origin_.push_back(i);
+    Index count = 0;
+    each_entry([&](Index i, Index j, Complex q, Complex mirror) {
+      if (abs2(q - mirror) > square(allowed)) {
+        throw std::invalid_argument(
+            "Q must be Hermitian, but " + entry(i, j) +
+            (i == j ? " is not real" : " is not the conjugate of " + entry(j, i)));
+      }
+      if (i == j || q + mirror == 0.0) return;
+      ++count;
+      if (place[i] < 0) place[i] = Index(origin_.size()), origin_.push_back(i);
     });
     diagonal_.resize(origin_.size());
     starts_.resize(origin_.size() + 1);
-    columns_.reserve(twice.nonZeros());
-    values_.reserve(twice.nonZeros());
-    each_entry(twice, [&](Index i, Index j, Complex q) {
-      if (i == j) (place[i] < 0 ? constant_ : diagonal_[place[i]]) += q.real() / 2;
-      if (i == j || q == 0.0) return;
+    columns_.reserve(count);
+    values_.reserve(count);
+    each_entry([&](Index i, Index j, Complex q, Complex mirror) {
+      if (i == j) (place[i] < 0 ? constant_ : diagonal_[place[i]]) += q.real();
+      if (i == j || q + mirror == 0.0) return;
       columns_.push_back(std::int32_t(place[j]));
-      values_.push_back(q / 2.0);
+      values_.push_back((q + mirror) / 2.0);
       starts_[place[i] + 1] = entries();
-      real_ = real_ && q.imag() == 0;
+      real_ = real_ && values_.back().imag() == 0;
     });
   }
 

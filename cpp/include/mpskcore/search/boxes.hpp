@@ -24,8 +24,35 @@ struct Cap {
   double tan2 = infinity;    ///< tan² δ
 };
 
-struct Children {
+/// The Caps of a box's children, and the order in which to visit them.
+class Children {
+ public:
   PerChild bound2, centre2, tan2;
+
+  /// Queues the children whose bounds are above `floor`.
+  MPSKCORE_INLINE void queue_above(double floor) {
+    using X = Lanes<double>;
+    for (int first = 0; first < box_children; first += width<double>) {
+      const X numbered = with_low_bits(load(&centre2[first]), &numbers[first], box_children - 1);
+      store(&keys_[first], load(&bound2[first]) > floor ? numbered : splat(-infinity));
+    }
+  }
+
+  /// Takes the child with the highest centre from the queue, or returns -1.
+  MPSKCORE_INLINE int next() {
+    const auto pair = [this](int i) { return larger(keys_[i], keys_[i + 1]); };
+    const double top = larger(larger(pair(0), pair(2)), larger(pair(4), pair(6)));
+    if (top == -infinity) return -1;
+    std::uint64_t bits = 0;
+    std::memcpy(&bits, &top, sizeof bits);
+    keys_[bits % box_children] = -infinity;
+    return int(bits % box_children);
+  }
+
+ private:
+  static constexpr std::array<std::int64_t, box_children> numbers = {0, 1, 2, 3, 4, 5, 6, 7};
+
+  PerChild keys_;  ///< centre2 with the child's number as its last bits, so that none branches
 };
 
 /// Three bisections, each of the widest side. Child i moves by +step[b] along axis[b] if bit b of i
@@ -52,8 +79,14 @@ struct Split {
     radius2_ = squared_norm(half.data(), K);
   }
 
-  void move_to_child(int child, double* mid) const {
-    for (int b = 0; b < 3; ++b) mid[axis[b]] += moves_[b][child];
+  /// Centres are read two numbers at a time, and would stall if they were written one by one.
+  void child_centre(int child, const double* parent, double* mid) const {
+    using Pair = Eigen::Map<Eigen::Array2d>;
+    static constexpr std::array<double, 3> one_of_two = {0, 1, 0};
+    for (std::size_t k = 0; k < half.size(); k += 2) Pair(mid + k) = Eigen::Array2d(parent + k);
+    for (int b = 0; b < 3; ++b) {
+      Pair(mid + (axis[b] & ~1)) += Eigen::Array2d(&one_of_two[~axis[b] & 1]) * moves_[b][child];
+    }
   }
 
   /// Rates the children of the box at `mid`. At a child's centre m, h is fixed·m + sums, give or

@@ -19,6 +19,13 @@ class Levels {
  public:
   void attach(const Problem& problem, const Alphabet& alphabet, const Rows<float>& all_rows) {
     problem_ = &problem, alphabet_ = &alphabet, all_rows_ = &all_rows;
+    widened_.count = 0;
+  }
+
+  /// Level 0 in float64.
+  const Rows<double>& widened() {
+    if (widened_.count == 0) widened_.take_all(*problem_, *alphabet_);
+    return widened_;
   }
 
   /// Makes level + 1 from `rows`, which are those of `level`, at the unit vector c.
@@ -65,6 +72,7 @@ class Levels {
   const Problem* problem_ = nullptr;
   const Alphabet* alphabet_ = nullptr;
   const Rows<float>* all_rows_ = nullptr;
+  Rows<double> widened_;
   std::tuple<Stack<float>, Stack<double>> stacks_;
   Index refined_ = 0;  ///< the last float32 level whose `fixed` is accurate
 };

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <algorithm>
+#include <numeric>
 #include <vector>
 
 #include "mpskcore/problem/problem.hpp"
@@ -26,6 +27,15 @@ struct Rows {
   const T* group(Index g) const { return data.data() + g * stride; }
   const T* norms(const T* group) const { return group + K * width<T>; }
   const T* extra(const T* group) const { return group + (K + 1) * width<T>; }
+
+  template <class Alphabet>
+  void take_all(const Problem& problem, const Alphabet& alphabet) {
+    count = problem.N;
+    std::int32_t* const first = ids.reserve(count);
+    std::iota(first, first + count, 0);
+    fixed.assign(problem.D, 0.0);
+    gather(problem, alphabet);
+  }
 
   /// Fills in the data of the first `count` ids.
   template <class Alphabet>

@@ -5,7 +5,6 @@
 // boxes.hpp has the bound, kernel.hpp and settle.hpp the arithmetic, and walker.hpp the order.
 #pragma once
 
-#include <numeric>
 #include <vector>
 
 #include "mpskcore/search/walker.hpp"
@@ -17,11 +16,7 @@ class Search final : public Brancher {
  public:
   void attach(const Problem& problem, const Alphabet& alphabet, int threads) {
     region_.reset(problem, alphabet.symmetry());
-    rows_.count = problem.N;
-    std::int32_t* const ids = rows_.ids.reserve(problem.N);
-    std::iota(ids, ids + problem.N, 0);
-    rows_.fixed.assign(problem.D, 0.0);
-    rows_.gather(problem, alphabet);
+    rows_.take_all(problem, alphabet);
     walkers_.resize(threads);
     for (auto& walker : walkers_) walker.attach(problem, alphabet, region_, rows_);
   }

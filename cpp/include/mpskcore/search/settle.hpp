@@ -119,14 +119,15 @@ void settle(const Problem& /*problem*/, const Alphabet& alphabet, const Rows<flo
       kept += packing.count();
     }
     for (Index k = 0; k < rows.K; k += 8) {
-      Octet<float> sums{};
+      Octet<float> sums;
       for (Index d = 0; d < 8; d += 2) {
-        if (k + d >= rows.K) break;
-        for (Index g = 0; g < count; ++g) {
+        X re{}, im{};
+        for (Index g = 0; g < count && k + d < rows.K; ++g) {
           const float* const w = rows.group(first + g) + (k + d) * W;
-          sums[d] += load(w) * x.re[g] - load(w + W) * x.im[g];
-          sums[d + 1] += load(w) * x.im[g] + load(w + W) * x.re[g];
+          re += load(w) * x.re[g] - load(w + W) * x.im[g];
+          im += load(w) * x.im[g] + load(w + W) * x.re[g];
         }
+        sums[d] = re, sums[d + 1] = im;
       }
       PerChild totals{};
       add_totals<float>(sums, totals.data());

@@ -28,7 +28,7 @@ class alignas(64) Walker {
     std::get<Buffer<double>>(directions_).reserve(K_);
     const double error = sum_error<float>(K_, alphabet.roundings(), all_rows.groups());
     float_error_ = error * problem.mass;
-    float_limit_ = 12 * error;
+    float_limit_ = 24 * error;
     row_work_ = 0.02 * (double(K_) * 2 + 28 + 8 * alphabet.cost());
   }
 
@@ -90,7 +90,11 @@ class alignas(64) Walker {
   /// The box at mid(depth), half(depth). `level` counts the working sets in use above it.
   template <class T>
   void visit(const Cap& cap, Index depth, const Rows<T>& rows, Index level) {
-    if (beaten(cap) || region_->excludes(face_, mid(depth), half(depth), task_->threshold())) {
+    if (beaten(cap)) return;
+    // A small box is seldom outside the region if its parent was not, so few rows do not repay
+    // this.
+    const bool worth_asking = cap.tan2 * double(problem_->N) > 0.3;
+    if (worth_asking && region_->excludes(face_, mid(depth), half(depth), task_->threshold())) {
       return;
     }
     if (task_->must_defer(depth + 4 * level) || depth == deepest) return defer(cap, depth);
@@ -99,7 +103,10 @@ class alignas(64) Walker {
       if (beaten(cap)) return;
     }
     if constexpr (std::is_same_v<T, float>) {
-      if (cap.tan2 < float_limit_) return narrow<double>(cap, depth, rows, level);
+      if (cap.tan2 < float_limit_) {
+        if (level == 0 && !rows_can_settle(cap)) return split(cap, depth, levels_.widened(), 0);
+        return narrow<double>(cap, depth, rows, level);
+      }
     } else if (cap.tan2 < tie_tolerance) {
       // Climbing reaches h at the centre, and so ties the bound.
       return climb(rows, level, mid(depth));
@@ -124,34 +131,26 @@ class alignas(64) Walker {
                              : 0;
     Children children;
     cut.rate(mid(depth), as_reals(rows.fixed.data()), sums, error, children);
-    std::array<int, box_children + 1> order;
-    int alive = 0;
-    for (int i = 0; i < box_children; ++i) {
-      order[alive] = i;
-      alive += children.bound2[i] > square(task_->threshold()) ? 1 : 0;
-    }
-    for (; alive > 0; --alive) {  // the highest centre first
-      int top = 0;
-      for (int i = 1; i < alive; ++i) {
-        top = children.centre2[order[i]] > children.centre2[order[top]] ? i : top;
-      }
-      const int child = order[top];
-      order[top] = order[alive - 1];
-      for (Index k = 0; k < K_; k += 2) std::memcpy(mid(depth + 1) + k, mid(depth) + k, 16);
-      cut.move_to_child(child, mid(depth + 1));
+    children.queue_above(square(task_->threshold()));
+    for (int child = children.next(); child >= 0; child = children.next()) {
+      cut.child_centre(child, mid(depth), mid(depth + 1));
       const Cap inner{std::min(cap.bound2, children.bound2[child]),
                       square(attained) * children.centre2[child], children.tan2[child]};
       visit(inner, depth + 1, rows, level);
     }
   }
 
+  /// Whether a box is narrow beside the angle between two symbols.
+  bool rows_can_settle(const Cap& cap) const {
+    return cap.tan2 * square(double(alphabet_->largest_size())) <= 2.5;
+  }
+
   /// Settling rows costs several splits, so it needs a box that is much smaller than the last one,
   /// small enough for many rows to settle, and with many splits ahead of it.
   template <class T>
   bool worth_narrowing(const Cap& cap, const Rows<T>& rows) const {
-    if (cap.tan2 > 0.4 * rows.tan2) return false;
+    if (cap.tan2 > 0.4 * rows.tan2 || !rows_can_settle(cap)) return false;
     const auto sides = double(alphabet_->largest_size());
-    if (cap.tan2 * square(sides) > 2.5) return false;
     // In a short block, few rows stay open once the radius is near their margin (choice.hpp).
     if (rows.count <= 4 * width<float>) return cap.tan2 * square(sides * double(problem_->N)) < 120;
     // Boxes here must shrink to tan² δ = needed, which takes (tan² δ / needed)^(D - 1/2) of them.

@@ -51,7 +51,8 @@ inline Summary summarise(double value, const Verdict& verdict) {
 template <class Worker, class Alphabet>
 class BatchRun {
  public:
-  /// s and indices have room for N entries a problem, and summaries for one.
+  /// s and indices have room for N entries a problem, and summaries for one. A cancelled run may
+  /// leave those of its later problems untouched.
   BatchRun(const Batch& batch, const Alphabet& alphabet, Complex* s, std::int64_t* indices,
            Summary* summaries)
       : batch_(batch), alphabet_(alphabet), s_(s), indices_(indices), summaries_(summaries) {}
@@ -89,6 +90,7 @@ class BatchRun {
     const int across = count >= 4 * Index(control.threads) ? control.threads : 1;
     const Index chunk = std::clamp<Index>(count / (64 * Index(across)), 1, 16);
     const auto solve_chunk = [&](Index number, int worker) {
+      if (control.watch->abandoned()) return;
       Control own = control;
       own.threads = across > 1 ? 1 : control.threads;
       std::int64_t done = 0;

@@ -15,8 +15,8 @@ namespace mpskcore::detail {
 
 class Quadratic {
  public:
-  Quadratic(const Sparse& Q, double tolerance, std::int64_t M)
-      : psk_(M), Q_(Q, tolerance), approximator_(Q_), s_(Q_.size(), 1.0) {
+  Quadratic(Hermitian Q, std::int64_t M)
+      : psk_(M), Q_(std::move(Q)), approximator_(Q_), s_(Q_.size(), 1.0) {
     value_ = Q_.value(s_.data());
     bound_ = Q_.entrywise_bound(psk_);
     exact_ = Q_.size() == 0 || M == 1;

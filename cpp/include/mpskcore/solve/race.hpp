@@ -164,7 +164,8 @@ class Race {
       if (!settled()) review();
       return;
     }
-    if (least > 1e4 * double(problem_->N * problem_->D)) relax_problem();
+    const double ascents = double(problem_->N * problem_->D) * std::max(8.0, alphabet_->cost());
+    if (least > 1250 * ascents) relax_problem();
     // One small sample can be far too high, so a refusal takes two in a row.
     const bool again = hopeless_;
     hopeless_ = least + work() >= limit();

@@ -24,6 +24,12 @@ class alignas(64) Solver {
                                   "' needs a PSK alphabet; use 'auto', 'search', 'tree' or "
                                   "'exhaustive'");
     }
+    if constexpr (is_psk) {
+      const bool sweeps = control.method == Method::automatic || control.method == Method::sweep;
+      if (sweeps && input.D == 1 && input.offset == nullptr && alphabet.largest_size() > 1) {
+        return solve_column(input, alphabet, indices);
+      }
+    }
     const bool split = control.method == Method::automatic && blocks_.find(input);
     return split ? solve_blocks(input, alphabet, control, indices)
                  : solve_whole(input, alphabet, control, indices);
@@ -34,6 +40,18 @@ class alignas(64) Solver {
 
  private:
   static constexpr bool is_psk = std::is_same_v<Alphabet, Psk>;
+
+  /// One column needs no preparation, which would take as long as the sweep.
+  Verdict solve_column(const Input& input, const Psk& psk, std::int64_t* indices) {
+    scale_ = scale_of(input);
+    best_.reset(1);
+    sweep_.solve(input.V, input.N, scale_, psk, best_);
+    const Complex c = std::conj(best_.z[0]);  // it swept V, and the rows wₙ are its conjugate
+    decide(input, psk, scale_, &c, indices);
+    Verdict verdict;
+    verdict.method = Method::sweep, verdict.bound = best_.value / scale_, verdict.proven = true;
+    return verdict;
+  }
 
   Verdict solve_blocks(const Input& input, const Alphabet& alphabet, const Control& control,
                        std::int64_t* indices) {
@@ -106,7 +124,7 @@ class alignas(64) Solver {
               "method='sweep' needs V, with its offset, to have rank one; got " +
               describe(problem, alphabet.largest_size()));
         }
-        sweep_.solve(problem, alphabet, best_);
+        sweep_.solve(problem.rows.data(), problem.N, 1, alphabet, best_);
         verdict.method = Method::sweep;
         verdict.bound = best_.value;
         return;

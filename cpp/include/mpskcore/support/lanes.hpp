@@ -89,10 +89,30 @@ MPSKCORE_INLINE X magnitude(X x) {
   }
 }
 
+/// x with the bits under `mask` taken from one integer for each lane.
+MPSKCORE_INLINE Lanes<double> with_low_bits(Lanes<double> x, const std::int64_t* from,
+                                            std::int64_t mask) {
+  Lanes<std::int64_t> bits;
+  std::memcpy(&bits, &x, sizeof x);
+  bits = (bits & ~mask) | load(from);
+  std::memcpy(&x, &bits, sizeof x);
+  return x;
+}
+
+template <class X>
+MPSKCORE_INLINE X smaller_magnitude(X a, X b) {
+#if MPSKCORE_VECTOR_BYTES == 64 && defined(__AVX512DQ__)
+  if constexpr (std::is_same_v<X, Lanes<float>>) return _mm512_maskz_range_ps(0xffff, a, b, 0b1010);
+  if constexpr (std::is_same_v<X, Lanes<double>>) return _mm512_maskz_range_pd(0xff, a, b, 0b1010);
+#endif
+  return smaller(magnitude(a), magnitude(b));
+}
+
 template <class X>
 MPSKCORE_INLINE X larger_magnitude(X a, X b) {
 #if MPSKCORE_VECTOR_BYTES == 64 && defined(__AVX512DQ__)
   if constexpr (std::is_same_v<X, Lanes<float>>) return _mm512_maskz_range_ps(0xffff, a, b, 0b1011);
+  if constexpr (std::is_same_v<X, Lanes<double>>) return _mm512_maskz_range_pd(0xff, a, b, 0b1011);
 #endif
   return larger(magnitude(a), magnitude(b));
 }
@@ -117,35 +137,47 @@ MPSKCORE_INLINE Lanes<T> square_root(Lanes<T> x) {
 #endif
 }
 
+template <class X>
+MPSKCORE_INLINE double lane_sum(X x) {
+  using T = std::conditional_t<std::is_same_v<X, Lanes<float>>, float, double>;
+  std::array<T, width<T>> each;
+  store(each.data(), x);
+  for (int half = width<T> / 2; half > 0; half /= 2) {
+    for (int j = 0; j < half; ++j) each[j] += each[j + half];
+  }
+  return each[0];
+}
+
 /// totals[i] += the sum of the lanes of sums[i].
 template <class T>
 MPSKCORE_INLINE void add_totals(const std::array<Lanes<T>, 8>& sums, double* totals) {
-#if MPSKCORE_VECTOR_BYTES >= 32 && defined(__AVX2__)
+#if MPSKCORE_VECTOR_BYTES == 64 && defined(__AVX512F__)
   if constexpr (std::is_same_v<T, float>) {
-    const auto eight = [&](int i) {
-      std::array<float, width<float>> each;
-      store(each.data(), sums[i]);
-      __m256 sum = _mm256_loadu_ps(each.data());
-      if constexpr (width<float> == 16) sum += _mm256_loadu_ps(each.data() + 8);
-      return sum;
+    const __m512i even =
+        _mm512_set_epi32(30, 28, 26, 24, 22, 20, 18, 16, 14, 12, 10, 8, 6, 4, 2, 0);
+    const __m512i odd = _mm512_set_epi32(31, 29, 27, 25, 23, 21, 19, 17, 15, 13, 11, 9, 7, 5, 3, 1);
+    const auto pairs = [&](__m512 a, __m512 b) {
+      return _mm512_permutex2var_ps(a, even, b) + _mm512_permutex2var_ps(a, odd, b);
     };
+    const __m512 two = pairs(pairs(pairs(sums[0], sums[1]), pairs(sums[2], sums[3])),
+                             pairs(pairs(sums[4], sums[5]), pairs(sums[6], sums[7])));
+    const __m512 one = pairs(two, two);
+    __m256 eight;
+    std::memcpy(&eight, &one, sizeof eight);
+    return store(totals, load(totals) + _mm512_maskz_cvtps_pd(0xff, eight));
+  }
+#elif MPSKCORE_VECTOR_BYTES == 32 && defined(__AVX2__)
+  if constexpr (std::is_same_v<T, float>) {
     for (int i = 0; i < 8; i += 4) {
-      const __m256 four = _mm256_hadd_ps(_mm256_hadd_ps(eight(i), eight(i + 1)),
-                                         _mm256_hadd_ps(eight(i + 2), eight(i + 3)));
+      const __m256 four = _mm256_hadd_ps(_mm256_hadd_ps(sums[i], sums[i + 1]),
+                                         _mm256_hadd_ps(sums[i + 2], sums[i + 3]));
       const __m128 sum = _mm256_castps256_ps128(four) + _mm256_extractf128_ps(four, 1);
       _mm256_storeu_pd(totals + i, _mm256_loadu_pd(totals + i) + _mm256_cvtps_pd(sum));
     }
     return;
   }
 #endif
-  for (int i = 0; i < 8; ++i) {
-    std::array<T, width<T>> each;
-    store(each.data(), sums[i]);
-    for (int half = width<T> / 2; half > 0; half /= 2) {
-      for (int j = 0; j < half; ++j) each[j] += each[j + half];
-    }
-    totals[i] += each[0];
-  }
+  for (int i = 0; i < 8; ++i) totals[i] += lane_sum(sums[i]);
 }
 
 }  // namespace mpskcore::detail

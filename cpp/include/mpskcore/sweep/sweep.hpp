@@ -11,6 +11,7 @@
 #pragma once
 
 #include <algorithm>
+#include <optional>
 #include <utility>
 #include <vector>
 
@@ -22,109 +23,145 @@ namespace mpskcore::detail {
 
 class Sweep {
  public:
-  /// Replaces each row wₙ by yₙ, which leaves the problem as it was.
-  void solve(Problem& problem, const Psk& psk, Incumbent& best) {
+  /// Offers the best Σ scale wₙsₙ. Only the few rows that need a closer look are copied.
+  void solve(const Complex* w, Index N, double scale, const Psk& psk, Incumbent& best) {
     turn_ = psk.symbol(0, 1) - 1.0;
-    Complex z = 0;
-    Complex* const y = problem.rows.data();
-    each_block(y, problem.N, [&](Index first, Index length, Block& re, Block& im) {
-      for (Index i = 0; i < length; i += width<double>) {
-        const auto at = psk.locate<double>(load(&re[i]), -load(&im[i]));
-        store(&re[i], at.along), store(&im[i], -at.across);
-      }
-      Complex part = 0;
-      for (Index i = 0; i < length; ++i) part += y[first + i] = Complex(re[i], im[i]);
-      z += part;
-    });
-    best.offer(&z);
+    const auto decided = [&](X& re, X& im) {
+      const auto at = psk.locate<double>(re * scale, im * -scale);
+      re = at.along, im = -at.across;
+    };
     const Complex edge = root_of_unity(1, 2 * psk.symmetry());
     const double highest = key(edge.real(), edge.imag());
-    walk(y, problem.N, -highest, 2 * highest, z, best);
+    if (N > few) return walk_buckets(w, N, decided, -highest, 2 * highest, std::nullopt, best);
+    few_.assign(w, w + N);
+    const Complex z = map_in_place(few_.data(), N, decided);
+    best.offer(&z);
+    walk_sorted(few_.data(), N, z, best);
   }
 
  private:
   using X = Lanes<double>;
   using Block = std::array<double, sum_block + width<double>>;
 
-  struct Bucket {
-    Complex sum, start;
+  /// So many rows are sorted.
+  static constexpr Index few = 96;
+
+  struct alignas(32) Bucket {
+    Complex sum;
     std::int32_t count = 0;
     std::int32_t next = -1;  ///< where its next row goes, if it is kept
   };
 
-  /// Rises with the phase of y, at least half as fast.
+  /// Rises with the phase of y, at least half as fast. It is 0 for a row of zeros.
   template <class T>
   static T key(T re, T im) {
-    return im / (re + magnitude(im));
+    return im / (re + magnitude(im) + 1e-300);
   }
 
-  /// Calls use(first, length, re, im) with the parts of each block of y, ready for vector lanes.
-  template <class Use>
-  static void each_block(const Complex* y, Index count, const Use& use) {
+  /// Calls use(first, length, re, im) with the parts of each block of w, after map(re, im).
+  template <class Map, class Use>
+  static void each_block(const Complex* w, Index count, const Map& map, const Use& use) {
     Block re, im;
     for (Index first = 0; first < count; first += sum_block) {
       const Index length = std::min(sum_block, count - first);
-      for (Index i = 0; i < length; ++i) re[i] = y[first + i].real(), im[i] = y[first + i].imag();
-      store(&re[length], splat(1.0)), store(&im[length], X{});
+      const double* const parts = as_reals(w + first);
+      for (Index i = 0; i < length; ++i) re[i] = parts[2 * i], im[i] = parts[2 * i + 1];
+      store(&re[length], X{}), store(&im[length], X{});
+      for (Index i = 0; i < length; i += width<double>) {
+        X x = load(&re[i]), y = load(&im[i]);
+        map(x, y);
+        store(&re[i], x), store(&im[i], y);
+      }
       use(first, length, re, im);
     }
   }
 
-  /// Takes `count` steps from z. Their keys run from `lowest` over `range`.
-  void walk(Complex* y, Index count, double lowest, double range, Complex z, Incumbent& best) {
-    if (count <= 96) {
-      // Keys are stored, since a comparison that rounded differently each time could derail a sort.
-      sorted_.resize(count);
-      for (Index i = 0; i < count; ++i) sorted_[i] = {key(y[i].real(), y[i].imag()), i};
-      std::sort(sorted_.begin(), sorted_.end());
-      for (const auto& step : sorted_) best.offer(&(z += times(turn_, y[step.second])));
-      return;
-    }
-    if (range < 1e-14) return;  // a straight line, whose ends are known
+  /// Returns the sum of the results.
+  template <class Map>
+  static Complex map_in_place(Complex* w, Index count, const Map& map) {
+    Complex sum = 0;
+    each_block(w, count, map, [&](Index first, Index length, const Block& re, const Block& im) {
+      for (Index i = 0; i < length; ++i) sum += w[first + i] = Complex(re[i], im[i]);
+    });
+    return sum;
+  }
+
+  struct Unchanged {
+    void operator()(X& /*re*/, X& /*im*/) const {}
+  };
+
+  /// Takes `count` steps from z.
+  void walk_sorted(const Complex* y, Index count, Complex z, Incumbent& best) {
+    // Keys are stored, since a comparison that rounded differently each time could derail a sort.
+    sorted_.resize(count);
+    for (Index i = 0; i < count; ++i) sorted_[i] = {key(y[i].real(), y[i].imag()), i};
+    std::sort(sorted_.begin(), sorted_.end());
+    for (const auto& step : sorted_) best.offer(&(z += times(turn_, y[step.second])));
+  }
+
+  /// The same for the steps y = map(w), whose keys run from `lowest` over `range`. The walk starts
+  /// from their own sum if it has no `start`.
+  template <class Map>
+  void walk_buckets(const Complex* w, Index count, const Map& map, double lowest, double range,
+                    std::optional<Complex> start, Incumbent& best) {
     const Index size = std::clamp<Index>(count / 8, 16, 1024);
     const double spacing = range / double(size), density = 1 / spacing;
     Buffer<std::int16_t> place;
     place.reserve(count);
     std::vector<Bucket> buckets(size);
-    each_block(y, count, [&](Index first, Index length, Block& re, Block& im) {
+    std::vector<Complex> ends(size + 1);
+    X total_re{}, total_im{};
+    each_block(w, count, map, [&](Index first, Index length, const Block& re, const Block& im) {
+      Block at;
+      X part_re{}, part_im{};
       for (Index i = 0; i < length; i += width<double>) {
-        const X at = (key(load(&re[i]), load(&im[i])) - lowest) * density;
-        store(&re[i], smaller(larger(at, X{}), splat(double(size - 1))));
+        const X from_lowest = (key(load(&re[i]), load(&im[i])) - lowest) * density;
+        store(&at[i], smaller(larger(from_lowest, X{}), splat(double(size - 1))));
+        part_re += load(&re[i]), part_im += load(&im[i]);
       }
+      total_re += part_re, total_im += part_im;
+      std::int16_t* const own = &place[first];
+      for (Index i = 0; i < length; ++i) own[i] = std::int16_t(at[i]);
       for (Index i = 0; i < length; ++i) {
-        Bucket& bucket = buckets[place[first + i] = std::int16_t(re[i])];
-        bucket.sum += y[first + i];
-        ++bucket.count;
+        buckets[own[i]].sum += Complex(re[i], im[i]);
+        ++buckets[own[i]].count;
       }
     });
-    for (Bucket& bucket : buckets) {
-      bucket.start = z;
-      best.offer(&(z += times(turn_, bucket.sum)));
+    ends[0] = start.value_or(Complex(lane_sum(total_re), lane_sum(total_im)));
+    best.offer(ends.data());
+    for (Index b = 0; b < size; ++b) {
+      best.offer(&(ends[b + 1] = ends[b] + times(turn_, buckets[b].sum)));
     }
     std::int32_t kept = 0;
-    for (Bucket& bucket : buckets) {
+    for (Index b = 0; b < size; ++b) {
       // The path turns one way, by at most α = 2 spacing <= 1/4. So it keeps within
       // tan(α/2) / 2 of its chord's length from that chord.
-      const Complex move = times(turn_, bucket.sum);
-      const double ends = std::sqrt(std::max(abs2(bucket.start), abs2(bucket.start + move)));
-      const double bound = ends + 0.51 * spacing * std::sqrt(abs2(move));
-      if (bucket.count < 2 || bound <= best.value * (1 + tie_tolerance)) continue;
-      bucket.next = kept;
-      kept += bucket.count;
+      const double bound = std::sqrt(std::max(abs2(ends[b]), abs2(ends[b + 1]))) +
+                           0.51 * spacing * std::sqrt(abs2(times(turn_, buckets[b].sum)));
+      if (buckets[b].count < 2 || bound <= best.value * (1 + tie_tolerance)) continue;
+      buckets[b].next = kept;
+      kept += buckets[b].count;
     }
     std::vector<Complex> inner(kept);
     for (Index i = 0; i < count && kept > 0; ++i) {
       Bucket& bucket = buckets[place[i]];
-      if (bucket.next >= 0) inner[bucket.next++] = y[i];
+      if (bucket.next >= 0) inner[bucket.next++] = w[i];
     }
+    map_in_place(inner.data(), kept, map);
     for (Index b = 0; b < size; ++b) {
       const Bucket& bucket = buckets[b];
       if (bucket.next < 0) continue;
-      walk(&inner[bucket.next - bucket.count], bucket.count, lowest + double(b) * spacing, spacing,
-           bucket.start, best);
+      const Complex* const y = &inner[bucket.next - bucket.count];
+      if (bucket.count <= few) {
+        walk_sorted(y, bucket.count, ends[b], best);
+      } else if (spacing >= 1e-14) {  // or else a straight line, whose ends are known
+        walk_buckets(y, bucket.count, Unchanged(), lowest + double(b) * spacing, spacing, ends[b],
+                     best);
+      }
     }
   }
 
+  std::vector<Complex> few_;
   std::vector<std::pair<double, Index>> sorted_;
   Complex turn_;
 };
