@@ -85,12 +85,12 @@ def cluster() -> None:
     """one long problem on two Dask workers, against one local thread"""
     from distributed import Client
 
-    V = rayleigh(256, 5)
+    V = rayleigh(256, 6)
     with Client(n_workers=2, threads_per_worker=1, dashboard_address=None) as client:
         here, there = side_by_side(
             partial(mpskcore.maximize, V, 4, 1),
             partial(mpskcore.distributed.maximize, V, 4, client),
-            rounds=3,
+            rounds=2,
         )
-    row = ["256 x 5, M = 4", duration(here), duration(there), f"{here / there:.2f}"]
+    row = ["256 x 6, M = 4", duration(here), duration(there), f"{here / there:.2f}"]
     table(["Problem", "Local", "Cluster", "Ratio"], [row])

@@ -12,7 +12,7 @@ import rivals
 from measure import Array, duration, figure, rayleigh, side_by_side, table, timed
 
 SECONDS = 4
-"""A solver gets as many of the problems as it can do in about this time, and at least two."""
+"""A solver gets as many of the problems as it can do in about this time, and at least one."""
 
 
 @dataclass(frozen=True)
@@ -64,9 +64,10 @@ def _contest(N: int, D: int, M: int, count: int) -> Iterator[tuple[str, float, A
     for solver in SOLVERS:
         if not solver.fits(N, D, M):
             continue
-        trial, _ = timed(partial(solver.solve, batch[:1], M))
-        part = batch[: max(2, int(SECONDS / trial))]
-        seconds, s = timed(partial(solver.solve, part, M))
+        seconds, s = timed(partial(solver.solve, batch[:1], M))
+        part = batch[: max(1, int(SECONDS / seconds))]
+        if len(part) > 1:
+            seconds, s = timed(partial(solver.solve, part, M))
         if seconds < 1:
             seconds = min(seconds, *side_by_side(partial(solver.solve, part, M), rounds=2))
         shares = _values(part, s) / optima[: len(part)]
