@@ -36,19 +36,17 @@ def _against_forced(batch: Array, M: int) -> tuple[float, str] | None:
             return math.inf
         return spent if result.optimal.all() else math.inf
 
-    methods = ["auto", "search", "tree", "enumerate", "exhaustive"]
-    methods += ["sweep"] * (batch.shape[2] == 1)
-    trials = dict.fromkeys(methods, math.inf)
-    for method in methods:
-        trials[method] = seconds(method, batch[:4], min(1.0, 0.002 + 4 * min(trials.values())))
-    least = min(trials.values())
-    if least == math.inf:
+    methods = ["search", "tree", "enumerate", "exhaustive"] + ["sweep"] * (batch.shape[2] == 1)
+    trial = seconds("auto", batch[:4], 0.5)
+    part = batch[: max(4, int(0.1 / trial))]
+    limit = 0.002 + 2 * min(seconds("auto", part, 0.5), 0.25)
+    # A wrong method can take hours on one problem, so each must first finish within the limit.
+    kept = [method for method in methods if seconds(method, part, limit) < math.inf]
+    if not kept and trial == math.inf:
         return None
-    part = batch[: max(4, int(0.02 / least))]
-    kept = ["auto", *(method for method in methods[1:] if trials[method] < 4 * least)]
-    calls = (partial(maximize, part, M, 1, method=method) for method in kept)
-    own, *forced = side_by_side(*calls, rounds=3)
-    return (own / min(forced), kept[1 + int(np.argmin(forced))]) if forced else (0, "none")
+    calls = (partial(maximize, part, M, 1, method=method) for method in ("auto", *kept))
+    own, *forced = side_by_side(*calls, rounds=5)
+    return (own / min(forced), kept[int(np.argmin(forced))]) if forced else (0, "none")
 
 
 def auto() -> None:
