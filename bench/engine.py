@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 from measure import Array, duration, figure, rayleigh, received, side_by_side, table, timed
-from mpskcore import ProblemTooLarge, maximize
+from mpskcore import maximize
 
 
 def threads() -> None:
@@ -30,10 +30,7 @@ def _against_forced(batch: Array, M: int) -> tuple[float, str] | None:
     """Return auto's time over the best forced method's, and that method, if a proof is in reach."""
 
     def seconds(method: Any, part: Array, limit: float) -> float:
-        try:
-            spent, result = timed(partial(maximize, part, M, 1, method=method, time_limit=limit))
-        except ProblemTooLarge:
-            return math.inf
+        spent, result = timed(partial(maximize, part, M, 1, method=method, time_limit=limit))
         return spent if result.optimal.all() else math.inf
 
     methods = ["search", "tree", "enumerate", "exhaustive"] + ["sweep"] * (batch.shape[2] == 1)
@@ -44,7 +41,8 @@ def _against_forced(batch: Array, M: int) -> tuple[float, str] | None:
     kept = [method for method in methods if seconds(method, part, limit) < math.inf]
     if not kept and trial == math.inf:
         return None
-    calls = (partial(maximize, part, M, 1, method=method) for method in ("auto", *kept))
+    solve = partial(maximize, part, M, 1, time_limit=math.inf)
+    calls = (partial(solve, method=method) for method in ("auto", *kept))
     own, *forced = side_by_side(*calls, rounds=5)
     return (own / min(forced), kept[int(np.argmin(forced))]) if forced else (0, "none")
 

@@ -27,16 +27,18 @@ class Frontier {
     merge(1, control, best);
   }
 
-  /// One round, in which each task gets `budget`, or the method's own budget if that is less.
+  /// One round, whose tasks share `budget`. None gets more than the method's own task budget.
   void advance(const Control& control, Incumbent& best, double budget = infinity) {
     const Index widest = std::clamp<Index>(capacity() / 256, 8, 256);
-    const Index count = std::min({size(), widest, Index{4} << std::min(rounds_, 6)});
+    const double own = brancher_->task_budget();
+    const auto affordable = Index(std::clamp(budget / own, 4.0, double(widest)));
+    const Index count = std::min({size(), affordable, Index{4} << std::min(rounds_, 6)});
     bring_to_back(count);
     if (Index(tasks_.size()) < count) tasks_.resize(count);
     control.for_each(count, [&](Index i, int worker) {
       Task& task = tasks_[i];
       const Node& node = open_[size() - 1 - i];
-      task.begin(best, std::min(budget, brancher_->task_budget()), control);
+      task.begin(best, std::min(budget / double(count), own), control);
       if (control.expired()) {
         task.deferred.push_back(node);
       } else {

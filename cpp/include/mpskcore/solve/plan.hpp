@@ -1,8 +1,8 @@
 // Which method `auto` tries first, from N, the rank, M and the spectrum.
 //
-// The two cost models are least-squares fits to the logarithm of the time, over 6,000 random
-// problems: N from 4 to 80, D from 2 to 8, M from 2 to 32, and from no signal to 20 dB. Each is
-// good to a factor of 2.4 (one standard deviation), so the other method is held in reserve.
+// The two cost models are least-squares fits to the logarithm of the time, over 10,000 random
+// problems: N from 8 to 100, D from 3 to 8, M from 2 to 32, and from no signal to 20 dB. Each is
+// good to a factor of 2.2 (one standard deviation), so the other method is held in reserve.
 #pragma once
 
 #include <algorithm>
@@ -30,18 +30,26 @@ inline Plan plan_for(const Problem& problem, std::int64_t symbols, bool is_psk) 
   if (is_psk && problem.D == 2) return {Method::search, Method::tree};
   const auto N = double(problem.N), M = double(symbols);
   const Index parts = problem.real ? 1 : 2;
-  const double fineness = 0.91 * std::pow(std::min(M, 32.0), 0.25) * std::pow(N, 0.107);
-  double search = 59 * (N + 16) * (is_psk ? 1 : 4), weak = 0;
+  const auto strength = [&](Index k) {
+    return k < 2 * problem.D ? problem.axes[k] / problem.axes[0] : 0;
+  };
+
+  // The search cuts each axis but the first, and a strong one more finely.
+  const double fineness =
+      (problem.real ? 1 : 1.35) * std::pow(std::min(M, 32.0), 0.134) * std::pow(N, 0.088);
+  double search = 75 * (N + 16) * (is_psk ? 1 : 4);
   for (Index k = parts; k < 2 * problem.D; k += parts) {
-    const double strength = problem.axes[k] / problem.axes[0];
-    const double cuts = 1 + fineness * std::pow(strength, 0.417);
+    const double cuts = 1 + fineness * std::pow(strength(k), 0.376);
     search *= problem.real ? cuts : cuts * cuts;
-    weak += strength;
   }
-  const double growth = 0.075 * std::pow(M, 0.307) * std::pow(weak / (1 + weak), 0.209);
-  const double tree = tree_setup(problem) + 5000 * std::expm1(N * growth);
-  if (search < tree) return {Method::search, Method::tree, tree};
-  return {Method::tree, Method::search, search};
+
+  // The tree grows exponentially, but slowly where the first axis stands out.
+  const double growth = problem.real ? 0.086 * std::pow(strength(1), 1.1)
+                                     : 0.096 * std::pow(M, 0.26) * std::pow(strength(2), 0.23);
+  const double tree = 3 * tree_setup(problem) + 11000 * std::expm1(N * growth);
+  const double trial = std::min(std::max(search, tree) / 2, 1e6 + 5 * tree_setup(problem));
+  if (search < tree) return {Method::search, Method::tree, trial};
+  return {Method::tree, Method::search, trial};
 }
 
 }  // namespace mpskcore::detail

@@ -41,7 +41,8 @@ class Race {
     entered_ = lead_ = 0;
     hopeless_ = false;
     rival_ = plan.rival;
-    enter(plan.lead, std::min(plan.trial / 2, first_budget));
+    trial_ = plan.trial;
+    enter(plan.lead, std::min(trial_, first_budget));
     if (settled()) return;
     double next_review = std::max(1e6, frontier().brancher().task_budget() / 4);
     while (!settled()) {
@@ -49,8 +50,8 @@ class Race {
         control.watch->publish(best.value / problem.scale, verdict.bound / problem.scale);
       }
       control.throw_if_expired();
-      if (rival_ && work() >= plan.trial / 2) {
-        enter_rival(std::min(plan.trial / 2, first_budget));
+      if (rival_ && work() >= trial_) {
+        enter_rival(std::min(trial_, first_budget));
         next_review = 0;
       } else if (work() >= next_review) {
         review();
@@ -61,7 +62,8 @@ class Race {
         if (!frontier().full()) frontier().advance(control, best);
       } else {
         // The first review must come soon, however long the method's tasks are.
-        frontier().advance(control, best, next_review / 4);
+        frontier().advance(control, best, std::min(next_review, turn()));
+        choose_lead();
         divide_when_ready();
       }
     }
@@ -75,12 +77,34 @@ class Race {
     Method method = Method::search;
     std::unique_ptr<Brancher> owned;
     Frontier frontier;
+    double estimate = 0;  ///< of its whole work, as of the last review
+
+    /// A sample tends to miss the largest subtrees, the tree's above all. So a method that has run
+    /// long is taken to need about as long again, which limits the cost of a wrong estimate.
+    double ahead() const {
+      const double done = frontier.work();
+      return method == Method::tree ? std::max(6 * estimate - done, done)
+                                    : std::max(2 * estimate - done, done / 2);
+    }
   };
 
   Frontier& frontier() { return entrants_[lead_].frontier; }
 
   double work() const {
     return entrants_[0].frontier.work() + (entered_ > 1 ? entrants_[1].frontier.work() : 0);
+  }
+
+  void choose_lead() {
+    if (entered_ == 2 && entrants_[1 - lead_].ahead() < entrants_[lead_].ahead()) lead_ = 1 - lead_;
+    verdict_->method = entrants_[lead_].method;
+  }
+
+  /// The work that the lead may do before the other method deserves another look.
+  double turn() const {
+    if (entered_ == 1 && !rival_) return infinity;
+    const double done = entrants_[lead_].frontier.work();
+    const double patience = rival_ ? trial_ : entrants_[1 - lead_].ahead();
+    return std::max(patience - done, done / 2) / 2;  // tasks run over their budget
   }
 
   /// Brings the verdict up to date, and returns whether nothing is left to seek.
@@ -152,13 +176,12 @@ class Race {
     const auto beam = Index(std::clamp(work() / frontier().brancher().task_budget(), 8.0, 256.0));
     double least = infinity;
     for (int i = 0; i < entered_; ++i) {
-      const Frontier& other = entrants_[i].frontier;
-      const double enough = std::min(limit(), least + other.work());
-      const double ahead =
-          estimate_work(other.brancher(), beam, enough, *control_, *best_) - other.work();
-      if (ahead < least) least = ahead, lead_ = i;
+      Entrant& each = entrants_[i];
+      const double enough = std::min(limit(), 16 * (std::max(least, 0.0) + work()));
+      each.estimate = estimate_work(each.frontier.brancher(), beam, enough, *control_, *best_);
+      least = std::min(least, each.estimate - each.frontier.work());
     }
-    verdict_->method = entrants_[lead_].method;
+    choose_lead();
     if (rival_ && least > 20 * tree_setup(*problem_) + 4 * work()) {
       enter_rival(first_budget);
       if (!settled()) review();
@@ -203,6 +226,7 @@ class Race {
   int lead_ = 0;
   bool hopeless_ = false;
   std::optional<Method> rival_;  ///< until it is entered
+  double trial_ = infinity;      ///< the work after which it is
   bool relaxed_ = false;
   Relaxation relaxation_;
   Random random_{0};
