@@ -55,7 +55,8 @@ class Race {
         next_review = 0;
       } else if (work() >= next_review) {
         review();
-        next_review = work() < last_review ? std::max(8 * work(), 2e6) : infinity;
+        const double interval = entered_ == 2 ? 3 : 8;
+        next_review = work() < last_review ? std::max(interval * work(), 2e6) : infinity;
       } else if (hopeless_ && control.deadline < infinity) {
         // No proof is in reach, so good sequences are worth more than a little off the bound.
         for (int i = 0; i < 32 && !control.expired(); ++i) ascend_once();
@@ -77,7 +78,7 @@ class Race {
     Method method = Method::search;
     std::unique_ptr<Brancher> owned;
     Frontier frontier;
-    double estimate = 0;  ///< of its whole work, as of the last review
+    double estimate = 0;  ///< of its whole work, averaged over the reviews
 
     /// A sample tends to miss the largest subtrees, the tree's above all. So a method that has run
     /// long is taken to need about as long again, which limits the cost of a wrong estimate.
@@ -121,7 +122,7 @@ class Race {
   void enter(Method method, double budget) {
     verdict_->method = method;
     Entrant& entrant = entrants_[entered_];
-    entrant.method = method;
+    entrant.method = method, entrant.estimate = 0;
     Brancher* const brancher = build(method, entrant.owned);
     if (brancher == nullptr) return;
     if (control_->refuses && brancher->known_work().value_or(0) > limit()) refuse_problem();
@@ -178,8 +179,9 @@ class Race {
     for (int i = 0; i < entered_; ++i) {
       Entrant& each = entrants_[i];
       const double enough = std::min(limit(), 16 * (std::max(least, 0.0) + work()));
-      each.estimate = estimate_work(each.frontier.brancher(), beam, enough, *control_, *best_);
-      least = std::min(least, each.estimate - each.frontier.work());
+      const double total = estimate_work(each.frontier.brancher(), beam, enough, *control_, *best_);
+      each.estimate = each.estimate == 0 ? total : std::sqrt(each.estimate) * std::sqrt(total);
+      least = std::min(least, total - each.frontier.work());
     }
     choose_lead();
     if (rival_ && least > 20 * tree_setup(*problem_) + 4 * work()) {
