@@ -78,13 +78,14 @@ class Race {
     Method method = Method::search;
     std::unique_ptr<Brancher> owned;
     Frontier frontier;
-    double estimate = 0;  ///< of its whole work, averaged over the reviews
+    double estimate = 0;  ///< of its whole work, averaged over the reviews of one value
+    double to_prove = 0;  ///< that value
 
     /// A sample tends to miss the largest subtrees, the tree's above all. So a method that has run
     /// long is taken to need about as long again, which limits the cost of a wrong estimate.
     double ahead() const {
       const double done = frontier.work();
-      return method == Method::tree ? std::max(6 * estimate - done, done)
+      return method == Method::tree ? std::max(5 * estimate - done, done)
                                     : std::max(2 * estimate - done, done / 2);
     }
   };
@@ -180,7 +181,9 @@ class Race {
       Entrant& each = entrants_[i];
       const double enough = std::min(limit(), 16 * (std::max(least, 0.0) + work()));
       const double total = estimate_work(each.frontier.brancher(), beam, enough, *control_, *best_);
-      each.estimate = each.estimate == 0 ? total : std::sqrt(each.estimate) * std::sqrt(total);
+      const bool fresh = each.estimate == 0 || each.to_prove != best_->value;
+      each.estimate = fresh ? total : std::sqrt(each.estimate) * std::sqrt(total);
+      each.to_prove = best_->value;
       least = std::min(least, total - each.frontier.work());
     }
     choose_lead();

@@ -35,7 +35,7 @@ class Tree final : public Brancher {
       }
       first_point_[level + 1] = Index(points_.size());
     }
-    node_work_ = 12 + double(N_) / 2 + 1.5 * double(alphabet.largest_size());
+    node_work_ = 20 + double(N_) + 2 * double(alphabet.largest_size());
   }
 
   void start(Task& task) override { explore(Node{{factor_.diagonal.sum()}}, task, 0); }
