@@ -47,7 +47,10 @@ inline Plan plan_for(const Problem& problem, std::int64_t symbols, bool is_psk) 
   const double growth = problem.real ? 0.086 * std::pow(strength(1), 1.1)
                                      : 0.096 * std::pow(M, 0.26) * std::pow(strength(2), 0.23);
   const double tree = 3 * tree_setup(problem) + 11000 * std::expm1(N * growth);
-  const double trial = std::min(std::max(search, tree) / 2, 1e6 + 5 * tree_setup(problem));
+
+  // A trial of the rival costs little beside this, but is wasted on one that has no chance.
+  const double soon = 1e6 + 5 * tree_setup(problem), rival = std::max(search, tree);
+  const double trial = std::clamp(soon, rival / 100, rival / 2);
   if (search < tree) return {Method::search, Method::tree, trial};
   return {Method::tree, Method::search, trial};
 }
