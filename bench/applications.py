@@ -90,7 +90,8 @@ def cluster() -> None:
         here, there = side_by_side(
             partial(mpskcore.maximize, V, 4, 1),
             partial(mpskcore.distributed.maximize, V, 4, client),
-            rounds=2,
+            rounds=5,
+            pick=np.median,
         )
     row = ["256 x 6, M = 4", duration(here), duration(there), f"{here / there:.2f}"]
     table(["Problem", "Local", "Cluster", "Ratio"], [row])

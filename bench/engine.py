@@ -2,6 +2,7 @@
 
 import itertools
 import math
+from concurrent.futures import ThreadPoolExecutor
 from functools import partial
 from typing import Any
 
@@ -19,11 +20,20 @@ def threads() -> None:
     ]
 
     def row(name: str, V: Array, M: int, method: Any) -> list[object]:
-        calls = (partial(maximize, V, M, count, method=method) for count in (1, 2))
-        one, two = side_by_side(*calls, rounds=15)
-        return [name, duration(one), duration(two), f"{one / two:.2f}"]
+        solve = partial(maximize, V, M, method=method)
+        rounds = max(15, int(5 / timed(partial(solve, 1))[0]))
+        with ThreadPoolExecutor(2) as pool:
+            one, two, apart = side_by_side(
+                partial(solve, 1),
+                partial(solve, 2),
+                lambda: list(pool.map(solve, (1, 1))),
+                rounds=rounds,
+                pick=np.median,  # on a shared machine, one core is quiet far more often than two
+            )
+        return [name, duration(one), duration(two), f"{one / two:.2f}", f"{2 * one / apart:.2f}"]
 
-    table(["Problem", "1 thread", "2 threads", "Ratio"], itertools.starmap(row, cases))
+    header = ["Problem", "1 thread", "2 threads", "Ratio", "Two separate solves"]
+    table(header, itertools.starmap(row, cases))
 
 
 def _against_forced(batch: Array, M: int) -> tuple[float, str] | None:

@@ -28,9 +28,9 @@ def timed(call: Callable[[], Any]) -> tuple[float, Any]:
     return time.perf_counter() - start, result
 
 
-def side_by_side(*calls: Callable[[], Any], rounds: int = 5) -> list[float]:
+def side_by_side(*calls: Callable[[], Any], rounds: int = 5, pick: Any = np.min) -> list[float]:
     """Return each call's best time. They take turns, so that a busy spell falls on them all."""
-    return np.min([[timed(call)[0] for call in calls] for _ in range(rounds)], axis=0).tolist()
+    return pick([[timed(call)[0] for call in calls] for _ in range(rounds)], axis=0).tolist()
 
 
 def figure(value: float, digits: int = 2) -> str:

@@ -49,10 +49,9 @@ inline Plan plan_for(const Problem& problem, std::int64_t symbols, bool is_psk) 
   const double tree = 3 * tree_setup(problem) + 11000 * std::expm1(N * growth);
 
   // A trial of the rival costs little beside this, but is wasted on one that has no chance.
-  const double soon = 1e6 + 5 * tree_setup(problem), rival = std::max(search, tree);
-  const double trial = std::clamp(soon, rival / 100, rival / 2);
-  if (search < tree) return {Method::search, Method::tree, trial};
-  return {Method::tree, Method::search, trial};
+  const double soon = 1e6 + 5 * tree_setup(problem);
+  if (search < tree) return {Method::search, Method::tree, std::clamp(soon, tree / 100, tree / 2)};
+  return {Method::tree, Method::search, std::clamp(soon, search / 20, search / 2)};
 }
 
 }  // namespace mpskcore::detail

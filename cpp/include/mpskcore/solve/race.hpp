@@ -55,8 +55,7 @@ class Race {
         next_review = 0;
       } else if (work() >= next_review) {
         review();
-        const double interval = entered_ == 2 ? 3 : 8;
-        next_review = work() < last_review ? std::max(interval * work(), 2e6) : infinity;
+        next_review = review_due();
       } else if (hopeless_ && control.deadline < infinity) {
         // No proof is in reach, so good sequences are worth more than a little off the bound.
         for (int i = 0; i < 32 && !control.expired(); ++i) ascend_once();
@@ -107,6 +106,13 @@ class Race {
     const double done = entrants_[lead_].frontier.work();
     const double patience = rival_ ? trial_ : entrants_[1 - lead_].ahead();
     return std::max(patience - done, done / 2) / 2;  // tasks run over their budget
+  }
+
+  /// A review runs on one thread, so a method that is alone and on course is left to finish.
+  double review_due() const {
+    if (work() >= last_review) return infinity;
+    if (entered_ == 2) return std::max(3 * work(), 2e6);
+    return std::max({8 * work(), 2e6, std::min(4 * entrants_[0].estimate, last_review)});
   }
 
   /// Brings the verdict up to date, and returns whether nothing is left to seek.
@@ -193,7 +199,7 @@ class Race {
       return;
     }
     const double ascents = double(problem_->N * problem_->D) * std::max(8.0, alphabet_->cost());
-    if (least > 1250 * ascents) relax_problem();
+    if (least > 2500 * ascents) relax_problem();
     // One small sample can be far too high, so a refusal takes two in a row.
     const bool again = hopeless_;
     hopeless_ = least + work() >= limit();
