@@ -68,7 +68,7 @@ def control() -> None:
         try:
             solve(V, method=method)
         except mpskcore.ProblemTooLarge:
-            return [f"{N:,} x {D}, `{method}`", duration(time.perf_counter() - start)]
+            return [f"{N:,} x {D:,}, `{method}`", duration(time.perf_counter() - start)]
         raise AssertionError(f"{N} x {D} was not refused")
 
     hopeless = [(400, 60, method) for method in ("auto", "search", "tree")]
