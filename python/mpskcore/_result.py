@@ -57,8 +57,8 @@ class Result(Frozen):
         own["s"], own["indices"], own["value"] = s, indices, value
         own["upper_bound"], own["optimal"], own["method"] = upper_bound, optimal, method
         if type(value) is float:
-            s.setflags(False)
-            indices.setflags(False)
+            s.setflags(write=False)
+            indices.setflags(write=False)
         else:
             self.__post_init__()
 

@@ -24,11 +24,7 @@ class Watch {
 
   double elapsed() const { return std::chrono::duration<double>(Clock::now() - start_).count(); }
   bool cancelled() const { return cancelled_.load(std::memory_order_relaxed); }
-  void cancel() {
-    if (!cancelled_.exchange(true)) cancelled_at_ = elapsed();
-  }
-  /// Whether even a quick guess at each remaining problem has kept the caller waiting too long.
-  bool abandoned() const { return cancelled() && elapsed() > cancelled_at_ + grace; }
+  void cancel() { cancelled_ = true; }
   void count_done(std::int64_t problems) { done_ += problems; }
 
   /// For a call with one problem, on the calling thread.
@@ -61,7 +57,6 @@ class Watch {
  private:
   using Clock = std::chrono::steady_clock;
   static constexpr double report_interval = 0.05;
-  static constexpr double grace = 0.1;
 
   const std::function<bool(const Progress&)>& callback_;
   Clock::time_point start_ = Clock::now();
@@ -69,7 +64,6 @@ class Watch {
   double next_report_ = report_interval;
   Progress progress_;
   std::atomic<bool> cancelled_{false};
-  std::atomic<double> cancelled_at_{infinity};
   alignas(64) std::atomic<std::int64_t> done_{0};
 };
 

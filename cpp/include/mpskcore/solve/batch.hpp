@@ -2,6 +2,7 @@
 #pragma once
 
 #include <algorithm>
+#include <atomic>
 #include <memory>
 #include <numeric>
 #include <vector>
@@ -84,13 +85,19 @@ class BatchRun {
  private:
   static constexpr double shortest_share = 0.005;  ///< seconds
 
+  /// A cancelled run makes a quick guess at its next problems, up to about a million entries.
+  bool may_guess(Index problems) {
+    constexpr Index setup = 64;  // a problem's own cost, in entries
+    return guessed_.fetch_add(problems * (batch_.first.N * batch_.first.D + setup)) < 1'000'000;
+  }
+
   void pass(const std::vector<Index>& pending, const Control& control, bool again) {
     const auto count = Index(pending.size());
     // Many problems get a thread each, and a few get all the threads in turn.
     const int across = count >= 4 * Index(control.threads) ? control.threads : 1;
     const Index chunk = std::clamp<Index>(count / (64 * Index(across)), 1, 16);
     const auto solve_chunk = [&](Index number, int worker) {
-      if (control.watch->abandoned()) return;
+      if (control.watch->cancelled() && !may_guess(chunk)) return;
       Control own = control;
       own.threads = across > 1 ? 1 : control.threads;
       std::int64_t done = 0;
@@ -141,6 +148,7 @@ class BatchRun {
   std::int64_t* indices_;
   Summary* summaries_;
   std::vector<std::unique_ptr<Worker>> workers_;
+  std::atomic<Index> guessed_{0};
 };
 
 /// One problem from Eigen's types to a Result.
