@@ -70,3 +70,14 @@ def test_surface_equals_brute_force(seed, M, with_direct):
 def test_surface_errors_use_its_own_words():
     with pytest.raises(ValueError, match=r"direct must have shape .* column of cascade"):
         configure_surface(np.ones((4, 2)), 4, direct=[1, 2, 3])
+
+
+@pytest.mark.parametrize("shape", [(2,), (2, 1), (1, 2)])
+def test_variances_as_a_row_or_a_column(shape):
+    best = beamform([[1, 1], [2, 2]], 4, noise_cov=np.reshape([1, 2], shape))
+    assert best.gain == pytest.approx(4 / 1 + 16 / 2)
+
+
+@pytest.mark.parametrize("M", [4, [[4.0]], np.array([[4.0]])])
+def test_a_surface_takes_m_as_matlab_saves_it(M):
+    assert configure_surface([1, -1, 1j], M).value == pytest.approx(3)

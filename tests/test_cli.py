@@ -130,6 +130,7 @@ def test_ctrl_c_gives_the_best_so_far(run, command):
         ("solve V.npy", 2, "-M"),
         ("solve absent.mat -M 4", 1, "absent.mat: No such file"),
         ("solve V.npy -M 0", 1, "M must be"),
+        ("solve V.npy -M 4 --offset absent.csv", 1, "--offset 'absent.csv' is not a file"),
         ("solve V.npy -M 4 -o out.txt", 1, "must end in .mat"),
         ("solve V.npy -M 4 -o absent/out.mat", 1, "no folder absent"),
         ("solve V.npz -M 4 -o V.npz", 1, "will not write over the input"),
@@ -143,6 +144,15 @@ def test_errors_are_one_line(run, line, code, message):
     exited, out, err = run(line)
     assert (exited, out, err.count("\n")) == (code, "", 1)
     assert message in err
+
+
+def test_a_second_array_as_text_or_as_a_number(run, tmp_path):
+    (tmp_path / "b.csv").write_text("1,2\n")
+    assert "--delimiter" in run("solve V.npy -M 4 --offset b.csv")[2]
+    fields = run("solve V.npy -M 4 --offset b.csv --delimiter , --json")[1]
+    assert fields["value"] == mpskcore.maximize(V, 4, offset=[1, 2]).value
+    fields = run("beamform V.npy -M 4 --transpose --noise-cov 0.5 --json")[1]
+    assert fields["gain"] == pytest.approx(2 * optimum(V, 4) ** 2)
 
 
 def test_a_missing_extra_names_its_install_command(run, monkeypatch):

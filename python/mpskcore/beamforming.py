@@ -104,7 +104,9 @@ def configure_surface(
         V, offset = _call.with_offset(V, direct, "cascade", "direct")
     solver_options(options)
     given: Any = alphabet
-    if np.isscalar(given) or getattr(given, "shape", None) in ((), (1, 1)):
+    one_row = isinstance(given, list | tuple) and len(given) == 1
+    shape = np.shape(given) if one_row else getattr(given, "shape", None)
+    if np.isscalar(given) or shape in ((), (1, 1)):  # MATLAB saves M as [[4.]]
         return maximize(V, given, threads, offset=offset, **options)
     return maximize_over(V, given, threads, offset=offset, **options)
 
@@ -117,11 +119,12 @@ def _whitener(noise_cov: ArrayLike, H: ComplexArray) -> ComplexArray:
     """Return W with WᴴW = R⁻¹."""
     given, n_rx = _checks.numeric("noise_cov", noise_cov), H.shape[-2]
     R = _checks.complex_array("noise_cov", given)
-    if R.shape in ((), (1,), (1, 1), (n_rx,)):
-        R = R * np.eye(n_rx)
+    if R.shape in ((), (1,), (1, 1), (n_rx,), (n_rx, 1), (1, n_rx)):
+        R = R.ravel() * np.eye(n_rx)
     if R.shape[-2:] != (n_rx, n_rx):
         raise ValueError(
-            f"noise_cov must have shape (..., {n_rx}, {n_rx}) to match H, got {R.shape}"
+            f"noise_cov must have shape (..., {n_rx}, {n_rx}) to match H, or hold the variance of "
+            f"each antenna or of all; got {R.shape}"
         )
     _checks.broadcast_batch("H", H, "noise_cov", R, 2)
     variances = np.diagonal(R, axis1=-2, axis2=-1).real

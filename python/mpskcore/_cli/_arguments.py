@@ -61,7 +61,7 @@ def parser() -> argparse.ArgumentParser:
     beamform = command("beamform", "find the best weights for the n_rx x n_tx channel in a file")
     _add_problem(beamform)
     beamform.add_argument(
-        "--noise-cov", metavar="SOURCE", help="the noise covariance: a file, or a variable of FILE"
+        "--noise-cov", metavar="SOURCE", help="a file, a variable of FILE, or one variance"
     )
 
     detect = command("detect", "detect the phase steps in a recording of L x n_rx symbols")

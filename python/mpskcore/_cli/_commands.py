@@ -1,5 +1,6 @@
 """Each command reads its input, makes one call to the library, and hands over the fields."""
 
+import contextlib
 import dataclasses
 import json
 import math
@@ -28,7 +29,7 @@ RAW_SUFFIXES = (".cf32", ".fc32", ".c64", ".cfile")
 def solve(arguments: Namespace) -> None:
     _check_targets(arguments)
     V = _matrix(arguments)
-    offset = _companion(arguments, arguments.offset)
+    offset = _companion(arguments, "--offset", arguments.offset)
     if offset is not None and V.ndim < 3:
         offset = offset.ravel()
     if V.ndim == 2 and len(V) == 1 < V.shape[1]:
@@ -45,7 +46,7 @@ def beamform(arguments: Namespace) -> None:
     _check_targets(arguments)
     H, R, options = (
         _matrix(arguments),
-        _companion(arguments, arguments.noise_cov),
+        _companion(arguments, "--noise-cov", arguments.noise_cov),
         _options(arguments),
     )
     _deliver_best(
@@ -58,6 +59,8 @@ def beamform(arguments: Namespace) -> None:
 def detect(arguments: Namespace) -> None:
     _check_targets(arguments)
     raw = arguments.raw or arguments.file.suffix.lower() in RAW_SUFFIXES
+    if arguments.antennas != 1 and not raw:
+        warnings.warn("--antennas applies to raw files only; see --raw", stacklevel=1)
     y = _raw(arguments.file, arguments.antennas) if raw else _matrix(arguments)
     if y.ndim == 2 and len(y) == 1 and not raw:  # MATLAB's row vector
         y = y[0]
@@ -108,14 +111,44 @@ def _options(arguments: Namespace) -> SolverOptions:
 def _matrix(arguments: Namespace) -> NDArray[Any]:
     names = "delimiter", "decimal", "skip_rows", "skip_columns", "pairs"
     options = {name: getattr(arguments, name) for name in names}
-    matrix = load_matrix(arguments.file, arguments.variable, **options)
+    try:
+        matrix = load_matrix(arguments.file, arguments.variable, **options)
+    except ValueError as error:
+        if "applies only to text" not in str(error) or not _companion_files(arguments):
+            raise
+        options.update(delimiter=None, decimal=None)  # they are meant for the second file
+        matrix = load_matrix(arguments.file, arguments.variable, **options)
     return matrix.swapaxes(-1, -2) if arguments.transpose and matrix.ndim > 1 else matrix
 
 
-def _companion(arguments: Namespace, source: str | None) -> NDArray[Any] | None:
+def _companion_files(arguments: Namespace) -> list[Path]:
+    sources = vars(arguments).get("offset"), vars(arguments).get("noise_cov")
+    return [Path(source) for source in sources if source and Path(source).is_file()]
+
+
+def _companion(arguments: Namespace, flag: str, source: str | None) -> NDArray[Any] | None:
+    """Read a second array from a file, a variable of FILE, or one number."""
     if source is None:
         return None
-    return load_matrix(source) if Path(source).is_file() else load_matrix(arguments.file, source)
+    if Path(source).is_file():
+        # A file of its own may be written in another way than FILE, so it first goes without.
+        with contextlib.suppress(ValueError):
+            return load_matrix(source)
+        try:
+            return load_matrix(source, delimiter=arguments.delimiter, decimal=arguments.decimal)
+        except ValueError as error:
+            raise ValueError(
+                f"{error}. Of the reader's flags, {flag} takes only --delimiter and --decimal"
+            ) from None
+    try:
+        return load_matrix(arguments.file, source)
+    except ValueError as error:
+        with contextlib.suppress(ValueError):
+            return np.array([float(source)])
+        cause = "" if "unnamed" in str(error) else f" ({error})"
+        raise ValueError(
+            f"{flag} {source!r} is not a file, one number, or an array in {arguments.file}{cause}"
+        ) from None
 
 
 def _raw(path: Path, antennas: int) -> NDArray[Any]:
@@ -139,8 +172,8 @@ def _check_targets(arguments: Namespace) -> None:
             raise ValueError(f"cannot write {path}: there is no folder {path.parent}")
         if path.is_dir() or not os.access(path.parent, os.W_OK):
             raise ValueError(f"cannot write {path}: it is a folder, or its folder is read-only")
-        sources = arguments.file, vars(arguments).get("offset"), vars(arguments).get("noise_cov")
-        if path.resolve() in [Path(source).resolve() for source in sources if source]:
+        sources = arguments.file, *_companion_files(arguments)
+        if path.resolve() in [source.resolve() for source in sources]:
             raise ValueError(f"will not write over the input file {path}")
 
 

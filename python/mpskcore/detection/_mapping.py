@@ -51,7 +51,9 @@ def from_bits(bits: ArrayLike, M: int, *, labels: Labels = "gray") -> IndexArray
     width = bits_per_step(M, labels)
     given = _digits("bits", bits, 2)
     if given.shape[-1] % width:
-        raise ValueError(f"bits must come in groups of {width}, got {given.shape[-1]}")
+        raise ValueError(
+            f"bits must come in groups of {width} along the last axis, got shape {given.shape}"
+        )
     groups = given.reshape(*given.shape[:-1], given.shape[-1] // width, width)
     if labels == "gray":
         groups = np.bitwise_xor.accumulate(groups, axis=-1)

@@ -116,8 +116,8 @@ def _recording(y: ArrayLike) -> NDArray[Any]:
         )
     if samples.ndim == 2 and samples.shape[1] > 16 * len(samples):
         warnings.warn(
-            f"y has {len(samples)} samples at each of {samples.shape[1]} antennas. "
-            "If time runs along its rows, transpose it",
+            f"y has {len(samples)} sample(s) at each of {samples.shape[1]} antennas. "
+            "If each row holds one antenna, transpose it",
             stacklevel=4,
         )
     return samples
