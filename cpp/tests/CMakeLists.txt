@@ -4,7 +4,7 @@ function(add_unit name source)
   add_executable(${name} ${source})
   target_link_libraries(${name} PRIVATE mpskcore::mpskcore)
   set_target_properties(${name} PROPERTIES CXX_STANDARD 17 CXX_EXTENSIONS OFF)
-  target_compile_options(${name} PRIVATE -O1 -Wall -Wextra -Wpedantic -Werror ${ARGN})
+  target_compile_options(${name} PRIVATE -Og -Wall -Wextra -Wpedantic -Werror ${ARGN})
   # GCC 12's own AVX-512 headers initialise variables from themselves (its bug 105593).
   target_compile_options(${name} PRIVATE $<$<CXX_COMPILER_ID:GNU>:-Wno-init-self>)
   if(MPSKCORE_SANITIZE)
