@@ -29,7 +29,7 @@ def timed(call: Callable[[], Any]) -> tuple[float, Any]:
 
 
 def side_by_side(*calls: Callable[[], Any], rounds: int = 5, pick: Any = np.min) -> list[float]:
-    """Return each call's best time. They take turns, so that a busy spell falls on them all."""
+    """Return `pick` of each call's times. They take turns, so a busy spell falls on them all."""
     return pick([[timed(call)[0] for call in calls] for _ in range(rounds)], axis=0).tolist()
 
 
