@@ -155,6 +155,12 @@ def test_a_second_array_as_text_or_as_a_number(run, tmp_path):
     assert fields["gain"] == pytest.approx(2 * optimum(V, 4) ** 2)
 
 
+def test_a_files_name_does_not_change_an_error(run):
+    np.savez("unnamed.npz", V=V)
+    assert "no variable 'b'; the file holds V" in run("solve unnamed.npz -M 4 --offset b")[2]
+    assert run("solve V.npy -M 4 --offset b")[2].endswith("or an array in V.npy\n")
+
+
 def test_a_missing_extra_names_its_install_command(run, monkeypatch):
     monkeypatch.setitem(sys.modules, "matplotlib", None)
     assert 'pip install ".[plot]"' in run("figures")[2]

@@ -21,6 +21,7 @@ from .._errors import Interrupted
 from .._native import build_info
 from .._solve import maximize
 from ..io import load_matrix
+from ..io._variables import NotATableError, UnnamedArrayError
 from . import _output, _plot
 
 RAW_SUFFIXES = (".cf32", ".fc32", ".c64", ".cfile")
@@ -113,8 +114,8 @@ def _matrix(arguments: Namespace) -> NDArray[Any]:
     options = {name: getattr(arguments, name) for name in names}
     try:
         matrix = load_matrix(arguments.file, arguments.variable, **options)
-    except ValueError as error:
-        if "applies only to text" not in str(error) or not _companion_files(arguments):
+    except NotATableError:
+        if not _companion_files(arguments):
             raise
         options.update(delimiter=None, decimal=None)  # they are meant for the second file
         matrix = load_matrix(arguments.file, arguments.variable, **options)
@@ -145,7 +146,7 @@ def _companion(arguments: Namespace, flag: str, source: str | None) -> NDArray[A
     except ValueError as error:
         with contextlib.suppress(ValueError):
             return np.array([float(source)])
-        cause = "" if "unnamed" in str(error) else f" ({error})"
+        cause = "" if isinstance(error, UnnamedArrayError) else f" ({error})"
         raise ValueError(
             f"{flag} {source!r} is not a file, one number, or an array in {arguments.file}{cause}"
         ) from None

@@ -5,12 +5,13 @@ from contextlib import ExitStack
 from dataclasses import replace
 from typing import BinaryIO
 
-from . import _hdf5, _mat4, _mat5, _numpy, _octave, _pasted
-from ._columns import join_pairs
-from ._decode import read_lines
 from ._options import Options
-from ._table import read_table
-from ._variables import Array, ReadError, Variable, parsed, read_one
+from ._variables import Array, NotATableError, ReadError, Variable, parsed, read_one
+from .binary import _hdf5, _mat4, _mat5, _numpy
+from .text import _octave, _pasted
+from .text._columns import join_pairs
+from .text._decode import read_lines
+from .text._table import read_table
 
 _UNSUPPORTED = {
     (b"\x1f\x8b", b"BZh", b"\xfd7zXZ"): "a compressed file; unpack it first",
@@ -89,7 +90,7 @@ def load_matrix(
         try:
             return _read(file, stack, variable, options)
         except ReadError as error:
-            raise ValueError(_one_line(f"{path}: {error}")) from None
+            raise type(error)(_one_line(f"{path}: {error}")) from None
         except (ImportError, MemoryError):
             raise
         except Exception as error:
@@ -117,7 +118,7 @@ def _read(file: BinaryIO, stack: ExitStack, name: str | None, options: Options) 
             return read_one([parsed("", read_table(lines, options))], name)
     for option, value in vars(replace(options, pairs=None)).items():
         if value is not None:
-            raise ReadError(f"{option} applies only to text tables, and this is not one")
+            raise NotATableError(f"{option} applies only to text tables, and this is not one")
     return join_pairs(read_one(variables, name), options.pairs)
 
 

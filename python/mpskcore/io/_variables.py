@@ -23,6 +23,14 @@ class ReadError(ValueError):
     """A refusal worded for the user, unlike whatever a library raises on a damaged file."""
 
 
+class NotATableError(ReadError):
+    """An option for text tables was given for a file of another kind."""
+
+
+class UnnamedArrayError(ReadError):
+    """A variable was asked for by name, but the file holds one array without a name."""
+
+
 @dataclass(frozen=True)
 class Variable:
     """A numeric array that `read` returns, or else something that `kind` describes."""
@@ -68,7 +76,7 @@ def read_one(variables: Sequence[Variable], name: str | None) -> Array:
 def _named(variables: Sequence[Variable], name: str) -> list[Variable]:
     """The variable itself or, if `name` is a struct or group, its members."""
     if [variable.name for variable in variables] == [""]:
-        raise ReadError(f"the file holds one unnamed array, so leave out variable={name!r}")
+        raise UnnamedArrayError(f"the file holds one unnamed array, so leave out variable={name!r}")
     dotted = name.strip("/").replace("/", ".")
     found = (
         [variable for variable in variables if variable.name == name]

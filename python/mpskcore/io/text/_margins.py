@@ -7,9 +7,9 @@ import re
 from collections import Counter
 from collections.abc import Sequence
 
+from .._variables import ReadError
 from ._cells import is_data
 from ._numbers import Row, fault, is_number, is_word, quote, ragged
-from ._variables import ReadError
 
 _INDEX_NAME = re.compile(
     r"#|[ikn]|index|idx|id|no\.?|nr\.?|row|element|antenna|sample|unnamed: 0", re.I

@@ -2,8 +2,8 @@
 
 import re
 
+from .._variables import Array, ReadError, join_parts
 from ._numbers import Row, quote
-from ._variables import Array, ReadError, join_parts
 
 _REAL = {"re", "real", "realteil", "inphase"}
 _IMAGINARY = {"im", "imag", "imaginary", "imaginärteil", "quadrature"}

@@ -16,7 +16,15 @@ from typing import BinaryIO
 
 import numpy as np
 
-from ._variables import MAX_DEPTH, MAX_ENTRIES, Array, ReadError, Variable, from_columns, join_parts
+from .._variables import (
+    MAX_DEPTH,
+    MAX_ENTRIES,
+    Array,
+    ReadError,
+    Variable,
+    from_columns,
+    join_parts,
+)
 
 _MATRIX, _DEFLATED = 14, 15
 _TYPES = {1: "i1", 2: "u1", 3: "i2", 4: "u2", 5: "i4", 6: "u4", 7: "f4", 9: "f8"}

@@ -11,8 +11,8 @@ from typing import Any, BinaryIO, TypeAlias
 
 import numpy as np
 
-from .._extras import require
-from ._variables import MAX_DEPTH, Array, Variable, check_size, from_columns, join_parts
+from ..._extras import require
+from .._variables import MAX_DEPTH, Array, Variable, check_size, from_columns, join_parts
 
 Node: TypeAlias = Any  # h5py has no type annotations
 

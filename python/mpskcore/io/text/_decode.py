@@ -5,7 +5,7 @@ import os
 import re
 from typing import BinaryIO, NamedTuple
 
-from ._variables import MAX_TEXT_BYTES, ReadError
+from .._variables import MAX_TEXT_BYTES, ReadError
 
 # The mark of UTF-32 LE begins with that of UTF-16 LE, so it comes first.
 _MARKS = (

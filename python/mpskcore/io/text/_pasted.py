@@ -4,12 +4,12 @@ import re
 
 import numpy as np
 
+from .._options import Options
+from .._variables import Array, ReadError, Variable, parsed
 from ._decode import Line, without_comments
 from ._literal import OPENING, read_literal
 from ._numbers import is_number, parse, quote
-from ._options import Options
 from ._table import read_table
-from ._variables import Array, ReadError, Variable, parsed
 
 _PROMPT = re.compile(r"\s*(?:K?>>>?|octave:\d+>|In \[\d+\]:)\s*")
 _OUTPUT = re.compile(r"\s*Out\[\d+\]:")

@@ -2,10 +2,10 @@
 
 import re
 
+from .._variables import Array, ReadError
 from ._cells import find_detached_imaginary, split
 from ._decode import Line
 from ._numbers import IMAGINARY, Row, quote, to_array
-from ._variables import Array, ReadError
 
 # A number must follow, since "[dB]" and "[Channel]" are headers.
 OPENING = re.compile(

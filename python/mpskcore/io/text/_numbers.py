@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ._variables import Array, ReadError
+from .._variables import Array, ReadError
 
 UNSIGNED = r"(?:(?:[0-9]+(?:\.[0-9]*)?|\.[0-9]+)(?:[ed][+-]?[0-9]+)?|inf(?:inity)?|nan)"
 _REAL = rf"[+-]?{UNSIGNED}"

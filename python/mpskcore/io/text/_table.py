@@ -2,13 +2,13 @@
 
 import re
 
+from .._options import Options
+from .._variables import Array, ReadError
 from ._cells import find_delimiter, find_detached_imaginary, split
 from ._columns import join_named_pairs, join_pairs
 from ._decode import Line, comment, without_comments
 from ._margins import count_heading_rows, count_index_columns, find_remarks
 from ._numbers import Row, find_decimal, is_word, quote, to_array
-from ._options import Options
-from ._variables import Array, ReadError
 
 
 def read_table(lines: list[Line], options: Options) -> Array:

@@ -7,9 +7,9 @@ from functools import partial
 
 import numpy as np
 
+from .._variables import MAX_DEPTH, Array, ReadError, Variable, from_triplets
 from ._decode import Line
 from ._numbers import fault, parse
-from ._variables import MAX_DEPTH, Array, ReadError, Variable, from_triplets
 
 _KEYWORD = re.compile(r"[#%] *(\w+): *(.*?)\s*$")
 _NUMERIC = re.compile(

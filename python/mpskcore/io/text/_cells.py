@@ -4,10 +4,10 @@ import re
 from functools import cache
 from itertools import pairwise
 
+from .._options import Options
+from .._variables import ReadError
 from ._decode import Line
 from ._numbers import IMAGINARY, is_number, is_word, parse, quote
-from ._options import Options
-from ._variables import ReadError
 
 # On a tie the earlier wins: tabs show a missing cell where spaces would hide it, and a comma
 # beside another separator is a decimal mark.

@@ -9,8 +9,8 @@ from typing import IO, BinaryIO
 import numpy as np
 from numpy.lib import format as npy
 
-from .._extras import require
-from ._variables import Array, ReadError, Variable, check_size, read_one
+from ..._extras import require
+from .._variables import Array, ReadError, Variable, check_size, read_one
 
 Opener = Callable[[], AbstractContextManager[IO[bytes]]]
 

@@ -12,7 +12,7 @@ from typing import Any, BinaryIO, NamedTuple
 
 import numpy as np
 
-from ._variables import Array, ReadError, Variable, check_size, from_triplets, join_parts
+from .._variables import Array, ReadError, Variable, check_size, from_triplets, join_parts
 
 _FORMATS = ("f8", "f4", "i4", "i2", "u2", "u1")
 

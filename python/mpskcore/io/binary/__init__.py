@@ -1,0 +1,1 @@
+"""The private readers of binary files: MAT, NumPy and HDF5."""

@@ -1,0 +1,1 @@
+"""The private readers of text: tables, pasted arrays and Octave's text format."""
