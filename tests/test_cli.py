@@ -1,9 +1,7 @@
-import _thread
 import json
 import shutil
 import subprocess
 import sys
-import threading
 
 import mpskcore
 import numpy as np
@@ -115,8 +113,8 @@ def test_detect(run):
 
 
 @pytest.mark.parametrize("command", ["solve", "beamform --transpose"])
-def test_ctrl_c_gives_the_best_so_far(run, command):
-    threading.Timer(1, _thread.interrupt_main).start()
+def test_ctrl_c_gives_the_best_so_far(run, command, ctrl_c_after):
+    ctrl_c_after(1)
     code, fields, _ = run(f"{command} hard.npy -M 8 --time-limit inf --json -o out.npz")
     assert code == 130
     assert 0 < fields.get("value", fields.get("gain")) < fields["upper_bound"]
@@ -168,14 +166,16 @@ def test_a_missing_extra_names_its_install_command(run, monkeypatch):
 
 def test_info_as_a_module():
     command = [sys.executable, "-m", "mpskcore", "info", "--json"]
-    assert json.loads(subprocess.check_output(command))["version"] == mpskcore.__version__
+    printed = subprocess.check_output(command, timeout=60)
+    assert json.loads(printed)["version"] == mpskcore.__version__
 
 
 @pytest.mark.skipif(not shutil.which("octave-cli"), reason="Octave is not installed")
 @pytest.mark.parametrize("kind", ["-v7", "-v6", "-v4", "-text", "-hdf5"])
 def test_octave_round_trip(run, kind):
     def octave(code):
-        return subprocess.check_output(["octave-cli", "--norc", "--eval", code], text=True)
+        command = ["octave-cli", "--norc", "--eval", code]
+        return subprocess.check_output(command, text=True, timeout=60)
 
     make = "V = reshape(cos(1:12) + 1i * sin((1:12) .^ 2), 6, 2);"
     octave(f"{make} M = 4; save('{kind}', 'in.mat', 'V', 'M')")

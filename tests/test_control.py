@@ -1,8 +1,5 @@
 """Time limits, gaps, progress, Ctrl-C and refusals."""
 
-import _thread
-import threading
-
 import mpskcore
 import numpy as np
 import pytest
@@ -137,9 +134,8 @@ def test_an_error_in_the_callback_ends_the_call():
         lambda **options: mpskcore.maximize_quadratic(np.cov(HOPELESS), 8, rank=20, **options),
     ],
 )
-def test_ctrl_c(call, threads):
-    timer = threading.Timer(0.2, _thread.interrupt_main)
-    timer.start()
+def test_ctrl_c(call, threads, ctrl_c_after):
+    ctrl_c_after(0.2)
     with pytest.raises(mpskcore.Interrupted) as raised:
         call(threads=threads, time_limit=np.inf)
     result = raised.value.result

@@ -1,5 +1,6 @@
 """On a real cluster of two worker processes."""
 
+import contextlib
 import os
 import signal
 import time
@@ -11,12 +12,37 @@ from distributed import Client, LocalCluster
 from matrices import gaussian
 from mpskcore import distributed, simulation
 
+TIMEOUT = 60  # seconds
+
+
+@contextlib.contextmanager
+def two_workers():
+    with contextlib.ExitStack() as stack:
+        cluster = LocalCluster(
+            n_workers=2,
+            threads_per_worker=1,
+            dashboard_address="127.0.0.1:0",  # any free port, since two clusters can run at once
+            scheduler_kwargs={"dashboard": False},
+        )
+        stack.callback(cluster.close, timeout=TIMEOUT)
+        client = Client(cluster, timeout=TIMEOUT)
+        stack.callback(client.close, timeout=TIMEOUT)
+        client.wait_for_workers(2, timeout=TIMEOUT)
+        yield client
+
 
 @pytest.fixture(scope="module")
 def client():
-    with LocalCluster(n_workers=2, threads_per_worker=1, dashboard_address=None) as cluster:  # noqa: SIM117
-        with Client(cluster) as client:
-            yield client
+    """Shared by the tests that leave both workers alive and idle."""
+    with two_workers() as client:
+        yield client
+
+
+@pytest.fixture
+def own_client():
+    """For a test that kills a worker, or may leave one busy."""
+    with two_workers() as client:
+        yield client
 
 
 def assert_local(result, V, M, **options):
@@ -71,10 +97,9 @@ def test_bound_under_a_time_limit(client, seconds):
 
 
 @pytest.mark.parametrize("shape", [(1024, 4), (24, 256, 4)])
-def test_a_worker_is_killed_mid_run(client, shape):
+def test_a_worker_is_killed_mid_run(own_client, shape):
     V = gaussian(np.random.default_rng(0), *shape)
-    client.wait_for_workers(2)
-    victims = list(client.run(os.getpid).values())[:1]
+    victims = [own_client.submit(os.getpid, pure=False).result(timeout=TIMEOUT)]
 
     def kill_one(report):
         if victims:
@@ -82,23 +107,23 @@ def test_a_worker_is_killed_mid_run(client, shape):
             assert report.done < report.total
             os.kill(victims.pop(), getattr(signal, "SIGKILL", signal.SIGTERM))
 
-    assert_local(distributed.maximize(V, 4, client, progress=kill_one), V, 4)
+    assert_local(distributed.maximize(V, 4, own_client, progress=kill_one), V, 4)
     assert not victims
 
 
-def test_an_abandoned_call_frees_the_workers(client):
-    client.wait_for_workers(2)
+def test_an_abandoned_call_frees_the_workers(own_client):
     batch = gaussian(np.random.default_rng(0), 8, 400, 60)
     batch[0] = 1
     with pytest.raises(ZeroDivisionError):
-        distributed.maximize(batch, 8, client, time_limit=np.inf, progress=lambda report: 1 / 0)
-    for worker in client.nthreads():
-        assert client.submit(time.time, workers=[worker], pure=False).result(timeout=60) > 0
+        distributed.maximize(batch, 8, own_client, time_limit=np.inf, progress=lambda report: 1 / 0)
+    for worker in own_client.nthreads():
+        task = own_client.submit(time.time, workers=[worker], pure=False)
+        assert task.result(timeout=TIMEOUT) > 0
 
 
-def test_errors_arrive_as_themselves(client):
+def test_errors_arrive_as_themselves(own_client):
     with pytest.raises(mpskcore.ProblemTooLarge, match="time_limit="):
-        distributed.maximize(gaussian(np.random.default_rng(0), 400, 60), 8, client)
+        distributed.maximize(gaussian(np.random.default_rng(0), 400, 60), 8, own_client)
     with pytest.raises(TypeError, match="client must be"):
         distributed.maximize([1, 2], 4, "localhost:8786")
 

@@ -20,8 +20,9 @@ MODULES = [module.name for module in pkgutil.walk_packages(mpskcore.__path__, "m
 
 def run(*command, cwd):
     path = os.pathsep.join([sysconfig.get_path("scripts"), os.environ["PATH"]])
+    environment = {**os.environ, "PATH": path}
     done = subprocess.run(
-        command, cwd=cwd, env={**os.environ, "PATH": path}, capture_output=True, text=True
+        command, cwd=cwd, env=environment, capture_output=True, text=True, timeout=500
     )
     assert done.returncode == 0, done.stdout + done.stderr
     return done.stdout

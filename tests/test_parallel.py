@@ -45,7 +45,7 @@ def solve(seed):
 
 def test_python_threads():
     with ThreadPoolExecutor(4) as pool:
-        assert list(pool.map(solve, range(16))) == list(map(solve, range(16)))
+        assert list(pool.map(solve, range(16), timeout=60)) == list(map(solve, range(16)))
 
 
 @pytest.mark.skipif(not hasattr(os, "fork"), reason="this system has no fork")
@@ -66,7 +66,9 @@ def test_default_follows_threadpoolctl():
 def python_at(level, *arguments):
     environment = {**os.environ, "MPSKCORE_SIMD": level}
     command = [sys.executable, *arguments]
-    return subprocess.run(command, env=environment, cwd=ROOT, capture_output=True, text=True)
+    return subprocess.run(
+        command, env=environment, cwd=ROOT, capture_output=True, text=True, timeout=500
+    )
 
 
 @pytest.mark.parametrize("level", ["baseline", "avx2", "avx512"])
