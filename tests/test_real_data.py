@@ -1,4 +1,6 @@
-"""Measured and ray-traced inputs. The optima are checked by methods that share no search."""
+"""Measured and ray-traced inputs. The optima are published, or checked by another method."""
+
+import csv
 
 import mpskcore
 import numpy as np
@@ -67,3 +69,33 @@ def test_three_way_cut(name, least, best_known):
     assert cut >= least
     assert result.value / 3 == pytest.approx(cut)
     assert result.upper_bound / 3 >= best_known
+
+
+GKA = [
+    f"gka{number}{family}"
+    for family, count in {"a": 8, "b": 9, "c": 7, "d": 10}.items()
+    for number in range(1, count + 1)
+]
+
+
+def binary_quadratic(name):
+    """Return the symmetric A and the published minimum of xᵀAx over x in {0, 1}^N."""
+    with data_file("biqmac/optima.csv").open() as file:
+        (published,) = (row for row in csv.DictReader(file) if row["name"] == name)
+    i, j, entries = np.loadtxt(data_file(f"biqmac/{name}.sparse"), skiprows=1, dtype=int).T
+    A = np.zeros((int(published["N"]),) * 2, int)
+    A[i - 1, j - 1] = A[j - 1, i - 1] = entries
+    return A, int(published["minimum"])
+
+
+@pytest.mark.parametrize("name", GKA)
+def test_biq_mac_proves_the_published_optimum(name):
+    A, minimum = binary_quadratic(name)
+    # With xₙ = (1 - s₀sₙ) / 2 for signs s, x = s₀Ts, so -xᵀAx = sᵀQs.
+    T = np.column_stack([np.ones(len(A)), -np.eye(len(A))]) / 2
+    result = mpskcore.maximize_quadratic(-T.T @ A @ T, 2)
+    x = (result.indices[1:] != result.indices[0]).astype(int)
+    assert x @ A @ x == minimum
+    assert result.value == pytest.approx(-minimum, rel=1e-12)
+    assert result.upper_bound >= -minimum
+    assert result.optimal
