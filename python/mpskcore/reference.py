@@ -1,7 +1,25 @@
 """The paper's algorithm and brute force in plain NumPy: to read, and to check the engine with.
 
 Kyrillidis and Karystinos, "Fixed-rank Rayleigh quotient maximization by an MPSK sequence",
-IEEE Transactions on Communications, 2014. Nothing here uses the engine.
+IEEE Transactions on Communications, 2014. Sections, propositions and equation numbers below are the
+paper's. Nothing here uses the engine.
+
+The idea (Sec. II-A): the problem (1) is to maximise ‖Vᴴs‖, or equally the Rayleigh quotient (2).
+By Cauchy-Schwarz (7), ‖Vᴴs‖ is the largest Re(sᴴVc) over unit vectors c, which gives (9). With the
+two maxima interchanged (11), each symbol is decided alone, so only the sequences that some c
+decides need scoring.
+
+We depart from the paper in five ways:
+
+- It writes c in angles φ, (4)-(5). We keep c itself, since a decision needs only Vₙc. Its last
+  angle is our arg(c_d).
+- It keeps one of the M rotations of each sequence by holding that angle within ±π/M (10). We fix
+  the line of one row instead, so that no vertex is computed only to be thrown away.
+- It decides a row that lies on a boundary at a second point, which takes another null vector for
+  each, (28)-(30). We read the same from the edges at the vertex, which one SVD gives together.
+- It assumes that no row is zero and that the vertices are distinct. We move the rows a little, so
+  that this holds for any V.
+- It presents even M. For odd M a boundary is half a line, and we drop vertices on the other half.
 """
 
 from collections.abc import Iterator
@@ -25,7 +43,7 @@ class Solution(NamedTuple):
 
 
 def maximize(V: ArrayLike, M: int) -> Solution:
-    """Maximise ‖Vᴴs‖ by scoring each of the paper's candidates.
+    """Maximise ‖Vᴴs‖ by scoring each of the paper's candidates, as in (15) of Sec. II-B.
 
     >>> round(maximize([[1, 0], [1j, 1], [-1, 1j]], 4).value ** 2, 9)
     13.0
@@ -34,7 +52,10 @@ def maximize(V: ArrayLike, M: int) -> Solution:
 
 
 def brute_force(V: ArrayLike, M: int) -> Solution:
-    """Maximise ‖Vᴴs‖ by scoring all M^(N-1) sequences, of which there may be up to 2^26."""
+    """Maximise ‖Vᴴs‖ by scoring all M^(N-1) sequences, of which there may be up to 2^26.
+
+    This is the exhaustive search of Sec. I-A. By Prop. 3, the candidates are as many when D = N.
+    """
     matrix = _matrix(V, M)
     N = len(matrix)
     count = M ** (N - 1)
@@ -49,22 +70,26 @@ def brute_force(V: ArrayLike, M: int) -> Solution:
 def candidates(V: ArrayLike, M: int) -> _Indices:
     """Return the candidate set S(V) as `(count, N)` indices with a first column of 0.
 
-    Each unit vector c decides every symbol: sₙ is the one nearest to Vₙc. The boundaries between
-    decisions cut the sphere into cells. A cell either reaches c_d = 0, and so is a cell of the
-    first d - 1 columns, or is led by the vertex at which arg(c_d) is least.
+    Each unit vector c decides every symbol: sₙ is the one nearest to Vₙc, (12)-(13). S(V) is the
+    set of these decisions (14). The boundaries between them (Sec. II-C) cut the sphere into cells.
+    A cell either reaches c_d = 0, and so is a cell of the first d - 1 columns (Prop. 2), or is led
+    by the vertex at which arg(c_d) is least (Sec. II-D). For even M, the count is (25).
     """
     matrix = _general_position(_matrix(V, M))
     N, D = matrix.shape
     if M == 1:
         return np.zeros((1, N), dtype=np.int64)
-    lines = M if M % 2 else M // 2
+    lines = M if M % 2 else M // 2  # the boundaries of one row (16)
     found: list[_Indices] = []
+    # S(V) is the union over d of the sets J of the first d columns, (23)-(24).
     for d in range(1, min(N, D) + 1):
+        # A vertex lies on 2d - 1 boundaries, at most two of them from one row (Prop. 1). These
+        # loops build J (21), and each pair_count is one term of its size (22).
         for pair_count in range(d if M > 2 else 1):
             for pairs in combinations(range(N), pair_count):
                 others = [n for n in range(N) if n not in pairs]
                 for singles in combinations(others, 2 * (d - pair_count) - 1):
-                    # Other lines for the first row would only give rotated sequences.
+                    # Other lines for the first row would only give rotated sequences (10).
                     for rest in product(range(lines), repeat=len(singles) - 1):
                         found += _cells(matrix[:, :d], M, list(singles), (0, *rest), list(pairs))
     indices = np.array(found)
@@ -74,14 +99,18 @@ def candidates(V: ArrayLike, M: int) -> _Indices:
 def _cells(
     V: _Complex, M: int, singles: list[int], lines: tuple[int, ...], pairs: list[int]
 ) -> Iterator[_Indices]:
-    """Yield the cells led by the vertex where `singles` lie on `lines` and `pairs` have Vₙc = 0."""
+    """Yield the cells led by the vertex where `singles` lie on `lines` and `pairs` have Vₙc = 0.
+
+    This is Sec. III-A, whose rules (i) to (iii) decide the other rows, the singles and the pairs.
+    """
     d = V.shape[1]
     rays = np.exp(1j * np.pi * (2 * np.arange(M) + 1) / M)  # ray k parts symbols k and k + 1
-    # Each row b stands for the boundary Im(b c) = 0.
+    # Each row b stands for the boundary Im(b c) = 0 (17), and in real numbers is a row of Ṽ,
+    # (18)-(20). Any two lines of a pair meet in Vₙc = 0 (Corollary 1), so we take the two axes.
     b = np.vstack([V[singles] / rays[list(lines), None], 1j * V[pairs], V[pairs]])
     U, sigma, Wt = np.linalg.svd(np.hstack([b.imag, b.real]))
     W = Wt[:, :d] + 1j * Wt[:, d:]
-    c = W[-1] * np.sign((b[0] @ W[-1]).real)
+    c = W[-1] * np.sign((b[0] @ W[-1]).real)  # the vertex is the null vector (26)
     edges = U / sigma @ W[:-1]  # edge i leaves boundary i and stays on the others
     rises = (edges[:, -1] * c[-1].conj()).imag  # how arg(c_d) changes along each edge
     on_single, along_real, along_imag = np.split(rises, [len(singles), len(singles) + len(pairs)])
@@ -89,9 +118,12 @@ def _cells(
     far = (b[: len(singles)] @ c).real < 0  # on the half of the line opposite its ray
     if M % 2 and far.any():
         return
+    # (i) A row on no boundary is decided at the vertex itself (27).
     indices = np.round(np.angle(V @ c) * M / (2 * np.pi)).astype(np.int64)
+    # (ii) A single takes the side of its boundary on which arg(c_d) rises, in place of (28)-(30).
     indices[singles] = np.array(lines) + far * (M // 2) + ((on_single > 0) != far)
-    # A row with Vₙc = 0 can take any symbol whose two rays both raise arg(c_d).
+    # (iii) A row with Vₙc = 0 can take any symbol whose two rays both raise arg(c_d). For even M,
+    # M/2 - 1 symbols do.
     rising = np.outer(along_real, rays.real) + np.outer(along_imag, rays.imag) > 0
     for symbols in product(*(np.flatnonzero(row & np.roll(row, 1)) for row in rising)):
         indices[pairs] = symbols
@@ -99,7 +131,7 @@ def _cells(
 
 
 def _general_position(V: _Complex) -> _Complex:
-    """Move each row a little, so that no more boundaries meet than must.
+    """Move each row a little, so that no more boundaries meet than must, as Sec. II-D assumes.
 
     The optimal direction keeps a margin from every boundary, so its cell survives.
     """
