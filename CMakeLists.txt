@@ -5,12 +5,16 @@ string(REGEX MATCH "version = \"([0-9.]+)\"" _ "${version_header}")
 project(mpskcore VERSION ${CMAKE_MATCH_1} LANGUAGES CXX)
 
 option(MPSKCORE_OPENMP "Use OpenMP where the compiler has it" ON)
+option(MPSKCORE_COMPILED "Build and install mpskcore::compiled, as the wheel always does" OFF)
 option(MPSKCORE_TESTS "Build the C++ tests" OFF)
 
 include(CMakePackageConfigHelpers)
 if(SKBUILD)
+  set(MPSKCORE_COMPILED ON)
   set(CMAKE_INSTALL_INCLUDEDIR include)
   set(CMAKE_INSTALL_DATADIR share)
+  set(CMAKE_INSTALL_LIBDIR lib)
+  set(CMAKE_INSTALL_BINDIR lib)
 else()
   include(GNUInstallDirs)
 endif()
@@ -18,14 +22,14 @@ endif()
 add_library(mpskcore INTERFACE)
 add_library(mpskcore::mpskcore ALIAS mpskcore)
 target_compile_features(mpskcore INTERFACE cxx_std_17)
-target_compile_options(mpskcore INTERFACE $<$<CXX_COMPILER_ID:MSVC>:/utf-8>)
+target_compile_options(mpskcore INTERFACE $<$<CXX_COMPILER_ID:MSVC>:/utf-8 /bigobj>)
 target_include_directories(
   mpskcore INTERFACE $<BUILD_INTERFACE:${CMAKE_CURRENT_SOURCE_DIR}/cpp/include>
                      $<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}>)
 
 # An installed copy finds these again, for the user's own compiler: see mpskcoreConfig.cmake.in.
 if(SKBUILD)
-  add_subdirectory(cpp/bindings)
+  include(cpp/cmake/wheel_eigen.cmake)
 elseif(NOT TARGET Eigen3::Eigen)
   find_package(Eigen3 CONFIG REQUIRED)
 endif()
@@ -38,6 +42,11 @@ if(MPSKCORE_OPENMP AND OpenMP_CXX_FOUND)
   target_link_libraries(mpskcore INTERFACE $<BUILD_INTERFACE:OpenMP::OpenMP_CXX>)
 endif()
 
+add_subdirectory(cpp/library)
+if(SKBUILD)
+  add_subdirectory(cpp/bindings)
+endif()
+
 set(config_dir ${CMAKE_INSTALL_DATADIR}/cmake/mpskcore)
 configure_package_config_file(
   cpp/cmake/mpskcoreConfig.cmake.in mpskcoreConfig.cmake
@@ -48,6 +57,12 @@ write_basic_package_version_file(mpskcoreConfigVersion.cmake COMPATIBILITY AnyNe
                                  ARCH_INDEPENDENT)
 install(DIRECTORY cpp/include/mpskcore DESTINATION ${CMAKE_INSTALL_INCLUDEDIR})
 install(TARGETS mpskcore EXPORT mpskcoreTargets)
+if(MPSKCORE_COMPILED)
+  install(TARGETS mpskcore_compiled EXPORT mpskcoreTargets
+          LIBRARY DESTINATION ${CMAKE_INSTALL_LIBDIR}
+          ARCHIVE DESTINATION ${CMAKE_INSTALL_LIBDIR}
+          RUNTIME DESTINATION ${CMAKE_INSTALL_BINDIR})
+endif()
 install(EXPORT mpskcoreTargets NAMESPACE mpskcore:: DESTINATION ${config_dir})
 install(FILES ${CMAKE_CURRENT_BINARY_DIR}/mpskcoreConfig.cmake
               ${CMAKE_CURRENT_BINARY_DIR}/mpskcoreConfigVersion.cmake DESTINATION ${config_dir})

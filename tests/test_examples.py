@@ -74,7 +74,8 @@ def test_a_cmake_project_builds_against_the_wheel(tmp_path):
     package = run(sys.executable, "-m", "mpskcore", "--cmake-dir", cwd=tmp_path).strip()
     run("cmake", ROOT / "examples" / "cpp", f"-Dmpskcore_DIR={package}", cwd=tmp_path)
     run("cmake", "--build", ".", cwd=tmp_path)
-    (program,) = (
-        path for path in tmp_path.rglob("example*") if path.name in ("example", "example.exe")
-    )
-    assert run(program, cwd=tmp_path) == "indices 0 1 2, value 3.60555, proven optimal\n"
+    for name in "example", "example_compiled":
+        (program,) = (
+            path for path in tmp_path.rglob("example*") if path.name in (name, f"{name}.exe")
+        )
+        assert run(program, cwd=tmp_path) == "indices 0 1 2, value 3.60555, proven optimal\n"

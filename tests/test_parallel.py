@@ -2,6 +2,8 @@
 
 import multiprocessing
 import os
+import platform
+import shutil
 import subprocess
 import sys
 from concurrent.futures import ThreadPoolExecutor
@@ -10,7 +12,7 @@ import mpskcore
 import numpy as np
 import pytest
 from matrices import KINDS, ROOT, gaussian
-from threadpoolctl import threadpool_limits
+from threadpoolctl import threadpool_info, threadpool_limits
 
 
 @pytest.mark.parametrize("kind", ["rayleigh", "integer", "dft", "psk valued", "repeated"])
@@ -57,6 +59,26 @@ def test_forked_child():
     assert solve(0) == expected[0]
 
 
+OTHER_LIBRARY_THEN_FORK = """
+import ctypes, os, signal, numpy, mpskcore
+from threadpoolctl import threadpool_info
+gomp = ctypes.CDLL(next(i["filepath"] for i in threadpool_info() if i["prefix"] == "libgomp"))
+gomp.GOMP_parallel(ctypes.CFUNCTYPE(None, ctypes.c_void_p)(lambda _: None), None, 2, 0)
+if os.fork() == 0:
+    signal.alarm(60)
+    V = numpy.random.default_rng(0).normal(size=(64, 16, 2))
+    os._exit(0 if mpskcore.maximize(V, 4, 2).optimal.all() else 1)
+raise SystemExit(os.wait()[1] != 0)
+"""
+
+
+def test_forked_child_after_another_library_used_openmp():
+    if not any(pool["prefix"] == "libgomp" for pool in threadpool_info()):
+        pytest.skip("the engine does not use GCC's OpenMP")
+    run = python_at("", "-c", OTHER_LIBRARY_THEN_FORK)
+    assert run.returncode == 0, run.stderr
+
+
 @pytest.mark.skipif(not mpskcore.build_info()["openmp"], reason="built without OpenMP")
 def test_default_follows_threadpoolctl():
     with threadpool_limits(3):
@@ -83,6 +105,22 @@ def test_every_simd_level(level):
         chosen = "not (enumerate or exhaustive or reference or beyond or each_kind)"
         run = python_at(level, "-m", "pytest", "-q", "-p", "no:cacheprovider", "-k", chosen, *files)
         assert run.returncode == 0, run.stdout
+
+
+@pytest.mark.skipif(
+    not shutil.which("qemu-x86_64") or platform.machine() != "x86_64", reason="no qemu-x86_64 here"
+)
+def test_a_processor_without_avx():
+    script = (
+        "import mpskcore as m, numpy as np; V = np.random.default_rng(0).normal(size=(12, 6));"
+        "V = V.view(complex); print(m.build_info()['simd_available'], all(r.optimal for r in ["
+        "m.maximize(V[:, 0], 8), m.maximize_quadratic(V @ V.conj().T, 4), *(m.maximize_over(V, a,"
+        "method=k) for k in ('search', 'tree') for a in ([1, 1j, -1, -1j], [0, 1, 2j]))]))"
+    )
+    command = ["qemu-x86_64", "-cpu", "Nehalem", sys.executable, "-c", script]
+    environment = {**os.environ, "MPSKCORE_SIMD": ""}
+    run = subprocess.run(command, env=environment, capture_output=True, text=True, timeout=300)
+    assert run.stdout == "['baseline'] True\n", run.stderr
 
 
 def test_unknown_simd_level():

@@ -1,219 +1,176 @@
-// Conversion between NumPy and the engine, compiled once for each SIMD level as MPSKCORE_MODULE.
-// The Python package checks the shapes of arrays before they get here.
-#include <pybind11/complex.h>
-#include <pybind11/eigen.h>
-#include <pybind11/numpy.h>
-#include <pybind11/pybind11.h>
-#include <pybind11/stl.h>
-
+// Conversion between NumPy and the library. The Python package checks the shapes of arrays before
+// they get here.
 #include <memory>
-#include <optional>
-#include <string>
-#include <tuple>
-#include <vector>
 
-#include "mpskcore/mpskcore.hpp"
+#include "call.hpp"
 
-namespace py = pybind11;
-namespace detail = mpskcore::detail;
-using detail::Complex;
-using detail::Index;
-
+namespace bindings {
 namespace {
 
-using ComplexArray = py::array_t<Complex, py::array::c_style | py::array::forcecast>;
+using Rank = std::optional<std::int64_t>;
 
-/// threads, method, time_limit, gap and progress.
-using Settings = std::tuple<int, std::string, std::optional<double>, double, py::object>;
-
-/// One call's options. While the engine runs without the GIL, it serves Ctrl-C and `progress`, and
-/// keeps any exception from them so that the best sequence so far can be returned with it.
-class Call {
- public:
-  explicit Call(const Settings& settings) : progress_(std::get<4>(settings)) {
-    options.threads = std::get<0>(settings);
-    options.method = mpskcore::method_from_name(std::get<1>(settings));
-    options.time_limit = std::get<2>(settings);
-    options.gap = std::get<3>(settings);
-    options.progress = [this](const mpskcore::Progress& progress) { return report(progress); };
-  }
-  Call(const Call&) = delete;
-  Call& operator=(const Call&) = delete;
-
-  mpskcore::Options options;
-  py::object error = py::none();
-
- private:
-  bool report(const mpskcore::Progress& p) {
-    if (p.done == p.total && progress_.is_none()) return true;  // Python is about to resume
-    const py::gil_scoped_acquire gil;
-    try {
-      if (PyErr_CheckSignals() != 0) throw py::error_already_set();
-      if (!progress_.is_none()) progress_(p.done, p.total, p.value, p.upper_bound, p.elapsed);
-      return true;
-    } catch (const py::error_already_set& raised) {
-      error = raised.value();
-      if (raised.trace()) PyException_SetTraceback(error.ptr(), raised.trace().ptr());
-      return false;
-    }
-  }
-
-  py::object progress_;
-};
-
-template <class Work>
-auto without_gil(const Work& work) {
-  const py::gil_scoped_release released;
-  return work();
-}
-
-/// A batch starts as zeros, which cost nothing until touched, for problems that Ctrl-C leaves out.
-template <class T>
-py::array_t<T> output(const std::vector<Index>& shape) {
-  if (shape.size() == 1) return py::array_t<T>(shape);
-  return py::module_::import("numpy").attr("zeros")(shape, py::dtype::of<T>());
-}
-
-/// A field of the summaries: a Python scalar for one problem, or an array for a batch.
-template <class T, class Field>
-py::object column(const std::vector<detail::Summary>& summaries, bool batched, Field field) {
-  if (!batched) return py::cast(T(summaries[0].*field));
-  py::array_t<T> values(Index(summaries.size()));
-  T* to = values.mutable_data();
-  for (const detail::Summary& summary : summaries) *to++ = T(summary.*field);
-  return std::move(values);
-}
-
-/// V is (N,), (N, D) or (count, N, D). Returns (s, indices, value, upper_bound, optimal, method
-/// number, division, error).
-template <class Worker, class Alphabet>
-py::tuple solve(const ComplexArray& V, const Alphabet& alphabet,
-                const std::optional<ComplexArray>& offset, const Settings& settings,
-                detail::Shard shard) {
+/// V is (N,), (N, D) or (count, N, D).
+abi::Problems problems_of(const ComplexArray& V, const std::optional<ComplexArray>& offset) {
   const bool batched = V.ndim() == 3;
-  const Index N = V.shape(batched ? 1 : 0), D = V.ndim() == 1 ? 1 : V.shape(V.ndim() - 1);
-  const detail::Batch batch{batched ? V.shape(0) : 1,
-                            {V.data(), N, D, offset ? offset->data() : nullptr}};
-  const std::vector<Index> shape(V.shape(), V.shape() + (batched ? 2 : 1));
-  auto s = output<Complex>(shape);
-  auto indices = output<std::int64_t>(shape);
-  std::vector<detail::Summary> summaries(batch.count);
-  Call call(settings);
-  detail::BatchRun<Worker, Alphabet> run(batch, alphabet, s.mutable_data(), indices.mutable_data(),
-                                         summaries.data());
-  without_gil([&] { run.run(call.options, shard); });
-  using detail::Summary;
-  return py::make_tuple(s, indices, column<double>(summaries, batched, &Summary::value),
-                        column<double>(summaries, batched, &Summary::upper_bound),
-                        column<bool>(summaries, batched, &Summary::optimal),
-                        column<int>(summaries, batched, &Summary::method),
-                        batched ? 0 : summaries[0].division, call.error);
+  return {as_pairs(V), offset ? as_pairs(*offset) : nullptr, batched ? V.shape(0) : 1,
+          V.shape(batched ? 1 : 0), V.ndim() == 1 ? 1 : V.shape(V.ndim() - 1)};
+}
+
+Reply reply_for(const ComplexArray& V) {
+  return Reply({V.shape(), V.shape() + (V.ndim() == 3 ? 2 : 1)});
 }
 
 py::tuple maximize(const ComplexArray& V, std::int64_t M, const std::optional<ComplexArray>& offset,
-                   const Settings& settings, int shard, int shards) {
-  // A loop of calls has one M, whose table of symbols can cost more than a short block.
-  static thread_local std::shared_ptr<const detail::Psk> last;
-  if (!last || last->symmetry() != M) last = std::make_shared<detail::Psk>(M);
-  const auto psk = last;  // a progress callback may replace `last`
-  return solve<detail::PskWorker>(V, *psk, offset, settings, {shard, shards});
-}
-
-py::tuple maximize_over(const ComplexArray& V, std::vector<Eigen::VectorXcd> points,
-                        const std::optional<ComplexArray>& offset, const Settings& settings) {
-  const detail::Alphabets alphabets(std::move(points), V.shape(V.ndim() - 2));
-  return solve<detail::AlphabetWorker>(V, alphabets, offset, settings, {});
-}
-
-std::unique_ptr<detail::Quadratic> quadratic_of(const py::object& Q, bool single, std::int64_t M) {
-  const auto serve_ctrl_c = [] {
-    const py::gil_scoped_acquire gil;
-    if (PyErr_CheckSignals() != 0) throw py::error_already_set();
-  };
-  const auto read = [&](const auto& entries) {
-    const double tolerance = detail::hermitian_tolerance(single);
-    return std::make_unique<detail::Quadratic>(detail::Hermitian(entries, tolerance, serve_ctrl_c),
-                                               M);
-  };
-  if (py::isinstance<py::array>(Q)) {
-    const auto dense = Q.cast<ComplexArray>();
-    const detail::DenseEntries entries(dense.data(), dense.shape(0), dense.shape(1));
-    return without_gil([&] { return read(entries); });
-  }
-  const auto sparse = Q.cast<detail::Sparse>();
-  return without_gil([&] { return read(detail::SparseEntries(sparse)); });
-}
-
-/// In the form that solve() returns.
-py::tuple reply(const mpskcore::Result& result, const Call& call) {
-  return py::make_tuple(result.s, result.indices, result.value, result.upper_bound, result.optimal,
-                        int(result.method), 0, call.error);
-}
-
-py::tuple maximize_quadratic(const py::object& Q, bool single, std::int64_t M,
-                             std::optional<Index> rank, const Settings& settings) {
-  const auto quadratic = quadratic_of(Q, single, M);
+                   const Settings& settings, int shard, int shards, int level) {
+  const abi::Problems problems = problems_of(V, offset);
+  const Reply reply = reply_for(V);
   Call call(settings);
-  return reply(without_gil([&] { return quadratic->solve(rank, 0, call.options); }), call);
+  call.shard = shard, call.shards = shards;
+  if (level >= 0) call.level = level;
+  call.run([&] { return abi::mpskcore_maximize(&problems, M, &call, reply.answers()); });
+  return reply.finish(call);
 }
 
-class RankPath {
+py::tuple maximize_over(const ComplexArray& V, const ComplexArray& points, const IndexArray& starts,
+                        const std::optional<ComplexArray>& offset, const Settings& settings) {
+  const abi::Problems problems = problems_of(V, offset);
+  const abi::PointSets sets{as_pairs(points), starts.data(), starts.size() - 1};
+  const Reply reply = reply_for(V);
+  Call call(settings);
+  call.run([&] { return abi::mpskcore_maximize_over(&problems, &sets, &call, reply.answers()); });
+  return reply.finish(call);
+}
+
+class Quadratic {
  public:
-  RankPath(const py::object& Q, bool single, std::int64_t M, std::optional<Index> max_rank,
-           const Settings& settings)
-      : call_(settings), path_(quadratic_of(Q, single, M), max_rank, call_.options) {}
+  /// Q is a dense array, or a SciPy matrix in compressed rows.
+  Quadratic(const py::object& Q, bool single, std::int64_t M, Rank max_rank,
+            const Settings& settings)
+      : call_(settings), N_(Q.attr("shape")[py::int_(0)].cast<py::ssize_t>()) {
+    const bool dense = py::isinstance<py::array>(Q);
+    const auto values = (dense ? Q : Q.attr("data")).cast<ComplexArray>();
+    const auto starts = dense ? IndexArray() : Q.attr("indptr").cast<IndexArray>();
+    const auto columns = dense ? IndexArray() : Q.attr("indices").cast<IndexArray>();
+    const abi::Square square{
+        as_pairs(values), dense ? nullptr : starts.data(), columns.data(), N_, N_, single ? 1 : 0};
+    abi::Quadratic* opened = nullptr;
+    call_.run([&] {
+      return abi::mpskcore_quadratic_open(&square, M, max_rank ? &*max_rank : nullptr, &call_,
+                                          &opened);
+    });
+    handle_.reset(opened);
+  }
+
+  py::tuple solve(Rank rank) {
+    const Reply reply({N_});
+    call_.run([&] {
+      return abi::mpskcore_quadratic_solve(handle_.get(), rank ? &*rank : nullptr, &call_,
+                                           reply.answers());
+    });
+    return reply.finish(call_);
+  }
 
   py::object next() {
-    const auto result = without_gil([&] { return path_.next(); });
-    return result ? py::object(reply(*result, call_)) : py::none();
+    const Reply reply({N_});
+    std::int32_t found = 0;
+    call_.run([&] {
+      return abi::mpskcore_quadratic_next(handle_.get(), &call_, reply.answers(), &found);
+    });
+    return found != 0 ? py::object(reply.finish(call_)) : py::none();
   }
 
  private:
   Call call_;
-  mpskcore::RankPath path_;
+  py::ssize_t N_;
+  std::unique_ptr<abi::Quadratic, void (*)(abi::Quadratic*)> handle_{nullptr,
+                                                                     abi::mpskcore_quadratic_close};
 };
 
+py::tuple maximize_quadratic(const py::object& Q, bool single, std::int64_t M, Rank rank,
+                             const Settings& settings) {
+  return Quadratic(Q, single, M, std::nullopt, settings).solve(rank);
+}
+
+class CandidateSet {
+ public:
+  CandidateSet(const ComplexArray& V, std::int64_t M) : N_(V.shape(0)) {
+    const abi::Problems problem = problems_of(V, std::nullopt);
+    abi::Candidates* opened = nullptr;
+    Call call;
+    call.run([&] {
+      return abi::mpskcore_candidates_open(&problem, M, 1, &call, &opened, &size_, &brief_range_);
+    });
+    handle_.reset(opened);
+  }
+
+  double size() const { return size_; }
+  std::int64_t brief_range() const { return brief_range_; }
+
+  py::object range(std::int64_t first, std::int64_t last, int threads) const {
+    IndexArray rows({py::ssize_t(last - first), N_});
+    std::int64_t* const to = rows.mutable_data();
+    std::int64_t written = 0;
+    Call call;
+    call.threads = threads;
+    call.run([&] {
+      return abi::mpskcore_candidates_range(handle_.get(), first, last, &call, to, &written);
+    });
+    rows.resize({py::ssize_t(written), N_}, false);
+    return std::move(rows);
+  }
+
+ private:
+  py::ssize_t N_;
+  double size_ = 0;
+  std::int64_t brief_range_ = 0;
+  std::unique_ptr<abi::Candidates, void (*)(abi::Candidates*)> handle_{
+      nullptr, abi::mpskcore_candidates_close};
+};
+
+ComplexArray symbols(const IndexArray& indices, std::int64_t M) {
+  ComplexArray s(std::vector<py::ssize_t>(indices.shape(), indices.shape() + indices.ndim()));
+  abi::mpskcore_symbols(indices.data(), indices.size(), M,
+                        reinterpret_cast<double*>(s.mutable_data()));
+  return s;
+}
+
+py::tuple names(const char* const* first) {
+  py::list all;
+  for (; *first != nullptr; ++first) all.append(*first);
+  return {all};
+}
+
 py::dict build_info() {
+  const abi::Build build = describe();
   py::dict info;
-  info["version"] = mpskcore::version;
-  info["compiler"] = MPSKCORE_COMPILER;
-  info["eigen"] =
-      py::str("{}.{}.{}").format(EIGEN_WORLD_VERSION, EIGEN_MAJOR_VERSION, EIGEN_MINOR_VERSION);
-#if defined(_OPENMP)
-  info["openmp"] = _OPENMP;
-#else
-  info["openmp"] = py::none();
-#endif
-  info["threads"] = detail::team_size(0);
+  info["version"] = build.version;
+  info["compiler"] = build.compiler;
+  info["eigen"] = py::str("{}.{}.{}").format(build.eigen[0], build.eigen[1], build.eigen[2]);
+  info["openmp"] = build.openmp != 0 ? py::object(py::int_(build.openmp)) : py::none();
+  info["threads"] = build.threads;
   return info;
 }
 
 }  // namespace
 
-PYBIND11_MODULE(MPSKCORE_MODULE, module) {
-  // Every level raises the one class that the package exports.
-  py::register_local_exception_translator([](std::exception_ptr thrown) {
-    try {
-      std::rethrow_exception(std::move(thrown));
-    } catch (const mpskcore::ProblemTooLarge& error) {
-      py::set_error(py::module_::import("mpskcore._errors").attr("ProblemTooLarge"), error.what());
-    }
-  });
-  module.attr("method_names") = py::tuple(py::cast(detail::method_names));
+PYBIND11_MODULE(_engine, module) {
+  module.attr("method_names") = names(describe().methods);
+  module.attr("levels") = names(describe().levels);
   module.def("maximize", &maximize, py::arg(), py::arg(), py::arg(), py::arg(),
-             py::arg("shard") = 0, py::arg("shards") = 1);
+             py::arg("shard") = 0, py::arg("shards") = 1, py::arg("level") = -1);
   module.def("maximize_over", &maximize_over);
   module.def("maximize_quadratic", &maximize_quadratic);
-  py::class_<RankPath>(module, "RankPath", py::module_local())
-      .def(py::init<py::object, bool, std::int64_t, std::optional<Index>, Settings>())
-      .def("next", &RankPath::next);
+  py::class_<Quadratic>(module, "RankPath", py::module_local())
+      .def(py::init<py::object, bool, std::int64_t, Rank, Settings>())
+      .def("next", &Quadratic::next);
+  py::class_<CandidateSet>(module, "CandidateSet", py::module_local())
+      .def(py::init<ComplexArray, std::int64_t>())
+      .def("size", &CandidateSet::size)
+      .def("brief_range", &CandidateSet::brief_range)
+      .def("range", &CandidateSet::range);
+  module.def("choose_level", [](int level) { chosen_level = level; });
   module.def("build_info", &build_info);
-  module.def("symbols", py::vectorize(&detail::root_of_unity));
-  py::class_<mpskcore::CandidateSet>(module, "CandidateSet", py::module_local())
-      .def(py::init([](const detail::RowMajor<Complex>& V, std::int64_t M) {
-        return mpskcore::CandidateSet(V, M);
-      }))
-      .def("size", &mpskcore::CandidateSet::size)
-      .def("brief_range", &mpskcore::CandidateSet::brief_range)
-      .def("range", &mpskcore::CandidateSet::range, py::call_guard<py::gil_scoped_release>());
+  module.def("symbols", &symbols);
 }
+
+}  // namespace bindings

@@ -22,9 +22,13 @@ set(native $<$<BOOL:${MPSKCORE_HAS_NATIVE}>:-march=native>)
 # GCC's analysis of vector types loses its way under the sanitizers.
 add_unit(test_solve test_solve.cpp ${native} $<$<CXX_COMPILER_ID:GNU>:-Wno-maybe-uninitialized>)
 add_unit(test_rounding test_rounding.cpp ${native})
+add_unit(test_quota test_quota.cpp)
 foreach(bytes 0 16 64)
   add_unit(test_rounding_${bytes} test_rounding.cpp -DMPSKCORE_VECTOR_BYTES=${bytes} -Wno-psabi)
 endforeach()
+
+add_library(after_windows OBJECT after_windows.cpp)
+target_link_libraries(after_windows PRIVATE mpskcore::mpskcore)
 
 # Separate projects, really built. tests/test_examples.py builds one against the wheel.
 function(add_consumer name source)

@@ -5,8 +5,8 @@
 #include <vector>
 
 #include "check.hpp"
-#include "mpskcore/problem/polygons.hpp"
-#include "mpskcore/problem/psk.hpp"
+#include "mpskcore/alphabet/polygon_lanes.hpp"
+#include "mpskcore/alphabet/psk_lanes.hpp"
 #include "mpskcore/search/settle.hpp"
 
 namespace {
@@ -40,8 +40,8 @@ long double support(const Problem& problem, Index n, const std::vector<double>& 
   return best;
 }
 
-template <class Alphabet>
-void check_supports(const Problem& problem, const Rows<float>& rows, const Alphabet& alphabet,
+template <class AlphabetLanes>
+void check_supports(const Problem& problem, const Rows<float>& rows, const AlphabetLanes& alphabet,
                     const Eigen::VectorXcd& points, const std::vector<double>& mid) {
   const Index K = rows.K;
   const std::vector<float> c(mid.begin(), mid.end());
@@ -61,16 +61,16 @@ void check_supports(const Problem& problem, const Rows<float>& rows, const Alpha
   }
 }
 
-template <class Alphabet>
-void check_settling(const Problem& problem, const Rows<float>& rows, const Alphabet& alphabet,
+template <class AlphabetLanes>
+void check_settling(const Problem& problem, const Rows<float>& rows, const AlphabetLanes& alphabet,
                     const Eigen::VectorXcd& points, const std::vector<double>& mid) {
   const std::vector<float> c(mid.begin(), mid.end());
   const double error = row_error<float>(rows.K, alphabet.roundings() + 8);
-  const Leeway<float> leeway{float(0.3 / double(points.size())), 0, float(error)};
+  const Margins<float> margins{float(0.3 / double(points.size())), 0, float(error)};
   std::vector<float> choices(rows.groups() * width<float>);
   Rows<float> open;
   open.fixed.assign(problem.D, 0.0);
-  settle(problem, alphabet, rows, c.data(), leeway, choices.data(), open);
+  settle(problem, alphabet, rows, c.data(), margins, choices.data(), open);
 
   std::vector<Wide> rest(open.fixed.begin(), open.fixed.end());
   Index kept = 0;
@@ -92,8 +92,8 @@ void check_settling(const Problem& problem, const Rows<float>& rows, const Alpha
         sum_error<float>(rows.K, alphabet.roundings(), rows.groups()) * problem.mass);
 }
 
-template <class Alphabet>
-void check_alphabet(const Alphabet& alphabet, const Eigen::VectorXcd& points) {
+template <class AlphabetLanes>
+void check_alphabet(const AlphabetLanes& alphabet, const Eigen::VectorXcd& points) {
   for (const Index N : {1, 1, 1, 7, 33, 1100}) {
     for (Index trial = 0; trial < 12; ++trial) {
       const Index D = 1 + trial / 2;
@@ -110,7 +110,8 @@ void check_alphabet(const Alphabet& alphabet, const Eigen::VectorXcd& points) {
 }
 
 void psk_alphabets() {
-  for (const int M : {2, 3, 4, 5, 6, 8, 16, 37, 128}) check_alphabet(Psk(M), testing::psk(M));
+  for (const int M : {2, 3, 4, 5, 6, 8, 16, 37, 128})
+    check_alphabet(PskLanes(Psk(M)), testing::psk(M));
 }
 
 void polygons() {
@@ -118,7 +119,7 @@ void polygons() {
     Eigen::VectorXcd points = testing::gaussian(size, 1);
     points /= points.cwiseAbs().maxCoeff();
     const Polygon polygon(points.begin(), points.end());
-    check_alphabet(Polygons({polygon}, std::vector<Index>(1100, 0)), points);
+    check_alphabet(PolygonLanes(Polygons({polygon}, std::vector<Index>(1100, 0))), points);
   }
 }
 

@@ -1,6 +1,7 @@
 """The compiled engine, at the widest SIMD level that this processor runs."""
 
 import os
+import sys
 from importlib import import_module
 from pathlib import Path
 from typing import Any
@@ -10,12 +11,10 @@ import numpy as np
 from ._checks import ComplexArray, IndexArray
 
 LEVELS = ("baseline", "avx2", "avx512")
-available: list[str] = import_module("._cpu", __package__).levels()
-
-
-def load(level: str) -> Any:
-    """Import the engine built for one of the available levels."""
-    return import_module(f"._engine_{level}", __package__)
+if sys.platform == "win32":  # elsewhere the module itself knows where the library is
+    os.add_dll_directory(str(Path(__file__).parent / "lib"))
+engine: Any = import_module("._engine", __package__)
+available: list[str] = list(engine.levels)
 
 
 def _chosen_level() -> str:
@@ -27,7 +26,7 @@ def _chosen_level() -> str:
 
 
 level = _chosen_level()
-engine = load(level)
+engine.choose_level(available.index(level))
 
 
 def symbols(indices: IndexArray, M: int) -> ComplexArray:

@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 
 from . import _call, _checks
 from ._call import Method
-from ._checks import ComplexArray
+from ._checks import ComplexArray, IndexArray
 from ._errors import ProblemTooLarge
 from ._native import engine
 from ._progress import ProgressOption
@@ -103,7 +103,7 @@ def maximize_over(
     """
     checked = _call.settings(threads, method, time_limit, gap)
     matrices, b = problems(V, offset)
-    arguments = _call.flat(matrices), _point_sets(alphabet, matrices.shape[-2]), b
+    arguments = _call.flat(matrices), *point_sets(alphabet, matrices.shape[-2]), b
     return _call.run(engine.maximize_over, arguments, checked, progress, matrices.shape[:-2])
 
 
@@ -112,8 +112,8 @@ def problems(V: ArrayLike, offset: ArrayLike | None) -> tuple[ComplexArray, Comp
     return (matrices, None) if offset is None else _call.with_offset(matrices, offset)
 
 
-def _point_sets(alphabet: Any, N: int) -> list[ComplexArray]:
-    """Return one set of points for all rows, or one for each."""
+def point_sets(alphabet: Any, N: int) -> tuple[ComplexArray, IndexArray]:
+    """Return one set of points for all rows, or one for each, end to end, and where each starts."""
     listed = isinstance(alphabet, (list, tuple)) or (
         isinstance(alphabet, np.ndarray) and alphabet.dtype == object and alphabet.ndim == 1
     )
@@ -133,4 +133,4 @@ def _point_sets(alphabet: Any, N: int) -> list[ComplexArray]:
         raise ValueError(
             f"alphabet must be one set of points, or one for each of the {N} rows; got {len(sets)}"
         )
-    return sets
+    return np.concatenate(sets), np.cumsum([0, *map(len, sets)])

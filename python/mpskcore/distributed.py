@@ -131,8 +131,8 @@ def _solve_part(job: _Job, part: tuple[ComplexArray, ComplexArray | None], shard
     if job.level not in _native.available:
         raise RuntimeError(f"this worker cannot run {job.level}; set MPSKCORE_SIMD on the client")
     settings = threads, method, time_limit, gap, stop_if_abandoned
-    reply: Reply = _native.load(job.level).maximize(
-        part[0], job.M, part[1], settings, shard, job.shards
+    reply: Reply = _native.engine.maximize(
+        part[0], job.M, part[1], settings, shard, job.shards, _native.available.index(job.level)
     )
     if reply[-1] is not None:
         raise reply[-1]

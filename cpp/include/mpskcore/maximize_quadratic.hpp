@@ -1,38 +1,85 @@
 // max sᴴQs over M-PSK sequences, for any Hermitian Q of size N x N, dense or sparse.
 #pragma once
 
-#include <chrono>
+#include "mpskcore/support/hide_macros.hpp"
+
+#include <Eigen/SparseCore>
 #include <memory>
 #include <optional>
 #include <utility>
+#include <vector>
 
-#include "mpskcore/quadratic/entries.hpp"
-#include "mpskcore/solve/quadratic.hpp"
+#include "mpskcore/maximize.hpp"
+
+#if !defined(MPSKCORE_COMPILED)
+#include "mpskcore/entry/quadratic.hpp"
+#endif
 
 namespace mpskcore {
-namespace detail {
+namespace front {
 
-/// How far Q may be from Qᴴ, relative to its largest entry.
-inline double hermitian_tolerance(bool single_precision) { return single_precision ? 1e-4 : 1e-10; }
+/// A matrix Q that the engine has read.
+class Quadratic {
+ public:
+  template <class Derived>
+  Quadratic(const Eigen::DenseBase<Derived>& Q, std::int64_t M,
+            std::optional<std::int64_t> max_rank, const Options& options) {
+    const Rows rows = as_rows(Q);
+    open({as_pairs(rows.data()), nullptr, nullptr, Q.rows(), Q.cols(), is_single<Derived>}, M,
+         max_rank, options);
+  }
 
-template <class Derived>
-Hermitian hermitian_of(const Eigen::DenseBase<Derived>& Q, double tolerance) {
-  return {DenseEntries(as_complex(Q).data(), Q.rows(), Q.cols()), tolerance, {}};
-}
+  template <class Derived>
+  Quadratic(const Eigen::SparseMatrixBase<Derived>& Q, std::int64_t M,
+            std::optional<std::int64_t> max_rank, const Options& options) {
+    Eigen::SparseMatrix<Complex, Eigen::RowMajor> rows =
+        Q.unaryExpr([](const auto& x) { return to_complex(x); });
+    rows.makeCompressed();
+    const std::vector<std::int64_t> starts(rows.outerIndexPtr(),
+                                           rows.outerIndexPtr() + rows.rows() + 1);
+    const std::vector<std::int64_t> columns(rows.innerIndexPtr(),
+                                            rows.innerIndexPtr() + rows.nonZeros());
+    open({as_pairs(rows.valuePtr()), starts.data(), columns.data(), Q.rows(), Q.cols(),
+          is_single<Derived>},
+         M, max_rank, options);
+  }
 
-template <class Derived>
-Hermitian hermitian_of(const Eigen::SparseMatrixBase<Derived>& Q, double tolerance) {
-  return {SparseEntries(Q.unaryExpr([](const auto& x) { return to_complex(x); })), tolerance, {}};
-}
+  Result solve(std::optional<std::int64_t> rank, const Options& options) {
+    return answer(N_, options, [&](abi::Call* call, const abi::Answers* answers) {
+      return abi::mpskcore_quadratic_solve(handle_.get(), rank ? &*rank : nullptr, call, answers);
+    });
+  }
 
-template <class Square>
-std::unique_ptr<Quadratic> quadratic_of(const Square& Q, std::int64_t M) {
-  using Real = typename Eigen::NumTraits<typename Square::Scalar>::Real;
-  const double tolerance = hermitian_tolerance(std::is_same_v<Real, float>);
-  return std::make_unique<Quadratic>(hermitian_of(Q, tolerance), M);
-}
+  std::optional<Result> next(const Options& options) {
+    std::int32_t found = 0;
+    Result result = answer(N_, options, [&](abi::Call* call, const abi::Answers* answers) {
+      return abi::mpskcore_quadratic_next(handle_.get(), call, answers, &found);
+    });
+    return found != 0 ? std::optional(std::move(result)) : std::nullopt;
+  }
 
-}  // namespace detail
+ private:
+  template <class Square>
+  static constexpr bool is_single =
+      std::is_same_v<typename Eigen::NumTraits<typename Square::Scalar>::Real, float>;
+
+  void open(const abi::Square& Q, std::int64_t M, std::optional<std::int64_t> max_rank,
+            const Options& options) {
+    if (options.offset.size() > 0) throw std::invalid_argument("offset does not apply to sᴴQs");
+    Call call(options);
+    abi::Quadratic* opened = nullptr;
+    call.check(
+        abi::mpskcore_quadratic_open(&Q, M, max_rank ? &*max_rank : nullptr, call.get(), &opened));
+    handle_.reset(opened);
+    N_ = Q.height;
+  }
+
+  std::unique_ptr<abi::Quadratic, void (*)(abi::Quadratic*)> handle_{nullptr,
+                                                                     abi::mpskcore_quadratic_close};
+  Eigen::Index N_ = 0;
+};
+
+}  // namespace front
 
 /// With a rank, solves that approximation of Q, polishes on Q itself and bounds the true optimum.
 /// With none, solves Q exactly or throws ProblemTooLarge. Result::value and upper_bound are sᴴQs.
@@ -40,7 +87,7 @@ template <class Hermitian>
 Result maximize_quadratic(const Hermitian& Q, std::int64_t M,
                           std::optional<Eigen::Index> rank = std::nullopt,
                           const Options& options = {}) {
-  return detail::quadratic_of(Q, M)->solve(rank, 0, options);
+  return front::Quadratic(Q, M, std::nullopt, options).solve(rank, options);
 }
 
 /// The results for ranks 1, 2, ..., along which the value never falls and the bound never rises.
@@ -55,39 +102,15 @@ class RankPath {
   template <class Hermitian>
   RankPath(const Hermitian& Q, std::int64_t M, std::optional<Eigen::Index> max_rank = std::nullopt,
            Options options = {})
-      : RankPath(detail::quadratic_of(Q, M), max_rank, std::move(options)) {}
+      : quadratic_(Q, M, max_rank, options), options_(std::move(options)) {}
 
-  /// For the bindings.
-  RankPath(std::unique_ptr<detail::Quadratic> quadratic, std::optional<Eigen::Index> max_rank,
-           Options options)
-      : quadratic_(std::move(quadratic)), max_rank_(max_rank), options_(std::move(options)) {
-    detail::check(options_);
-    if (max_rank && *max_rank < 1) {
-      throw std::invalid_argument("max_rank must be 1 or more, got " + std::to_string(*max_rank));
-    }
-  }
-
-  std::optional<Result> next() {
-    if (ended_) return std::nullopt;
-    const auto start = std::chrono::steady_clock::now();
-    Result result =
-        quadratic_->solve(rank_ + 1, max_rank_.value_or(detail::most_eigenpairs), options_);
-    const std::chrono::duration<double> spent = std::chrono::steady_clock::now() - start;
-    if (options_.time_limit) {
-      options_.time_limit = std::max(0.0, *options_.time_limit - spent.count());
-    }
-    ++rank_;
-    ended_ = quadratic_->exhausted() || quadratic_->cut_short() ||
-             (max_rank_ ? rank_ == *max_rank_ : result.optimal);
-    return result;
-  }
+  std::optional<Result> next() { return quadratic_.next(options_); }
 
  private:
-  std::unique_ptr<detail::Quadratic> quadratic_;
-  std::optional<Eigen::Index> max_rank_;
+  front::Quadratic quadratic_;
   Options options_;
-  Eigen::Index rank_ = 0;
-  bool ended_ = false;
 };
 
 }  // namespace mpskcore
+
+#include "mpskcore/support/restore_macros.hpp"

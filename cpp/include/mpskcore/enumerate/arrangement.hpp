@@ -5,13 +5,24 @@
 // one vertex where arg(c_d) is least. A vertex is the null vector of 2d - 1 boundaries. The columns
 // of their pseudo-inverse are the edges that leave it, and the cells that it leads lie on the side
 // of each boundary where that edge raises arg(c_d).
+//
+// In the paper, the boundaries are (16) and (17) of Section II-C, and the rows of Ṽ in (18) to
+// (20). Section II-D ties each cell to its vertex (Proposition 1) and goes down through the ranks,
+// (23) to (25). Section III-A finds the vertex, (26), and decides the rows that do not meet it,
+// (27).
+//
+// We depart from it in three ways:
+// - The rows that do meet the vertex are decided from its edges. The paper, in (28) to (30), solves
+//   another system for each such row; one SVD here gives the vertex and all of them.
+// - c stays a vector. The paper's angles φ, (4) and (5), would only add trigonometry.
+// - M may be odd, which makes the boundaries rays and not lines, and V may be degenerate.
 #pragma once
 
 #include <Eigen/SVD>
 #include <vector>
 
+#include "mpskcore/alphabet/psk.hpp"
 #include "mpskcore/enumerate/numbering.hpp"
-#include "mpskcore/problem/psk.hpp"
 
 namespace mpskcore::detail {
 
@@ -28,6 +39,19 @@ inline RowMajor<Complex> general_position(RowMajor<Complex> V) {
   }
   return V;
 }
+
+/// The SVD of a square matrix, with both sets of vectors. Eigen 5 wants to be told so in the type.
+#if EIGEN_VERSION_AT_LEAST(3, 4, 90)
+using SquareSvd =
+    Eigen::JacobiSVD<Eigen::MatrixXd, int(Eigen::NoQRPreconditioner) | int(Eigen::ComputeFullU) |
+                                          int(Eigen::ComputeFullV)>;
+#else
+struct SquareSvd : Eigen::JacobiSVD<Eigen::MatrixXd, Eigen::NoQRPreconditioner> {
+  void compute(const Eigen::MatrixXd& A) {
+    JacobiSVD::compute(A, Eigen::ComputeFullU | Eigen::ComputeFullV);
+  }
+};
+#endif
 
 /// Turns numbers into candidates. Each thread needs its own.
 class alignas(64) Cells {
@@ -87,7 +111,7 @@ class alignas(64) Cells {
       set_boundary(i, solved_.pairs[(i - singles) / 2], {0, 1});  // Re Vₙc
       set_boundary(i + 1, solved_.pairs[(i - singles) / 2], 1);   // Im Vₙc
     }
-    svd_.compute(boundaries_, Eigen::ComputeFullU | Eigen::ComputeFullV);
+    svd_.compute(boundaries_);
     c_ = svd_.matrixV().col(K - 1);
     if (conj_times(ray(0), project(solved_.singles[0])).real() < 0) c_ = -c_;
     slopes_.setZero(K);
@@ -107,10 +131,10 @@ class alignas(64) Cells {
     for (Index i = 0; i < singles; ++i) {
       const Index n = solved_.singles[i];
       const std::int64_t line = solved_.lines[i];
-      const bool far = conj_times(ray(line), project(n)).real() < 0;
-      if (far && M_ % 2 == 1) return false;
-      const bool anticlockwise = (slopes_[i] > 0) != far;
-      indices_[n] = (line + (far ? M_ / 2 : 0) + (anticlockwise ? 1 : 0)) % M_;
+      const bool opposite = conj_times(ray(line), project(n)).real() < 0;
+      if (opposite && M_ % 2 == 1) return false;
+      const bool anticlockwise = (slopes_[i] > 0) != opposite;
+      indices_[n] = (line + (opposite ? M_ / 2 : 0) + (anticlockwise ? 1 : 0)) % M_;
     }
     fans_.clear();
     for (Index i = singles; i < slopes_.size() - 1; i += 2) {
@@ -131,7 +155,7 @@ class alignas(64) Cells {
   Combination combination_, solved_;
   bool on_boundaries_ = false;
   Eigen::MatrixXd boundaries_;
-  Eigen::JacobiSVD<Eigen::MatrixXd, Eigen::NoQRPreconditioner> svd_;
+  SquareSvd svd_;
   Eigen::VectorXd c_, slopes_;
   std::vector<std::int64_t> indices_;
   std::vector<Fan> fans_;

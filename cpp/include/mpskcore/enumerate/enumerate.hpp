@@ -1,5 +1,10 @@
 // method = "enumerate": the algorithm of Kyrillidis and Karystinos (2014). It scores every
 // candidate of arrangement.hpp and keeps only the best.
+//
+// Section II-A, (7) to (11), shows that the optimum is the decision for some direction c, and
+// Section II-B, (14), calls the set of all such decisions S(V). Section III-A builds the whole set
+// and then searches it. Here each candidate is made from its number and scored at once, so memory
+// does not grow with the set, and threads and machines can take ranges of numbers.
 #pragma once
 
 #include <optional>
@@ -25,13 +30,11 @@ class Enumerate final : public Scan {
 
   void score(std::int64_t first, std::int64_t last, Incumbent& best, int worker) override {
     std::vector<Complex> z(problem_.D);
+    VectorSum<Complex> sum;
     for (std::int64_t number = first; number < last; ++number) {
       const std::int64_t* const indices = cells_[worker].candidate(number);
       if (indices == nullptr) continue;
-      std::fill(z.begin(), z.end(), 0.0);
-      for (Index n = 0; n < problem_.N; ++n) {
-        add_multiple(z.data(), problem_.row(n), psk_.symbol(n, indices[n]), problem_.D);
-      }
+      problem_.add_up(sum, z.data(), [&](Index n) { return psk_.symbol(n, indices[n]); });
       best.offer(z.data());
     }
   }

@@ -3,6 +3,8 @@
 //
 // At rank d, a vertex lies on 2d - 1 boundaries: two from each of `pairs` rows, and one from each
 // of `singles` others. The first single boundary is always line 0, since the others are rotations.
+// These are the index sets J(V) of Section II-D, (21), and count() is the sum in (25). The
+// paper removes rotations by keeping arg(c_d) within ±π/M, (10), which leaves the same number.
 #pragma once
 
 #include <algorithm>

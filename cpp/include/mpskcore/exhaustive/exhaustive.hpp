@@ -3,11 +3,11 @@
 
 #include <vector>
 
+#include "mpskcore/alphabet/alphabet.hpp"
 #include "mpskcore/branch/brancher.hpp"
 
 namespace mpskcore::detail {
 
-template <class Alphabet>
 class Exhaustive final : public Scan {
  public:
   Exhaustive(const Problem& problem, const Alphabet& alphabet)
@@ -44,7 +44,7 @@ class Exhaustive final : public Scan {
   }
 
   const Problem& problem_;
-  const Alphabet& alphabet_;
+  Alphabet alphabet_;
   std::vector<std::int64_t> sizes_;
   double count_ = 1;
 };

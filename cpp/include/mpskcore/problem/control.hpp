@@ -5,9 +5,10 @@
 #include <atomic>
 #include <chrono>
 #include <exception>
+#include <memory>
 #include <thread>
 
-#include "mpskcore/problem/result.hpp"
+#include "mpskcore/result.hpp"
 #include "mpskcore/support/numbers.hpp"
 #include "mpskcore/support/threads.hpp"
 
@@ -73,18 +74,31 @@ struct Shard {
   int count = 1;
 };
 
+class Methods;
+
+/// A SIMD level, as the function that makes its Methods (solve/methods.hpp).
+using Level = std::unique_ptr<Methods> (*)();
+
+/// The caller's options, and what the library adds to them.
+struct Settings : Options {
+  Level level = nullptr;
+  Shard shard;
+};
+
 /// Thrown by set-up steps that have no partial answer to give when time runs out.
 struct Expired : std::exception {};
 
 /// The terms on which one problem is solved.
 struct Control {
-  Control(const Options& options, Watch& call)
+  Control(const Settings& options, Watch& call)
       : watch(&call),
         method(options.method),
         threads(team_size(options.threads)),
         deadline(options.time_limit.value_or(infinity)),
         refuses(!options.time_limit),
-        slack(std::max(1 + tie_tolerance, (1 + options.gap) * (1 - optimal_tolerance))) {}
+        slack(std::max(1 + tie_tolerance, (1 + options.gap) * (1 - optimal_tolerance))),
+        level(options.level),
+        shard(options.shard) {}
 
   bool expired() const { return watch->poll() >= deadline || watch->cancelled(); }
 
@@ -103,7 +117,9 @@ struct Control {
   double deadline;  ///< on the watch's clock
   bool refuses;     ///< whether a hopeless problem throws ProblemTooLarge
   double slack;     ///< only sequences above slack times the best value are still sought
+  Level level;
   Shard shard;
+  double unit = 1;    ///< what a value of 1 in the Input is to the caller
   bool whole = true;  ///< false for a block of the problem, whose bound must not be published
 };
 

@@ -8,7 +8,7 @@
 #include <vector>
 
 #include "mpskcore/support/buffer.hpp"
-#include "mpskcore/support/numbers.hpp"
+#include "mpskcore/support/sums.hpp"
 
 namespace mpskcore::detail {
 
@@ -36,6 +36,14 @@ struct Problem {
   double bound = 0;  ///< no ‖z‖ exceeds it
 
   const Complex* row(Index n) const { return rows.data() + n * D; }
+
+  /// z = Σ wₙ symbol(n), to within sum_rounding() of the mass.
+  template <class Symbol>
+  MPSKCORE_INLINE void add_up(VectorSum<Complex>& sum, Complex* z, const Symbol& symbol) const {
+    sum(N, D, z, [&](Index first, Index last, Complex* part) {
+      for (Index n = first; n < last; ++n) add_multiple(part, row(n), symbol(n), D);
+    });
+  }
 
   /// The rows as N x D complex or N x 2D real numbers.
   template <class Scalar>

@@ -13,6 +13,7 @@
 #include "mpskcore/support/numbers.hpp"
 
 namespace mpskcore::detail {
+MPSKCORE_BEGIN_LANES
 
 inline constexpr int box_children = 8;
 using PerChild = std::array<double, box_children>;
@@ -81,11 +82,11 @@ struct Split {
 
   /// Centres are read two numbers at a time, and would stall if they were written one by one.
   void child_centre(int child, const double* parent, double* mid) const {
-    using Pair = Eigen::Map<Eigen::Array2d>;
+    using Two = Eigen::Map<Eigen::Array2d>;
     static constexpr std::array<double, 3> one_of_two = {0, 1, 0};
-    for (std::size_t k = 0; k < half.size(); k += 2) Pair(mid + k) = Eigen::Array2d(parent + k);
+    for (std::size_t k = 0; k < half.size(); k += 2) Two(mid + k) = Eigen::Array2d(parent + k);
     for (int b = 0; b < 3; ++b) {
-      Pair(mid + (axis[b] & ~1)) += Eigen::Array2d(&one_of_two[~axis[b] & 1]) * moves_[b][child];
+      Two(mid + (axis[b] & ~1)) += Eigen::Array2d(&one_of_two[~axis[b] & 1]) * moves_[b][child];
     }
   }
 
@@ -113,7 +114,7 @@ struct Split {
       // largest at m·d = -min(lean, radius2). Near a right angle the bound is useless.
       lean = smaller(lean, splat(radius2_));
       const X ahead = length2 - lean, inverse = 1 / length2;
-      const auto acute = ahead > 0.05 * length2;
+      const auto acute = ahead > least_cosine * length2;
       const X tan2 = acute ? (length2 * radius2_ - lean * lean) / (ahead * ahead) : splat(1e100);
       h += load(&sums[first]);
       const X top = acute ? larger(h + error * (1 + length2), X{}) : splat(1.0);
@@ -124,6 +125,8 @@ struct Split {
   }
 
  private:
+  /// A box whose points can lean further than this from its centre gets no bound.
+  static constexpr double least_cosine = 0.05;
   static constexpr std::array<PerChild, 3> signs = {
       {{-1, 1, -1, 1, -1, 1, -1, 1}, {-1, -1, 1, 1, -1, -1, 1, 1}, {-1, -1, -1, -1, 1, 1, 1, 1}}};
 
@@ -133,4 +136,5 @@ struct Split {
   double radius2_ = 0;
 };
 
+MPSKCORE_END_LANES
 }  // namespace mpskcore::detail

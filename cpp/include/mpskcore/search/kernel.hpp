@@ -4,14 +4,17 @@
 #include <array>
 #include <limits>
 
-#include "mpskcore/problem/choice.hpp"
+#include "mpskcore/alphabet/choice.hpp"
 #include "mpskcore/search/boxes.hpp"
 #include "mpskcore/search/rows.hpp"
 
 namespace mpskcore::detail {
+MPSKCORE_BEGIN_LANES
 
-/// Each lane adds up this many rows in T before its sum moves to float64.
-inline constexpr Index groups_per_sum = 64;
+/// Each lane adds up this many rows in T before its sum moves to the float64 total. In float64 that
+/// and the additions across lanes make one block of sums.hpp.
+template <class T>
+inline constexpr Index groups_per_sum = std::is_same_v<T, float> ? 64 : sum_block - 4;
 
 /// The most by which rounding in T can move one row's support, as a fraction of ‖wₙ‖ ‖c‖.
 ///
@@ -24,10 +27,11 @@ double row_error(Index K, double alphabet_roundings) {
 }
 
 /// The same for sum_supports() over `groups` groups, as a fraction of Σ‖wₙ‖ ‖c‖: each term also
-/// passes through a lane's sum and at most 4 additions across lanes.
+/// passes through a lane's sum and at most 4 additions across lanes. One more unit covers the
+/// float64 totals of up to 2^31 rows.
 template <class T>
 double sum_error(Index K, double alphabet_roundings, Index groups) {
-  return row_error<T>(K, alphabet_roundings + double(std::min(groups, groups_per_sum) + 4));
+  return row_error<T>(K, alphabet_roundings + double(std::min(groups, groups_per_sum<T>) + 5));
 }
 
 /// wₙᴴc for up to groups_per_sum groups.
@@ -36,13 +40,13 @@ double sum_error(Index K, double alphabet_roundings, Index groups) {
 /// follows, too few groups are in flight to hide that, and the whole runs at half the speed.
 template <class T>
 struct Projections {
-  std::array<Lanes<T>, groups_per_sum> re, im;
+  std::array<Lanes<T>, groups_per_sum<T>> re, im;
 
   MPSKCORE_INLINE Projections(const Rows<T>& rows, Index first, Index count, const T* c,
-                              bool real) {
+                              [[maybe_unused]] bool real) {
     const Index K = rows.K, stride = rows.stride;
     const T* const start = rows.group(first);
-    const auto each_group = [&](auto pairs, auto with_im) {
+    const auto each_group = [&](auto pairs, auto with_im) MPSKCORE_INLINE_LAMBDA {
       for (Index g = 0; g < count; ++g) {
         const T* const w = start + g * stride;
         Lanes<T> x = load(w) * c[0] + load(w + width<T>) * c[1];
@@ -56,8 +60,10 @@ struct Projections {
         im[g] = with_im ? y : Lanes<T>{};
       }
     };
-    // With the rank known to the compiler, c stays in registers.
-    if (real) {
+    // With the rank known to the compiler, c stays in registers. Float64 is too rare to repay that.
+    if constexpr (std::is_same_v<T, double>) {
+      each_group(K / 2, std::true_type());
+    } else if (real) {
       each_group(K / 2, std::false_type());
     } else if (K == 4) {
       each_group(std::integral_constant<Index, 2>(), std::true_type());
@@ -83,12 +89,20 @@ class ChildParts {
     }
   }
 
-  MPSKCORE_INLINE Octet<T> operator()(const T* group, Lanes<T> x) const {
+  /// The children's parts are centre ± step ± sum or gap.
+  struct Moves {
+    Lanes<T> centre, step, sum, gap;
+
+    /// Children 0 to 3, or 4 to 7.
+    MPSKCORE_INLINE Quartet<T> half(bool upper) const {
+      const Lanes<T> x = upper ? centre + step : centre - step;
+      return {x - sum, x - gap, x + gap, x + sum};
+    }
+  };
+
+  MPSKCORE_INLINE Moves operator()(const T* group, Lanes<T> x) const {
     const auto move = [&](int b) { return load(group + at_[b]) * step_[b]; };
-    const Lanes<T> low = x - move(2), high = x + move(2);
-    const Lanes<T> sum = move(1) + move(0), gap = move(1) - move(0);
-    return {low - sum,  low - gap,  low + gap,  low + sum,
-            high - sum, high - gap, high + gap, high + sum};
+    return {x, move(2), move(1) + move(0), move(1) - move(0)};
   }
 
  private:
@@ -103,18 +117,29 @@ void sum_supports(const Rows<T>& rows, const T* c, bool real, const Split& split
                   Support add_supports, PerChild& sums) {
   const ChildParts<T> real_parts(split, false), imaginary_parts(split, true);
   sums = {};
+  [[maybe_unused]] PerChild lost{};
   const Index groups = rows.groups();
-  for (Index first = 0; first < groups; first += groups_per_sum) {
-    const Index count = std::min(groups_per_sum, groups - first);
+  for (Index first = 0; first < groups; first += groups_per_sum<T>) {
+    const Index count = std::min(groups_per_sum<T>, groups - first);
     const Projections<T> x(rows, first, count, c, real);
     Octet<T> partial{};
     const T* group = rows.group(first);
     for (Index g = 0; g < count; ++g, group += rows.stride) {
-      Octet<T> re = real_parts(group, x.re[g]), im = imaginary_parts(group, x.im[g]);
-      add_supports(re, im, rows.extra(group), partial);
+      const auto re = real_parts(group, x.re[g]), im = imaginary_parts(group, x.im[g]);
+      add_supports(re.half(false), im.half(false), rows.extra(group), &partial[0]);
+      add_supports(re.half(true), im.half(true), rows.extra(group), &partial[4]);
     }
-    add_totals<T>(partial, sums.data());
+    if constexpr (std::is_same_v<T, float>) {
+      add_totals<T>(partial, sums.data());
+    } else {
+      for (int i = 0; i < box_children; ++i)
+        add_compensated(sums[i], lost[i], lane_sum(partial[i]));
+    }
+  }
+  if constexpr (std::is_same_v<T, double>) {
+    for (int i = 0; i < box_children; ++i) sums[i] += lost[i];
   }
 }
 
+MPSKCORE_END_LANES
 }  // namespace mpskcore::detail

@@ -13,11 +13,12 @@
 #include "mpskcore/search/settle.hpp"
 
 namespace mpskcore::detail {
+MPSKCORE_BEGIN_LANES
 
-template <class Alphabet>
+template <class AlphabetLanes>
 class Levels {
  public:
-  void attach(const Problem& problem, const Alphabet& alphabet, const Rows<float>& all_rows) {
+  void attach(const Problem& problem, const AlphabetLanes& alphabet, const Rows<float>& all_rows) {
     problem_ = &problem, alphabet_ = &alphabet, all_rows_ = &all_rows;
     widened_.count = 0;
   }
@@ -30,14 +31,14 @@ class Levels {
 
   /// Makes level + 1 from `rows`, which are those of `level`, at the unit vector c.
   template <class Next, class T>
-  const Rows<Next>& narrow(const Rows<T>& rows, Index level, const T* c, const Leeway<T>& leeway,
+  const Rows<Next>& narrow(const Rows<T>& rows, Index level, const T* c, const Margins<T>& margins,
                            double tan2) {
     if constexpr (std::is_same_v<Next, double>) refine(rows, level);
     refined_ = std::min(refined_, level);
     Rows<Next>& open = at<Next>(level + 1).rows;
     open.fixed = rows.fixed;
     open.tan2 = tan2;
-    settle(*problem_, *alphabet_, rows, c, leeway, at<T>(level).choices.reserve(rows.count), open);
+    settle(*problem_, *alphabet_, rows, c, margins, at<T>(level).choices.reserve(rows.count), open);
     return open;
   }
 
@@ -46,9 +47,9 @@ class Levels {
   void refine(const Rows<T>& /*rows*/, Index level) {
     for (; std::is_same_v<T, float> && refined_ < level; ++refined_) {
       const Rows<float>& before = refined_ == 0 ? *all_rows_ : at<float>(refined_).rows;
-      std::vector<Complex>& fixed = at<float>(refined_ + 1).rows.fixed;
-      fixed = before.fixed;
-      add_chosen(*problem_, *alphabet_, before, at<float>(refined_).choices.data(), fixed.data());
+      Rows<float>& after = at<float>(refined_ + 1).rows;
+      after.fixed = before.fixed;
+      add_chosen(*problem_, *alphabet_, before, at<float>(refined_).choices.data(), after);
     }
   }
 
@@ -70,11 +71,12 @@ class Levels {
   }
 
   const Problem* problem_ = nullptr;
-  const Alphabet* alphabet_ = nullptr;
+  const AlphabetLanes* alphabet_ = nullptr;
   const Rows<float>* all_rows_ = nullptr;
   Rows<double> widened_;
   std::tuple<Stack<float>, Stack<double>> stacks_;
   Index refined_ = 0;  ///< the last float32 level whose `fixed` is accurate
 };
 
+MPSKCORE_END_LANES
 }  // namespace mpskcore::detail

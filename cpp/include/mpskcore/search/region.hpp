@@ -12,6 +12,7 @@
 #include "mpskcore/support/lanes.hpp"
 
 namespace mpskcore::detail {
+MPSKCORE_BEGIN_LANES
 
 class Region {
  public:
@@ -79,4 +80,5 @@ class Region {
   std::vector<double> inverse_axes_;
 };
 
+MPSKCORE_END_LANES
 }  // namespace mpskcore::detail

@@ -10,6 +10,7 @@
 #include "mpskcore/support/lanes.hpp"
 
 namespace mpskcore::detail {
+MPSKCORE_BEGIN_LANES
 
 /// Rows come in groups of width<T>. A group stores one vector for each real coordinate of wₙ, one
 /// for ‖wₙ‖ and then the alphabet's own columns. Zero rows fill the last group.
@@ -21,6 +22,7 @@ struct Rows {
   Buffer<T> data;
   Buffer<std::int32_t> ids;    ///< rows of the Problem
   std::vector<Complex> fixed;  ///< Σwₙsₙ over the settled rows; see Levels for its accuracy
+  std::vector<Complex> lost;   ///< working space for that sum
   double tan2 = infinity;      ///< of the box for which they were settled
 
   Index groups() const { return (count + width<T> - 1) / width<T>; }
@@ -28,8 +30,8 @@ struct Rows {
   const T* norms(const T* group) const { return group + K * width<T>; }
   const T* extra(const T* group) const { return group + (K + 1) * width<T>; }
 
-  template <class Alphabet>
-  void take_all(const Problem& problem, const Alphabet& alphabet) {
+  template <class AlphabetLanes>
+  void take_all(const Problem& problem, const AlphabetLanes& alphabet) {
     count = problem.N;
     std::int32_t* const first = ids.reserve(count);
     std::iota(first, first + count, 0);
@@ -38,8 +40,8 @@ struct Rows {
   }
 
   /// Fills in the data of the first `count` ids.
-  template <class Alphabet>
-  void gather(const Problem& problem, const Alphabet& alphabet) {
+  template <class AlphabetLanes>
+  void gather(const Problem& problem, const AlphabetLanes& alphabet) {
     K = 2 * problem.D;
     stride = (K + 1 + alphabet.extra_columns()) * width<T>;
     T* const start = data.reserve(groups() * stride);
@@ -59,4 +61,5 @@ struct Rows {
   }
 };
 
+MPSKCORE_END_LANES
 }  // namespace mpskcore::detail

@@ -10,15 +10,17 @@
 #include "mpskcore/search/walker.hpp"
 
 namespace mpskcore::detail {
+MPSKCORE_BEGIN_LANES
 
-template <class Alphabet>
+template <class AlphabetLanes>
 class Search final : public Brancher {
  public:
-  void attach(const Problem& problem, const Alphabet& alphabet, int threads) {
+  void attach(const Problem& problem, const AlphabetLanes& alphabet, int threads) {
+    alphabet_ = alphabet;
     region_.reset(problem, alphabet.symmetry());
     rows_.take_all(problem, alphabet);
     walkers_.resize(threads);
-    for (auto& walker : walkers_) walker.attach(problem, alphabet, region_, rows_);
+    for (auto& walker : walkers_) walker.attach(problem, alphabet_, region_, rows_);
   }
 
   void start(Task& task) override { walkers_[0].walk_all(task); }
@@ -27,12 +29,16 @@ class Search final : public Brancher {
   }
 
   /// A task starts again from all N rows.
-  double task_budget() const override { return 2e5 + 256 * walkers_[0].split_work(rows_); }
+  double task_budget() const override {
+    return SearchTuning::task_work + SearchTuning::task_splits * walkers_[0].split_work(rows_);
+  }
 
  private:
+  AlphabetLanes alphabet_;
   Region region_;
   Rows<float> rows_;
-  std::vector<Walker<Alphabet>> walkers_;
+  std::vector<Walker<AlphabetLanes>> walkers_;
 };
 
+MPSKCORE_END_LANES
 }  // namespace mpskcore::detail

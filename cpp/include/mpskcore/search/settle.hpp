@@ -10,10 +10,11 @@
 #include "mpskcore/support/packing.hpp"
 
 namespace mpskcore::detail {
+MPSKCORE_BEGIN_LANES
 
-/// z += Σᵢ w[ids[i]] symbols[i], in float64.
+/// z += Σᵢ w[ids[i]] symbols[i], in float64, and lost += what rounding took from that.
 MPSKCORE_INLINE void add_rows(const Problem& problem, const std::int32_t* ids,
-                              const Complex* symbols, Index count, Complex* z) {
+                              const Complex* symbols, Index count, Complex* z, Complex* lost) {
   constexpr Index step = std::max<Index>(2, width<double>);
   const Index K = 2 * problem.D;
   for (Index first = 0; first < K; first += step) {
@@ -29,15 +30,17 @@ MPSKCORE_INLINE void add_rows(const Problem& problem, const std::int32_t* ids,
       store(&by_im[lane], im);
     }
     for (Index k = 0; k < std::min(step, K - first); k += 2) {
-      z[(first + k) / 2] += Complex(by_re[k] - by_im[k + 1], by_re[k + 1] + by_im[k]);
+      const Index d = (first + k) / 2;
+      add_compensated(z[d], lost[d], Complex(by_re[k] - by_im[k + 1], by_re[k + 1] + by_im[k]));
     }
   }
 }
 
-/// z += Σ wₙsₙ over the rows that have a symbol in `choices`, in float64.
-template <class T, class Alphabet>
-void add_chosen(const Problem& problem, const Alphabet& alphabet, const Rows<T>& rows,
-                const T* choices, Complex* z) {
+/// open.fixed += Σ wₙsₙ over the rows that have a symbol in `choices`, in float64.
+template <class T, class Next, class AlphabetLanes>
+void add_chosen(const Problem& problem, const AlphabetLanes& alphabet, const Rows<T>& rows,
+                const T* choices, Rows<Next>& open) {
+  open.lost.assign(problem.D, 0.0);
   std::array<T, sum_block> index;
   std::array<std::int32_t, sum_block> ids;
   std::array<double, 2 * sum_block> symbols;
@@ -52,26 +55,27 @@ void add_chosen(const Problem& problem, const Alphabet& alphabet, const Rows<T>&
     for (Index i = 0; i < taken; ++i) {
       s[i] = alphabet.symbol(problem.origin[ids[i]], std::int64_t(index[i]));
     }
-    add_rows(problem, ids.data(), s, taken, z);
+    add_rows(problem, ids.data(), s, taken, open.fixed.data(), open.lost.data());
   }
+  for (Index d = 0; d < problem.D; ++d) open.fixed[d] += open.lost[d];
 }
 
-/// Decides the rows at the unit vector c. Makes `open` those that `leeway` does not settle, and
+/// Decides the rows at the unit vector c. Makes `open` those that `margins` does not settle, and
 /// adds the others to open.fixed.
-template <class T, class Alphabet>
-void settle(const Problem& problem, const Alphabet& alphabet, const Rows<T>& rows, const T* c,
-            Leeway<T> leeway, T* choices, Rows<double>& open) {
-  for (Index first = 0; first < rows.groups(); first += groups_per_sum) {
-    const Index count = std::min(groups_per_sum, rows.groups() - first);
+template <class T, class AlphabetLanes>
+void settle(const Problem& problem, const AlphabetLanes& alphabet, const Rows<T>& rows, const T* c,
+            Margins<T> margins, T* choices, Rows<double>& open) {
+  for (Index first = 0; first < rows.groups(); first += groups_per_sum<T>) {
+    const Index count = std::min(groups_per_sum<T>, rows.groups() - first);
     const Projections<T> x(rows, first, count, c, false);
     for (Index g = 0; g < count; ++g) {
       const T* const group = rows.group(first + g);
       const Choice<T> choice = alphabet.template choose<T>(
-          x.re[g], x.im[g], load(rows.norms(group)), rows.extra(group), leeway);
+          x.re[g], x.im[g], load(rows.norms(group)), rows.extra(group), margins);
       store(choices + (first + g) * width<T>, choice.clearance > 0 ? choice.index : splat(T(-1)));
     }
   }
-  add_chosen(problem, alphabet, rows, choices, open.fixed.data());
+  add_chosen(problem, alphabet, rows, choices, open);
   std::int32_t* const ids = open.ids.reserve(rows.count);
   open.count = 0;
   for (Index i = 0; i < rows.count; ++i) {
@@ -85,9 +89,9 @@ void settle(const Problem& problem, const Alphabet& alphabet, const Rows<T>& row
 ///
 /// In units of u, a settled row's wₙsₙ is off by under 6 and the roundings of its symbol, and then
 /// passes through the same sums as a support. So sum_error() covers what it adds to open.fixed.
-template <class Alphabet>
-void settle(const Problem& /*problem*/, const Alphabet& alphabet, const Rows<float>& rows,
-            const float* c, Leeway<float> leeway, float* choices, Rows<float>& open) {
+template <class AlphabetLanes>
+void settle(const Problem& /*problem*/, const AlphabetLanes& alphabet, const Rows<float>& rows,
+            const float* c, Margins<float> margins, float* choices, Rows<float>& open) {
   using X = Lanes<float>;
   constexpr Index W = width<float>;
   const Index stride = rows.stride, groups = rows.groups();
@@ -95,15 +99,15 @@ void settle(const Problem& /*problem*/, const Alphabet& alphabet, const Rows<flo
   float* const data = open.data.reserve((groups + 1) * stride);
   std::int32_t* const ids = open.ids.reserve((groups + 1) * W);
   std::size_t kept = 0;
-  for (Index first = 0; first < groups; first += groups_per_sum) {
-    const Index count = std::min(groups_per_sum, groups - first);
+  for (Index first = 0; first < groups; first += groups_per_sum<float>) {
+    const Index count = std::min(groups_per_sum<float>, groups - first);
     Projections<float> x(rows, first, count, c, false);
-    std::array<unsigned, groups_per_sum> staying;
+    std::array<unsigned, groups_per_sum<float>> staying;
     for (Index g = 0; g < count; ++g) {
       const float* const group = rows.group(first + g);
       const X norms = load(rows.norms(group));
       const Choice<float> choice =
-          alphabet.template choose<float>(x.re[g], x.im[g], norms, rows.extra(group), leeway);
+          alphabet.template choose<float>(x.re[g], x.im[g], norms, rows.extra(group), margins);
       const auto settled = choice.clearance > 0;
       store(choices + (first + g) * W, settled ? choice.index : splat(-1.0F));
       x.re[g] = settled ? choice.re : X{}, x.im[g] = settled ? choice.im : X{};
@@ -145,4 +149,5 @@ void settle(const Problem& /*problem*/, const Alphabet& alphabet, const Rows<flo
   }
 }
 
+MPSKCORE_END_LANES
 }  // namespace mpskcore::detail

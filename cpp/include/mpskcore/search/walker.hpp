@@ -11,13 +11,15 @@
 #include "mpskcore/branch/brancher.hpp"
 #include "mpskcore/search/levels.hpp"
 #include "mpskcore/search/region.hpp"
+#include "mpskcore/tuning/search.hpp"
 
 namespace mpskcore::detail {
+MPSKCORE_BEGIN_LANES
 
-template <class Alphabet>
+template <class AlphabetLanes>
 class alignas(64) Walker {
  public:
-  void attach(const Problem& problem, const Alphabet& alphabet, const Region& region,
+  void attach(const Problem& problem, const AlphabetLanes& alphabet, const Region& region,
               const Rows<float>& all_rows) {
     problem_ = &problem, alphabet_ = &alphabet, region_ = &region, all_rows_ = &all_rows;
     K_ = 2 * problem.D;
@@ -28,8 +30,9 @@ class alignas(64) Walker {
     std::get<Buffer<double>>(directions_).reserve(K_);
     const double error = sum_error<float>(K_, alphabet.roundings(), all_rows.groups());
     float_error_ = error * problem.mass;
-    float_limit_ = 24 * error;
-    row_work_ = 0.02 * (double(K_) * 2 + 28 + 8 * alphabet.cost());
+    float_limit_ = Tuning::float_reach * error;
+    row_work_ = Tuning::operation_work *
+                (double(K_) * 2 + Tuning::row_operations + box_children * alphabet.cost());
   }
 
   /// Finds a first sequence, and walks every face.
@@ -61,10 +64,17 @@ class alignas(64) Walker {
   /// The work of rating the children of one box.
   template <class T>
   double split_work(const Rows<T>& rows) const {
-    return 80 + 4 * double(K_) + double(rows.count) * row_work_ * (sizeof(T) / 4.0);
+    return Tuning::split_work + Tuning::coordinate_work * double(K_) +
+           double(rows.count) * row_work_ * (double(sizeof(T)) / sizeof(float));
   }
 
  private:
+  using Tuning = SearchTuning;
+
+  /// The 1/2 of the margin cos δ / (2U), less 2e-5 of it. A margin that is too small is safe, and
+  /// this keeps it so after it and its products are rounded to float32.
+  static constexpr double half_below = 0.49999;
+
   /// Deeper boxes are deferred, which bounds the stack at any rank.
   static constexpr Index deepest = 48;
 
@@ -93,11 +103,12 @@ class alignas(64) Walker {
     if (beaten(cap)) return;
     // A small box is seldom outside the region if its parent was not, so few rows do not repay
     // this.
-    const bool worth_asking = cap.tan2 * double(problem_->N) > 0.3;
+    const bool worth_asking = cap.tan2 * double(problem_->N) > Tuning::region_test;
     if (worth_asking && region_->excludes(face_, mid(depth), half(depth), task_->threshold())) {
       return;
     }
-    if (task_->must_defer(depth + 4 * level) || depth == deepest) return defer(cap, depth);
+    if (task_->must_defer(depth + Tuning::level_depth * level) || depth == deepest)
+      return defer(cap, depth);
     if (cap.centre2 > square(task_->best.value)) {
       climb(rows, level, mid(depth));
       if (beaten(cap)) return;
@@ -142,34 +153,37 @@ class alignas(64) Walker {
 
   /// Whether a box is narrow beside the angle between two symbols.
   bool rows_can_settle(const Cap& cap) const {
-    return cap.tan2 * square(double(alphabet_->largest_size())) <= 2.5;
+    return cap.tan2 * square(double(alphabet_->largest_size())) <= Tuning::settling_width;
   }
 
   /// Settling rows costs several splits, so it needs a box that is much smaller than the last one,
   /// small enough for many rows to settle, and with many splits ahead of it.
   template <class T>
   bool worth_narrowing(const Cap& cap, const Rows<T>& rows) const {
-    if (cap.tan2 > 0.4 * rows.tan2 || !rows_can_settle(cap)) return false;
+    if (cap.tan2 > Tuning::shrinkage * rows.tan2 || !rows_can_settle(cap)) return false;
     const auto sides = double(alphabet_->largest_size());
     // In a short block, few rows stay open once the radius is near their margin (choice.hpp).
-    if (rows.count <= 4 * width<float>) return cap.tan2 * square(sides * double(problem_->N)) < 120;
+    if (rows.count <= Tuning::short_groups * width<float>) {
+      return cap.tan2 * square(sides * double(problem_->N)) < Tuning::short_settling;
+    }
     // Boxes here must shrink to tan² δ = needed, which takes (tan² δ / needed)^(D - 1/2) of them.
     const double needed = square(task_->threshold()) - cap.centre2;
     if (needed <= 0) return true;
     const double ratio = cap.tan2 * cap.centre2 / needed;
     double boxes2 = ratio;
     for (Index d = 1; d < problem_->D; ++d) boxes2 *= square(ratio);
-    return boxes2 > square(8 * double(problem_->D));
+    return boxes2 > square(Tuning::boxes_per_rank * double(problem_->D));
   }
 
   /// Settles what rows it can, and splits the box with the others held as Next.
   template <class Next, class T>
   void narrow(const Cap& cap, Index depth, const Rows<T>& rows, Index level) {
     const double cos2 = 1 / (1 + cap.tan2);
-    const Leeway<T> leeway{T(std::sqrt(cap.tan2 * cos2)), T(std::sqrt(cos2 / cap.bound2) * 0.49999),
-                           T(row_error<T>(K_, alphabet_->roundings() + 8))};
+    const Margins<T> margins{T(std::sqrt(cap.tan2 * cos2)),
+                             T(std::sqrt(cos2 / cap.bound2) * half_below),
+                             T(row_error<T>(K_, alphabet_->roundings() + 8))};
     const Rows<Next>& open =
-        levels_.template narrow<Next>(rows, level, unit<T>(mid(depth)), leeway, cap.tan2);
+        levels_.template narrow<Next>(rows, level, unit<T>(mid(depth)), margins, cap.tan2);
     task_->work += (std::is_same_v<Next, float> ? 2 : 4) * split_work(rows);
     if (open.count > 0) return split(cap, depth, open, level + 1);
     offer(open, level + 1);
@@ -194,7 +208,8 @@ class alignas(64) Walker {
       task_->work += 2 * split_work(rows);
       direction = as_reals(solved.fixed.data());
       const double value = std::sqrt(squared_norm(direction, K_));
-      const bool last = step == 8 || value <= reached * (1 + tie_tolerance) || task_->must_defer(1);
+      const bool last = step == Tuning::climb_steps || value <= reached * (1 + tie_tolerance) ||
+                        task_->must_defer(1);
       if (last || std::is_same_v<T, double>) offer(solved, level + 1);
       if (last) return;
       reached = value;
@@ -211,7 +226,7 @@ class alignas(64) Walker {
   }
 
   const Problem* problem_ = nullptr;
-  const Alphabet* alphabet_ = nullptr;
+  const AlphabetLanes* alphabet_ = nullptr;
   const Region* region_ = nullptr;
   const Rows<float>* all_rows_ = nullptr;
   Task* task_ = nullptr;
@@ -224,7 +239,8 @@ class alignas(64) Walker {
   std::vector<Split> splits_;  ///< the cut that leads to each depth
   Index cut_down_to_ = 0;      ///< the last depth whose entry in splits_ is current
   std::tuple<Buffer<float>, Buffer<double>> directions_;
-  Levels<Alphabet> levels_;
+  Levels<AlphabetLanes> levels_;
 };
 
+MPSKCORE_END_LANES
 }  // namespace mpskcore::detail

@@ -7,8 +7,9 @@
 #include <numeric>
 #include <vector>
 
-#include "mpskcore/problem/prepare.hpp"
-#include "mpskcore/solve/race.hpp"
+#include "mpskcore/problem/checks.hpp"
+#include "mpskcore/problem/control.hpp"
+#include "mpskcore/solve/verdict.hpp"
 
 namespace mpskcore::detail {
 
@@ -23,47 +24,22 @@ struct Batch {
   }
 };
 
-/// The scalar fields of a Result.
-struct Summary {
-  double value = 0;
-  double upper_bound = infinity;
-  bool optimal = false;
-  bool cut_short = false;
-  Method method = Method::automatic;
-  std::uint64_t division = 0;
-};
-
-inline Summary summarise(double value, const Verdict& verdict) {
-  if (!std::isfinite(value)) {
-    throw std::invalid_argument("V is so large that the optimum overflows float64; scale it down");
-  }
-  const double bound =
-      verdict.proven ? value * (1 + tie_tolerance) : std::max(value, verdict.bound);
-  const double upper_bound = bound * (1 + rounding_reserve);
-  return {value,
-          upper_bound,
-          upper_bound <= value * (1 + optimal_tolerance),
-          verdict.cut_short,
-          verdict.method,
-          verdict.division};
-}
-
 /// Solves a batch. A Worker, such as PskWorker, holds one thread's memory and solves one problem.
-template <class Worker, class Alphabet>
+/// `Shared` is what it needs besides the matrix, such as the alphabet.
+template <class Worker, class Shared>
 class BatchRun {
  public:
   /// s and indices have room for N entries a problem, and summaries for one. A cancelled run may
   /// leave those of its later problems untouched.
-  BatchRun(const Batch& batch, const Alphabet& alphabet, Complex* s, std::int64_t* indices,
+  BatchRun(const Batch& batch, const Shared& shared, Complex* s, std::int64_t* indices,
            Summary* summaries)
-      : batch_(batch), alphabet_(alphabet), s_(s), indices_(indices), summaries_(summaries) {}
+      : batch_(batch), shared_(shared), s_(s), indices_(indices), summaries_(summaries) {}
 
-  void run(const Options& options, Shard shard = {}) {
+  void run(const Settings& options) {
     check(options);
     check_shape(batch_.first.N, batch_.first.D);
     Watch watch(options, batch_.count);
-    Control control(options, watch);
-    control.shard = shard;
+    const Control control(options, watch);
     workers_.resize(control.threads);
     // Setting up a worker costs more than a short block, so a quick call leaves one for the next.
     static thread_local std::unique_ptr<Worker> spare;
@@ -121,13 +97,12 @@ class BatchRun {
       if (!workers_[worker]) workers_[worker] = std::make_unique<Worker>();
       if (!again) {
         summaries_[i] =
-            workers_[worker]->solve(batch_[i], alphabet_, control, s_ + i * N, indices_ + i * N);
+            workers_[worker]->solve(batch_[i], shared_, control, s_ + i * N, indices_ + i * N);
         return;
       }
       std::vector<Complex> s(N);
       std::vector<std::int64_t> indices(N);
-      Summary next =
-          workers_[worker]->solve(batch_[i], alphabet_, control, s.data(), indices.data());
+      Summary next = workers_[worker]->solve(batch_[i], shared_, control, s.data(), indices.data());
       if (next.cut_short && next.value < summaries_[i].value) {
         next.value = summaries_[i].value;
       } else {
@@ -143,36 +118,12 @@ class BatchRun {
   }
 
   Batch batch_;
-  const Alphabet& alphabet_;
+  const Shared& shared_;
   Complex* s_;
   std::int64_t* indices_;
   Summary* summaries_;
   std::vector<std::unique_ptr<Worker>> workers_;
   std::atomic<Index> guessed_{0};
 };
-
-/// One problem from Eigen's types to a Result.
-template <class Worker, class Alphabet>
-Result solve_matrix(const RowMajor<Complex>& V, const Alphabet& alphabet, const Options& options) {
-  const bool has_offset = options.offset.size() > 0;
-  if (has_offset && options.offset.size() != V.cols()) {
-    throw std::invalid_argument("offset must have one entry for each of V's " +
-                                std::to_string(V.cols()) + " columns, got " +
-                                std::to_string(options.offset.size()));
-  }
-  Result result;
-  result.s.resize(V.rows());
-  result.indices.resize(V.rows());
-  Summary summary;
-  const Batch batch{1,
-                    {V.data(), V.rows(), V.cols(), has_offset ? options.offset.data() : nullptr}};
-  BatchRun<Worker, Alphabet>(batch, alphabet, result.s.data(), result.indices.data(), &summary)
-      .run(options);
-  result.value = summary.value;
-  result.upper_bound = summary.upper_bound;
-  result.optimal = summary.optimal;
-  result.method = summary.method;
-  return result;
-}
 
 }  // namespace mpskcore::detail

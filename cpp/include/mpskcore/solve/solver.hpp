@@ -2,64 +2,66 @@
 #pragma once
 
 #include <algorithm>
+#include <memory>
 #include <vector>
 
-#include "mpskcore/problem/blocks.hpp"
-#include "mpskcore/problem/decide.hpp"
-#include "mpskcore/problem/prepare.hpp"
+#include "mpskcore/prepare/blocks.hpp"
+#include "mpskcore/prepare/prepare.hpp"
 #include "mpskcore/solve/race.hpp"
-#include "mpskcore/sweep/sweep.hpp"
 
 namespace mpskcore::detail {
 
 /// Holds working memory, for reuse across a batch.
-template <class Alphabet>
 class alignas(64) Solver {
  public:
-  /// Writes input.N indices. The verdict's bound is in the caller's units.
+  /// Writes input.N indices.
   Verdict solve(const Input& input, const Alphabet& alphabet, const Control& control,
                 std::int64_t* indices) {
-    if (!is_psk && (control.method == Method::sweep || control.method == Method::enumerate)) {
+    const Psk* const psk = alphabet.psk();
+    if (psk == nullptr &&
+        (control.method == Method::sweep || control.method == Method::enumerate)) {
       throw std::invalid_argument(std::string("method='") + method_name(control.method) +
                                   "' needs a PSK alphabet; use 'auto', 'search', 'tree' or "
                                   "'exhaustive'");
     }
-    if constexpr (is_psk) {
-      const bool sweeps = control.method == Method::automatic || control.method == Method::sweep;
-      if (sweeps && input.D == 1 && input.offset == nullptr && alphabet.largest_size() > 1) {
-        return solve_column(input, alphabet, indices);
-      }
+    if (level_ != control.level) methods_ = control.level(), level_ = control.level;
+    const bool sweeps = control.method == Method::automatic || control.method == Method::sweep;
+    if (sweeps && input.D == 1 && input.offset == nullptr && alphabet.symmetry() > 1) {
+      return solve_column(input, *psk, indices);
     }
     const bool split = control.method == Method::automatic && blocks_.find(input);
     return split ? solve_blocks(input, alphabet, control, indices)
                  : solve_whole(input, alphabet, control, indices);
   }
 
-  /// The power of two that brings the last input near 1.
-  double scale() const { return scale_; }
-
  private:
-  static constexpr bool is_psk = std::is_same_v<Alphabet, Psk>;
-
   /// One column needs no preparation, which would take as long as the sweep.
   Verdict solve_column(const Input& input, const Psk& psk, std::int64_t* indices) {
-    scale_ = scale_of(input);
-    best_.reset(1);
-    sweep_.solve(input.V, input.N, scale_, psk, best_);
-    const Complex c = std::conj(best_.z[0]);  // it swept V, and the rows wₙ are its conjugate
-    decide(input, psk, scale_, &c, indices);
     Verdict verdict;
-    verdict.method = Method::sweep, verdict.bound = best_.value / scale_, verdict.proven = true;
+    verdict.scale = scale_of(input);
+    best_.reset(1);
+    sweep(input.V, input.N, verdict.scale, psk, verdict);
+    const Complex c = std::conj(best_.z[0]);  // it swept V, and the rows wₙ are its conjugate
+    methods_->decide(input, psk, verdict.scale, &c, indices);
     return verdict;
+  }
+
+  void sweep(const Complex* w, Index N, double scale, const Psk& psk, Verdict& verdict) {
+    methods_->sweep(w, N, scale, psk, best_);
+    verdict.method = Method::sweep;
+    verdict.bound = best_.value * (1 + tie_tolerance);
+    // The mean of h over all directions is at least 2/π of Σ|wₙ|. A candidate is the sum of all
+    // rows plus up to twice that of some, so its terms are three times as long.
+    verdict.mass = 3 * pi / 2 * best_.value;
   }
 
   Verdict solve_blocks(const Input& input, const Alphabet& alphabet, const Control& control,
                        std::int64_t* indices) {
-    const double scale = scale_of(input);
     Control own = control;
     own.whole = false, own.shard = {};
     Verdict all;
-    all.bound = 0, all.proven = true;
+    all.scale = scale_of(input), all.sole = true;
+    Sum bound2, mass2;
     std::vector<std::int64_t> found(input.N);
     std::fill_n(indices, input.N, 0);
     for (Index k = 0; k < blocks_.count(); ++k) {
@@ -68,11 +70,13 @@ class alignas(64) Solver {
       const Verdict one = solve_whole(blocks_.part(input, k), alphabet, own, found.data());
       for (const Index n : blocks_.rows(k)) indices[n] = found[n];
       all.method = one.method;
-      all.bound = std::hypot(all.bound, one.bound) * (1 + epsilon);
-      all.proven = all.proven && one.proven;
+      // A block's sums meet only its own columns, so masses add like bounds.
+      const double ratio = all.scale / one.scale;
+      bound2.add(square(one.bound * ratio)), mass2.add(square(one.mass * ratio));
+      all.sole = all.sole && one.sole;
       all.cut_short = all.cut_short || one.cut_short;
     }
-    scale_ = scale;
+    all.bound = std::sqrt(bound2.value()), all.mass = std::sqrt(mass2.value());
     return all;
   }
 
@@ -80,12 +84,12 @@ class alignas(64) Solver {
                       std::int64_t* indices) {
     const bool real = alphabet.symmetry() == 2;
     Problem& problem = preparation_.load(input, real);
-    scale_ = problem.scale;
     Verdict verdict;
+    verdict.scale = problem.scale, verdict.mass = problem.mass;
     verdict.method = control.method == Method::automatic ? Method::search : control.method;
     if (problem.N == 0 || alphabet.largest_size() == 1) {
       std::fill_n(indices, input.N, 0);
-      verdict.bound = 0, verdict.proven = true;
+      verdict.bound = 0, verdict.sole = true;
       return verdict;
     }
     bool oriented = false;
@@ -103,38 +107,31 @@ class alignas(64) Solver {
         verdict.bound = problem.bound;
       }
       verdict.cut_short = true;
-      make_do(problem, alphabet, control);
+      best_effort(problem, alphabet, control);
     }
-    verdict.proven = verdict.bound <= best_.value * (1 + tie_tolerance);
-    verdict.bound /= problem.scale;
     c_.resize(input.D);
     preparation_.restore_direction(best_.z.data(), c_.data());
-    decide(input, alphabet, problem.scale, c_.data(), indices);
+    methods_->decide(input, alphabet, problem.scale, c_.data(), indices);
     return verdict;
   }
 
   void run(Problem& problem, const Alphabet& alphabet, const Control& control, Verdict& verdict) {
     const Plan plan = control.method == Method::automatic
-                          ? plan_for(problem, alphabet.largest_size(), is_psk)
+                          ? plan_for(problem, alphabet.largest_size(), alphabet.psk() != nullptr)
                           : Plan{control.method, std::nullopt};
-    if constexpr (is_psk) {
-      if (plan.lead == Method::sweep) {
-        if (problem.D > 1) {
-          throw std::invalid_argument(
-              "method='sweep' needs V, with its offset, to have rank one; got " +
-              describe(problem, alphabet.largest_size()));
-        }
-        sweep_.solve(problem.rows.data(), problem.N, 1, alphabet, best_);
-        verdict.method = Method::sweep;
-        verdict.bound = best_.value;
-        return;
-      }
+    if (plan.lead != Method::sweep) {
+      return race({problem, alphabet, control, *methods_, best_, verdict}, plan, slots_);
     }
-    race_.run(problem, alphabet, plan, control, best_, verdict);
+    if (problem.D > 1) {
+      throw std::invalid_argument(
+          "method='sweep' needs V, with its offset, to have rank one; got " +
+          describe(problem, alphabet.largest_size()));
+    }
+    sweep(problem.rows.data(), problem.N, 1, *alphabet.psk(), verdict);
   }
 
   /// With no time left, takes one step from the best sequence, or from the strongest row.
-  void make_do(const Problem& problem, const Alphabet& alphabet, const Control& control) {
+  void best_effort(const Problem& problem, const Alphabet& alphabet, const Control& control) {
     const double* const norms = problem.norms.data();
     const Complex* const strongest =
         problem.row(std::max_element(norms, norms + problem.N) - norms);
@@ -144,11 +141,11 @@ class alignas(64) Solver {
 
   Blocks blocks_;
   Preparation preparation_;
-  Race<Alphabet> race_;
-  Sweep sweep_;
+  Level level_ = nullptr;
+  std::unique_ptr<Methods> methods_;
+  EntrantSlots slots_;
   Incumbent best_;
   std::vector<Complex> c_;
-  double scale_ = 1;
 };
 
 }  // namespace mpskcore::detail

@@ -14,6 +14,9 @@ namespace mpskcore::detail {
 template <class T>
 class Buffer {
  public:
+  /// The room past the last entry, which is the widest vector's.
+  static constexpr std::size_t spare_bytes = 64;
+
   /// Makes room for `count` entries, of unspecified value, and a whole vector past the last.
   T* reserve(std::ptrdiff_t count) {
     if (count > capacity_) grow(count + count / 8);
@@ -37,7 +40,7 @@ class Buffer {
   void grow(std::ptrdiff_t count) {
     memory_.reset();
     capacity_ = -1;
-    const std::size_t bytes = static_cast<std::size_t>(count) * sizeof(T) + line;
+    const std::size_t bytes = static_cast<std::size_t>(count) * sizeof(T) + spare_bytes;
     const std::size_t alignment = bytes >= 2 * huge_page ? huge_page : line;
     std::size_t space = bytes + alignment;
     void* const block = ::operator new(space);

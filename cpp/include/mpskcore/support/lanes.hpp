@@ -1,4 +1,4 @@
-// Vector lanes as wide as the compiler's flags allow.
+// Vector lanes as wide as the SIMD level (target.hpp) allows.
 //
 // Lanes<T> has the arithmetic, comparison and ?: operators of T, so one kernel source serves every
 // instruction set, and plain scalars too. Compilers without vector extensions get one lane.
@@ -14,26 +14,11 @@
 #include <immintrin.h>
 #endif
 
-// The tests set this, to run every width on any machine. 0 means one lane.
-#ifndef MPSKCORE_VECTOR_BYTES
-#if !defined(__GNUC__) && !defined(__clang__)
-#define MPSKCORE_VECTOR_BYTES 0
-#elif defined(__AVX512F__)
-#define MPSKCORE_VECTOR_BYTES 64
-#elif defined(__AVX2__)
-#define MPSKCORE_VECTOR_BYTES 32
-#else
-#define MPSKCORE_VECTOR_BYTES 16
-#endif
-#endif
-
-#if defined(__GNUC__) || defined(__clang__)
-#define MPSKCORE_INLINE inline __attribute__((always_inline))
-#else
-#define MPSKCORE_INLINE inline
-#endif
+#include "mpskcore/support/numbers.hpp"
+#include "mpskcore/support/target.hpp"
 
 namespace mpskcore::detail {
+MPSKCORE_BEGIN_LANES
 
 template <class T>
 struct LanesOf {
@@ -101,7 +86,7 @@ MPSKCORE_INLINE Lanes<double> with_low_bits(Lanes<double> x, const std::int64_t*
 
 template <class X>
 MPSKCORE_INLINE X smaller_magnitude(X a, X b) {
-#if MPSKCORE_VECTOR_BYTES == 64 && defined(__AVX512DQ__)
+#if defined(MPSKCORE_AVX512)
   if constexpr (std::is_same_v<X, Lanes<float>>) return _mm512_maskz_range_ps(0xffff, a, b, 0b1010);
   if constexpr (std::is_same_v<X, Lanes<double>>) return _mm512_maskz_range_pd(0xff, a, b, 0b1010);
 #endif
@@ -110,7 +95,7 @@ MPSKCORE_INLINE X smaller_magnitude(X a, X b) {
 
 template <class X>
 MPSKCORE_INLINE X larger_magnitude(X a, X b) {
-#if MPSKCORE_VECTOR_BYTES == 64 && defined(__AVX512DQ__)
+#if defined(MPSKCORE_AVX512)
   if constexpr (std::is_same_v<X, Lanes<float>>) return _mm512_maskz_range_ps(0xffff, a, b, 0b1011);
   if constexpr (std::is_same_v<X, Lanes<double>>) return _mm512_maskz_range_pd(0xff, a, b, 0b1011);
 #endif
@@ -120,10 +105,10 @@ MPSKCORE_INLINE X larger_magnitude(X a, X b) {
 template <class T>
 MPSKCORE_INLINE Lanes<T> square_root(Lanes<T> x) {
   // std::sqrt may set errno, which keeps compilers from vectorising it.
-#if MPSKCORE_VECTOR_BYTES == 64 && defined(__AVX512F__)
+#if defined(MPSKCORE_AVX512)
   if constexpr (sizeof(T) == 4) return _mm512_maskz_sqrt_ps(0xffff, x);
   if constexpr (sizeof(T) == 8) return _mm512_maskz_sqrt_pd(0xff, x);
-#elif MPSKCORE_VECTOR_BYTES == 32 && defined(__AVX__)
+#elif defined(MPSKCORE_AVX2)
   if constexpr (sizeof(T) == 4) return _mm256_sqrt_ps(x);
   if constexpr (sizeof(T) == 8) return _mm256_sqrt_pd(x);
 #elif MPSKCORE_VECTOR_BYTES == 16 && defined(__SSE2__)
@@ -151,7 +136,7 @@ MPSKCORE_INLINE double lane_sum(X x) {
 /// totals[i] += the sum of the lanes of sums[i].
 template <class T>
 MPSKCORE_INLINE void add_totals(const std::array<Lanes<T>, 8>& sums, double* totals) {
-#if MPSKCORE_VECTOR_BYTES == 64 && defined(__AVX512F__)
+#if defined(MPSKCORE_AVX512)
   if constexpr (std::is_same_v<T, float>) {
     const __m512i even =
         _mm512_set_epi32(30, 28, 26, 24, 22, 20, 18, 16, 14, 12, 10, 8, 6, 4, 2, 0);
@@ -166,7 +151,7 @@ MPSKCORE_INLINE void add_totals(const std::array<Lanes<T>, 8>& sums, double* tot
     std::memcpy(&eight, &one, sizeof eight);
     return store(totals, load(totals) + _mm512_maskz_cvtps_pd(0xff, eight));
   }
-#elif MPSKCORE_VECTOR_BYTES == 32 && defined(__AVX2__)
+#elif defined(MPSKCORE_AVX2)
   if constexpr (std::is_same_v<T, float>) {
     for (int i = 0; i < 8; i += 4) {
       const __m256 four = _mm256_hadd_ps(_mm256_hadd_ps(sums[i], sums[i + 1]),
@@ -180,4 +165,5 @@ MPSKCORE_INLINE void add_totals(const std::array<Lanes<T>, 8>& sums, double* tot
   for (int i = 0; i < 8; ++i) totals[i] += lane_sum(sums[i]);
 }
 
+MPSKCORE_END_LANES
 }  // namespace mpskcore::detail

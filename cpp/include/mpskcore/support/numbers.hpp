@@ -8,6 +8,16 @@
 #include <limits>
 #include <type_traits>
 
+#if defined(__GNUC__) || defined(__clang__)
+#define MPSKCORE_INLINE inline __attribute__((always_inline))
+#define MPSKCORE_INLINE_LAMBDA __attribute__((always_inline))
+#define MPSKCORE_NOINLINE __attribute__((noinline))
+#else
+#define MPSKCORE_INLINE inline
+#define MPSKCORE_INLINE_LAMBDA
+#define MPSKCORE_NOINLINE
+#endif
+
 namespace mpskcore::detail {
 
 using Eigen::Index;
@@ -24,8 +34,11 @@ inline constexpr double pi = 3.141592653589793238462643383279502884;
 inline constexpr double infinity = std::numeric_limits<double>::infinity();
 inline constexpr double epsilon = std::numeric_limits<double>::epsilon();
 
-/// Long sums are taken in blocks of this many terms, so that rounding grows with N / 256, not N.
-inline constexpr Index sum_block = 256;
+/// u: one rounding moves a number by at most this fraction.
+inline constexpr double unit_roundoff = epsilon / 2;
+
+/// No more than this many terms are ever added up plainly. See sums.hpp.
+inline constexpr Index sum_block = 32;
 
 inline double square(double x) { return x * x; }
 inline double abs2(double x) { return x * x; }
@@ -44,31 +57,80 @@ inline double conj_times(double a, double b) { return a * b; }
 /// Calls use(size), with the size as a compile-time constant if it is 1 or 2. Loops that short cost
 /// more to enter than to run.
 template <class Use>
-void with_size(Index size, const Use& use) {
+MPSKCORE_INLINE void with_size(Index size, const Use& use) {
   if (size == 1) return use(std::integral_constant<Index, 1>());
   if (size == 2) return use(std::integral_constant<Index, 2>());
   use(size);
 }
 
+/// term(first) + ... + term(last - 1), by halves, so that rounding grows with log N and not with N.
+template <class Scalar, class Term>
+MPSKCORE_NOINLINE Scalar pairwise_sum(Index first, Index last, Term term) {
+  if (last - first > sum_block) {
+    const Index middle = first + (last - first) / 2;
+    return pairwise_sum<Scalar>(first, middle, term) + pairwise_sum<Scalar>(middle, last, term);
+  }
+  Scalar sum = 0;
+  for (Index i = first; i < last; ++i) sum += term(i);
+  return sum;
+}
+
+/// The same from 0, with no call where there are few terms.
+template <class Scalar, class Term>
+MPSKCORE_INLINE Scalar sum_of(Index count, Term term) {
+  if (count > sum_block) return pairwise_sum<Scalar>(0, count, term);
+  Scalar sum = 0;
+  for (Index i = 0; i < count; ++i) sum += term(i);
+  return sum;
+}
+
 /// aᴴb over `size` entries.
 template <class Scalar>
-Scalar inner(const Scalar* a, const Scalar* b, Index size) {
-  Scalar sum = 0;
-  for (Index i = 0; i < size; ++i) sum += conj_times(a[i], b[i]);
-  return sum;
+MPSKCORE_INLINE Scalar inner(const Scalar* a, const Scalar* b, Index size) {
+  return sum_of<Scalar>(size, [a, b](Index i) { return conj_times(a[i], b[i]); });
 }
 
 /// y += x factor over `size` entries.
 template <class Scalar>
-void add_multiple(Scalar* y, const Scalar* x, Scalar factor, Index size) {
+MPSKCORE_INLINE void add_multiple(Scalar* y, const Scalar* x, Scalar factor, Index size) {
   for (Index i = 0; i < size; ++i) y[i] += times(x[i], factor);
 }
 
+#if defined(__GNUC__) || defined(__clang__)
+// A complex number fills the narrowest vector of any processor, which halves the work of these two.
+using Pair = double __attribute__((vector_size(16), aligned(8), may_alias));
+
+MPSKCORE_INLINE Complex short_inner(const Complex* a, const Complex* b, Index size) {
+  Pair along{}, across{};
+  for (Index i = 0; i < size; ++i) {
+    const Pair x = *reinterpret_cast<const Pair*>(a + i), y = *reinterpret_cast<const Pair*>(b + i);
+    along += x * y, across += x * Pair{y[1], y[0]};
+  }
+  return {along[0] + along[1], across[0] - across[1]};
+}
+
+MPSKCORE_NOINLINE inline Complex long_inner(const Complex* a, const Complex* b, Index size) {
+  const Index half = size / 2;
+  if (size <= sum_block) return short_inner(a, b, size);
+  return long_inner(a, b, half) + long_inner(a + half, b + half, size - half);
+}
+
+MPSKCORE_INLINE Complex inner(const Complex* a, const Complex* b, Index size) {
+  return size <= sum_block ? short_inner(a, b, size) : long_inner(a, b, size);
+}
+
+MPSKCORE_INLINE void add_multiple(Complex* y, const Complex* x, Complex factor, Index size) {
+  const Pair re = {factor.real(), factor.real()}, im = {-factor.imag(), factor.imag()};
+  for (Index i = 0; i < size; ++i) {
+    const Pair v = *reinterpret_cast<const Pair*>(x + i);
+    *reinterpret_cast<Pair*>(y + i) += v * re + Pair{v[1], v[0]} * im;
+  }
+}
+#endif
+
 template <class Scalar>
-double squared_norm(const Scalar* x, Index size) {
-  double sum = 0;
-  for (Index i = 0; i < size; ++i) sum += abs2(x[i]);
-  return sum;
+MPSKCORE_INLINE double squared_norm(const Scalar* x, Index size) {
+  return sum_of<double>(size, [x](Index i) { return abs2(x[i]); });
 }
 
 template <class Scalar>
@@ -104,20 +166,12 @@ inline double unit_scale(double largest) {
   return std::ldexp(1.0, exponent < -1000 ? 1000 : exponent > 1000 ? -1000 : -exponent);
 }
 
-/// A sum of products, as accurate as if taken in twice the precision (Ogita, Rump and Oishi, 2005).
-class AccurateSum {
- public:
-  void add_product(double a, double b) {
-    const double product = a * b, sum = sum_ + product, taken = sum - sum_;
-    error_ += std::fma(a, b, -product) + ((sum_ - (sum - taken)) + (product - taken));
-    sum_ = sum;
-  }
-
-  double value() const { return sum_ + error_; }
-
- private:
-  double sum_ = 0, error_ = 0;
-};
+/// x / 2^exponent, rounded up where the result is too small to keep all its digits.
+inline double unscaled_up(double x, int exponent) {
+  const double result = std::ldexp(x, -exponent);
+  const bool exact = std::abs(result) > std::numeric_limits<double>::min();
+  return exact || std::ldexp(result, exponent) >= x ? result : std::nextafter(result, infinity);
+}
 
 /// SplitMix64 (Steele, Lea and Flood, 2014). Unlike <random>'s distributions, it gives the same
 /// numbers on every platform.

@@ -8,13 +8,14 @@
 #include "mpskcore/support/lanes.hpp"
 
 namespace mpskcore::detail {
+MPSKCORE_BEGIN_LANES
 
 // positive_lanes(x) has bit i set if lane i is above 0.
 //
 // Packing(kept, used) takes the lanes whose bits are set in `kept`, and puts them after the `used`
 // lanes of the list's `last` vector. What does not fit goes to `next`. Later lanes are unspecified.
 
-#if MPSKCORE_VECTOR_BYTES == 64 && defined(__AVX512F__)
+#if defined(MPSKCORE_AVX512)
 
 inline unsigned positive_lanes(Lanes<float> x) {
   return _mm512_cmp_ps_mask(x, _mm512_setzero_ps(), _CMP_GT_OQ);
@@ -45,7 +46,7 @@ class Packing {
   __mmask16 free_;
 };
 
-#elif MPSKCORE_VECTOR_BYTES == 32 && defined(__AVX2__)
+#elif defined(MPSKCORE_AVX2)
 
 inline unsigned positive_lanes(Lanes<float> x) {
   return _mm256_movemask_ps(_mm256_cmp_ps(x, _mm256_setzero_ps(), _CMP_GT_OQ));
@@ -124,4 +125,5 @@ class Packing {
 
 #endif
 
+MPSKCORE_END_LANES
 }  // namespace mpskcore::detail

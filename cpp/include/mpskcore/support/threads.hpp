@@ -5,8 +5,11 @@
 #include <atomic>
 #include <chrono>
 #include <cstddef>
+#include <cstdlib>
 #include <exception>
 #include <thread>
+
+#include "mpskcore/support/quota.hpp"
 
 #if defined(_OPENMP)
 #include <omp.h>
@@ -18,12 +21,21 @@
 
 namespace mpskcore::detail {
 
-/// The number of threads to use when `requested` are asked for; 0 asks for OpenMP's default.
+#if defined(_OPENMP)
+/// OpenMP's default, within the container's quota unless the user has chosen a number.
+inline int default_team_size() {
+  static const int quota = std::getenv("OMP_NUM_THREADS") == nullptr ? cpu_quota() : 0;
+  const int offered = omp_get_max_threads();
+  return quota > 0 && quota < offered && offered == omp_get_num_procs() ? quota : offered;
+}
+#endif
+
+/// The number of threads to use when `requested` are asked for; 0 asks for the default.
 inline int team_size([[maybe_unused]] int requested) {
 #if defined(_OPENMP)
   // OpenMP ends the process when it cannot start a thread, so absurd requests are cut down.
   constexpr int always_granted = 64;
-  const int wanted = requested > 0 ? requested : omp_get_max_threads();
+  const int wanted = requested > 0 ? requested : default_team_size();
   if (wanted <= always_granted) return wanted;
   return std::min(wanted, std::max(always_granted, 2 * omp_get_num_procs()));
 #else
@@ -31,13 +43,12 @@ inline int team_size([[maybe_unused]] int requested) {
 #endif
 }
 
-/// A forked child would wait for ever on libgomp's pool, whose threads it does not inherit.
-inline void release_threads_before_fork() {
 #if defined(MPSKCORE_LIBGOMP)
-  [[maybe_unused]] static const int registered =
-      pthread_atfork([] { omp_pause_resource_all(omp_pause_soft); }, nullptr, nullptr);
+/// A forked child would wait for ever on libgomp's pool, whose threads it does not inherit. Any
+/// library in the process may have started that pool, so this is registered on load.
+inline const int releases_threads_before_fork =
+    pthread_atfork([]() noexcept { omp_pause_resource_all(omp_pause_soft); }, nullptr, nullptr);
 #endif
-}
 
 /// Calls work(item, worker) for each item below `count`, with worker < threads. The calling thread
 /// is worker 0. Once out of items it keeps calling idle() until the others finish, so that it can
@@ -47,7 +58,6 @@ void parallel_for(std::ptrdiff_t count, [[maybe_unused]] int threads, const Work
                   [[maybe_unused]] const Idle& idle) {
 #if defined(_OPENMP)
   if (threads > 1 && count > 1) {
-    release_threads_before_fork();
     std::atomic<std::ptrdiff_t> next{0};
     std::atomic<int> finished{0};
     std::atomic<bool> failed{false};

@@ -15,16 +15,17 @@
 #include <utility>
 #include <vector>
 
+#include "mpskcore/alphabet/psk_lanes.hpp"
 #include "mpskcore/problem/problem.hpp"
-#include "mpskcore/problem/psk.hpp"
-#include "mpskcore/problem/result.hpp"
+#include "mpskcore/result.hpp"
 
 namespace mpskcore::detail {
+MPSKCORE_BEGIN_LANES
 
 class Sweep {
  public:
   /// Offers the best Σ scale wₙsₙ. Only the few rows that need a closer look are copied.
-  void solve(const Complex* w, Index N, double scale, const Psk& psk, Incumbent& best) {
+  void solve(const Complex* w, Index N, double scale, const PskLanes& psk, Incumbent& best) {
     turn_ = psk.symbol(0, 1) - 1.0;
     const auto decided = [&](X& re, X& im) {
       const auto at = psk.locate<double>(re * scale, im * -scale);
@@ -34,22 +35,32 @@ class Sweep {
     const double highest = key(edge.real(), edge.imag());
     if (N > few) return walk_buckets(w, N, decided, -highest, 2 * highest, std::nullopt, best);
     few_.assign(w, w + N);
-    const Complex z = map_in_place(few_.data(), N, decided);
+    map_in_place(few_.data(), N, decided);
+    const Complex z = sum_of<Complex>(N, [y = few_.data()](Index n) { return y[n]; });
     best.offer(&z);
     walk_sorted(few_.data(), N, z, best);
   }
 
  private:
   using X = Lanes<double>;
-  using Block = std::array<double, sum_block + width<double>>;
+  static constexpr Index block = 256;
+  using Block = std::array<double, block + width<double>>;
 
   /// So many rows are sorted.
   static constexpr Index few = 96;
 
   struct alignas(32) Bucket {
-    Complex sum;
+    Complex sum;  ///< of its last rows, which move to its Total in blocks, and at the end of all
     std::int32_t count = 0;
     std::int32_t next = -1;  ///< where its next row goes, if it is kept
+  };
+
+  /// A compensated sum.
+  struct Total {
+    Complex sum, lost;
+
+    void add(Complex term) { add_compensated(sum, lost, term); }
+    Complex value() const { return sum + lost; }
   };
 
   /// Rises with the phase of y, at least half as fast. It is 0 for a row of zeros.
@@ -62,8 +73,8 @@ class Sweep {
   template <class Map, class Use>
   static void each_block(const Complex* w, Index count, const Map& map, const Use& use) {
     Block re, im;
-    for (Index first = 0; first < count; first += sum_block) {
-      const Index length = std::min(sum_block, count - first);
+    for (Index first = 0; first < count; first += block) {
+      const Index length = std::min(block, count - first);
       const double* const parts = as_reals(w + first);
       for (Index i = 0; i < length; ++i) re[i] = parts[2 * i], im[i] = parts[2 * i + 1];
       store(&re[length], X{}), store(&im[length], X{});
@@ -76,14 +87,11 @@ class Sweep {
     }
   }
 
-  /// Returns the sum of the results.
   template <class Map>
-  static Complex map_in_place(Complex* w, Index count, const Map& map) {
-    Complex sum = 0;
+  static void map_in_place(Complex* w, Index count, const Map& map) {
     each_block(w, count, map, [&](Index first, Index length, const Block& re, const Block& im) {
-      for (Index i = 0; i < length; ++i) sum += w[first + i] = Complex(re[i], im[i]);
+      for (Index i = 0; i < length; ++i) w[first + i] = Complex(re[i], im[i]);
     });
-    return sum;
   }
 
   struct Unchanged {
@@ -96,7 +104,11 @@ class Sweep {
     sorted_.resize(count);
     for (Index i = 0; i < count; ++i) sorted_[i] = {key(y[i].real(), y[i].imag()), i};
     std::sort(sorted_.begin(), sorted_.end());
-    for (const auto& step : sorted_) best.offer(&(z += times(turn_, y[step.second])));
+    Total path{z, 0};
+    for (const auto& step : sorted_) {
+      path.add(times(turn_, y[step.second]));
+      best.offer(&(z = path.value()));
+    }
   }
 
   /// The same for the steps y = map(w), whose keys run from `lowest` over `range`. The walk starts
@@ -110,27 +122,28 @@ class Sweep {
     place.reserve(count);
     std::vector<Bucket> buckets(size);
     std::vector<Complex> ends(size + 1);
-    X total_re{}, total_im{};
+    std::vector<Total> totals(size);
     each_block(w, count, map, [&](Index first, Index length, const Block& re, const Block& im) {
       Block at;
-      X part_re{}, part_im{};
       for (Index i = 0; i < length; i += width<double>) {
         const X from_lowest = (key(load(&re[i]), load(&im[i])) - lowest) * density;
         store(&at[i], smaller(larger(from_lowest, X{}), splat(double(size - 1))));
-        part_re += load(&re[i]), part_im += load(&im[i]);
       }
-      total_re += part_re, total_im += part_im;
       std::int16_t* const own = &place[first];
       for (Index i = 0; i < length; ++i) own[i] = std::int16_t(at[i]);
       for (Index i = 0; i < length; ++i) {
-        buckets[own[i]].sum += Complex(re[i], im[i]);
-        ++buckets[own[i]].count;
+        Bucket& bucket = buckets[own[i]];
+        bucket.sum += Complex(re[i], im[i]);
+        if (++bucket.count % sum_block == 0) totals[own[i]].add(std::exchange(bucket.sum, 0.0));
       }
     });
-    ends[0] = start.value_or(Complex(lane_sum(total_re), lane_sum(total_im)));
+    Total all;
+    for (Index b = 0; b < size; ++b) all.add(buckets[b].sum += totals[b].value());
+    Total path{ends[0] = start.value_or(all.value()), 0};
     best.offer(ends.data());
     for (Index b = 0; b < size; ++b) {
-      best.offer(&(ends[b + 1] = ends[b] + times(turn_, buckets[b].sum)));
+      path.add(times(turn_, buckets[b].sum));
+      best.offer(&(ends[b + 1] = path.value()));
     }
     std::int32_t kept = 0;
     for (Index b = 0; b < size; ++b) {
@@ -166,4 +179,5 @@ class Sweep {
   Complex turn_;
 };
 
+MPSKCORE_END_LANES
 }  // namespace mpskcore::detail

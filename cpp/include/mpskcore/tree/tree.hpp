@@ -6,23 +6,20 @@
 
 #include <vector>
 
+#include "mpskcore/alphabet/alphabet.hpp"
 #include "mpskcore/branch/brancher.hpp"
-#include "mpskcore/problem/relaxation.hpp"
 #include "mpskcore/tree/factor.hpp"
 
 namespace mpskcore::detail {
+MPSKCORE_BEGIN_LANES
 
-/// The factor takes O(N³), and a node O(M).
-inline constexpr Index tree_longest = 512;
-inline constexpr Index tree_largest_alphabet = 4096;
-
-template <class Alphabet>
 class Tree final : public Brancher {
  public:
-  Tree(const Problem& problem, const Alphabet& alphabet, const Relaxation& relaxation, int threads)
+  /// diag(d) must be at least Q, as that of a Relaxation is.
+  Tree(const Problem& problem, const Alphabet& alphabet, const Eigen::VectorXd& d, int threads)
       : problem_(problem),
         N_(problem.N),
-        factor_(problem, relaxation.diagonal, pinned_row(problem, alphabet)),
+        factor_(problem, d, pinned_row(problem, alphabet)),
         first_point_(N_ + 1),
         paths_(threads) {
     for (Index level = 0; level < N_; ++level) {
@@ -38,13 +35,19 @@ class Tree final : public Brancher {
     node_work_ = 20 + double(N_) + 2 * double(alphabet.largest_size());
   }
 
-  void start(Task& task) override { explore(Node{{factor_.diagonal.sum()}}, task, 0); }
+  /// The reserve in every reported bound covers some of the factor's error, which lets exact ties
+  /// end. The rest is added to Σdₙ.
+  void start(Task& task) override {
+    const double reserved = rounding_reserve * square(task.best.value);  // half of it, when squared
+    explore(Node{{factor_.diagonal.sum() + std::max(0.0, factor_.error - reserved)}}, task, 0);
+  }
 
   /// A node's state is what is left of Σdₙ, and then the points chosen, from the top level down.
   void explore(const Node& node, Task& task, int worker) override {
     Path& path = paths_[worker];
     path.chosen.resize(N_);
     path.left.resize(points_.size());
+    path.s.resize(N_);
     path.z.resize(problem_.D);
     path.pull.resize(N_, N_);
     path.pull.col(N_ - 1).setZero();
@@ -63,7 +66,8 @@ class Tree final : public Brancher {
     std::vector<Index> chosen;  ///< by level
     std::vector<double> left;   ///< by point
     Matrix<Complex> pull;       ///< column l holds Σ_{j>l} Uᵢⱼsⱼ for each i <= l
-    std::vector<Complex> z;
+    std::vector<Complex> s, z;
+    VectorSum<Complex> sum;
   };
 
   static Index pinned_row(const Problem& problem, const Alphabet& alphabet) {
@@ -106,11 +110,10 @@ class Tree final : public Brancher {
   }
 
   void score(Path& path, Task& task) const {
-    std::fill(path.z.begin(), path.z.end(), 0.0);
     for (Index level = 0; level < N_; ++level) {
-      add_multiple(path.z.data(), problem_.row(factor_.rows[level]), points_[path.chosen[level]].s,
-                   problem_.D);
+      path.s[factor_.rows[level]] = points_[path.chosen[level]].s;
     }
+    problem_.add_up(path.sum, path.z.data(), [&path](Index n) { return path.s[n]; });
     task.best.offer(path.z.data());
   }
 
@@ -130,4 +133,5 @@ class Tree final : public Brancher {
   double node_work_ = 0;
 };
 
+MPSKCORE_END_LANES
 }  // namespace mpskcore::detail

@@ -1,0 +1,36 @@
+// The entry points for the paper's candidate set.
+#pragma once
+
+#include "mpskcore/entry/call.hpp"
+#include "mpskcore/enumerate/candidates.hpp"
+
+namespace mpskcore::abi {
+
+struct Candidates {
+  detail::Candidates set;
+};
+
+MPSKCORE_ENTRY Status mpskcore_candidates_open(const Problems* problem, std::int64_t M,
+                                               std::int64_t lowest, Call* call, Candidates** opened,
+                                               double* size, std::int64_t* brief_range) {
+  return detail::guarded(call, [&] {
+    const auto V = detail::RowMajor<detail::Complex>::Map(detail::as_complex(problem->V),
+                                                          problem->N, problem->D);
+    *opened = new Candidates{{V, M, lowest}};
+    *size = (*opened)->set.size();
+    *brief_range = (*opened)->set.brief_range();
+  });
+}
+
+MPSKCORE_ENTRY Status mpskcore_candidates_range(const Candidates* candidates, std::int64_t first,
+                                                std::int64_t last, Call* call, std::int64_t* rows,
+                                                std::int64_t* written) {
+  return detail::guarded(call, [&] {
+    candidates->set.check_range(first, last, call->threads);
+    *written = rows != nullptr ? candidates->set.range(first, last, call->threads, rows) : 0;
+  });
+}
+
+MPSKCORE_ENTRY void mpskcore_candidates_close(Candidates* candidates) { delete candidates; }
+
+}  // namespace mpskcore::abi

@@ -1,0 +1,108 @@
+// Turning the rows to their principal axes. A unitary map keeps every ‖z‖.
+//
+// For any weights aₙ > 0 and |sₙ| <= 1, Cauchy-Schwarz puts z = Σwₙsₙ in an ellipsoid:
+//
+//   zᴴG⁻¹z <= Σaₙ,   G = Σ wₙwₙᴴ / aₙ.
+//
+// The axes are those of G, with aₙ = ‖wₙ‖. Scalar is Complex, or double for a real problem.
+#pragma once
+
+#include <algorithm>
+#include <numeric>
+#include <vector>
+
+#include "mpskcore/prepare/spectrum.hpp"
+#include "mpskcore/problem/control.hpp"
+
+namespace mpskcore::detail {
+
+template <class Scalar>
+using RowsView = Eigen::Map<RowMajor<Scalar>>;
+
+/// Dropping axes may lower the optimum's square by this fraction.
+inline constexpr double negligible = 2e-14;
+
+/// Polls for Ctrl-C at row n of a pass that spends `work` on each, about once a millisecond.
+inline void poll_rows(const Control& control, Index n, Index work) {
+  if ((n * work ^ (n + 1) * work) >= (1 << 20)) control.throw_if_expired();
+}
+
+/// G = Σ wₙwₙᴴ / weights[n].
+template <class Scalar, class Rows>
+void weighted_gram(const Rows& W, const double* weights, const Control& control,
+                   VectorSum<Scalar>& sum, Matrix<Scalar>& G) {
+  const Index C = W.cols();
+  G.resize(C, C);
+  sum(W.rows(), C * C, G.data(), [&](Index first, Index last, Scalar* part) {
+    with_size(C, [&](auto size) {
+      for (Index n = first; n < last; ++n) {
+        poll_rows(control, n, size * size);
+        const Scalar* w = W.data() + n * size;
+        const double share = 1 / weights[n];
+        for (Index j = 0; j < size; ++j) {
+          add_multiple(part + j * (size + 1), w + j, Eigen::numext::conj(w[j]) * share, size - j);
+        }
+      }
+    });
+  });
+  for (Index j = 0; j < C; ++j) {
+    for (Index i = 0; i < j; ++i) G(i, j) = Eigen::numext::conj(G(j, i));
+  }
+}
+
+/// An orthonormal basis of the rows' span, by Gram-Schmidt with pivoting. It costs O(N C rank), so
+/// a wide matrix of low rank never meets a C x C eigenproblem. Empty if the rank is high.
+template <class Scalar>
+Matrix<Scalar> row_span(const RowsView<Scalar>& W, const Control& control) {
+  const Index N = W.rows(), C = W.cols();
+  const Index most = std::min(N <= largest_eigenproblem || 2 * N <= C ? N : 64, C - 1);
+  std::vector<Scalar> rest(W.data(), W.data() + N * C);
+  std::vector<double> sizes(N);
+  for (Index n = 0; n < N; ++n) sizes[n] = squared_norm(&rest[n * C], C);
+  const auto left = [&] { return std::accumulate(sizes.begin(), sizes.end(), 0.0); };
+  const double enough = negligible * left() / double(N);
+  Matrix<Scalar> basis(C, most);
+  for (Index rank = 0; rank < most; ++rank) {
+    Scalar* const axis = &basis(0, rank);
+    std::copy_n(&rest[(std::max_element(sizes.begin(), sizes.end()) - sizes.begin()) * C], C, axis);
+    for (Index j = 0; j < rank; ++j) remove_component(axis, &basis(0, j), C);
+    normalise(axis, C);
+    for (Index n = 0; n < N; ++n) {
+      poll_rows(control, rank * N + n, 4 * C);
+      remove_component(&rest[n * C], axis, C);
+      sizes[n] = squared_norm(&rest[n * C], C);
+    }
+    if (left() <= enough) return basis.leftCols(rank + 1);
+  }
+  return {};
+}
+
+/// Replaces each w by Uᴴw, packed to U.cols() columns, in place. U has no more columns than rows.
+/// `w` is working space.
+template <class Scalar>
+void turn_rows(RowsView<Scalar> W, const Matrix<Scalar>& U, const Control& control,
+               std::vector<Scalar>& w) {
+  const Index C = W.cols(), kept = U.cols();
+  w.resize(kept);
+  with_size(C, [&](auto size) {
+    for (Index n = 0; n < W.rows(); ++n) {
+      poll_rows(control, n, size * kept);
+      for (Index j = 0; j < kept; ++j) w[j] = inner(U.data() + j * size, W.data() + n * size, size);
+      for (Index j = 0; j < kept; ++j) W.data()[n * kept + j] = w[j];
+    }
+  });
+}
+
+/// The number of leading columns that matter. This looks at the columns themselves: G knows a weak
+/// one to only half the digits.
+template <class Scalar>
+Index columns_that_matter(const RowsView<Scalar>& W, const Eigen::VectorXd& values) {
+  Index kept = W.cols();
+  if (values[kept - 1] > 1e-9 * values[0]) return kept;
+  // The optimum's square is at least ‖W‖², and a set of columns adds at most N times its own.
+  double allowed = negligible * squared_norm(W.data(), W.size()) / double(W.rows());
+  while (kept > 1 && (allowed -= W.col(kept - 1).squaredNorm()) >= 0) --kept;
+  return kept;
+}
+
+}  // namespace mpskcore::detail

@@ -1,0 +1,168 @@
+// From the caller's Input to a Problem, and from a direction there back to the caller's axes.
+#pragma once
+
+#include <cstring>
+#include <vector>
+
+#include "mpskcore/prepare/axes.hpp"
+#include "mpskcore/problem/checks.hpp"
+
+namespace mpskcore::detail {
+
+/// Holds the working memory of preparation, for reuse across a batch.
+class Preparation {
+ public:
+  /// Scales the rows and sets zero ones aside, in O(N D). The result is a valid Problem already.
+  Problem& load(const Input& input, bool real) {
+    Problem& p = problem_;
+    p.N = input.terms(), p.D = input.D, p.real = real, p.scale = scale_of(input);
+    p.rows.reserve(p.N * p.D), p.origin.reserve(p.N), p.norms.reserve(p.N);
+    measure([input, scale = p.scale](Index n, Complex* to, auto D) {
+      if (n < input.N) {
+        for (Index d = 0; d < D; ++d) to[d] = std::conj(input.V[n * D + d]) * scale;
+      } else {
+        for (Index d = 0; d < D; ++d) to[d] = input.offset[d] * scale;
+      }
+      return std::int32_t(n);
+    });
+    p.bound = p.mass;
+    p.axes.assign(2 * p.D, square(p.mass));
+    turned_ = false;
+    return p;
+  }
+
+  /// Turns the loaded rows to their principal axes and drops those that add nothing. If it throws
+  /// Expired, the problem must be loaded again.
+  void orient(const Control& control) {
+    if (problem_.N == 0) return;
+    if (problem_.real) {
+      orient(real_, 2 * problem_.D, control);
+    } else if (problem_.D > 1) {
+      orient(complex_, problem_.D, control);
+    }
+  }
+
+  /// Writes the problem's direction z in the axes of the input.
+  void restore_direction(const Complex* z, Complex* c) const {
+    if (!turned_) {
+      std::copy_n(z, problem_.D, c);
+    } else if (problem_.real) {
+      real_.turn_back(as_reals(z), as_reals(c));
+    } else {
+      complex_.turn_back(z, c);
+    }
+  }
+
+ private:
+  template <class Scalar>
+  struct Workspace {
+    VectorSum<Scalar> sum;
+    Matrix<Scalar> gram, basis;
+    std::vector<Scalar> row;
+    Spectrum<Scalar> spectrum;
+    Index rank = 0;
+
+    void turn_back(const Scalar* z, Scalar* c) const {
+      std::fill_n(c, basis.rows(), Scalar(0));
+      for (Index j = 0; j < rank; ++j) add_multiple(c, &basis(0, j), z[j], basis.rows());
+    }
+  };
+
+  /// Fills in the rows and their norms, leaving out those so small that their squares would
+  /// underflow later. fetch(n, to, D) writes row n and returns its origin.
+  template <class Fetch>
+  void measure(const Fetch& fetch) {
+    Problem& p = problem_;
+    Index kept = 0;
+    Sum mass;
+    for (Index first = 0; first < p.N; first += sum_block) {
+      const Index start = kept, last = std::min(p.N, first + sum_block);
+      with_size(p.D, [&p, &kept, fetch, first, last](auto D) {
+        Index next = kept;
+        for (Index n = first; n < last; ++n) {
+          p.origin[next] = fetch(n, &p.rows[next * D], D);
+          p.norms[next] = squared_norm(&p.rows[next * D], D);
+          if (p.norms[next] >= 1e-60) ++next;
+        }
+        kept = next;
+      });
+      auto norms = Eigen::ArrayXd::Map(&p.norms[start], kept - start);
+      norms = norms.sqrt();
+      mass.add(norms.sum());
+    }
+    p.N = kept, p.mass = mass.value();
+    // Vector loads run past the last row.
+    std::fill_n(as_reals(p.rows.data() + kept * p.D), Buffer<Complex>::spare_bytes / sizeof(double),
+                0.0);
+  }
+
+  template <class Scalar>
+  void orient(Workspace<Scalar>& work, Index columns, const Control& control) {
+    Problem& p = problem_;
+    const auto rows = [&] {
+      return RowsView<Scalar>(reinterpret_cast<Scalar*>(p.rows.data()), p.N, columns);
+    };
+    if (columns > std::min<Index>(p.N, 32)) {
+      work.basis = row_span(rows(), control);
+      turned_ = work.basis.size() > 0;
+      if (turned_) turn_rows(rows(), work.basis, control, work.row), columns = work.basis.cols();
+    }
+    weighted_gram(rows(), p.norms.data(), control, work.sum, work.gram);
+    work.rank = columns;
+    if (work.spectrum.compute(work.gram, p.N, true)) {
+      const Matrix<Scalar>& U = work.spectrum.vectors;
+      turn_rows(rows(), U, control, work.row);
+      if (turned_) {
+        turn_basis(work.basis, U);
+      } else {
+        work.basis = U;
+      }
+      turned_ = true;
+      work.rank = columns_that_matter(rows(), work.spectrum.values);
+    }
+    const Index parts = p.real ? 1 : 2, old_D = p.D;
+    const double mass = p.mass;
+    p.D = (work.rank * parts + 1) / 2;
+    if (p.D < old_D || work.rank * parts % 2 == 1) repack(columns * parts, work.rank * parts);
+    p.axes.resize(2 * p.D);
+    for (Index k = 0; k < 2 * p.D; ++k) {
+      p.axes[k] = mass * work.spectrum.values[std::min(k / parts, work.rank - 1)];
+    }
+    p.bound = std::min(mass, std::sqrt(mass * work.spectrum.values.maxCoeff()));
+    if (work.rank * parts % 2 == 1) p.axes.back() = 0;
+  }
+
+  /// basis = basis U. Eigen's product would add more to the compile time than it could ever save.
+  template <class Scalar>
+  static void turn_basis(Matrix<Scalar>& basis, const Matrix<Scalar>& U) {
+    Matrix<Scalar> turned = Matrix<Scalar>::Zero(basis.rows(), U.cols());
+    for (Index j = 0; j < U.cols(); ++j) {
+      for (Index i = 0; i < U.rows(); ++i)
+        add_multiple(&turned(0, j), &basis(0, i), U(i, j), basis.rows());
+    }
+    basis.swap(turned);
+  }
+
+  /// Keeps the first `kept` of each row's `stride` real numbers, with a zero to make them even.
+  void repack(Index stride, Index kept) {
+    Problem& p = problem_;
+    double* const x = as_reals(p.rows.data());
+    const Index K = 2 * p.D;
+    for (Index i = 0; i < p.N; ++i) {
+      const Index n = K > stride ? p.N - 1 - i : i;
+      std::memmove(x + n * K, x + n * stride, kept * sizeof(double));
+      if (kept < K) x[n * K + kept] = 0;
+    }
+    measure([&p](Index n, Complex* to, auto D) {
+      for (Index d = 0; d < D; ++d) to[d] = p.rows[n * D + d];
+      return p.origin[n];
+    });
+  }
+
+  Problem problem_;
+  Workspace<double> real_;
+  Workspace<Complex> complex_;
+  bool turned_ = false;
+};
+
+}  // namespace mpskcore::detail

@@ -1,0 +1,143 @@
+// Choosing: the methods that have started on a problem, and which of them is in the lead.
+#pragma once
+
+#include <algorithm>
+#include <array>
+#include <memory>
+#include <optional>
+#include <utility>
+
+#include "mpskcore/branch/frontier.hpp"
+#include "mpskcore/enumerate/enumerate.hpp"
+#include "mpskcore/exhaustive/exhaustive.hpp"
+#include "mpskcore/solve/plan.hpp"
+#include "mpskcore/solve/restarts.hpp"
+
+namespace mpskcore::detail {
+
+struct Entrant {
+  Method method = Method::search;
+  std::unique_ptr<Brancher> owned;  ///< null for a method that Methods holds
+  Frontier frontier;
+  double estimate = 0;  ///< of its whole work, averaged over the reviews of one value
+  double to_prove = 0;  ///< that value
+
+  /// The work that it still needs. A sample tends to miss the largest subtrees, the tree's above
+  /// all. So a method that has run long is taken to need about as long again, which limits the cost
+  /// of a wrong estimate.
+  double ahead() const {
+    const double done = frontier.work();
+    return method == Method::tree
+               ? std::max(RaceTuning::tree_shortfall * estimate - done, done)
+               : std::max(RaceTuning::search_shortfall * estimate - done, done / 2);
+  }
+};
+
+/// Room for the entrants, which keeps its memory across a batch.
+using EntrantSlots = std::array<Entrant, 2>;
+
+class Entrants {
+ public:
+  /// Starts the plan's first method.
+  Entrants(const Job& job, const Plan& plan, Restarts& restarts, EntrantSlots& slots)
+      : job_(job), restarts_(restarts), slots_(slots), rival_(plan.rival), trial_(plan.trial) {
+    enter(plan.lead, std::min(trial_, RaceTuning::first_budget));
+  }
+
+  Entrant* begin() { return slots_.data(); }
+  Entrant* end() { return slots_.data() + count_; }
+  int count() const { return count_; }
+  Entrant& lead() { return slots_[lead_]; }
+
+  /// The work of all of them so far.
+  double work() const {
+    double sum = 0;
+    for (int i = 0; i < count_; ++i) sum += slots_[i].frontier.work();
+    return sum;
+  }
+
+  bool rival_waits() const { return rival_.has_value(); }
+  bool rival_is_due() const { return rival_ && work() >= trial_; }
+
+  void enter_rival() {
+    const double budget =
+        rival_is_due() ? std::min(trial_, RaceTuning::first_budget) : RaceTuning::first_budget;
+    if (const auto rival = std::exchange(rival_, std::nullopt)) enter(*rival, budget);
+  }
+
+  /// Puts the method with the least work ahead in the lead.
+  void choose_lead() {
+    for (int i = 0; i < count_; ++i) {
+      if (slots_[i].ahead() < lead().ahead()) lead_ = i;
+    }
+    job_.verdict.method = lead().method;
+  }
+
+  /// The work that the lead may do before another method deserves a look.
+  double lead_budget() const {
+    double patience = rival_ ? trial_ : infinity;
+    for (int i = 0; i < count_; ++i) {
+      if (i != lead_) patience = std::min(patience, slots_[i].ahead());
+    }
+    const double done = slots_[lead_].frontier.work();
+    return std::max(patience - done, done / 2) / 2;  // tasks run over their budget
+  }
+
+  /// Ends the race, and leaves the lead alone.
+  void keep_only_lead() {
+    if (lead_ != 0) std::swap(slots_[0], lead());
+    count_ = 1, lead_ = 0;
+    rival_.reset();
+  }
+
+  /// Brings the verdict's bound up to date, and returns whether nothing is left to seek.
+  bool settled() {
+    for (const Entrant& each : *this) {
+      job_.lower_bound_to(std::max(job_.threshold(), each.frontier.bound()));
+    }
+    return job_.verdict.bound <= job_.threshold();
+  }
+
+ private:
+  void enter(Method method, double budget) {
+    job_.verdict.method = method;
+    Entrant& entrant = slots_[count_];
+    entrant.method = method, entrant.estimate = 0;
+    Brancher* const brancher = build(method, entrant.owned);
+    if (brancher == nullptr) return;
+    if (job_.control.refuses && brancher->known_work().value_or(0) > most_work(job_)) refuse(job_);
+    entrant.frontier.start(*brancher, budget, job_.control, job_.best);
+    lead_ = count_++;
+  }
+
+  /// Returns null if the problem was solved on the way.
+  Brancher* build(Method method, std::unique_ptr<Brancher>& owned) {
+    const Problem& problem = job_.problem;
+    const Alphabet& alphabet = job_.alphabet;
+    const int threads = job_.control.threads;
+    if (method == Method::search) return &job_.methods.search(problem, alphabet, threads);
+    if (method == Method::tree) {
+      const std::int64_t symbols = alphabet.largest_size();
+      if (!tree_fits(problem, symbols)) refuse_tree(problem, symbols);
+      const Relaxation& relaxation = restarts_.relax();
+      return settled() ? nullptr
+                       : &job_.methods.tree(problem, alphabet, relaxation.diagonal, threads);
+    }
+    if (method == Method::exhaustive) {
+      owned = std::make_unique<Exhaustive>(problem, alphabet);
+    } else {
+      owned = std::make_unique<Enumerate>(problem, *alphabet.psk(), threads);
+    }
+    return owned.get();
+  }
+
+  const Job& job_;
+  Restarts& restarts_;
+  EntrantSlots& slots_;
+  int count_ = 0;
+  int lead_ = 0;
+  std::optional<Method> rival_;  ///< until it is entered
+  double trial_;                 ///< the work after which it is
+};
+
+}  // namespace mpskcore::detail

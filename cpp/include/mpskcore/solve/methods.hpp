@@ -1,0 +1,32 @@
+// The way from the code that is compiled once to the code that uses vector lanes.
+#pragma once
+
+#include <memory>
+
+#include "mpskcore/alphabet/alphabet.hpp"
+#include "mpskcore/branch/brancher.hpp"
+
+namespace mpskcore::detail {
+
+/// The methods of one SIMD level (lane_methods.hpp), with one solver's working memory for them.
+class Methods {
+ public:
+  Methods() = default;
+  Methods(const Methods&) = delete;
+  Methods& operator=(const Methods&) = delete;
+  virtual ~Methods() = default;
+
+  /// Each of these returns a method that stays valid until it is asked for again.
+  virtual Brancher& search(const Problem& problem, const Alphabet& alphabet, int threads) = 0;
+  virtual Brancher& tree(const Problem& problem, const Alphabet& alphabet,
+                         const Eigen::VectorXd& diagonal, int threads) = 0;
+
+  /// Offers the best Σ scale wₙsₙ, for N complex numbers wₙ.
+  virtual void sweep(const Complex* w, Index N, double scale, const Psk& psk, Incumbent& best) = 0;
+
+  /// Writes the sequence that the direction c decides. `scale` brings V near 1.
+  virtual void decide(const Input& input, const Alphabet& alphabet, double scale, const Complex* c,
+                      std::int64_t* indices) = 0;
+};
+
+}  // namespace mpskcore::detail

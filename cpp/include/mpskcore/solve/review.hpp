@@ -1,0 +1,98 @@
+// Estimating and refusing: how much work lies ahead, and what follows from that.
+#pragma once
+
+#include <algorithm>
+
+#include "mpskcore/branch/estimate.hpp"
+#include "mpskcore/solve/entrants.hpp"
+
+namespace mpskcore::detail {
+
+class Review {
+ public:
+  Review(const Job& job, Entrants& entrants, Restarts& restarts)
+      : job_(job),
+        entrants_(entrants),
+        restarts_(restarts),
+        next_(std::max(Tuning::first, task_budget() / 4)) {}
+
+  /// The work at which the next review is due.
+  double next() const { return next_; }
+  void hasten() { next_ = 0; }
+
+  /// Whether the proof is expected to need more than the limit.
+  bool hopeless() const { return hopeless_; }
+
+  /// Puts the cheapest method in the lead, calls in help for a long solve, and refuses a hopeless
+  /// one.
+  void hold() {
+    while (look() && !entrants_.settled()) {
+    }
+    schedule();
+  }
+
+ private:
+  using Tuning = ReviewTuning;
+
+  double task_budget() { return entrants_.lead().frontier.brancher().task_budget(); }
+
+  /// Returns whether another look is needed at once.
+  bool look() {
+    const Problem& problem = job_.problem;
+    const double ahead = estimate(), done = entrants_.work();
+    entrants_.choose_lead();
+    if (entrants_.rival_waits() &&
+        ahead > Tuning::rival_setups * tree_setup(problem) + Tuning::rival_multiple * done) {
+      entrants_.enter_rival();
+      return true;
+    }
+    const double pass =
+        double(problem.N * problem.D) * std::max(Tuning::least_symbol_cost, job_.alphabet.cost());
+    if (ahead > Tuning::relax_passes * pass) restarts_.relax();
+    // One small sample can be far too high, so a refusal takes two in a row.
+    const bool again = std::exchange(hopeless_, ahead + done >= most_work(job_));
+    if (!hopeless_ || !job_.control.refuses || entrants_.settled()) return false;
+    if (again) refuse(job_);
+    return true;
+  }
+
+  /// Samples each method's tree, and returns the least work that any has ahead.
+  double estimate() {
+    const double done = entrants_.work();
+    const auto beam =
+        Index(std::clamp(done / task_budget(), Tuning::narrowest_beam, Tuning::widest_beam));
+    double least = infinity;
+    for (Entrant& each : entrants_) {
+      const double enough =
+          std::min(most_work(job_), Tuning::clear_loss * (std::max(least, 0.0) + done));
+      const double total =
+          estimate_work(each.frontier.brancher(), beam, enough, job_.control, job_.best);
+      const bool fresh = each.estimate == 0 || each.to_prove != job_.best.value;
+      each.estimate = fresh ? total : std::sqrt(each.estimate) * std::sqrt(total);
+      each.to_prove = job_.best.value;
+      least = std::min(least, total - each.frontier.work());
+    }
+    return least;
+  }
+
+  /// A review runs on one thread, so a method that is alone and on course is left to finish.
+  void schedule() {
+    const double done = entrants_.work();
+    if (done >= Tuning::last) {
+      next_ = infinity;
+    } else if (entrants_.count() > 1) {
+      next_ = std::max(Tuning::growth_in_race * done, Tuning::second);
+    } else {
+      const double overdue = std::min(Tuning::overrun * entrants_.lead().estimate, Tuning::last);
+      next_ = std::max({Tuning::growth_alone * done, Tuning::second, overdue});
+    }
+  }
+
+  const Job& job_;
+  Entrants& entrants_;
+  Restarts& restarts_;
+  double next_;
+  bool hopeless_ = false;
+};
+
+}  // namespace mpskcore::detail

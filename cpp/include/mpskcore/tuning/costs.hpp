@@ -1,0 +1,34 @@
+// The constants of the cost models.
+// Like all in this folder, they set the speed, and no value can make a proof wrong. Work is counted
+// in units of about a nanosecond of one core.
+#pragma once
+
+namespace mpskcore::detail {
+
+/// The work that the search and the tree are expected to need (solve/plan.hpp).
+///
+/// These are least-squares fits to the logarithm of the time on random problems, and are good to a
+/// factor of 2 to 4. bench/fit_costs.py fits them again on the machine at hand.
+struct CostModel {
+  static constexpr double search_per_row = 75;
+  static constexpr double search_complex_fineness = 1.35;
+  static constexpr double search_symbols_power = 0.134;
+  static constexpr double search_rows_power = 0.088;
+  static constexpr double search_strength_power = 0.376;
+  static constexpr double tree_scale = 11000;
+  static constexpr double tree_real_growth = 0.086;
+  static constexpr double tree_real_power = 1.1;
+  static constexpr double tree_growth = 0.096;
+  static constexpr double tree_symbols_power = 0.26;
+  static constexpr double tree_strength_power = 0.23;
+
+  // Measured, and held fixed in the fit.
+  static constexpr double search_box_rows = 16;      ///< a box's own cost, in rows
+  static constexpr double search_most_symbols = 32;  ///< more symbols cost no more boxes
+  static constexpr double search_polygon_factor = 4;
+  static constexpr double tree_setup_fixed = 5000;
+  static constexpr double tree_setup_per_entry = 200;
+  static constexpr double tree_setups = 3;  ///< a quick tree costs this many set-ups
+};
+
+}  // namespace mpskcore::detail

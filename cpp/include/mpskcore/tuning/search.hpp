@@ -1,0 +1,29 @@
+// The constants of the search.
+// Like all in this folder, they set the speed, and no value can make a proof wrong. Work is counted
+// in units of about a nanosecond of one core.
+#pragma once
+
+namespace mpskcore::detail {
+
+/// The search's walk (search/walker.hpp). δ is a box's angular radius.
+struct SearchTuning {
+  static constexpr double split_work = 80;        ///< of rating a box's children, with no rows
+  static constexpr double coordinate_work = 4;    ///< and for each real coordinate
+  static constexpr double operation_work = 0.02;  ///< of one vector operation, for each row
+  static constexpr double row_operations = 28;    ///< besides the projection and the supports
+  static constexpr double float_reach =
+      24;  ///< float32 serves down to tan² δ = this times its error
+  static constexpr double region_test = 0.3;  ///< the least N tan² δ that repays asking the Region
+  static constexpr double settling_width = 2.5;  ///< the largest M² tan² δ at which rows settle
+  static constexpr double shrinkage = 0.4;       ///< of tan² δ, from one settling to the next
+  static constexpr double short_settling =
+      120;                                     ///< the largest (M N tan δ)² to settle a short block
+  static constexpr double boxes_per_rank = 8;  ///< boxes ahead that repay settling
+  static constexpr int short_groups = 4;       ///< a block is short if it fills so few vectors
+  static constexpr int level_depth = 4;        ///< a working set counts as this much depth
+  static constexpr int climb_steps = 8;
+  static constexpr double task_work = 2e5;    ///< a task's budget is this,
+  static constexpr double task_splits = 256;  ///< and so many splits with all rows
+};
+
+}  // namespace mpskcore::detail

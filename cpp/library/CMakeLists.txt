@@ -1,0 +1,59 @@
+# mpskcore::compiled: the engine as one shared library, which picks its SIMD level when it runs.
+# A project that adds mpskcore as a subdirectory builds it only if something links to it.
+if(MPSKCORE_COMPILED)
+  add_library(mpskcore_compiled SHARED engine.cpp levels.cpp)
+else()
+  add_library(mpskcore_compiled SHARED EXCLUDE_FROM_ALL engine.cpp levels.cpp)
+endif()
+add_library(mpskcore::compiled ALIAS mpskcore_compiled)
+# The dot keeps Python from taking the file for a module.
+set_target_properties(mpskcore_compiled PROPERTIES EXPORT_NAME compiled OUTPUT_NAME mpskcore.engine)
+target_compile_features(mpskcore_compiled INTERFACE cxx_std_17)
+target_compile_definitions(mpskcore_compiled INTERFACE MPSKCORE_COMPILED)
+target_compile_options(mpskcore_compiled INTERFACE $<$<CXX_COMPILER_ID:MSVC>:/utf-8>)
+target_include_directories(
+  mpskcore_compiled INTERFACE $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/cpp/include>
+                              $<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}>)
+target_link_libraries(mpskcore_compiled
+                      INTERFACE $<BUILD_INTERFACE:$<TARGET_NAME_IF_EXISTS:Eigen3::Eigen>>)
+if(CMAKE_SYSTEM_NAME STREQUAL "Linux")
+  # The standard library's templates are exported whatever the visibility flags say.
+  target_link_options(mpskcore_compiled PRIVATE
+                      LINKER:--version-script=${CMAKE_CURRENT_SOURCE_DIR}/exports.map)
+endif()
+
+# The level (-O2 or -O3) is set here, so that the engine is fast in a program that is not optimised.
+function(build_as_engine target level)
+  target_link_libraries(${target} PRIVATE $<BUILD_INTERFACE:mpskcore::mpskcore>)
+  set_target_properties(${target} PROPERTIES POSITION_INDEPENDENT_CODE ON CXX_VISIBILITY_PRESET hidden
+                                             VISIBILITY_INLINES_HIDDEN ON)
+  target_compile_definitions(${target} PRIVATE MPSKCORE_LIBRARY EIGEN_MPL2_ONLY EIGEN_DONT_PARALLELIZE NDEBUG)
+  if(NOT MSVC)
+    target_compile_options(${target} PRIVATE ${level} -fno-math-errno)
+  endif()
+endfunction()
+
+build_as_engine(mpskcore_compiled -O2)
+target_compile_definitions(
+  mpskcore_compiled PRIVATE MPSKCORE_COMPILER="${CMAKE_CXX_COMPILER_ID} ${CMAKE_CXX_COMPILER_VERSION}")
+
+function(add_level level)
+  add_library(mpskcore_${level} OBJECT EXCLUDE_FROM_ALL lanes.cpp)
+  build_as_engine(mpskcore_${level} -O3)
+  target_compile_definitions(mpskcore_${level} PRIVATE MPSKCORE_LIBRARY_LEVEL=${level} ${ARGN})
+  target_sources(mpskcore_compiled PRIVATE $<TARGET_OBJECTS:mpskcore_${level}>)
+endfunction()
+
+add_level(baseline)
+
+include(CheckCXXSourceCompiles)
+check_cxx_source_compiles(
+  "#if !defined(__x86_64__) || !(defined(__GNUC__) || defined(__clang__))
+   #error
+   #endif
+   int main() {}" MPSKCORE_X86)
+if(MPSKCORE_X86)
+  target_compile_definitions(mpskcore_compiled PRIVATE MPSKCORE_X86)
+  add_level(avx2 MPSKCORE_TARGET_AVX2)
+  add_level(avx512 MPSKCORE_TARGET_AVX512)
+endif()

@@ -1,0 +1,32 @@
+// All that does not use vector lanes, compiled once.
+#include "levels.hpp"
+#include "mpskcore/entry/candidates.hpp"
+#include "mpskcore/entry/norm.hpp"
+#include "mpskcore/entry/quadratic.hpp"
+#include "mpskcore/version.hpp"
+
+namespace mpskcore::abi {
+
+MPSKCORE_ENTRY void mpskcore_describe(Build* build) {
+  *build = {version,
+            MPSKCORE_COMPILER,
+            {EIGEN_WORLD_VERSION, EIGEN_MAJOR_VERSION, EIGEN_MINOR_VERSION},
+            0,
+            detail::team_size(0),
+            {},
+            {}};
+#if defined(_OPENMP)
+  build->openmp = _OPENMP;
+#endif
+  const char** name = build->levels;
+  for (const detail::NamedLevel& level : detail::available_levels()) *name++ = level.name;
+  std::copy(detail::method_names.begin(), detail::method_names.end(), build->methods);
+}
+
+MPSKCORE_ENTRY void mpskcore_symbols(const std::int64_t* indices, std::int64_t count,
+                                     std::int64_t M, double* s) {
+  for (std::int64_t i = 0; i < count; ++i)
+    detail::as_complex(s)[i] = detail::root_of_unity(indices[i], M);
+}
+
+}  // namespace mpskcore::abi

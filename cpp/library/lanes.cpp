@@ -1,0 +1,13 @@
+// The code that uses vector lanes, compiled once for each SIMD level (support/target.hpp).
+#include "mpskcore/solve/lane_methods.hpp"
+
+#define MPSKCORE_JOIN(a, b) a##b
+#define MPSKCORE_MAKE(level) MPSKCORE_JOIN(make_, level)
+
+namespace mpskcore::detail {
+
+std::unique_ptr<Methods> MPSKCORE_MAKE(MPSKCORE_LIBRARY_LEVEL)() {
+  return std::make_unique<LaneMethods>();
+}
+
+}  // namespace mpskcore::detail

@@ -1,0 +1,29 @@
+"""The layers of the headers, as CONTRIBUTING.md lists them."""
+
+import re
+
+from matrices import ROOT
+
+HEADERS = ROOT / "cpp" / "include" / "mpskcore"
+TABLE = re.search(r"\| Layer .*?\n\n", (ROOT / "CONTRIBUTING.md").read_text("utf-8"), re.S)[0]
+LAYERS = [re.findall(r"`(.*?)`", row.split("|")[1]) for row in TABLE.strip().splitlines()[2:]]
+
+
+def place(header):
+    """The header's layer, and its folder or file."""
+    name = header.split("/")[0] + "/" if "/" in header else header
+    (layer,) = (number for number, names in enumerate(LAYERS) if name in names)
+    return layer, name
+
+
+def test_no_header_includes_a_later_layer_or_another_method():
+    wrong = []
+    for path in HEADERS.rglob("*.hpp"):
+        header = path.relative_to(HEADERS).as_posix()
+        layer, name = place(header)
+        for included in re.findall(r'#include "mpskcore/(.*)"', path.read_text("utf-8")):
+            other_layer, other = place(included)
+            beside = other_layer == layer and other != name and name.endswith("/")
+            if other_layer > layer or beside:
+                wrong.append((header, included))
+    assert wrong == []
