@@ -1,4 +1,4 @@
-"""Fit the cost models by which method="auto" chooses between the search and the tree.
+"""Fit the cost models by which method="auto" chooses a method.
 
 python bench/fit_costs.py [--problems COUNT]
 
@@ -20,8 +20,8 @@ from scipy.optimize import least_squares
 from threadpoolctl import threadpool_limits
 from tqdm import trange
 
-ROWS = 8, 100
-RANKS = 3, 8
+ROWS = 8, 400
+RANKS = 3, 16
 ORDERS = 2, 4, 8, 16, 32
 SNR_DB = -5, 20
 NOISE_ONLY = 0.25  # the share of problems with no signal
@@ -87,7 +87,7 @@ def search_cost(
     """The search cuts each real axis but the first, and a strong one more finely."""
     fineness = (1 if p.real else complex_fineness) * min(p.M, 32) ** symbols_power * p.N**rows_power
     cuts = 1 + fineness * p.strengths[1:] ** strength_power
-    return per_row * (p.N + 16) * cuts.prod() ** (1 if p.real else 2)
+    return per_row * (p.N + 16) * cuts.prod() ** (1 if p.real else 2) * 1.8 ** max(0, p.D - 4)
 
 
 def tree_cost(
@@ -106,6 +106,14 @@ def tree_cost(
         rate = growth * p.M**symbols_power * p.strengths[1] ** strength_power
     setup = 5000 + 200 * p.N * p.D + p.N**3 / 3
     return 3 * setup + scale * np.expm1(p.N * rate)
+
+
+def ellipsoid_cost(
+    p: Problem, passes: float, growth: float, sum_power: float, strength_power: float
+) -> float:
+    """The local ellipsoids pay little for an axis until it nears the strength of the first."""
+    strong = (1 if p.real else 2) * np.sum(p.strengths[1:] ** strength_power)
+    return passes * 100 * (p.N + 4) * (1 + p.D / 32) * np.exp(growth * strong**sum_power)
 
 
 # Each method's model, and where the fit starts from, in the order of the model's arguments.
@@ -129,6 +137,15 @@ MODELS: dict[str, tuple[Callable[..., float], dict[str, float]]] = {
             "tree_growth": 0.096,
             "tree_symbols_power": 0.26,
             "tree_strength_power": 0.23,
+        },
+    ),
+    "ellipsoid": (
+        ellipsoid_cost,
+        {
+            "ellipsoid_passes": 35,
+            "ellipsoid_growth": 2.9,
+            "ellipsoid_sum_power": 0.6,
+            "ellipsoid_strength_power": 2,
         },
     ),
 }

@@ -13,7 +13,7 @@ from ._native import engine
 from ._progress import ProgressOption, Reporter
 from ._result import Result
 
-Method = Literal["auto", "search", "enumerate", "sweep", "tree", "exhaustive"]
+Method = Literal["auto", "search", "enumerate", "sweep", "tree", "exhaustive", "ellipsoid"]
 METHODS: tuple[str, ...] = engine.method_names
 Settings = tuple[int, str, float | None, float]
 Reply = tuple[Any, ...]

@@ -19,11 +19,12 @@ enum class Method : std::uint8_t {
   sweep,       ///< rank one
   tree,        ///< sphere decoding: short sequences of any rank
   exhaustive,  ///< every sequence
+  ellipsoid,   ///< local ellipsoids: a few strong directions, and any number of weak ones
 };
 
 namespace detail {
-inline constexpr std::array<const char*, 6> method_names = {"auto",  "search", "enumerate",
-                                                            "sweep", "tree",   "exhaustive"};
+inline constexpr std::array<const char*, 7> method_names = {
+    "auto", "search", "enumerate", "sweep", "tree", "exhaustive", "ellipsoid"};
 }  // namespace detail
 
 /// The name that Python uses: "auto", "search", ...

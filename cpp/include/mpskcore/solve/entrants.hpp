@@ -10,6 +10,7 @@
 #include "mpskcore/branch/frontier.hpp"
 #include "mpskcore/enumerate/enumerate.hpp"
 #include "mpskcore/exhaustive/exhaustive.hpp"
+#include "mpskcore/prepare/pinning.hpp"
 #include "mpskcore/solve/plan.hpp"
 #include "mpskcore/solve/restarts.hpp"
 
@@ -34,14 +35,14 @@ struct Entrant {
 };
 
 /// Room for the entrants, which keeps its memory across a batch.
-using EntrantSlots = std::array<Entrant, 2>;
+using EntrantSlots = std::array<Entrant, 3>;
 
 class Entrants {
  public:
   /// Starts the plan's first method.
   Entrants(const Job& job, const Plan& plan, Restarts& restarts, EntrantSlots& slots)
-      : job_(job), restarts_(restarts), slots_(slots), rival_(plan.rival), trial_(plan.trial) {
-    enter(plan.lead, std::min(trial_, RaceTuning::first_budget));
+      : job_(job), restarts_(restarts), slots_(slots), plan_(plan) {
+    enter(plan.lead, std::min(trial(), RaceTuning::first_budget));
   }
 
   Entrant* begin() { return slots_.data(); }
@@ -56,13 +57,20 @@ class Entrants {
     return sum;
   }
 
-  bool rival_waits() const { return rival_.has_value(); }
-  bool rival_is_due() const { return rival_ && work() >= trial_; }
+  bool rival_waits() const { return plan_.rival.has_value(); }
+  bool rival_is_due() const { return work() >= trial(); }
+
+  /// The work of starting the next rival.
+  double rival_setup() const {
+    return setup_work(job_.problem, plan_.rival.value_or(Method::tree));
+  }
 
   void enter_rival() {
-    const double budget =
-        rival_is_due() ? std::min(trial_, RaceTuning::first_budget) : RaceTuning::first_budget;
-    if (const auto rival = std::exchange(rival_, std::nullopt)) enter(*rival, budget);
+    const double budget = std::min(rival_is_due() ? trial() : infinity, RaceTuning::first_budget);
+    const std::optional<Method> rival =
+        std::exchange(plan_.rival, std::exchange(plan_.reserve, std::nullopt));
+    plan_.trial = plan_.reserve_trial;
+    if (rival) enter(*rival, budget);
   }
 
   /// Puts the method with the least work ahead in the lead.
@@ -75,7 +83,7 @@ class Entrants {
 
   /// The work that the lead may do before another method deserves a look.
   double lead_budget() const {
-    double patience = rival_ ? trial_ : infinity;
+    double patience = trial();
     for (int i = 0; i < count_; ++i) {
       if (i != lead_) patience = std::min(patience, slots_[i].ahead());
     }
@@ -87,7 +95,7 @@ class Entrants {
   void keep_only_lead() {
     if (lead_ != 0) std::swap(slots_[0], lead());
     count_ = 1, lead_ = 0;
-    rival_.reset();
+    plan_.rival = plan_.reserve = std::nullopt;
   }
 
   /// Brings the verdict's bound up to date, and returns whether nothing is left to seek.
@@ -99,6 +107,8 @@ class Entrants {
   }
 
  private:
+  double trial() const { return rival_waits() ? plan_.trial : infinity; }
+
   void enter(Method method, double budget) {
     job_.verdict.method = method;
     Entrant& entrant = slots_[count_];
@@ -116,6 +126,11 @@ class Entrants {
     const Alphabet& alphabet = job_.alphabet;
     const int threads = job_.control.threads;
     if (method == Method::search) return &job_.methods.search(problem, alphabet, threads);
+    if (method == Method::ellipsoid) {
+      pinning_ = std::make_unique<Pinning>();
+      return &job_.methods.ellipsoid(pinning_->pin(problem, alphabet, job_.control), alphabet,
+                                     threads);
+    }
     if (method == Method::tree) {
       const std::int64_t symbols = alphabet.largest_size();
       if (!tree_fits(problem, symbols)) refuse_tree(problem, symbols);
@@ -136,8 +151,8 @@ class Entrants {
   EntrantSlots& slots_;
   int count_ = 0;
   int lead_ = 0;
-  std::optional<Method> rival_;  ///< until it is entered
-  double trial_;                 ///< the work after which it is
+  Plan plan_;  ///< with the rivals that have yet to start
+  std::unique_ptr<Pinning> pinning_;
 };
 
 }  // namespace mpskcore::detail

@@ -7,6 +7,7 @@
 #include "mpskcore/alphabet/decide.hpp"
 #include "mpskcore/alphabet/polygon_lanes.hpp"
 #include "mpskcore/alphabet/psk_lanes.hpp"
+#include "mpskcore/ellipsoid/ellipsoid.hpp"
 #include "mpskcore/search/search.hpp"
 #include "mpskcore/solve/methods.hpp"
 #include "mpskcore/sweep/sweep.hpp"
@@ -24,6 +25,11 @@ class LaneMethods final : public Methods {
     }
     polygon_search_.attach(problem, PolygonLanes(*alphabet.polygons()), threads);
     return polygon_search_;
+  }
+
+  Brancher& ellipsoid(const Pinned& problem, const Alphabet& alphabet, int threads) override {
+    ellipsoid_.attach(problem, alphabet, threads);
+    return ellipsoid_;
   }
 
   Brancher& tree(const Problem& problem, const Alphabet& alphabet, const Eigen::VectorXd& diagonal,
@@ -47,6 +53,7 @@ class LaneMethods final : public Methods {
  private:
   Search<PskLanes> psk_search_;
   Search<PolygonLanes> polygon_search_;
+  Ellipsoid ellipsoid_;
   std::optional<Tree> tree_;
   Sweep sweep_;
 };

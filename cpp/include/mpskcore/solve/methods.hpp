@@ -5,6 +5,7 @@
 
 #include "mpskcore/alphabet/alphabet.hpp"
 #include "mpskcore/branch/brancher.hpp"
+#include "mpskcore/prepare/strength.hpp"
 
 namespace mpskcore::detail {
 
@@ -18,6 +19,7 @@ class Methods {
 
   /// Each of these returns a method that stays valid until it is asked for again.
   virtual Brancher& search(const Problem& problem, const Alphabet& alphabet, int threads) = 0;
+  virtual Brancher& ellipsoid(const Pinned& problem, const Alphabet& alphabet, int threads) = 0;
   virtual Brancher& tree(const Problem& problem, const Alphabet& alphabet,
                          const Eigen::VectorXd& diagonal, int threads) = 0;
 

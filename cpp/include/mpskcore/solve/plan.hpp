@@ -5,8 +5,10 @@
 #pragma once
 
 #include <algorithm>
+#include <array>
 #include <optional>
 
+#include "mpskcore/prepare/strength.hpp"
 #include "mpskcore/solve/limits.hpp"
 #include "mpskcore/tuning/costs.hpp"
 #include "mpskcore/tuning/race.hpp"
@@ -16,7 +18,9 @@ namespace mpskcore::detail {
 struct Plan {
   Method lead = Method::search;
   std::optional<Method> rival;
-  double trial = infinity;  ///< the work after which the rival is tried too
+  double trial = infinity;                       ///< the work after which the rival is tried too
+  std::optional<Method> reserve = std::nullopt;  ///< the next rival
+  double reserve_trial = infinity;
 };
 
 /// The work of setting up the tree, which is more than the search's.
@@ -24,11 +28,6 @@ inline double tree_setup(const Problem& problem) {
   const auto N = double(problem.N);
   return CostModel::tree_setup_fixed + CostModel::tree_setup_per_entry * N * double(problem.D) +
          N * N * N / 3;
-}
-
-/// The square of real axis k, beside that of the first.
-inline double strength(const Problem& problem, Index k) {
-  return k < 2 * problem.D ? problem.axes[k] / problem.axes[0] : 0;
 }
 
 /// The search cuts each axis but the first, and a strong one more finely.
@@ -46,7 +45,8 @@ inline double expected_search(const Problem& problem, double M, bool is_psk) {
     const double cuts = 1 + fineness * std::pow(strength(problem, k), Model::search_strength_power);
     work *= problem.real ? cuts : cuts * cuts;
   }
-  return work;
+  return work * std::pow(Model::search_per_rank,
+                         std::max(0.0, double(problem.D) - Model::search_free_rank));
 }
 
 /// The tree grows exponentially, but slowly where the first axis stands out.
@@ -61,20 +61,57 @@ inline double expected_tree(const Problem& problem, double M) {
          Model::tree_scale * std::expm1(double(problem.N) * growth);
 }
 
+/// The work of starting a method.
+inline double setup_work(const Problem& problem, Method method) {
+  if (method == Method::tree) return tree_setup(problem);
+  return CostModel::ellipsoid_per_row * double(problem.N) *
+         (1 + double(problem.D) / CostModel::ellipsoid_row_rank);
+}
+
+/// The local ellipsoids pay little for an axis until it nears the strength of the first.
+inline double expected_ellipsoid(const Problem& problem) {
+  using Model = CostModel;
+  const Index parts = problem.real ? 1 : 2;
+  double exponent = 0;
+  for (Index k = parts; k < 2 * problem.D; k += parts)
+    exponent += double(parts) * std::pow(strength(problem, k), Model::ellipsoid_strength_power);
+  return Model::ellipsoid_passes * setup_work(problem, Method::ellipsoid) *
+         std::exp(std::min(Model::ellipsoid_growth * std::pow(exponent, Model::ellipsoid_sum_power),
+                           200.0));
+}
+
 inline Plan plan_for(const Problem& problem, std::int64_t symbols, bool is_psk) {
   using Tuning = RaceTuning;
   if (is_psk && problem.D == 1) return {Method::sweep, std::nullopt};
-  if (!tree_fits(problem, symbols)) return {Method::search, std::nullopt};
-  if (is_psk && problem.D == 2) return {Method::search, Method::tree};
-  const double search = expected_search(problem, double(symbols), is_psk);
-  const double tree = expected_tree(problem, double(symbols));
-  // A trial of the rival costs little beside this, but is wasted on one that has no chance.
-  const double soon = Tuning::earliest_trial + Tuning::trial_setups * tree_setup(problem);
-  const auto trial = [soon](double expected, double earliest) {
-    return std::clamp(soon, expected * earliest, expected * Tuning::latest_trial);
+  const bool has_tree = tree_fits(problem, symbols);
+  if (problem.D <= (is_psk ? 2 : 1))
+    return {Method::search, has_tree ? std::optional(Method::tree) : std::nullopt};
+  constexpr double beyond = 1e100;  // so that only a method that cannot run is infinite
+  struct Choice {
+    Method method;
+    double expected, earliest;
   };
-  if (search < tree) return {Method::search, Method::tree, trial(tree, Tuning::earliest_tree)};
-  return {Method::tree, Method::search, trial(search, Tuning::earliest_search)};
+  std::array<Choice, 3> choices = {{
+      {Method::search, std::min(expected_search(problem, double(symbols), is_psk), beyond),
+       Tuning::earliest_search},
+      {Method::ellipsoid, expected_ellipsoid(problem), Tuning::earliest_search},
+      {Method::tree,
+       has_tree ? std::min(expected_tree(problem, double(symbols)), beyond) : infinity,
+       Tuning::earliest_tree},
+  }};
+  for (const int i : {0, 1, 0}) {
+    if (choices[i + 1].expected < choices[i].expected) std::swap(choices[i], choices[i + 1]);
+  }
+  // A trial of a rival costs little beside this, but is wasted on one that has no chance.
+  const auto trial = [&problem](const Choice& rival) {
+    const double soon =
+        Tuning::earliest_trial + Tuning::trial_setups * setup_work(problem, rival.method);
+    return std::clamp(soon, rival.expected * rival.earliest, rival.expected * Tuning::latest_trial);
+  };
+  Plan plan{choices[0].method, choices[1].method, trial(choices[1])};
+  if (choices[2].expected < infinity)
+    plan.reserve = choices[2].method, plan.reserve_trial = trial(choices[2]);
+  return plan;
 }
 
 }  // namespace mpskcore::detail

@@ -5,7 +5,8 @@
 
 namespace mpskcore::detail {
 
-/// The work that the search and the tree are expected to need (solve/plan.hpp).
+/// The work that the search, the tree and the local ellipsoids are expected to need
+/// (solve/plan.hpp).
 ///
 /// These are least-squares fits to the logarithm of the time on random problems, and are good to a
 /// factor of 2 to 4. bench/fit_costs.py fits them again on the machine at hand.
@@ -21,11 +22,19 @@ struct CostModel {
   static constexpr double tree_growth = 0.096;
   static constexpr double tree_symbols_power = 0.26;
   static constexpr double tree_strength_power = 0.23;
+  static constexpr double ellipsoid_passes = 35;
+  static constexpr double ellipsoid_growth = 2.9;
+  static constexpr double ellipsoid_sum_power = 0.6;
+  static constexpr double ellipsoid_strength_power = 2;
 
   // Measured, and held fixed in the fit.
   static constexpr double search_box_rows = 16;      ///< a box's own cost, in rows
   static constexpr double search_most_symbols = 32;  ///< more symbols cost no more boxes
+  static constexpr double search_free_rank = 4;      ///< each complex axis past this, however weak,
+  static constexpr double search_per_rank = 1.8;     ///< costs this factor
   static constexpr double search_polygon_factor = 4;
+  static constexpr double ellipsoid_per_row = 100;
+  static constexpr double ellipsoid_row_rank = 32;  ///< at which a row costs twice that
   static constexpr double tree_setup_fixed = 5000;
   static constexpr double tree_setup_per_entry = 200;
   static constexpr double tree_setups = 3;  ///< a quick tree costs this many set-ups
