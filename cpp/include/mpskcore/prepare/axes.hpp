@@ -93,6 +93,17 @@ void turn_rows(RowsView<Scalar> W, const Matrix<Scalar>& U, const Control& contr
   });
 }
 
+/// basis = basis U. Eigen's product would add more to the compile time than it could ever save.
+template <class Scalar>
+void multiply_by(Matrix<Scalar>& basis, const Matrix<Scalar>& U) {
+  Matrix<Scalar> turned = Matrix<Scalar>::Zero(basis.rows(), U.cols());
+  for (Index j = 0; j < U.cols(); ++j) {
+    for (Index i = 0; i < U.rows(); ++i)
+      add_multiple(&turned(0, j), &basis(0, i), U(i, j), basis.rows());
+  }
+  basis.swap(turned);
+}
+
 /// The number of leading columns that matter. This looks at the columns themselves: G knows a weak
 /// one to only half the digits.
 template <class Scalar>

@@ -4,7 +4,7 @@
 #include <cstring>
 #include <vector>
 
-#include "mpskcore/prepare/axes.hpp"
+#include "mpskcore/prepare/leading_axes.hpp"
 #include "mpskcore/problem/checks.hpp"
 
 namespace mpskcore::detail {
@@ -60,11 +60,25 @@ class Preparation {
     Matrix<Scalar> gram, basis;
     std::vector<Scalar> row;
     Spectrum<Scalar> spectrum;
+    LeadingAxes<Scalar> leading;
     Index rank = 0;
+    bool has_basis = false, reflected = false;  ///< the rows went through these, in this order
 
     void turn_back(const Scalar* z, Scalar* c) const {
-      std::fill_n(c, basis.rows(), Scalar(0));
-      for (Index j = 0; j < rank; ++j) add_multiple(c, &basis(0, j), z[j], basis.rows());
+      Index size = rank;
+      std::vector<Scalar> unreflected;
+      if (reflected) {
+        unreflected.assign(z, z + rank);
+        unreflected.resize(size = gram.rows());
+        leading.turn_back(unreflected.data());
+        z = unreflected.data();
+      }
+      if (has_basis) {
+        std::fill_n(c, basis.rows(), Scalar(0));
+        for (Index j = 0; j < size; ++j) add_multiple(c, &basis(0, j), z[j], basis.rows());
+      } else {
+        std::copy_n(z, size, c);
+      }
     }
   };
 
@@ -102,24 +116,34 @@ class Preparation {
     const auto rows = [&] {
       return RowsView<Scalar>(reinterpret_cast<Scalar*>(p.rows.data()), p.N, columns);
     };
+    work.has_basis = false;
     if (columns > std::min<Index>(p.N, 32)) {
       work.basis = row_span(rows(), control);
-      turned_ = work.basis.size() > 0;
-      if (turned_) turn_rows(rows(), work.basis, control, work.row), columns = work.basis.cols();
+      work.has_basis = work.basis.size() > 0;
+      if (work.has_basis) {
+        turn_rows(rows(), work.basis, control, work.row), columns = work.basis.cols();
+      }
     }
+    work.reflected = columns > largest_eigenproblem;
+    if (work.reflected) work.leading.turn(rows(), p.norms.data(), control);
     weighted_gram(rows(), p.norms.data(), control, work.sum, work.gram);
     work.rank = columns;
-    if (work.spectrum.compute(work.gram, p.N, true)) {
+    if (work.reflected) {
+      work.spectrum.values = LeadingAxes<Scalar>::lengths(work.gram, control);
+      work.spectrum.allow_for_rounding(p.N);
+      work.rank = columns_that_matter(rows(), work.spectrum.values);
+    } else if (work.spectrum.compute(work.gram, p.N, true)) {
       const Matrix<Scalar>& U = work.spectrum.vectors;
       turn_rows(rows(), U, control, work.row);
-      if (turned_) {
-        turn_basis(work.basis, U);
+      if (work.has_basis) {
+        multiply_by(work.basis, U);
       } else {
         work.basis = U;
       }
-      turned_ = true;
+      work.has_basis = true;
       work.rank = columns_that_matter(rows(), work.spectrum.values);
     }
+    turned_ = work.has_basis || work.reflected;
     const Index parts = p.real ? 1 : 2, old_D = p.D;
     const double mass = p.mass;
     p.D = (work.rank * parts + 1) / 2;
@@ -130,17 +154,6 @@ class Preparation {
     }
     p.bound = std::min(mass, std::sqrt(mass * work.spectrum.values.maxCoeff()));
     if (work.rank * parts % 2 == 1) p.axes.back() = 0;
-  }
-
-  /// basis = basis U. Eigen's product would add more to the compile time than it could ever save.
-  template <class Scalar>
-  static void turn_basis(Matrix<Scalar>& basis, const Matrix<Scalar>& U) {
-    Matrix<Scalar> turned = Matrix<Scalar>::Zero(basis.rows(), U.cols());
-    for (Index j = 0; j < U.cols(); ++j) {
-      for (Index i = 0; i < U.rows(); ++i)
-        add_multiple(&turned(0, j), &basis(0, i), U(i, j), basis.rows());
-    }
-    basis.swap(turned);
   }
 
   /// Keeps the first `kept` of each row's `stride` real numbers, with a zero to make them even.

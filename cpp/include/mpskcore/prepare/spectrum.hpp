@@ -21,13 +21,19 @@ class Spectrum {
     const Index C = G.rows();
     const bool turned = C > 1 && C <= largest_eigenproblem && decompose(G, with_vectors);
     if (!turned) values = G.cwiseAbs().colwise().sum().transpose();  // Gershgorin
+    allow_for_rounding(terms);
+    return turned;
+  }
+
+  /// Raises `values`, which bound the computed G, to bound the exact sum of `terms` rows.
+  void allow_for_rounding(Index terms) {
+    const Index C = values.size();
     // Each entry of G is within sum_rounding() of the sum of its terms' lengths, and the matrix of
     // those sums has G's trace. The solver's backward error is some roundings for each row.
     const double largest = values.maxCoeff();
     const double summing = sum_rounding(terms) * std::min(values.sum(), aligned_axes * largest);
     const double solving = double(32 + 2 * std::min(C, largest_eigenproblem)) * epsilon * largest;
     values.array() = values.array().abs() + summing + solving;
-    return turned;
   }
 
   /// The plain eigenvalues, falling, of any Hermitian G. Returns whether they converged.

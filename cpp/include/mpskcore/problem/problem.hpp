@@ -20,6 +20,12 @@ struct Input {
   const Complex* offset = nullptr;  ///< D entries, or null
 
   Index terms() const { return N + (offset != nullptr ? 1 : 0); }
+
+  bool is_real() const {
+    const auto real = [](Complex x) { return x.imag() == 0; };
+    return std::all_of(V, V + N * D, real) &&
+           (offset == nullptr || std::all_of(offset, offset + D, real));
+  }
 };
 
 struct Problem {

@@ -1,4 +1,5 @@
-// One problem from start to end: prepare it, run a method, and decide the symbols.
+// One problem from start to end: reduce it to simpler ones if its structure allows, prepare it, run
+// a method, and decide the symbols.
 #pragma once
 
 #include <algorithm>
@@ -7,6 +8,7 @@
 
 #include "mpskcore/prepare/blocks.hpp"
 #include "mpskcore/prepare/prepare.hpp"
+#include "mpskcore/prepare/row_basis.hpp"
 #include "mpskcore/solve/race.hpp"
 
 namespace mpskcore::detail {
@@ -29,12 +31,57 @@ class alignas(64) Solver {
     if (sweeps && input.D == 1 && input.offset == nullptr && alphabet.symmetry() > 1) {
       return solve_column(input, *psk, indices);
     }
-    const bool split = control.method == Method::automatic && blocks_.find(input);
-    return split ? solve_blocks(input, alphabet, control, indices)
-                 : solve_whole(input, alphabet, control, indices);
+    if (control.method != Method::automatic) return solve_whole(input, alphabet, control, indices);
+    if (blocks_.find(input)) return solve_blocks(input, alphabet, control, indices);
+    const bool quaternary = alphabet.symmetry() == 4;
+    if (quaternary && input.is_real()) {
+      const Verdict verdict = solve_binary(input, control, indices);
+      for (Index n = 0; n < input.N; ++n) indices[n] *= 2;
+      return verdict;
+    }
+    if (basis_.find(input, alphabet.symmetry(), control)) {
+      const Control own = in_basis(control);
+      if (blocks_.find(basis_.input())) {
+        return with_leak(solve_blocks(basis_.input(), alphabet, own, indices));
+      }
+      if (quaternary && basis_.make_real()) {
+        const Verdict verdict = solve_binary(basis_.input(), own, indices);
+        basis_.restore_indices(indices);
+        return with_leak(verdict);
+      }
+    }
+    return solve_whole(input, alphabet, control, indices);
   }
 
  private:
+  /// The solver of the simpler problems that this one is reduced to, which may reduce them again.
+  Solver& inner() {
+    if (!inner_) inner_ = std::make_unique<Solver>();
+    return *inner_;
+  }
+
+  /// A 4-PSK sequence is (a + jb) / (1 + j) for two 2-PSK ones. If V is real, its ‖z‖² is the mean
+  /// of theirs, so the better of them is at least as good.
+  Verdict solve_binary(const Input& input, const Control& control, std::int64_t* indices) {
+    static const Psk binary(2);
+    return inner().solve(input, binary, control, indices);
+  }
+
+  /// The terms for basis_.input(). Half of any gap is kept for the leak.
+  Control in_basis(Control control) const {
+    control.unit /= basis_.scale();
+    control.slack = std::max(1 + tie_tolerance, (1 + control.slack) / 2);
+    return control;
+  }
+
+  /// From a verdict on basis_.input() to one on the input itself.
+  Verdict with_leak(Verdict verdict) const {
+    verdict.bound = verdict.bound / verdict.scale + basis_.leak();
+    verdict.mass = verdict.mass / verdict.scale + basis_.leak();
+    verdict.scale = basis_.scale();
+    return verdict;
+  }
+
   /// One column needs no preparation, which would take as long as the sweep.
   Verdict solve_column(const Input& input, const Psk& psk, std::int64_t* indices) {
     Verdict verdict;
@@ -67,7 +114,7 @@ class alignas(64) Solver {
     for (Index k = 0; k < blocks_.count(); ++k) {
       const double now = control.watch->elapsed();
       own.deadline = now + (control.deadline - now) / double(blocks_.count() - k);
-      const Verdict one = solve_whole(blocks_.part(input, k), alphabet, own, found.data());
+      const Verdict one = inner().solve(blocks_.part(input, k), alphabet, own, found.data());
       for (const Index n : blocks_.rows(k)) indices[n] = found[n];
       all.method = one.method;
       // A block's sums meet only its own columns, so masses add like bounds.
@@ -140,6 +187,8 @@ class alignas(64) Solver {
   }
 
   Blocks blocks_;
+  RowBasis basis_;
+  std::unique_ptr<Solver> inner_;
   Preparation preparation_;
   Level level_ = nullptr;
   std::unique_ptr<Methods> methods_;

@@ -1,0 +1,55 @@
+// How hard preparation looks for structure. None of this can make a proof wrong.
+#pragma once
+
+namespace mpskcore::detail {
+
+/// Structure that a rotation hides (prepare/row_basis.hpp).
+struct StructureTuning {
+  /// A V with no more entries is solved faster than it is examined.
+  static constexpr int fewest_entries = 32;
+  /// Rows are tested against this many others before a basis is built.
+  static constexpr int probes = 8;
+  /// In those tests, a smaller cosine may be a right angle.
+  static constexpr double right_angle = 1e-11;
+  /// The fraction of the optimum that may be left out with no gap, and with any.
+  static constexpr double least_leak = 1e-13;
+  static constexpr double most_leak = 1e-5;
+};
+
+/// The leading axes of a V with too many columns for an eigensolver (prepare/leading_axes.hpp).
+struct LeadingAxesTuning {
+  static constexpr int axes = 24;
+  static constexpr int iterations = 5;
+  /// The first level that is tried for the other axes, over that of the last leading one.
+  static constexpr double first_level = 1.15;
+  static constexpr double level_growth = 1.4;
+  static constexpr int levels = 5;
+};
+
+/// Polygons of unequal sizes (alphabet/polygons.hpp). Costs are in vertices of one vector lane.
+struct PolygonTuning {
+  /// A smaller polygon is scanned, and not bisected.
+  static constexpr int fewest_to_bisect = 32;
+  static constexpr double bisection_cost = 200;
+  static constexpr double scalar_vertex_cost = 10;
+};
+
+/// Factoring Q (objectives/quadratic/).
+struct FactorTuning {
+  /// The highest rank for which Q's diagonal is completed.
+  static constexpr int completion_rank = 64;
+  /// Q is near a low rank if elimination shrinks its entries to this fraction.
+  static constexpr double near_low_rank = 1e-4;
+  /// A factor of full rank costs N³, so it needs no more rows than this ...
+  static constexpr int most_rows = 4096;
+  /// ... and a first eigenvalue this many times the one after `strong_axes`.
+  static constexpr double least_contrast = 3;
+  static constexpr int strong_axes = 12;
+  static constexpr int lanczos_steps = 96;
+  /// The shift first clears the least eigenvalue by this fraction of the weak ones' spread.
+  static constexpr double first_clearance = 0.05;
+  static constexpr double clearance_growth = 8;
+  static constexpr int shifts = 4;
+};
+
+}  // namespace mpskcore::detail

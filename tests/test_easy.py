@@ -1,0 +1,136 @@
+"""Problems that are large but easy for their structure, and the bounds on what it leaves out."""
+
+import mpskcore
+import numpy as np
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+from matrices import KINDS, assert_proven, gaussian, optimum, optimum_over, psk, seeds
+from scipy.linalg import block_diag
+
+kinds = st.sampled_from(sorted(KINDS))
+# From rounding alone, through what may just be left out, to what must not be.
+leaks = st.sampled_from([0, 0, 1e-15, 1e-14, 1e-13, 1e-12, 1e-9, 1e-6])
+stops = st.sampled_from([{}, {}, {"gap": 1e-5}, {"gap": 0.1}, {"time_limit": 3e-5}])
+
+
+def rotated(rng, V, columns):
+    return V @ np.linalg.qr(gaussian(rng, columns, V.shape[1]))[0].T
+
+
+def assert_keeps_promises(result, best, option):
+    if not option:
+        assert_proven(result, best)
+    assert result.value * (1 - 1e-12) <= best <= result.upper_bound
+    if "gap" in option:
+        assert result.upper_bound <= result.value * (1 + option["gap"])
+
+
+def assert_starts_at_zero(result, V):
+    used = V.any(axis=1)
+    assert not result.indices[~used].any()
+    assert not result.indices[used][:1].any()
+
+
+@st.composite
+def hidden_parts(draw):
+    rng, M = np.random.default_rng(draw(seeds)), draw(st.sampled_from([2, 3, 4, 5]))
+    sizes = 1 + rng.multinomial(int(np.log(4000) / np.log(M)) - 3, [1 / 3] * 3)
+    parts = [KINDS[draw(kinds)](rng, N, rng.integers(1, 3), M) for N in sizes]
+    V = rng.permutation(rotated(rng, block_diag(*parts), 8))
+    V += draw(leaks) * gaussian(rng, *V.shape) * abs(V)
+    return V, M, gaussian(rng, 8) if draw(st.booleans()) else None
+
+
+@given(hidden_parts(), stops)
+def test_rotated_parts_equal_brute_force(problem, option):
+    V, M, b = problem
+    result = mpskcore.maximize(V, M, offset=b, **option)
+    assert_keeps_promises(result, optimum(V, M, b), option)
+    if b is None:
+        assert_starts_at_zero(result, V)
+
+
+@given(hidden_parts(), seeds)
+def test_rotated_parts_with_any_alphabets(problem, seed):
+    V, M, b = problem
+    sets = gaussian(np.random.default_rng(seed), len(V), M)
+    best = optimum_over(V, sets, 0 if b is None else b)
+    assert_proven(mpskcore.maximize_over(V, sets, offset=b), best)
+
+
+@pytest.mark.parametrize("scale", [1, 1e-200, 1e200])
+@pytest.mark.parametrize(("M", "count", "rank"), [(2, 20, 2), (3, 12, 2), (16, 40, 1)])
+def test_many_rotated_parts(M, count, rank, scale):
+    rng = np.random.default_rng(M)
+    parts = gaussian(rng, count, {2: 12, 3: 8, 16: 4}[M], rank)
+    V = rng.permutation(rotated(rng, block_diag(*parts), 50))
+    best = np.linalg.norm([optimum(part, M) for part in parts])
+    assert_proven(mpskcore.maximize(V * scale, M), best * scale)
+
+
+def test_a_gap_covers_parts_in_single_precision():
+    rng = np.random.default_rng(0)
+    parts = gaussian(rng, 20, 5, 1)
+    V = rotated(rng, block_diag(*parts), 20).astype(np.complex64)
+    result = mpskcore.maximize(V, 8, gap=1e-4)
+    assert result.value == pytest.approx(np.linalg.norm([optimum(p, 8) for p in parts]), rel=1e-4)
+    assert result.upper_bound <= result.value * (1 + 1e-4)
+
+
+@given(seeds, kinds, leaks, stops, st.booleans(), st.booleans())
+def test_a_hidden_real_matrix_equals_brute_force(seed, kind, leak, option, hidden, with_offset):
+    rng = np.random.default_rng(seed)
+    V = KINDS[kind](rng, 7, rng.integers(1, 6), 4).real
+    if hidden:
+        V = rotated(rng, V * rng.choice(psk(4), (7, 1)), 6)
+    V = V + leak * gaussian(rng, *V.shape) * abs(V)
+    V, b = (V[:-1], V[-1].conj()) if with_offset else (V, None)
+    result = mpskcore.maximize(V, 4, offset=b, **option)
+    assert_keeps_promises(result, optimum(V, 4, b), option)
+    if b is None:
+        assert_starts_at_zero(result, V)
+
+
+@pytest.mark.parametrize("hidden", [False, True])
+def test_a_real_matrix_at_4_psk_costs_what_2_psk_does(hidden):
+    rng = np.random.default_rng(0)
+    angles = 2 * np.pi * np.outer(np.arange(1001), [500, 499]) / 1001
+    ring = np.c_[np.cos(angles), np.sin(angles)]
+    V = rotated(rng, ring * rng.choice(psk(4), (1001, 1)), 6) if hidden else ring
+    result = mpskcore.maximize(V, 4)
+    assert result.optimal
+    assert result.value == pytest.approx(mpskcore.maximize(ring, 2).value, rel=1e-12)
+
+
+@pytest.mark.parametrize(("M", "N", "D"), [(4, 300, 257), (2, 300, 140), (8, 270, 600)])
+def test_a_strong_signal_at_many_antennas(M, N, D):
+    rng = np.random.default_rng(D)
+    sent = rng.choice(psk(M), N)
+    Y = sent[:, None] * gaussian(rng, D) + 0.03 * gaussian(rng, N, D)
+    assert_proven(mpskcore.maximize(Y, M), np.linalg.norm(Y.conj().T @ sent))
+
+
+@settings(max_examples=10)
+@given(seeds, kinds, st.sampled_from([2, 3]), st.sampled_from([1e-9, 1e-6]))
+def test_many_columns_equal_brute_force(seed, kind, M, size):
+    """Faint rows fill the rank. To first order, each adds its support at the strong optimum."""
+    rng = np.random.default_rng(seed)
+    strong = rotated(rng, KINDS[kind](rng, 7, 3, M) + gaussian(rng, 7, 3), 260)
+    faint = size / 260 * gaussian(rng, 263, 260)
+    z = strong.conj().T @ mpskcore.maximize(strong, M, method="exhaustive").s
+    added = (np.outer(faint @ z, psk(M)).real.max(axis=1) / np.linalg.norm(z)).sum()
+    result = mpskcore.maximize(np.r_[strong, faint], M, gap=1e-4, time_limit=2)
+    best = optimum(strong, M) + added
+    assert best * (1 - 1e-11) <= result.upper_bound <= result.value * (1 + 1e-4)
+    assert result.value <= best * (1 + 1e-11)
+
+
+@pytest.mark.parametrize("decay", [1, 0.99, 0.8])
+def test_the_first_bound_on_many_columns_is_near_the_largest_singular_value(decay):
+    rng = np.random.default_rng(0)
+    V = rotated(rng, gaussian(rng, 400, 270) * decay ** np.arange(270), 270)
+    norms = np.linalg.norm(V, axis=1)
+    ellipsoid = np.sqrt(norms.sum()) * np.linalg.norm(V / np.sqrt(norms)[:, None], 2)
+    bound = mpskcore.maximize(V, 4, gap=10, method="search").upper_bound
+    assert ellipsoid <= bound <= 1.2 * ellipsoid
