@@ -1,11 +1,14 @@
 """Problems that are large but easy for their structure, and the bounds on what it leaves out."""
 
+import itertools
+
 import mpskcore
 import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from matrices import KINDS, assert_proven, gaussian, optimum, optimum_over, psk, seeds
+from matrices import KINDS, all_sums, assert_proven, gaussian, optimum, optimum_over, psk, seeds
+from scipy import sparse
 from scipy.linalg import block_diag
 
 kinds = st.sampled_from(sorted(KINDS))
@@ -134,3 +137,149 @@ def test_the_first_bound_on_many_columns_is_near_the_largest_singular_value(deca
     ellipsoid = np.sqrt(norms.sum()) * np.linalg.norm(V / np.sqrt(norms)[:, None], 2)
     bound = mpskcore.maximize(V, 4, gap=10, method="search").upper_bound
     assert ellipsoid <= bound <= 1.2 * ellipsoid
+
+
+@given(seeds, kinds, st.sampled_from([2, 4]), st.sampled_from([17, 40]))
+def test_a_wide_real_matrix_equals_brute_force(seed, kind, M, D):
+    V = KINDS[kind](np.random.default_rng(seed), 7, D, M).real
+    assert_proven(mpskcore.maximize(V, M), optimum(V, M))
+
+
+def quadratic_optimum(Q, M):
+    s = all_sums(np.eye(len(Q)), [[1]] + [psk(M)] * (len(Q) - 1))
+    return ((s.conj() @ Q) * s).sum(axis=1).real.max()
+
+
+def assert_brackets(result, Q, best):
+    rounding = 1e-12 * len(Q) * np.linalg.norm(Q, 2)
+    assert result.value == pytest.approx(np.vdot(result.s, Q @ result.s).real, abs=rounding)
+    assert result.value - rounding <= best <= result.upper_bound
+    assert not result.optimal or result.value >= best - rounding
+
+
+@st.composite
+def separate_parts(draw):
+    """Draw Q, M and the optimum. The parts' values have either sign and any size."""
+    rng, M = np.random.default_rng(draw(seeds)), draw(st.sampled_from([2, 3, 4, 8]))
+    sizes = rng.integers(1, 2 + np.log(600) // np.log(M), draw(st.integers(2, 6)))
+    parts = [KINDS[draw(kinds)](rng, N, N, M) for N in sizes]
+    parts = [A + A.conj().T + draw(st.sampled_from([0, 0, -8, 3])) * np.eye(len(A)) for A in parts]
+    parts = [A * draw(st.sampled_from([1, 1, 1, 1e-6, 1e-170])) for A in parts]
+    order = rng.permutation(sizes.sum())
+    return block_diag(*parts)[order][:, order], M, sum(quadratic_optimum(A, M) for A in parts)
+
+
+@given(separate_parts(), stops, st.sampled_from([None, None, 1, 2]))
+def test_components_equal_brute_force(problem, option, rank):
+    Q, M, best = problem
+    reports = []
+    result = mpskcore.maximize_quadratic(Q, M, rank=rank, progress=reports.append, **option)
+    assert_brackets(result, Q, best)
+    assert result.indices[0] == 0
+    assert all(best <= report.upper_bound for report in reports)
+    if rank is None and "time_limit" not in option:
+        allowed = option.get("gap", 0) * abs(result.value) + 2e-12 * len(Q) * np.linalg.norm(Q, 2)
+        assert result.upper_bound - result.value <= allowed
+
+
+@settings(max_examples=50)
+@given(separate_parts())
+def test_the_path_of_components(problem):
+    Q, M, best = problem
+    path = list(mpskcore.rank_path(Q, M))
+    for step in path:
+        assert_brackets(step, Q, best)
+    for before, after in itertools.pairwise(path):
+        assert before.value <= after.value
+        assert before.upper_bound >= after.upper_bound
+    assert path[-1].value == pytest.approx(best, abs=1e-12 * len(Q) * np.linalg.norm(Q, 2))
+
+
+def test_thousands_of_components():
+    parts = [A + A.conj().T for A in gaussian(np.random.default_rng(0), 10, 5, 5)]
+    result = mpskcore.maximize_quadratic(sparse.block_diag(parts * 300), 3)
+    assert result.optimal
+    best = 300 * sum(quadratic_optimum(A, 3) for A in parts)
+    assert result.value == pytest.approx(best, rel=1e-12)
+
+
+def test_a_hard_component_leaves_time_for_the_others():
+    rng = np.random.default_rng(0)
+    V, A = gaussian(rng, 120, 2), 1e-6 * gaussian(rng, 100, 100)
+    Q = block_diag(V @ V.conj().T, A + A.conj().T)
+    result = mpskcore.maximize_quadratic(Q, 4, time_limit=1)
+    assert result.upper_bound == pytest.approx(mpskcore.maximize(V, 4).value ** 2, rel=1e-6)
+    assert not result.optimal
+
+
+@settings(max_examples=40)
+@given(seeds, kinds, leaks, st.sampled_from([0, 1]))
+def test_a_completed_diagonal_equals_brute_force(seed, kind, leak, spread):
+    rng = np.random.default_rng(seed)
+    V, A = KINDS[kind](rng, 15, 2, 2), leak * gaussian(rng, 15, 15)
+    Q = V @ V.conj().T + A + A.conj().T
+    np.fill_diagonal(Q, spread * rng.normal(size=15))
+    result = mpskcore.maximize_quadratic(Q, 2)
+    assert_brackets(result, Q, quadratic_optimum(Q, 2))
+    assert result.upper_bound - result.value <= 2e-12 * len(Q) * np.linalg.norm(Q, 2)
+
+
+@pytest.mark.parametrize("N", [100, 400])
+@pytest.mark.parametrize(("M", "rank"), [(2, 3), (4, 3), (7, 2), (4, 20)])
+def test_a_low_rank_with_any_diagonal(N, M, rank):
+    rng = np.random.default_rng(N)
+    V = gaussian(rng, N, rank) * np.where(np.arange(rank) < min(3, 20 // rank), 1, 1e-5)
+    Q = V @ V.conj().T
+    diagonal = rng.normal(size=N)
+    best = mpskcore.maximize(V, M).value ** 2 + (diagonal - Q.diagonal().real).sum()
+    np.fill_diagonal(Q, diagonal)
+    result = mpskcore.maximize_quadratic(Q, M)
+    assert result.optimal
+    assert result.value == pytest.approx(best, rel=1e-11)
+
+
+@pytest.mark.parametrize("hollow", [False, True])
+@pytest.mark.parametrize("noise", ["single", 1e-11, 1e-3])
+def test_a_nearly_low_rank_is_proven(noise, hollow):
+    """Every symbol is far from a boundary, so weak noise cannot move the optimum."""
+    rng = np.random.default_rng(0)
+    sent = rng.choice(psk(4), 300)
+    V = np.c_[sent * rng.uniform(1, 2, 300), 0.1 * gaussian(rng, 300)]
+    Q, A = V @ V.conj().T * (1 - hollow * np.eye(300)), gaussian(rng, 300, 300)
+    Q = Q.astype(np.complex64) if noise == "single" else Q + noise * (A + A.conj().T)
+    result = mpskcore.maximize_quadratic(Q, 4)
+    assert result.optimal
+    assert_brackets(result, Q.astype(complex), np.vdot(sent, Q.astype(complex) @ sent).real)
+
+
+def large_alphabet(rng, shape, K):
+    angles = np.sort(rng.uniform(0, 2 * np.pi, K))
+    circle = np.exp(1j * angles)
+    return {
+        "psk": psk(K),
+        "ellipse": circle + 0.6 * circle.conj() + 0.3,
+        "arc": np.exp(0.1j * angles),
+        "lossy": circle * (0.6 + 0.4 * ((np.sin(angles) + 1) / 2) ** 1.6),
+        "doubled": np.r_[circle, circle * np.exp(1e-15j)],
+    }[shape]
+
+
+@pytest.mark.parametrize("method", ["auto", "search"])
+@settings(max_examples=60)
+@given(seeds, kinds, st.sampled_from(["psk", "ellipse", "arc", "lossy", "doubled"]), st.data())
+def test_large_alphabets_equal_brute_force(method, seed, kind, shape, data):
+    rng = np.random.default_rng(seed)
+    sizes = data.draw(st.sampled_from([[600, 2, 2, 2, 3, 2], [200, 300], [100] + [2] * 9]))
+    sets = [large_alphabet(rng, shape, K) if K > 3 else gaussian(rng, K) for K in sizes]
+    V = KINDS[kind](rng, len(sets), rng.integers(1, 3), 4)
+    assert_proven(mpskcore.maximize_over(V, sets, method=method), optimum_over(V, sets))
+
+
+def test_one_large_alphabet_does_not_pad_the_others():
+    """Padded, these rows would take 6 GB. Given the large one's symbol, the others are 2-PSK."""
+    rng = np.random.default_rng(0)
+    v, points = gaussian(rng, 50_000), psk(16_384)
+    result = mpskcore.maximize_over(v, [*[[1, -1]] * 49_999, points])
+    best = mpskcore.maximize(v[:-1], 2).value + abs(v[-1])
+    assert result.optimal
+    assert result.value == pytest.approx(best, rel=2e-12)

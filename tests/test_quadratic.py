@@ -16,6 +16,12 @@ def brute_force(Q, M):
     return np.einsum("ki,ij,kj->k", s.conj(), Q, s).real.max()
 
 
+def chained(blocks):
+    """Blocks of 4 rows, each tied to the next by a 1. A block can turn, so each tie adds 2."""
+    ties = sparse.diags(np.resize([1.0, 0, 0, 0], 4 * len(blocks) - 4), 4)
+    return sparse.block_diag(blocks) + ties + ties.T
+
+
 @st.composite
 def problems(draw):
     rng = np.random.default_rng(draw(seeds))
@@ -138,7 +144,7 @@ def test_a_gap_lifts_the_refusal_of_a_nearly_low_rank():
 
 def test_a_time_limit_lifts_the_refusal_of_a_high_rank():
     blocks = [A + A.conj().T for A in gaussian(np.random.default_rng(0), 100, 4, 4)]
-    Q, best = sparse.block_diag(blocks), sum(brute_force(block, 3) for block in blocks)
+    Q, best = chained(blocks), sum(brute_force(block, 3) for block in blocks) + 2 * 99
     assert_honest(mpskcore.maximize_quadratic(Q, 3, time_limit=0.2), Q.toarray(), best)
 
 
@@ -161,11 +167,11 @@ def test_refuses_a_high_rank(N):
 @pytest.mark.parametrize("copies", [1, 100])
 @pytest.mark.parametrize("rank", [1, 2, 3])
 def test_bound_of_a_large_matrix(copies, rank):
-    """Blocks on the diagonal add up. Equal blocks repeat eigenvalues, which iterations can miss."""
+    """Equal blocks give clusters of eigenvalues, of which an iteration can miss some."""
     rng = np.random.default_rng(rank)
     blocks = [A + A.conj().T for A in gaussian(rng, 100 // copies, 4, 4)]
-    Q = sparse.block_diag(blocks * copies)
-    best = copies * sum(brute_force(block, 3) for block in blocks)
+    Q = chained(blocks * copies)
+    best = copies * sum(brute_force(block, 3) for block in blocks) + 2 * 99
     assert_honest(mpskcore.maximize_quadratic(Q, 3, rank=rank), Q.toarray(), best)
 
 

@@ -33,6 +33,7 @@ def maximize_quadratic(
         Q: `(..., N, N)` Hermitian, or one SciPy sparse matrix. It may be indefinite.
         rank: None solves Q exactly, or raises ProblemTooLarge. A number solves the approximation
             of that rank and polishes on Q. `upper_bound` and `optimal` always refer to Q itself.
+            Each connected component of Q gets an approximation of its own.
         method: for the approximation. "enumerate" scores each of the paper's candidates on Q.
 
     The other arguments are those of `maximize`.

@@ -27,7 +27,7 @@ class Preparation {
     });
     p.bound = p.mass;
     p.axes.assign(2 * p.D, square(p.mass));
-    turned_ = false;
+    turned_ = only_real_parts_ = false, input_columns_ = input.D;
     return p;
   }
 
@@ -36,7 +36,8 @@ class Preparation {
   void orient(const Control& control) {
     if (problem_.N == 0) return;
     if (problem_.real) {
-      orient(real_, 2 * problem_.D, control);
+      only_real_parts_ = problem_.D > 16 && drop_imaginary_parts();
+      orient(real_, only_real_parts_ ? problem_.D : 2 * problem_.D, control);
     } else if (problem_.D > 1) {
       orient(complex_, problem_.D, control);
     }
@@ -48,6 +49,7 @@ class Preparation {
       std::copy_n(z, problem_.D, c);
     } else if (problem_.real) {
       real_.turn_back(as_reals(z), as_reals(c));
+      for (Index d = input_columns_ - 1; d >= 0 && only_real_parts_; --d) c[d] = as_reals(c)[d];
     } else {
       complex_.turn_back(z, c);
     }
@@ -143,7 +145,7 @@ class Preparation {
       work.has_basis = true;
       work.rank = columns_that_matter(rows(), work.spectrum.values);
     }
-    turned_ = work.has_basis || work.reflected;
+    turned_ = work.has_basis || work.reflected || only_real_parts_;
     const Index parts = p.real ? 1 : 2, old_D = p.D;
     const double mass = p.mass;
     p.D = (work.rank * parts + 1) / 2;
@@ -154,6 +156,15 @@ class Preparation {
     }
     p.bound = std::min(mass, std::sqrt(mass * work.spectrum.values.maxCoeff()));
     if (work.rank * parts % 2 == 1) p.axes.back() = 0;
+  }
+
+  /// Packs the rows to their real parts if they have no others, which halves the columns.
+  bool drop_imaginary_parts() {
+    Complex* const w = problem_.rows.data();
+    const Index count = problem_.N * problem_.D;
+    if (!std::all_of(w, w + count, [](Complex x) { return x.imag() == 0; })) return false;
+    for (Index i = 0; i < count; ++i) as_reals(w)[i] = w[i].real();
+    return true;
   }
 
   /// Keeps the first `kept` of each row's `stride` real numbers, with a zero to make them even.
@@ -175,7 +186,8 @@ class Preparation {
   Problem problem_;
   Workspace<double> real_;
   Workspace<Complex> complex_;
-  bool turned_ = false;
+  Index input_columns_ = 0;
+  bool turned_ = false, only_real_parts_ = false;
 };
 
 }  // namespace mpskcore::detail

@@ -39,7 +39,7 @@ class alignas(64) Solver {
       for (Index n = 0; n < input.N; ++n) indices[n] *= 2;
       return verdict;
     }
-    if (basis_.find(input, alphabet.symmetry(), control)) {
+    if (alphabet.largest_size() > 1 && basis_.find(input, alphabet.symmetry(), control)) {
       const Control own = in_basis(control);
       if (blocks_.find(basis_.input())) {
         return with_leak(solve_blocks(basis_.input(), alphabet, own, indices));

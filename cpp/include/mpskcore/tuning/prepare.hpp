@@ -30,6 +30,8 @@ struct LeadingAxesTuning {
 struct PolygonTuning {
   /// A smaller polygon is scanned, and not bisected.
   static constexpr int fewest_to_bisect = 32;
+  /// What every row pays once some polygons are left out of the lanes.
+  static constexpr int lookup_cost = 4;
   static constexpr double bisection_cost = 200;
   static constexpr double scalar_vertex_cost = 10;
 };

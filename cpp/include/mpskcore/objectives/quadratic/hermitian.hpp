@@ -4,6 +4,7 @@
 // sparse input are both held as sparse, which keeps one path for all that follows.
 #pragma once
 
+#include <algorithm>
 #include <functional>
 #include <stdexcept>
 #include <string>
@@ -56,6 +57,40 @@ class Hermitian {
   template <class Use>
   void each_in_row(Index n, const Use& use) const {
     for (Index at = starts_[n]; at < starts_[n + 1]; ++at) use(Index(columns_[at]), values_[at]);
+  }
+
+  /// Writes all size() entries of row n, with 0 for the diagonal's.
+  void write_row(Index n, Complex* to) const {
+    std::fill_n(to, size(), Complex(0));
+    each_in_row(n, [to](Index j, Complex q) { to[j] = q; });
+  }
+
+  /// The connected components of Q's graph, smallest first, whose sᴴQs add up to this one's. There
+  /// is at least one, and the first takes constant().
+  std::vector<Hermitian> components() && {
+    std::vector<std::vector<Index>> groups;
+    std::vector<Index> place(size(), -1);
+    for (Index first = 0; first < size(); ++first) {
+      if (place[first] >= 0) continue;
+      std::vector<Index>& rows = groups.emplace_back();
+      const auto visit = [&](Index n, Complex) {
+        if (place[n] < 0) place[n] = 0, rows.push_back(n);
+      };
+      visit(first, 0);
+      for (Index next = 0; next < Index(rows.size());) each_in_row(rows[next++], visit);
+      std::sort(rows.begin(), rows.end());
+      for (Index n = 0; n < Index(rows.size()); ++n) place[rows[n]] = n;
+    }
+    std::vector<Hermitian> parts;
+    if (groups.size() < 2) {
+      parts.push_back(std::move(*this));
+      return parts;
+    }
+    std::stable_sort(groups.begin(), groups.end(),
+                     [](const auto& a, const auto& b) { return a.size() < b.size(); });
+    for (const std::vector<Index>& rows : groups) parts.push_back(Hermitian(*this, rows, place));
+    parts[0].constant_ = constant_;
+    return parts;
   }
 
   /// Entry n of Qx, less the diagonal's part.
@@ -130,6 +165,23 @@ class Hermitian {
   }
 
  private:
+  /// One component. Row n of the whole is row place[n] of its own.
+  Hermitian(const Hermitian& whole, const std::vector<Index>& rows, const std::vector<Index>& place)
+      : full_size_(whole.full_size_), starts_(1), scale_(whole.scale_) {
+    for (const Index n : rows) {
+      origin_.push_back(whole.origin(n)), diagonal_.push_back(whole.diagonal(n));
+      whole.each_in_row(n, [&](Index j, Complex q) {
+        columns_.push_back(std::int32_t(place[j])), values_.push_back(q);
+        length_ += std::abs(q.real()) + std::abs(q.imag());
+        real_ = real_ && q.imag() == 0;
+      });
+      starts_.push_back(entries());
+    }
+    // Only the total of these shares counts, so each is raised past its own rounding.
+    storage_error_ = 1.01 * whole.storage_error_ * (length_ / whole.length_) +
+                     std::numeric_limits<double>::denorm_min();
+  }
+
   static std::string entry(Index i, Index j) {
     return "Q(" + std::to_string(i) + ", " + std::to_string(j) + ")";
   }
