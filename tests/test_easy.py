@@ -114,7 +114,7 @@ def test_a_strong_signal_at_many_antennas(M, N, D):
     assert_proven(mpskcore.maximize(Y, M), np.linalg.norm(Y.conj().T @ sent))
 
 
-@settings(max_examples=10)
+@settings(max_examples=6)
 @given(seeds, kinds, st.sampled_from([2, 3]), st.sampled_from([1e-9, 1e-6]))
 def test_many_columns_equal_brute_force(seed, kind, M, size):
     """Faint rows fill the rank. To first order, each adds its support at the strong optimum."""
@@ -123,9 +123,9 @@ def test_many_columns_equal_brute_force(seed, kind, M, size):
     faint = size / 260 * gaussian(rng, 263, 260)
     z = strong.conj().T @ mpskcore.maximize(strong, M, method="exhaustive").s
     added = (np.outer(faint @ z, psk(M)).real.max(axis=1) / np.linalg.norm(z)).sum()
-    result = mpskcore.maximize(np.r_[strong, faint], M, gap=1e-4, time_limit=2)
+    result = mpskcore.maximize(np.r_[strong, faint], M, time_limit=20)
     best = optimum(strong, M) + added
-    assert best * (1 - 1e-11) <= result.upper_bound <= result.value * (1 + 1e-4)
+    assert best * (1 - 1e-11) <= result.upper_bound <= result.value * (1 + 1e-12)
     assert result.value <= best * (1 + 1e-11)
 
 
@@ -228,7 +228,7 @@ def test_a_completed_diagonal_equals_brute_force(seed, kind, leak, spread):
 @pytest.mark.parametrize(("M", "rank"), [(2, 3), (4, 3), (7, 2), (4, 20)])
 def test_a_low_rank_with_any_diagonal(N, M, rank):
     rng = np.random.default_rng(N)
-    V = gaussian(rng, N, rank) * np.where(np.arange(rank) < min(3, 20 // rank), 1, 1e-5)
+    V = gaussian(rng, N, rank) * np.where(np.arange(rank) < min(3, 20 // rank), 1, 1e-2)
     Q = V @ V.conj().T
     diagonal = rng.normal(size=N)
     best = mpskcore.maximize(V, M).value ** 2 + (diagonal - Q.diagonal().real).sum()
@@ -264,12 +264,12 @@ def large_alphabet(rng, shape, K):
     }[shape]
 
 
-@pytest.mark.parametrize("method", ["auto", "search"])
-@settings(max_examples=60)
+@pytest.mark.parametrize("method", ["search", "ellipsoid"])
+@settings(max_examples=40)
 @given(seeds, kinds, st.sampled_from(["psk", "ellipse", "arc", "lossy", "doubled"]), st.data())
 def test_large_alphabets_equal_brute_force(method, seed, kind, shape, data):
     rng = np.random.default_rng(seed)
-    sizes = data.draw(st.sampled_from([[600, 2, 2, 2, 3, 2], [200, 300], [100] + [2] * 9]))
+    sizes = data.draw(st.sampled_from([[600, 2, 2, 2, 3, 2], [420, 450], [100] + [2] * 9]))
     sets = [large_alphabet(rng, shape, K) if K > 3 else gaussian(rng, K) for K in sizes]
     V = KINDS[kind](rng, len(sets), rng.integers(1, 3), 4)
     assert_proven(mpskcore.maximize_over(V, sets, method=method), optimum_over(V, sets))

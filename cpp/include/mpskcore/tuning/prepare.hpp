@@ -32,7 +32,7 @@ struct PolygonTuning {
   static constexpr int fewest_to_bisect = 32;
   /// What every row pays once some polygons are left out of the lanes.
   static constexpr int lookup_cost = 4;
-  static constexpr double bisection_cost = 200;
+  static constexpr double bisection_cost = 400;
   static constexpr double scalar_vertex_cost = 10;
 };
 
@@ -47,6 +47,7 @@ struct FactorTuning {
   /// ... and a first eigenvalue this many times the one after `strong_axes`.
   static constexpr double least_contrast = 3;
   static constexpr int strong_axes = 12;
+  static constexpr int power_steps = 4;
   static constexpr int lanczos_steps = 96;
   /// The shift first clears the least eigenvalue by this fraction of the weak ones' spread.
   static constexpr double first_clearance = 0.05;

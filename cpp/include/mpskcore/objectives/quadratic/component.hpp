@@ -44,7 +44,7 @@ class Component {
 
   Bracket bracket() const {
     return {value_, bound_, constant_, Q_.term_error(psk_) + sum_error_,
-            std::max(lifted_, double(Q_.size()) * pairs_.norm)};
+            std::max(lifted_, double(Q_.size()) * std::max(norm_, pairs_.norm))};
   }
 
   /// The gap is then relative to this component's value plus `constant`.
@@ -74,8 +74,11 @@ class Component {
     if (Q_.size() > largest_eigenproblem) return solve_large(options, control);
     find_pairs(Q_.size(), 0, control);
     if (apparent_rank(pairs_) > highest_found && options.method != Method::enumerate) {
-      Factoriser factoriser(Q_, pairs_.norm, control);
-      if (factoriser.completed() && solve_factored(factoriser, options, control)) return;
+      Factoriser factoriser(Q_, control);
+      if (factoriser.completed() && (solve_factor(factoriser.low_rank(), options, control) ||
+                                     solve_factor(factoriser.full_rank(), options, control))) {
+        return;
+      }
     }
     improve(Q_.size(), 0, options, control);
   }
@@ -99,33 +102,46 @@ class Component {
 
   /// Solves a Q of which only the leading eigenpairs can be afforded.
   void solve_large(const Settings& options, const Control& control) {
-    if (!too_sparse_for_low_rank(Q_)) {
-      find_pairs(highest_found, 0, control);
-      if (is_optimal()) return;
-      // What is left out can widen the gap by 2N times its norm. Half the gap is spent on that.
-      const double spare = options.gap * std::abs(value_ + constant_) / (4 * double(Q_.size()));
-      const double rounding = rank_tolerance * pairs_.norm;
-      if (const auto d = approximator_.least_rank(pairs_, std::max(rounding, spare), control)) {
-        Settings tighter = options;
-        tighter.gap /= 2;
-        return improve(*d, 0, tighter, control);
-      }
-      // Time may run out before a factor is found, and rank one gives a bound sooner.
-      if (control.deadline < infinity) improve(1, 0, options, control);
-      if (within(options.gap)) return;
-      Factoriser factoriser(Q_, pairs_.norm, control);
-      if (options.method != Method::enumerate && solve_factored(factoriser, options, control))
-        return;
-    }
+    if (!too_sparse_for_low_rank(Q_) && solve_dense(options, control)) return;
     if (control.refuses && !control.expired() && !within(options.gap)) refuse_rank();
     for (Index d = 1; d <= highest_found && !within(options.gap) && !control.expired(); ++d) {
       improve(d, highest_found, options, control);
     }
   }
 
+  /// Tries the ways to write a large Q as a norm, the cheapest first. Returns whether one served.
+  bool solve_dense(const Settings& options, const Control& control) {
+    if (options.method == Method::enumerate) return solve_by_pairs(options, control);
+    Factoriser factoriser(Q_, control);
+    norm_ = std::max(norm_, factoriser.norm());
+    if (solve_factor(factoriser.low_rank(), options, control)) return true;
+    // With no gap to spend, eigenpairs cannot leave out the noise around a low rank.
+    const bool noisy =
+        factoriser.completed() && options.gap == 0 && Q_.size() <= FactorTuning::most_rows;
+    if (!noisy && solve_by_pairs(options, control)) return true;
+    // Time may run out before the factor is found, and rank one gives a bound sooner.
+    if (control.deadline < infinity) improve(1, 0, options, control);
+    return within(options.gap) || solve_factor(factoriser.full_rank(), options, control);
+  }
+
+  /// Returns false unless Q is a multiple of the identity plus a low rank, as near as the gap asks.
+  bool solve_by_pairs(const Settings& options, const Control& control) {
+    find_pairs(highest_found, 0, control);
+    if (is_optimal()) return true;
+    // What is left out can widen the gap by 2N times its norm. Half the gap is spent on that.
+    const double spare = options.gap * std::abs(value_ + constant_) / (4 * double(Q_.size()));
+    const double rounding = rank_tolerance * pairs_.norm;
+    const auto d = approximator_.least_rank(pairs_, std::max(rounding, spare), control);
+    if (!d) return false;
+    Settings tighter = options;
+    tighter.gap /= 2;
+    improve(*d, 0, tighter, control);
+    return true;
+  }
+
   /// Returns false if there is no factor.
-  bool solve_factored(Factoriser& factoriser, const Settings& options, const Control& control) {
-    const std::optional<Approximation> whole = factoriser.factor();
+  bool solve_factor(const std::optional<Approximation>& whole, const Settings& options,
+                    const Control& control) {
     if (!whole) return false;
     try {
       solve_approximation(*whole, options, control);
@@ -233,6 +249,7 @@ class Component {
   Eigenpairs pairs_;
   std::vector<Complex> s_;  ///< the best sequence, over the coupled rows
   double constant_;
+  double norm_ = 0;  ///< about ‖Q‖, and no more, where no eigenpairs were needed
   double value_ = 0, bound_ = 0;
   double sum_error_ = 0;  ///< the largest Sum::error() behind the value and the bound
   double lifted_ = 0;     ///< ‖Wᴴs‖² of the last approximation

@@ -22,22 +22,31 @@ namespace mpskcore::detail {
 
 class Factoriser {
  public:
-  /// `norm` is about ‖Q‖, and no more.
-  Factoriser(const Hermitian& Q, double norm, const Control& control)
-      : Q_(Q), N_(Q.size()), norm_(norm), control_(control), diagonal_(N_), row_(N_) {
+  Factoriser(const Hermitian& Q, const Control& control)
+      : Q_(Q), N_(Q.size()), control_(control), diagonal_(N_), row_(N_) {
     for (Index n = 0; n < N_; ++n) diagonal_[n] = Q.diagonal(n);
+    estimate_norm();
+    // Completion copies a third of Q as if it were dense.
+    if (N_ > Tuning::most_rows && 4 * Q.entries() < N_ * N_) return;
     const auto completed = completed_diagonal(Q, control);
     // A constant above N ‖Q‖ would cancel against ‖Wᴴs‖², and take digits from the proof.
-    completed_ = completed && completed->sum() - diagonal_.sum() <= double(N_) * norm / 2;
+    completed_ = completed && completed->sum() - diagonal_.sum() <= double(N_) * norm_ / 2;
     if (completed_) diagonal_ = *completed;
   }
+
+  /// About ‖Q‖, and no more.
+  double norm() const { return norm_; }
 
   /// Whether some diagonal brings Q near a low rank.
   bool completed() const { return completed_; }
 
-  /// Nothing if Q has too many strong axes to be worth factoring, or if time runs out.
-  std::optional<Approximation> factor() {
-    if (auto low = cholesky(0, std::min<Index>(N_, 2 * Tuning::completion_rank))) return low;
+  /// Nothing unless Q has a low rank to rounding, with its own diagonal or the completed one.
+  std::optional<Approximation> low_rank() {
+    return cholesky(0, std::min<Index>(N_, 2 * Tuning::completion_rank));
+  }
+
+  /// Nothing if Q has too many rows or strong axes to be worth factoring, or if time runs out.
+  std::optional<Approximation> full_rank() {
     if (N_ > Tuning::most_rows || control_.expired()) return std::nullopt;
     const Eigen::VectorXd values = ritz_values();
     const Index last = values.size() - 1;
@@ -55,12 +64,31 @@ class Factoriser {
  private:
   using Tuning = FactorTuning;
 
+  void multiply(const Complex* x, Complex* y) const {
+    for (Index n = 0; n < N_; ++n) y[n] = diagonal_[n] * x[n] + Q_.field(n, x);
+  }
+
+  /// By the power method.
+  void estimate_norm() {
+    std::vector<Complex> x(N_);
+    Random random(6);
+    for (Complex& entry : x) entry = random.centred<Complex>();
+    for (int step = 0; step < Tuning::power_steps && !control_.expired(); ++step) {
+      normalise(x.data(), N_);
+      multiply(x.data(), row_.data());
+      x.swap(row_);
+      norm_ = std::sqrt(squared_norm(x.data(), N_));
+      if (norm_ < 1e-150) break;
+    }
+  }
+
   /// Factors Q with diagonal_ + shift, largest pivot first, if `most` columns leave only rounding.
   std::optional<Approximation> cholesky(double shift, Index most) {
     RowMajor<Complex> W = RowMajor<Complex>::Zero(N_, most);
     Eigen::VectorXd left = diagonal_.array() + shift;
-    // N entries this small in each row come to well under the tolerance.
-    const double negligible_pivot = rank_tolerance / 8 * norm_ / double(N_);
+    // A smaller pivot leaves well under the tolerance, or is itself only rounding.
+    const double negligible_pivot =
+        std::max(rank_tolerance / 8 * norm_ / double(N_), 64 * epsilon * left.maxCoeff());
     std::vector<Index> open(N_);
     std::iota(open.begin(), open.end(), 0);
     Index rank = 0;
@@ -119,7 +147,7 @@ class Factoriser {
       if (size > 0 && control_.expired()) break;
       Complex *const x = &basis(0, size), *const y = &basis(0, size + 1);
       normalise(x, N_);
-      for (Index n = 0; n < N_; ++n) y[n] = diagonal_[n] * x[n] + Q_.field(n, x);
+      multiply(x, y);
       small(size, size) = inner(x, y, N_).real();
       if (size > 0) small(size, size - 1) = small(size - 1, size) = length;
       for (int pass = 0; pass < 2; ++pass) {
@@ -136,7 +164,7 @@ class Factoriser {
 
   const Hermitian& Q_;
   Index N_;
-  double norm_;
+  double norm_ = 0;
   const Control& control_;
   Eigen::VectorXd diagonal_;
   bool completed_ = false;
