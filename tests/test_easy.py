@@ -150,10 +150,15 @@ def quadratic_optimum(Q, M):
     return ((s.conj() @ Q) * s).sum(axis=1).real.max()
 
 
+def brute_force_error(Q):
+    """A part whose terms cancel exactly in the engine need not in NumPy's sums."""
+    return 2 * np.finfo(float).eps * abs(Q).sum()
+
+
 def assert_brackets(result, Q, best):
     rounding = 1e-12 * len(Q) * np.linalg.norm(Q, 2)
     assert result.value == pytest.approx(np.vdot(result.s, Q @ result.s).real, abs=rounding)
-    assert result.value - rounding <= best <= result.upper_bound
+    assert result.value - rounding <= best <= result.upper_bound + brute_force_error(Q)
     assert not result.optimal or result.value >= best - rounding
 
 
@@ -176,7 +181,7 @@ def test_components_equal_brute_force(problem, option, rank):
     result = mpskcore.maximize_quadratic(Q, M, rank=rank, progress=reports.append, **option)
     assert_brackets(result, Q, best)
     assert result.indices[0] == 0
-    assert all(best <= report.upper_bound for report in reports)
+    assert all(best <= report.upper_bound + brute_force_error(Q) for report in reports)
     if rank is None and "time_limit" not in option:
         allowed = option.get("gap", 0) * abs(result.value) + 2e-12 * len(Q) * np.linalg.norm(Q, 2)
         assert result.upper_bound - result.value <= allowed

@@ -42,7 +42,7 @@ class Factoriser {
 
   /// Nothing unless Q has a low rank to rounding, with its own diagonal or the completed one.
   std::optional<Approximation> low_rank() {
-    return cholesky(0, std::min<Index>(N_, 2 * Tuning::completion_rank));
+    return cholesky(0, std::min<Index>(N_, 2 * Index(Tuning::completion_rank)));
   }
 
   /// Nothing if Q has too many rows or strong axes to be worth factoring, or if time runs out.
