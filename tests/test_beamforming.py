@@ -81,3 +81,14 @@ def test_variances_as_a_row_or_a_column(shape):
 @pytest.mark.parametrize("M", [4, [[4.0]], np.array([[4.0]])])
 def test_a_surface_takes_m_as_matlab_saves_it(M):
     assert configure_surface([1, -1, 1j], M).value == pytest.approx(3)
+
+
+@pytest.mark.parametrize("gap", [0.01, 0.06, 0.3])
+def test_gap_and_progress_refer_to_the_gain(gap, capsys):
+    H, reports = gaussian(np.random.default_rng(0), 4, 64), []
+    best = beamform(H, 4, gap=gap, progress=reports.append)
+    assert best.gain <= beamform(H, 4).gain * (1 + 1e-12)
+    assert best.upper_bound <= best.gain * (1 + gap)
+    assert (reports[-1].value, reports[-1].upper_bound) == (best.gain, best.upper_bound)
+    beamform(H, 4, gap=gap, progress=True)
+    assert f"best {best.gain:.7g}" in capsys.readouterr().err

@@ -23,7 +23,8 @@ using Complex = std::complex<double>;
 using ComplexArray = py::array_t<Complex, py::array::c_style | py::array::forcecast>;
 using IndexArray = py::array_t<std::int64_t, py::array::c_style | py::array::forcecast>;
 
-/// threads, method, time_limit, gap and progress.
+/// threads, method, time_limit, gap and progress. A shard's progress function may return the best
+/// value that any shard has found.
 using Settings = std::tuple<int, std::string, std::optional<double>, double, py::object>;
 
 /// The SIMD level that the package chose on import, as a place in Build::levels.
@@ -87,14 +88,24 @@ class Call : public abi::Call {
     const py::gil_scoped_acquire gil;
     try {
       if (PyErr_CheckSignals() != 0) throw py::error_already_set();
-      if (at != nullptr && !progress_.is_none())
-        progress_(at->done, at->total, at->value, at->upper_bound, at->elapsed);
+      if (at == nullptr) return true;
+      warn_if_long(*at);
+      if (progress_.is_none()) return true;
+      const py::object known =
+          progress_(at->done, at->total, at->value, at->upper_bound, at->elapsed, at->remaining);
+      if (shards > 1 && py::isinstance<py::float_>(known)) known_value = known.cast<double>();
       return true;
     } catch (const py::error_already_set& raised) {
       error = raised.value();
       if (raised.trace()) PyException_SetTraceback(error.ptr(), raised.trace().ptr());
       return false;
     }
+  }
+
+  void warn_if_long(const abi::Report& at) {
+    if (has_time_limit != 0 || warned_ || at.done == at.total) return;
+    const py::object warn = py::module_::import("mpskcore._waiting").attr("warn_if_long");
+    warned_ = warn(at.elapsed, at.remaining).cast<bool>();
   }
 
   [[noreturn]] void raise(abi::Status status) const {
@@ -115,6 +126,7 @@ class Call : public abi::Call {
   }
 
   py::object progress_;
+  bool warned_ = false;
 };
 
 /// Room for the answers to one problem of shape {N}, or to a batch of shape {count, N}.

@@ -21,11 +21,11 @@ Reply reply_for(const ComplexArray& V) {
 }
 
 py::tuple maximize(const ComplexArray& V, std::int64_t M, const std::optional<ComplexArray>& offset,
-                   const Settings& settings, int shard, int shards, int level) {
+                   const Settings& settings, int shard, int shards, int level, double seconds) {
   const abi::Problems problems = problems_of(V, offset);
   const Reply reply = reply_for(V);
   Call call(settings);
-  call.shard = shard, call.shards = shards;
+  call.shard = shard, call.shards = shards, call.shard_seconds = seconds;
   if (level >= 0) call.level = level;
   call.run([&] { return abi::mpskcore_maximize(&problems, M, &call, reply.answers()); });
   return reply.finish(call);
@@ -157,7 +157,8 @@ PYBIND11_MODULE(_engine, module) {
   module.attr("method_names") = names(describe().methods);
   module.attr("levels") = names(describe().levels);
   module.def("maximize", &maximize, py::arg(), py::arg(), py::arg(), py::arg(),
-             py::arg("shard") = 0, py::arg("shards") = 1, py::arg("level") = -1);
+             py::arg("shard") = 0, py::arg("shards") = 1, py::arg("level") = -1,
+             py::arg("seconds") = 1.0);
   module.def("maximize_over", &maximize_over);
   module.def("maximize_quadratic", &maximize_quadratic);
   py::class_<Quadratic>(module, "RankPath", py::module_local())

@@ -5,7 +5,7 @@ from types import ModuleType
 
 from . import reference
 from ._candidates import candidate_count, candidates, iter_candidates
-from ._errors import Interrupted, ProblemTooLarge
+from ._errors import Interrupted, LongSolveWarning, ProblemTooLarge
 from ._native import build_info
 from ._progress import Progress
 from ._quadratic import maximize_quadratic, rank_path
@@ -16,6 +16,7 @@ __version__: str = build_info()["version"]
 
 __all__ = [
     "Interrupted",
+    "LongSolveWarning",
     "ProblemTooLarge",
     "Progress",
     "Result",

@@ -1,10 +1,14 @@
-"""The package's own exceptions."""
+"""The package's own exceptions and warnings."""
 
 from typing import Any
 
 
 class ProblemTooLarge(ValueError):
     """The work asked for is past the stated limits. The message names the ways out."""
+
+
+class LongSolveWarning(UserWarning):
+    """A call with no `time_limit` expects to run for more than another minute. It carries on."""
 
 
 class Interrupted(KeyboardInterrupt):

@@ -4,6 +4,8 @@ import math
 from collections.abc import Callable
 from typing import Any, NamedTuple
 
+from ._waiting import in_words
+
 
 class Progress(NamedTuple):
     """How far a call has come. `value` and `upper_bound` are NaN for a batch."""
@@ -19,13 +21,22 @@ ProgressOption = bool | Callable[[Progress], object] | None
 
 
 class Reporter:
-    """Passes reports to the user's callable, or to a tqdm bar that closes with the `with` block."""
+    """Passes reports to the user's callable, or to a tqdm bar that closes with the `with` block.
 
-    def __init__(self, progress: ProgressOption, unit: str = "problem") -> None:
+    `convert` turns the engine's values and bounds into the caller's own terms.
+    """
+
+    def __init__(
+        self,
+        progress: ProgressOption,
+        unit: str = "problem",
+        convert: Callable[[float], float] = float,
+    ) -> None:
         if not callable(progress) and progress not in (True, False, None):
             raise TypeError(f"progress must be True, False or a callable, got {progress!r}")
         self._progress = progress
         self._unit = unit
+        self._convert = convert
         self._bar: Any = None
         self._first_gap = 0.0
 
@@ -44,14 +55,17 @@ class Reporter:
         value: float = math.nan,
         upper_bound: float = math.nan,
         elapsed: float = 0.0,
+        remaining: float = math.nan,
     ) -> None:
-        report = Progress(done, total, value, upper_bound, elapsed)
-        if callable(self._progress):
+        report = Progress(done, total, self._convert(value), self._convert(upper_bound), elapsed)
+        if isinstance(self._progress, Converted):
+            self._progress.reporter(*report, remaining)
+        elif callable(self._progress):
             self._progress(report)
         elif self._progress:
-            self._draw(report)
+            self._draw(report, remaining)
 
-    def _draw(self, report: Progress) -> None:
+    def _draw(self, report: Progress, remaining: float) -> None:
         from tqdm.auto import tqdm  # slow to import, and most calls show no bar
 
         if math.isnan(report.value):
@@ -63,8 +77,20 @@ class Reporter:
             layout = "gap closed {percentage:3.0f}%|{bar}| {elapsed}{postfix}"
             self._bar = tqdm(total=100, bar_format=layout)
         gap = report.upper_bound - report.value
+        notes = [f"about {in_words(remaining)} left"] if 0 < remaining < math.inf else []
         if math.isfinite(gap):
             self._first_gap = max(self._first_gap, gap)
             closed = report.done == report.total or self._first_gap == 0
             self._bar.n = 100 if closed else 100 * (1 - gap / self._first_gap)
-            self._bar.set_postfix_str(f"best {report.value:.7g}, bound {report.upper_bound:.7g}")
+            notes.append(f"best {report.value:.7g}, bound {report.upper_bound:.7g}")
+        self._bar.set_postfix_str(", ".join(notes))
+
+
+class Converted:
+    """A `progress` option that hands an inner solve's reports, time left and all, to `reporter`."""
+
+    def __init__(self, reporter: Reporter) -> None:
+        self.reporter = reporter
+
+    def __call__(self, report: Progress) -> None:
+        self.reporter(*report)

@@ -1,11 +1,11 @@
 """One call's time limit and progress, spread over the several solves that it takes."""
 
-import time
 from typing import Self
 
 from . import _call
 from ._call import SolverOptions
 from ._progress import Progress, Reporter
+from ._waiting import Wait
 
 
 def solver_options(options: SolverOptions) -> SolverOptions:
@@ -28,12 +28,15 @@ class Stages:
             threads, options.get("method", "auto"), options.get("time_limit"), options.get("gap", 0)
         )
         self._report = Reporter(options.get("progress", False), unit)
-        self._total, self._done, self._start = total, 0, time.monotonic()
+        self._total, self._done = total, 0
+        self._wait = Wait(total, quiet=self._time_limit is not None)
 
     def __enter__(self) -> Self:
+        self._wait.__enter__()
         return self
 
     def __exit__(self, kind: object, *error: object) -> None:
+        self._wait.__exit__()
         with self._report:
             if kind is None:
                 self._report(self._total, self._total, elapsed=self._elapsed())
@@ -42,6 +45,7 @@ class Stages:
         """Return the options for the next `count` units, with their share of the time left."""
         done, options = self._done, self._options.copy()
         self._done += count
+        self._wait.advance(done, count)
 
         def forward(inner: Progress) -> None:
             part = count * inner.done // max(inner.total, 1)
@@ -55,4 +59,4 @@ class Stages:
         return options
 
     def _elapsed(self) -> float:
-        return time.monotonic() - self._start
+        return self._wait.elapsed()

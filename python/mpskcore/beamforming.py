@@ -1,5 +1,6 @@
 """The best phase settings for a transmit array or a reflecting surface."""
 
+import math
 from dataclasses import dataclass
 from typing import Any, Unpack
 
@@ -10,6 +11,7 @@ from . import _call, _checks
 from ._call import SolverOptions
 from ._checks import ComplexArray, IndexArray
 from ._errors import Interrupted
+from ._progress import Converted, Reporter
 from ._result import Frozen, Result
 from ._solve import Alphabet, maximize, maximize_over
 from ._stages import solver_options
@@ -54,7 +56,8 @@ def beamform(
         H: the channel, `(..., n_rx, n_tx)`. A 1-D H is one receive antenna.
         noise_cov: R, as `(..., n_rx, n_rx)`, one variance for each antenna, or one for all.
             None is white noise of variance 1.
-        options: `method`, `time_limit`, `gap` and `progress`, as in `maximize`.
+        options: `method`, `time_limit`, `gap` and `progress`, as in `maximize`. The gap, and the
+            values that `progress` gets, refer to the gain.
 
     >>> best = beamform([[1, 1j, -1]], M=4)
     >>> best.indices, round(best.gain, 9)
@@ -73,8 +76,14 @@ def beamform(
         gain, bound = result.value * result.value, result.upper_bound * result.upper_bound
         return Beamformer(result.s, result.indices, combiner[..., 0], gain, bound, result.optimal)
 
+    # The gain is the square of the norm that is maximised.
+    gap = _checks.non_negative("gap", solver_options(options).get("gap", 0.0))
+    options["gap"] = math.sqrt(1 + gap) - 1
+    reporter = Reporter(options.get("progress", False), convert=lambda norm: norm * norm)
+    options["progress"] = Converted(reporter) if options.get("progress") else False
     try:
-        return finish(maximize(_adjoint(whitened), M, threads, **solver_options(options)))
+        with reporter:
+            return finish(maximize(_adjoint(whitened), M, threads, **options))
     except Interrupted as interrupted:
         raise Interrupted(finish(interrupted.result)) from None
 

@@ -24,7 +24,7 @@
 
 namespace mpskcore::abi {
 
-inline constexpr std::int32_t abi_version = 1;
+inline constexpr std::int32_t abi_version = 2;
 
 // Fixed arrays and 32-bit enums, so that every compiler lays these out alike.
 // NOLINTBEGIN(modernize-avoid-c-arrays, performance-enum-size)
@@ -36,7 +36,7 @@ enum class Status : std::int32_t { ok, stale, invalid, too_large, no_memory, int
 /// mpskcore::Progress.
 struct Report {
   std::int64_t done, total;
-  double value, upper_bound, elapsed;
+  double value, upper_bound, elapsed, remaining;
 };
 
 /// mpskcore::Options going in, and an error coming out.
@@ -49,6 +49,10 @@ struct Call {
   std::int32_t has_time_limit = 0;
   double time_limit = 0;
   double gap = 0;
+  /// For shards: the time limit of the whole call, however late this one starts.
+  double shard_seconds = 1;
+  /// For shards: a value that some sequence is known to reach. `progress` may raise it.
+  double known_value = 0;
   /// Runs on the calling thread, and returns 0 to end the call. It may be null. In a step that has
   /// no answer to show, it gets no report, and ending the call gives Status::interrupted.
   std::int32_t (*progress)(void* context, const Report* report) = nullptr;

@@ -70,8 +70,8 @@ class Call {
   static std::int32_t report(void* context, const abi::Report* at) {
     Call& self = *static_cast<Call*>(context);
     try {
-      return at == nullptr || self.options_.progress(
-                                  {at->done, at->total, at->value, at->upper_bound, at->elapsed})
+      return at == nullptr || self.options_.progress({at->done, at->total, at->value,
+                                                      at->upper_bound, at->elapsed, at->remaining})
                  ? 1
                  : 0;
     } catch (...) {

@@ -6,6 +6,7 @@
 #include <cmath>
 #include <cstdint>
 #include <functional>
+#include <limits>
 #include <optional>
 #include <stdexcept>
 #include <string>
@@ -54,6 +55,8 @@ struct Progress {
   double value = 0;        ///< the best value so far; NaN for a batch
   double upper_bound = 0;  ///< no sequence exceeds it; NaN for a batch
   double elapsed = 0;      ///< seconds since the call began
+  /// Roughly the seconds still to go; NaN while there is no estimate.
+  double remaining = std::numeric_limits<double>::quiet_NaN();
 };
 
 struct Options {

@@ -33,7 +33,7 @@ class alignas(64) Task {
   }
 
   /// Only sequences above this are still sought.
-  double threshold() const { return best.value * control_->slack; }
+  double threshold() const { return control_->threshold(best.value); }
   double budget() const { return budget_; }
 
   /// Whether a subtree `depth` levels below the task's own should be deferred. Deep ones are small

@@ -7,7 +7,9 @@
 
 #include <algorithm>
 #include <cstring>
+#include <functional>
 #include <iterator>
+#include <map>
 #include <vector>
 
 #include "mpskcore/branch/brancher.hpp"
@@ -18,6 +20,7 @@ class Frontier {
  public:
   void start(Brancher& brancher, double budget, const Control& control, Incumbent& best) {
     brancher_ = &brancher;
+    for_bound_ = false;
     open_.clear();
     rounds_ = 0;
     work_ = 0;
@@ -25,6 +28,39 @@ class Frontier {
     tasks_[0].begin(best, budget, control);
     brancher.start(tasks_[0]);
     merge(1, control, best);
+  }
+
+  /// Starts from those of another frontier's nodes whose bounds exceed `threshold`.
+  void start_from(const Frontier& other, double threshold) {
+    brancher_ = other.brancher_;
+    open_.clear();
+    rounds_ = 0;
+    work_ = 0;
+    std::copy_if(other.open_.begin(), other.open_.end(), std::back_inserter(open_),
+                 [threshold](const Node& node) { return node.bound > threshold; });
+  }
+
+  /// Starts again, breadth first, so that subtrees of like size are open: `fewest`, or up to `most`
+  /// while `budget` lasts. The highest bound is split first, and of equal ones the oldest.
+  void spread(Index fewest, Index most, double budget, const Control& control, Incumbent& best) {
+    start(*brancher_, 0, control, best);
+    std::multimap<double, Node, std::greater<>> queue;
+    for (;;) {
+      most = std::min(most, capacity() / 2);
+      const Index count = work_ < budget ? std::max(fewest, most) : fewest;
+      for (Node& node : open_) {
+        const double bound = node.bound;
+        queue.emplace(bound, std::move(node));
+      }
+      open_.clear();
+      queue.erase(queue.lower_bound(control.threshold(best.value)), queue.end());
+      if (queue.empty() || Index(queue.size()) >= count || control.expired()) break;
+      tasks_[0].begin(best, 0, control);
+      brancher_->explore(queue.begin()->second, tasks_[0], 0);
+      queue.erase(queue.begin());
+      merge(1, control, best);
+    }
+    for (auto& entry : queue) open_.push_back(std::move(entry.second));
   }
 
   /// One round, whose tasks share `budget`. None gets more than the method's own task budget.
@@ -50,9 +86,13 @@ class Frontier {
     merge(count, control, best);
   }
 
+  /// Makes every later round take the highest bounds.
+  void aim_at_bound() { for_bound_ = true; }
+
   bool finished() const { return open_.empty(); }
   bool full() const { return size() >= capacity(); }
   Index size() const { return Index(open_.size()); }
+  const std::vector<Node>& nodes() const { return open_; }
   double work() const { return work_; }
   Brancher& brancher() const { return *brancher_; }
 
@@ -78,7 +118,10 @@ class Frontier {
     for (Index i = 0; i < size(); ++i) {
       absorb(open_[i].bound);
       for (const double x : open_[i].state) absorb(x);
-      if (i % shard.count == shard.index) kept.push_back(std::move(open_[i]));
+      // Dealt back and forth, so that no shard gets the largest of every hand.
+      const Index place = i % shard.count, hand = i / shard.count;
+      if ((hand % 2 == 0 ? place : shard.count - 1 - place) == shard.index)
+        kept.push_back(std::move(open_[i]));
     }
     open_ = std::move(kept);
     return hash;
@@ -94,7 +137,7 @@ class Frontier {
   /// lowers the bound, by turns. A full list works on its newest nodes, and so stops growing.
   void bring_to_back(Index count) {
     if (full()) return;
-    const auto key = rounds_ % 2 == 0 ? &Node::promise : &Node::bound;
+    const auto key = rounds_ % 2 == 0 && !for_bound_ ? &Node::promise : &Node::bound;
     std::partial_sort(open_.rbegin(), open_.rbegin() + count, open_.rend(),
                       [key](const Node& a, const Node& b) { return a.*key > b.*key; });
   }
@@ -106,7 +149,7 @@ class Frontier {
       work_ += task.work;
       std::move(task.deferred.begin(), task.deferred.end(), std::back_inserter(open_));
     }
-    const double threshold = best.value * control.slack;
+    const double threshold = control.threshold(best.value);
     const auto beaten = [threshold](const Node& node) { return node.bound <= threshold; };
     open_.erase(std::remove_if(open_.begin(), open_.end(), beaten), open_.end());
   }
@@ -115,6 +158,7 @@ class Frontier {
   std::vector<Node> open_;
   std::vector<Task> tasks_;
   int rounds_ = 0;
+  bool for_bound_ = false;
   double work_ = 0;
 };
 

@@ -36,10 +36,10 @@ inline Settings settings_of(const abi::Call& call) {
   if (call.has_time_limit != 0) settings.time_limit = call.time_limit;
   settings.gap = call.gap;
   settings.level = level_numbered(call.level);
-  settings.shard = {call.shard, call.shards};
+  settings.shard = {call.shard, call.shards, call.shard_seconds, &call.known_value};
   if (call.progress != nullptr) {
     settings.progress = [&call](const Progress& p) {
-      const abi::Report report{p.done, p.total, p.value, p.upper_bound, p.elapsed};
+      const abi::Report report{p.done, p.total, p.value, p.upper_bound, p.elapsed, p.remaining};
       return call.progress(call.context, &report) != 0;
     };
   }

@@ -6,6 +6,7 @@
 #include "mpskcore/alphabet/alphabet.hpp"
 #include "mpskcore/problem/control.hpp"
 #include "mpskcore/problem/problem.hpp"
+#include "mpskcore/tuning/race.hpp"
 
 namespace mpskcore::detail {
 
@@ -55,5 +56,59 @@ inline void ascend_at_random(const Problem& problem, const Alphabet& alphabet,
   }
   ascend(problem, alphabet, c.data(), affordable_sweeps(problem, 2), control, best);
 }
+
+/// Iterated local search: ascends from a random step away from a good sequence, and starts afresh
+/// once many steps have failed. Good sequences lie near each other, so this finds better ones than
+/// independent ascents do.
+class alignas(64) LocalSearch {
+ public:
+  explicit LocalSearch(std::uint64_t seed) : random_(seed) {}
+
+  /// One ascent. Fresh starts come from the span of `directions`, and `known` is the best sequence
+  /// from any source.
+  void step(const Problem& problem, const Alphabet& alphabet, const Matrix<Complex>& directions,
+            const Incumbent& known, const Control& control) {
+    if (best_.z.empty()) best_.reset(problem.D);
+    if (known.value > best_.value) best_ = current_ = known, failures_ = 0;
+    const double before = current_.value;
+    if (failures_ >= Tuning::patience) {
+      current_.reset(problem.D);
+      ascend_at_random(problem, alphabet, directions, random_, control, current_);
+      failures_ = 0;
+    } else if (random_.below(Tuning::steps_per_return) == 0) {
+      ascend_near(problem, alphabet, control, best_);
+    } else {
+      ascend_near(problem, alphabet, control, current_);
+      failures_ = current_.value > before ? 0 : failures_ + 1;
+    }
+    best_.offer(current_.z.data(), current_.value);
+  }
+
+  const Incumbent& best() const { return best_; }
+
+ private:
+  using Tuning = LocalSearchTuning;
+
+  /// The step's length is log-uniform, and it goes furthest along the strong axes.
+  void ascend_near(const Problem& problem, const Alphabet& alphabet, const Control& control,
+                   Incumbent& from) {
+    std::vector<Complex> c(problem.D);
+    for (Index d = 0; d < problem.D; ++d) {
+      const auto x = random_.centred<Complex>();
+      c[d] = {x.real() * std::sqrt(std::abs(problem.axes[2 * d])),
+              x.imag() * std::sqrt(std::abs(problem.axes[2 * d + 1]))};
+    }
+    const double shortest = Tuning::shortest_step / std::sqrt(double(problem.N));
+    const double length = from.value * std::pow(shortest, std::abs(random_.centred<double>()));
+    const double norm = std::sqrt(squared_norm(c.data(), problem.D));
+    if (norm == 0) return;
+    for (Index d = 0; d < problem.D; ++d) c[d] = from.z[d] + c[d] * (length / norm);
+    ascend(problem, alphabet, c.data(), affordable_sweeps(problem, 1), control, from);
+  }
+
+  Random random_;
+  Incumbent best_, current_;
+  int failures_ = Tuning::patience;
+};
 
 }  // namespace mpskcore::detail

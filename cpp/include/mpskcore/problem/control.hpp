@@ -5,6 +5,7 @@
 #include <atomic>
 #include <chrono>
 #include <exception>
+#include <limits>
 #include <memory>
 #include <thread>
 
@@ -17,7 +18,8 @@ namespace mpskcore::detail {
 /// The clock and the progress callback of one call, shared by its threads.
 class Watch {
  public:
-  Watch(const Options& options, std::int64_t total) : callback_(options.progress) {
+  Watch(const Options& options, std::int64_t total)
+      : callback_(options.progress), deadline_(options.time_limit.value_or(infinity)) {
     progress_.total = total;
     progress_.value = total == 1 ? 0 : std::nan("");
     progress_.upper_bound = total == 1 ? infinity : std::nan("");
@@ -35,6 +37,13 @@ class Watch {
     progress_.upper_bound = upper_bound;
   }
 
+  /// Records that a problem which is running needs so many seconds more.
+  void expect(double seconds) { finish_ = elapsed() + seconds; }
+  /// Whether any problem has run long enough to say so.
+  bool has_forecast() const { return !std::isnan(finish_.load(std::memory_order_relaxed)); }
+  /// Records how many problems of a batch run at once.
+  void run_abreast(int problems) { abreast_ = problems; }
+
   /// Returns elapsed(). On the calling thread it also runs the callback when that is due.
   double poll() {
     const double now = elapsed();
@@ -46,6 +55,7 @@ class Watch {
     if (!callback_ || cancelled()) return;
     progress_.done = done_;
     progress_.elapsed = elapsed();
+    progress_.remaining = remaining(progress_.elapsed);
     try {
       if (!callback_(progress_)) cancel();
     } catch (...) {
@@ -59,7 +69,21 @@ class Watch {
   using Clock = std::chrono::steady_clock;
   static constexpr double report_interval = 0.05;
 
+  /// The problems of a batch are taken to be alike.
+  double remaining(double now) const {
+    const auto done = double(progress_.done), total = double(progress_.total);
+    if (done == total) return 0;
+    const double finish = finish_;
+    const double end =
+        done > 0 ? std::fmax(finish, now * total / done) : finish * std::ceil(total / abreast_);
+    if (std::isnan(end) && deadline_ == infinity) return end;
+    return std::max(0.0, std::fmin(end, deadline_) - now);
+  }
+
   const std::function<bool(const Progress&)>& callback_;
+  double deadline_;
+  int abreast_ = 1;
+  std::atomic<double> finish_{std::numeric_limits<double>::quiet_NaN()};
   Clock::time_point start_ = Clock::now();
   std::thread::id caller_ = std::this_thread::get_id();
   double next_report_ = report_interval;
@@ -72,6 +96,9 @@ class Watch {
 struct Shard {
   int index = 0;
   int count = 1;
+  double seconds = 1;  ///< the time limit to plan for, which is the same for all shards
+  /// The best value of any shard, in the caller's units, or null. Only the calling thread reads it.
+  const double* known_value = nullptr;
 };
 
 class Methods;
@@ -100,6 +127,9 @@ struct Control {
         level(options.level),
         shard(options.shard) {}
 
+  /// With a best sequence of this value, only sequences above the threshold are still sought.
+  double threshold(double value) const { return std::max(value * slack, floor); }
+
   bool expired() const { return watch->poll() >= deadline || watch->cancelled(); }
 
   void throw_if_expired() const {
@@ -114,13 +144,15 @@ struct Control {
   Watch* watch;
   Method method;
   int threads;
-  double deadline;  ///< on the watch's clock
-  bool refuses;     ///< whether a hopeless problem throws ProblemTooLarge
-  double slack;     ///< only sequences above slack times the best value are still sought
+  double deadline;   ///< on the watch's clock
+  bool refuses;      ///< whether a hopeless problem throws ProblemTooLarge
+  double slack;      ///< only sequences above slack times the best value are still sought
+  double floor = 0;  ///< and only those above this, in the Problem's units
   Level level;
   Shard shard;
-  double unit = 1;    ///< what a value of 1 in the Input is to the caller
-  bool whole = true;  ///< false for a block of the problem, whose bound must not be published
+  Index later_blocks = 0;  ///< how many blocks of the problem wait for this one
+  double unit = 1;         ///< what a value of 1 in the Input is to the caller
+  bool whole = true;       ///< false for a block of the problem, whose bound must not be published
 };
 
 }  // namespace mpskcore::detail

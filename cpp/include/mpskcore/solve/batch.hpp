@@ -5,6 +5,7 @@
 #include <atomic>
 #include <memory>
 #include <numeric>
+#include <utility>
 #include <vector>
 
 #include "mpskcore/problem/checks.hpp"
@@ -71,6 +72,7 @@ class BatchRun {
     const auto count = Index(pending.size());
     // Many problems get a thread each, and a few get all the threads in turn.
     const int across = count >= 4 * Index(control.threads) ? control.threads : 1;
+    control.watch->run_abreast(across);
     const Index chunk = std::clamp<Index>(count / (64 * Index(across)), 1, 16);
     const auto solve_chunk = [&](Index number, int worker) {
       if (control.watch->cancelled() && !may_guess(chunk)) return;
@@ -85,6 +87,7 @@ class BatchRun {
         }
         solve_one(pending[i], own, worker, again);
         done += summaries_[pending[i]].cut_short ? 0 : 1;
+        if (control.watch->has_forecast()) control.watch->count_done(std::exchange(done, 0));
       }
       control.watch->count_done(done);
     };

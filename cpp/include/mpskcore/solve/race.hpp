@@ -4,6 +4,7 @@
 
 #include <algorithm>
 
+#include "mpskcore/solve/anytime.hpp"
 #include "mpskcore/solve/entrants.hpp"
 #include "mpskcore/solve/review.hpp"
 #include "mpskcore/solve/shards.hpp"
@@ -11,31 +12,35 @@
 namespace mpskcore::detail {
 
 /// Returns once the verdict's bound meets the best sequence. Throws Expired if time runs out first.
-inline void race(const Job& job, const Plan& plan, EntrantSlots& slots) {
-  const Control& control = job.control;
+inline void race(const Job& given, const Plan& plan, EntrantSlots& slots) {
+  Control control = given.control;  // whose floor rises
+  const Job job{given.problem, given.alphabet, control, given.methods, given.best, given.verdict};
   Restarts restarts(job);
   Entrants entrants(job, plan, restarts, slots);
   if (entrants.settled()) return;
   Review review(job, entrants, restarts);
+  Forecast forecast(job, entrants);
+  Anytime anytime(job, entrants, restarts, forecast);
   while (!entrants.settled()) {
     job.publish();
     control.throw_if_expired();
-    Frontier& lead = entrants.lead().frontier;
+    control.floor = std::max(control.floor, shared_floor(job));
+    const bool undivided = awaits_division(job);
     if (entrants.rival_is_due()) {
       entrants.enter_rival();
       review.hasten();
     } else if (entrants.work() >= review.next()) {
       review.hold();
-    } else if (review.hopeless() && control.deadline < infinity) {
-      // No proof is in reach, so good sequences are worth more than a little off the bound.
-      for (int i = 0; i < RaceTuning::ascents_per_round && !control.expired(); ++i)
-        restarts.ascend();
-      if (!lead.full()) lead.advance(control, job.best);
+    } else if (undivided && ready_to_divide(job, entrants, review)) {
+      divide(job, entrants);
     } else {
+      forecast.update();
+      const bool timed = control.deadline < infinity && review.held() && !undivided;
+      if (timed && anytime.step()) continue;
       // The first review must come soon, however long the method's tasks are.
-      lead.advance(control, job.best, std::min(review.next(), entrants.lead_budget()));
+      forecast.advance(std::min(
+          {review.next(), entrants.lead_budget(), timed ? anytime.round_budget() : infinity}));
       entrants.choose_lead();
-      divide_when_ready(job, entrants);
     }
   }
 }

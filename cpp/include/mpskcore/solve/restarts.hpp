@@ -2,6 +2,7 @@
 #pragma once
 
 #include <algorithm>
+#include <vector>
 
 #include "mpskcore/prepare/ascent.hpp"
 #include "mpskcore/prepare/relaxation.hpp"
@@ -25,7 +26,7 @@ class Restarts {
                              ? Tuning::fewest_sweeps + N / Tuning::rows_per_sweep
                              : affordable_sweeps(job_.problem, dimensions);
     relaxation_ = detail::relax(job_.problem, sweeps, dimensions, job_.control);
-    relaxed_ = true;
+    relaxed_ = true, sweeps_ = sweeps;
     job_.lower_bound_to(relaxation_.bound);
     for (Index i = 0; i < std::min<Index>(1 + more, Tuning::most_first_ascents); ++i) ascend();
     return relaxation_;
@@ -36,11 +37,40 @@ class Restarts {
                      job_.best);
   }
 
+  /// Looks for better sequences on all threads, until the watch shows `until` or a little longer.
+  void search_until(double until) {
+    const Control& control = job_.control;
+    const Matrix<Complex>& directions = relax().directions;
+    while (int(searches_.size()) < control.threads) {
+      searches_.emplace_back(Random(searches_.size()).bits() + std::uint64_t(control.shard.index));
+    }
+    control.for_each(control.threads, [&](Index i, int /*worker*/) {
+      do {
+        searches_[i].step(job_.problem, job_.alphabet, directions, job_.best, control);
+      } while (control.watch->elapsed() < until && !control.expired());
+    });
+    for (const LocalSearch& each : searches_)
+      job_.best.offer(each.best().z.data(), each.best().value);
+  }
+
+  /// Solves the relaxation again with more sweeps. Returns whether that lowered its bound.
+  bool tighten() {
+    using Tuning = RestartTuning;
+    const double before = std::min(relax().bound, tightest_);
+    sweeps_ *= Tuning::sweep_growth;
+    tightest_ = detail::relax(job_.problem, sweeps_, Tuning::most_dimensions, job_.control).bound;
+    job_.lower_bound_to(tightest_);
+    return tightest_ < before * (1 - Tuning::least_gain);
+  }
+
  private:
   const Job& job_;
   bool relaxed_ = false;
   Relaxation relaxation_;
+  Index sweeps_ = 0;
+  double tightest_ = infinity;  ///< the bound of the last tighten()
   Random random_{0};
+  std::vector<LocalSearch> searches_;  ///< by thread
 };
 
 }  // namespace mpskcore::detail

@@ -20,6 +20,9 @@ class Review {
   double next() const { return next_; }
   void hasten() { next_ = 0; }
 
+  /// Whether any review has been held.
+  bool held() const { return held_; }
+
   /// Whether the proof is expected to need more than the limit.
   bool hopeless() const { return hopeless_; }
 
@@ -28,6 +31,7 @@ class Review {
   void hold() {
     while (look() && !entrants_.settled()) {
     }
+    held_ = true;
     schedule();
   }
 
@@ -41,7 +45,7 @@ class Review {
     const Problem& problem = job_.problem;
     const double ahead = estimate(), done = entrants_.work();
     entrants_.choose_lead();
-    if (entrants_.rival_waits() &&
+    if (entrants_.rival_waits() && entrants_.rival_setup() <= Tuning::setup * job_.allowance() &&
         ahead > Tuning::rival_setups * tree_setup(problem) + Tuning::rival_multiple * done) {
       entrants_.enter_rival();
       return true;
@@ -61,12 +65,18 @@ class Review {
     const double done = entrants_.work();
     const auto beam =
         Index(std::clamp(done / task_budget(), Tuning::narrowest_beam, Tuning::widest_beam));
+    const double effort = Tuning::effort * job_.allowance() / job_.control.shard.count;
     double least = infinity;
     for (Entrant& each : entrants_) {
+      // Under a time limit, a closer look at a method that is far out of reach is time lost.
+      if (each.estimate > Tuning::out_of_reach * job_.allowance()) {
+        least = std::min(least, each.estimate);
+        continue;
+      }
       const double enough =
           std::min(most_work(job_), Tuning::clear_loss * (std::max(least, 0.0) + done));
       const double total =
-          estimate_work(each.frontier.brancher(), beam, enough, job_.control, job_.best);
+          estimate_work(each.frontier.brancher(), beam, enough, job_.control, job_.best, effort);
       const bool fresh = each.estimate == 0 || each.to_prove != job_.best.value;
       each.estimate = fresh ? total : std::sqrt(each.estimate) * std::sqrt(total);
       each.to_prove = job_.best.value;
@@ -92,6 +102,7 @@ class Review {
   Entrants& entrants_;
   Restarts& restarts_;
   double next_;
+  bool held_ = false;
   bool hopeless_ = false;
 };
 

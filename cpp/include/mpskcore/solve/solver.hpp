@@ -105,7 +105,7 @@ class alignas(64) Solver {
   Verdict solve_blocks(const Input& input, const Alphabet& alphabet, const Control& control,
                        std::int64_t* indices) {
     Control own = control;
-    own.whole = false, own.shard = {};
+    own.whole = false;
     Verdict all;
     all.scale = scale_of(input), all.sole = true;
     Sum bound2, mass2;
@@ -114,9 +114,14 @@ class alignas(64) Solver {
     for (Index k = 0; k < blocks_.count(); ++k) {
       const double now = control.watch->elapsed();
       own.deadline = now + (control.deadline - now) / double(blocks_.count() - k);
+      own.later_blocks = control.later_blocks + blocks_.count() - 1 - k;
+      // Shards must cut the same block, so they divide the last, which is the widest. The others'
+      // values are those of the whole.
+      own.shard = k == blocks_.count() - 1 ? control.shard : Shard{};
+      own.shard.known_value = nullptr;
       const Verdict one = inner().solve(blocks_.part(input, k), alphabet, own, found.data());
       for (const Index n : blocks_.rows(k)) indices[n] = found[n];
-      all.method = one.method;
+      all.method = one.method, all.division = one.division;
       // A block's sums meet only its own columns, so masses add like bounds.
       const double ratio = all.scale / one.scale;
       bound2.add(square(one.bound * ratio)), mass2.add(square(one.mass * ratio));

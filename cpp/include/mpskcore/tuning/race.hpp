@@ -15,8 +15,6 @@ struct RaceTuning {
   static constexpr double latest_trial = 0.5;    ///< but never for more than this share
   static constexpr double tree_shortfall = 5;    ///< how far a sample underrates the tree
   static constexpr double search_shortfall = 2;  ///< and any other method
-  static constexpr int ascents_per_round = 32;   ///< once no proof is in reach
-  static constexpr int nodes_per_shard = 8;      ///< before a problem is divided
 };
 
 /// When the work ahead is estimated, and what follows from that (solve/review.hpp).
@@ -33,6 +31,10 @@ struct ReviewTuning {
   static constexpr double rival_setups = 20;    ///< the rival starts if so many set-ups lie ahead,
   static constexpr double rival_multiple = 4;   ///< and this multiple of the work done
   static constexpr double relax_passes = 2500;  ///< passes ahead that repay the relaxation
+  static constexpr double effort =
+      0.002;  ///< of a sample, beside the work that a time limit allows
+  static constexpr double out_of_reach = 1000;  ///< times that work, at which sampling ends
+  static constexpr double setup = 0.05;  ///< the most of that work that starting a rival may take
   static constexpr double least_symbol_cost = 8;
 };
 
@@ -44,6 +46,24 @@ struct RestartTuning {
   static constexpr int short_rows = 64;  ///< a block this short gets few sweeps:
   static constexpr int fewest_sweeps = 3;
   static constexpr int rows_per_sweep = 10;
+  static constexpr int sweep_growth = 3;      ///< from one solve of the relaxation to the next,
+  static constexpr double least_gain = 1e-5;  ///< while that takes this share off its bound
+};
+
+/// Iterated local search (prepare/ascent.hpp).
+struct LocalSearchTuning {
+  static constexpr int patience = 12;         ///< failed steps before a fresh start
+  static constexpr int steps_per_return = 4;  ///< one in so many is taken from the best sequence
+  static constexpr double shortest_step = 1;  ///< in radians, times the root of N
+};
+
+/// Dividing a problem (solve/shards.hpp).
+struct ShardTuning {
+  static constexpr int fewest_nodes = 4;  ///< for each shard
+  static constexpr int most_nodes = 512;
+  static constexpr double spreading = 0.01;  ///< the share of a shard's work that goes to open them
+  static constexpr double out_of_reach = 10;     ///< times the work that the time limit allows
+  static constexpr double longest_trial = 1e10;  ///< the pass by whose bound a method is chosen
 };
 
 }  // namespace mpskcore::detail

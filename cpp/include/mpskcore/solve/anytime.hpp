@@ -1,0 +1,123 @@
+// Sharing out a time limit between the proof, passes that lower the bound (ladder.hpp), and ascents
+// that raise the value.
+//
+// The passes are planned back from the deadline, each several times as long as the one before. So
+// the last gets most of the time, and the bound has been falling all along.
+#pragma once
+
+#include <algorithm>
+
+#include "mpskcore/solve/forecast.hpp"
+#include "mpskcore/solve/ladder.hpp"
+
+namespace mpskcore::detail {
+
+class Anytime {
+ public:
+  Anytime(const Job& job, Entrants& entrants, Restarts& restarts, Forecast& forecast)
+      : job_(job),
+        entrants_(entrants),
+        restarts_(restarts),
+        forecast_(forecast),
+        ladder_(job, entrants) {}
+
+  /// Does what is worth more just now than a round of the proof. Returns false if nothing is.
+  bool step() {
+    const double proof = forecast_.seconds_left();
+    if (proof < Tuning::sure_proof * left() || now() < proof_until_) return false;
+    const double work = next_pass();
+    if (work == 0) {
+      // What the passes leave goes to the proof if that has a chance, and else mostly to ascents.
+      const bool has_chance = proof < Tuning::possible_proof * left();
+      if (has_chance && in_ascents_ > Tuning::ascents * (now() - begun_)) return false;
+      ascend(has_chance ? Tuning::ascents * left() : left());
+      return true;
+    }
+    // The wider the gap, the more of it may be the sequence's fault.
+    const double share =
+        std::clamp(job_.verdict.bound / job_.value() - 1, Tuning::ascents, Tuning::most_ascents);
+    const double owed = share * (in_passes_ + work / forecast_.pace()) - in_ascents_;
+    if (proof < Tuning::possible_proof * left() && !weighed_) {
+      weigh_proof(work);
+    } else if (owed > 0) {
+      ascend(owed);
+    } else {
+      pass(work);
+    }
+    return true;
+  }
+
+  /// The work that a round of the proof may take, so that the next step() comes in time.
+  double round_budget() const {
+    return std::max(Tuning::longest_round * left() * forecast_.pace(), RaceTuning::first_budget);
+  }
+
+ private:
+  using Tuning = AnytimeTuning;
+
+  double now() const { return job_.control.watch->elapsed(); }
+  double left() const { return job_.control.deadline - now(); }
+
+  /// The work of the next pass, or 0 if there is none to make.
+  double next_pass() const {
+    const Brancher& brancher = entrants_.lead().frontier.brancher();
+    if (brancher.known_work()) return 0;  // it prunes nothing, whatever the gap
+    double work = Tuning::last_pass * left() * forecast_.pace();
+    if (work < Tuning::least_growth * last_work_) return 0;
+    const double least = std::max(Tuning::least_growth * last_allowed_, Tuning::first_pass);
+    while (work / Tuning::growth >= least) work /= Tuning::growth;
+    return work;
+  }
+
+  /// Lets the proof run if it is safe to, or if it is likely to end and a pass of `work` is too
+  /// dear an insurance.
+  void weigh_proof(double work) {
+    const double all = left() * forecast_.pace();
+    const double proof = ladder_.proof_work(std::max(work, Tuning::weighing * all), all);
+    weighed_ = true;
+    if (proof < Tuning::safe_proof * all ||
+        (proof < Tuning::likely_proof * all && work > Tuning::cheap_pass * proof)) {
+      proof_until_ = now() + Tuning::overrun * proof / forecast_.pace();
+      weighed_ = false;
+    }
+  }
+
+  void pass(double work) {
+    const double start = now();
+    last_allowed_ = last_work_ = work, weighed_ = false;
+    if (const auto planned = ladder_.plan(work)) {
+      const double begun = now();
+      const double done = ladder_.make(*planned, Tuning::overrun * work, forecast_.pace());
+      forecast_.record(done, now() - begun);
+      // A pass that fell well short is worth repeating.
+      last_work_ = std::max(done, work / Tuning::shortest_pass);
+    }
+    in_passes_ += now() - start;
+  }
+
+  /// Where no pass helps, the relaxation is the bound, so it gets a share of the ascents' time.
+  void ascend(double seconds) {
+    const double start = now(), spare = in_ascents_ - Tuning::ascents * (start - begun_);
+    if (relaxation_gains_ && in_relaxation_ < Tuning::relaxation * spare) {
+      relaxation_gains_ = restarts_.tighten();
+      in_relaxation_ += now() - start;
+      return;
+    }
+    restarts_.search_until(start + std::min(seconds, Tuning::longest_stint));
+    in_ascents_ += now() - start;
+  }
+
+  const Job& job_;
+  Entrants& entrants_;
+  Restarts& restarts_;
+  Forecast& forecast_;
+  Ladder ladder_;
+  double begun_ = now();
+  double in_passes_ = 0, in_ascents_ = 0, in_relaxation_ = 0;  ///< seconds
+  double last_allowed_ = 0, last_work_ = 0;                    ///< of the last pass
+  double proof_until_ = 0;  ///< the proof runs until then, whatever its forecast
+  bool weighed_ = false;    ///< whether the proof has been found too long since the last pass
+  bool relaxation_gains_ = true;
+};
+
+}  // namespace mpskcore::detail

@@ -1,0 +1,192 @@
+// A bound that improves with work: passes of shrinking gap.
+//
+// A proof goes depth first, so some shallow subtree holds its bound up until the very end. A pass
+// seeks only sequences that beat the best by a gap, and so ends with a bound of (1 + gap) times the
+// best value.
+//
+// As the gap shrinks, the work of a pass rises in plateaus and cliffs, so earlier passes say little
+// of the next. Its gap is found from samples of the subtrees instead (branch/estimate.hpp), and
+// each pass corrects the scale of later samples.
+#pragma once
+
+#include <algorithm>
+#include <array>
+#include <cmath>
+#include <optional>
+
+#include "mpskcore/branch/estimate.hpp"
+#include "mpskcore/solve/entrants.hpp"
+
+namespace mpskcore::detail {
+
+class Ladder {
+ public:
+  /// A pass that has yet to be made.
+  struct Pass {
+    double gap = 0;
+    double work = infinity;  ///< that it is expected to take
+    int entrant = 0;
+  };
+
+  Ladder(const Job& job, Entrants& entrants) : job_(job), entrants_(entrants) {}
+
+  /// The work of the lead's proof, from a sample that costs a small share of `effort`.
+  double proof_work(double effort, double enough) {
+    return sample(lead(), entrants_.lead().frontier, 0, effort, enough);
+  }
+
+  /// The pass of about `work` with the narrowest gap, if there is one that would lower the bound.
+  /// The best method for that need not be the best for the proof.
+  std::optional<Pass> plan(double work) {
+    if (favourite_ < 0 || favourite_ >= entrants_.count()) favourite_ = lead();
+    const auto plan_for = [&](int number) {
+      return narrowest({}, work, [&](double gap) { return rate(number, gap, work); });
+    };
+    std::optional<Pass> best = plan_for(favourite_);
+    for (int i = 0, first = favourite_; i < entrants_.count(); ++i) {
+      const double gap = best ? best->gap : Tuning::least_step * present_gap();
+      if (i == first || rate(i, gap, work).work >= work) continue;
+      const std::optional<Pass> own = plan_for(i);
+      if (own && (!best || own->gap < best->gap)) best = own, favourite_ = i;
+    }
+    return best;
+  }
+
+  /// Makes a pass of at most about `limit`, lowers the verdict's bound, and returns the work that
+  /// it took. `pace` is the work of a second. Now and then the pass samples what it has left, and
+  /// widens its gap if that does not fit, which keeps what it has done.
+  double make(const Pass& planned, double limit, double pace) {
+    const Watch& watch = *job_.control.watch;
+    const double start = watch.elapsed();
+    Pass pass = planned;
+    Control control = with_gap(pass.gap);
+    Frontier frontier = begin_pass(pass.entrant, control);
+    frontier.aim_at_bound();
+    const auto room = [&] {
+      const double now = watch.elapsed(), prior = Tuning::known_pace * planned.work;
+      const double own_pace = (frontier.work() + prior) / (now - start + prior / pace);
+      return std::min(limit - frontier.work(), (control.deadline - now) * own_pace);
+    };
+    // The threshold never falls, so nothing that was dropped exceeds the present one.
+    const auto record_bound = [&] {
+      job_.lower_bound_to(std::max(control.threshold(job_.best.value), frontier.bound()));
+      job_.publish();
+    };
+    double check_at = Tuning::room_between_checks * room();
+    while (!frontier.finished() && !control.expired() && room() > 0) {
+      record_bound();
+      if (room() < check_at) {
+        pass = refit(pass, frontier, Tuning::fill * room());
+        control = with_gap(pass.gap);
+        check_at = Tuning::room_between_checks * room();
+      }
+      frontier.advance(control, job_.best, std::max(room() / Tuning::rounds, Tuning::least_round));
+    }
+    record_bound();
+    if (frontier.finished() && pass.gap == planned.gap) learn(planned, frontier.work());
+    return frontier.work();
+  }
+
+ private:
+  using Tuning = LadderTuning;
+
+  Entrant& entrant(int number) { return entrants_.begin()[number]; }
+
+  int lead() { return int(&entrants_.lead() - entrants_.begin()); }
+  double present_gap() const { return job_.verdict.bound / job_.value() - 1; }
+
+  Control with_gap(double gap) const {
+    Control control = job_.control;
+    control.slack = std::max(control.slack, 1 + gap);
+    control.floor *= 1 + gap;
+    return control;
+  }
+
+  /// A pass starts afresh, since a method cuts the problem to suit its threshold. A shard must keep
+  /// to its own subtrees.
+  Frontier begin_pass(int number, const Control& control) {
+    const Frontier& proof = entrant(number).frontier;
+    Frontier frontier;
+    if (job_.verdict.division == 0) {
+      frontier.start(proof.brancher(), 0, control, job_.best);
+    } else {
+      frontier.start_from(proof, control.threshold(job_.best.value));
+    }
+    return frontier;
+  }
+
+  /// Looks for the gap at which rate_at(gap) gives a pass of about `work`, between the present gap
+  /// and that of `exceeds`. It takes ever longer strides until it has a pass on either side.
+  template <class Rate>
+  std::optional<Pass> narrowest(Pass exceeds, double work, const Rate& rate_at) const {
+    Pass fits{present_gap(), 0};
+    double factor = Tuning::first_factor;
+    for (int i = 0; i < Tuning::most_samples && !job_.control.expired(); ++i) {
+      // On a cliff, the least step shows at once whether any pass fits.
+      const bool cliff = i == 1 && fits.work == 0 && exceeds.work >= Tuning::clear_excess * work;
+      const double stride = cliff ? Tuning::least_step : factor;
+      const Pass pass =
+          rate_at(exceeds.gap > 0 && !cliff ? between(fits, exceeds, work) : fits.gap * stride);
+      if (cliff && pass.work >= Tuning::clear_excess * work) break;
+      if (std::abs(std::log(pass.work / work)) < Tuning::tolerance) return pass;
+      (pass.work < work ? fits : exceeds) = pass;
+      factor *= factor;
+      if (pass.work < work && 1 + pass.gap <= job_.control.slack) break;
+    }
+    return fits.work > 0 ? std::optional(fits) : std::nullopt;
+  }
+
+  /// The gap that would take `work` if work were a power of the gap. It keeps clear of both ends.
+  static double between(const Pass& fits, const Pass& exceeds, double work) {
+    const double part =
+        fits.work > 0 ? std::log(work / fits.work) / std::log(exceeds.work / fits.work) : 0.5;
+    const double kept = std::clamp(part, Tuning::clearance, 1 - Tuning::clearance);
+    return fits.gap * std::pow(exceeds.gap / fits.gap, kept);
+  }
+
+  /// The same pass, with a gap no narrower, at which what is left of it takes at most about `work`.
+  Pass refit(const Pass& pass, const Frontier& rest, double work) {
+    const auto rate_rest = [&](double gap) {
+      const double enough = Tuning::clear_excess * work;
+      return Pass{gap, sample(pass.entrant, rest, gap, Tuning::refit_effort * work, enough),
+                  pass.entrant};
+    };
+    const Pass present = rate_rest(pass.gap);
+    if (std::log(present.work / work) < Tuning::tolerance) return present;
+    const Pass wider = narrowest(present, work, rate_rest).value_or(present);
+    return wider.gap > pass.gap ? wider : present;
+  }
+
+  /// The sample for a short pass is noisy, so its error counts for little.
+  void learn(const Pass& planned, double work) {
+    const double error = std::log(std::max(work, 1.0) / planned.work);
+    log_scales_[planned.entrant] += error * planned.work / (planned.work + Tuning::trusted_work);
+  }
+
+  /// The work under `frontier` at this gap, from a sample that suits a pass of `work`.
+  double sample(int number, const Frontier& frontier, double gap, double work, double enough) {
+    const double scale = std::exp(log_scales_[number]);
+    const double sampled =
+        estimate_open(frontier.brancher(), frontier.nodes(), Tuning::effort * work, enough / scale,
+                      with_gap(gap), job_.best);
+    return scale * std::max(sampled, 1.0);
+  }
+
+  /// A pass at this gap. It gets a full sample only if a rough one does not put it far above
+  /// `work`.
+  Pass rate(int number, double gap, double work) {
+    const Frontier frontier = begin_pass(number, with_gap(gap));
+    const double enough = Tuning::clear_excess * work, full = std::max(work, Tuning::least_work);
+    const double rough = sample(number, frontier, gap, Tuning::rough_effort * full, enough);
+    const bool may_fit = rough < Tuning::rough_excess * work;
+    return {gap, may_fit ? sample(number, frontier, gap, full, enough) : rough, number};
+  }
+
+  const Job& job_;
+  Entrants& entrants_;
+  /// For each entrant, the logarithm of its true work over its sampled work.
+  std::array<double, std::tuple_size_v<EntrantSlots>> log_scales_{};
+  int favourite_ = -1;  ///< the entrant of the last pass
+};
+
+}  // namespace mpskcore::detail
