@@ -3,14 +3,17 @@
 import contextlib
 import os
 import signal
+import subprocess
+import sys
 import time
+import warnings
 
 import mpskcore
 import numpy as np
 import pytest
 from distributed import Client, LocalCluster
-from matrices import gaussian
-from mpskcore import distributed, simulation
+from matrices import gaussian, optimum
+from mpskcore import _shards, _waiting, distributed, simulation
 
 TIMEOUT = 60  # seconds
 
@@ -137,3 +140,141 @@ def test_simulations_depend_only_on_the_seed(client):
             simulate(4, [0, 4], channels=1700, client=c, **options) for c in (None, client)
         )
         np.testing.assert_array_equal(here.rate, there.rate)
+
+
+def run_shards(V, count, method="auto", seconds=None, known=None):
+    """Return the replies of all shards, which are told that some sequence reaches `known`."""
+    settings = 1, method, seconds, 0.0, lambda *report: known
+    return [mpskcore._native.engine.maximize(V, 4, None, settings, i, count) for i in range(count)]
+
+
+def test_a_long_sequence_is_divided_among_many_shards():
+    V, settings = gaussian(np.random.default_rng(0), 100_000, 2), (1, "auto", None, 0.0, None)
+    replies = [mpskcore._native.engine.maximize(V, 4, None, settings, i, 64) for i in (0, 63)]
+    assert replies[0][6] == replies[1][6] != 0
+
+
+def test_a_hopeless_problem_is_divided_under_a_time_limit():
+    def stop(*report):
+        if time.process_time() > start + 0.6:
+            raise ZeroDivisionError
+
+    V, divisions = gaussian(np.random.default_rng(0), 256, 9), set()
+    for shard in range(2):
+        start, settings = time.process_time(), (1, "auto", 1e6, 0.0, stop)
+        divisions.add(mpskcore._native.engine.maximize(V, 4, None, settings, shard, 2)[6])
+    assert len(divisions) == 1
+    assert 0 not in divisions
+
+
+@pytest.mark.parametrize("seconds", [None, 0.08])
+@pytest.mark.parametrize(("method", "shape"), [("search", (400, 4)), ("tree", (52, 8))])
+def test_a_shared_value_loses_neither_the_sequence_nor_the_bound(method, shape, seconds):
+    V = gaussian(np.random.default_rng(0), *shape)
+    best = mpskcore.maximize(V, 4).value
+    _, _, value, bound, optimal, _ = _shards.join(run_shards(V, 3, method, seconds, best))
+    assert value * (1 - 1e-13) <= best <= bound
+    assert optimal or seconds is not None
+    assert not optimal or value >= best * (1 - 1e-12)
+
+
+def test_blocks_behind_a_rotation_are_divided():
+    rng = np.random.default_rng(0)
+    parts = gaussian(rng, 9, 2), gaussian(rng, 400, 4)
+    V = np.block([[parts[0], np.zeros((9, 4))], [np.zeros((400, 2)), parts[1]]])
+    replies = run_shards(V @ np.linalg.qr(gaussian(rng, 6, 6))[0], 2)
+    assert replies[0][6] == replies[1][6] != 0
+    best = np.hypot(optimum(parts[0], 4), mpskcore.maximize(parts[1], 4).value)
+    assert _shards.join(replies)[2:5] == (pytest.approx(best, rel=1e-12),) * 2 + (True,)
+
+
+@pytest.mark.parametrize("with_offset", [False, True])
+@pytest.mark.parametrize("shapes", [[(5, 1), (6, 2), (200, 4), (220, 4)], [(3, 2)] * 40])
+def test_a_block_diagonal_matrix(client, shapes, with_offset):
+    rng = np.random.default_rng(0)
+    V = np.zeros(np.sum(shapes, axis=0) + 1, complex)  # with a row and a column of zeros
+    for (N, D), (n, d) in zip(shapes, np.cumsum(shapes, axis=0), strict=True):
+        V[n - N : n, d - D : d] = gaussian(rng, N, D)
+    V = rng.permutation(rng.permutation(V), axis=1)
+    b = gaussian(rng, V.shape[1]) if with_offset else None
+    result = distributed.maximize(V, 4, client, offset=b)
+    local = mpskcore.maximize(V, 4, offset=b)
+    assert result.optimal is True
+    assert result.value == pytest.approx(local.value, rel=1e-13)
+    assert result.upper_bound >= local.value
+    np.testing.assert_array_equal(result.indices, local.indices)
+    np.testing.assert_array_equal(result.s, local.s)
+
+
+def test_a_client_that_is_not_the_default(client):
+    script = f"""
+import distributed, mpskcore
+with distributed.Client({client.scheduler.address!r}, set_as_default=False) as client:
+    assert mpskcore.distributed.maximize([1, 1j, -1], 4, client).value == 3
+    mpskcore.simulation.detection_error_rate(4, [0], channels=2, client=client)
+"""
+    subprocess.run([sys.executable, "-c", script], check=True, timeout=TIMEOUT)
+
+
+def test_an_adaptive_cluster_with_no_workers_yet():
+    V = gaussian(np.random.default_rng(0), 8000, 2)
+    with (
+        LocalCluster(0, threads_per_worker=1, processes=False, dashboard_address=None) as cluster,
+        Client(cluster, set_as_default=False) as client,
+    ):
+        cluster.adapt(minimum=0, maximum=2, interval="50ms", wait_count=100)
+        assert_local(distributed.maximize(V, 4, client), V, 4)
+
+
+def wait_until(condition):
+    deadline = time.monotonic() + TIMEOUT
+    while not condition():
+        assert time.monotonic() < deadline
+        time.sleep(0.05)
+
+
+def test_tasks_end_with_a_client_that_is_killed(own_client):
+    script = f"""
+import distributed, mpskcore, numpy as np
+V = np.random.default_rng(0).normal(size=(400, 60, 2)) @ [1, 1j]
+client = distributed.Client({own_client.scheduler.address!r})
+mpskcore.distributed.maximize(V, 8, client, time_limit=np.inf)
+"""
+
+    def running():
+        keys = own_client.run(lambda dask_worker: list(dask_worker.active_keys))
+        return sum(key.startswith("solve") for each in keys.values() for key in each)
+
+    with subprocess.Popen([sys.executable, "-c", script]) as process:
+        try:
+            wait_until(lambda: running() == 2)
+        finally:
+            process.kill()
+    wait_until(lambda: running() == 0)
+
+
+def test_a_scattered_input_is_sent_again_if_its_worker_dies(own_client):
+    V, victims = gaussian(np.random.default_rng(0), 8, 10_000, 2), []
+
+    def scattered(dask_scheduler):
+        held = (task for task in dask_scheduler.tasks.values() if task.run_spec is None)
+        return [worker.address for task in held if task.waiters for worker in task.who_has]
+
+    def kill_a_holder(report):
+        if not victims:
+            holder = own_client.run_on_scheduler(scattered)[0]
+            victims.append(own_client.run(os.getpid)[holder])
+            os.kill(victims[0], getattr(signal, "SIGKILL", signal.SIGTERM))
+
+    assert_local(distributed.maximize(V, 4, own_client, progress=kill_a_holder), V, 4)
+    assert victims
+
+
+def test_a_long_solve_warns_on_the_client(own_client, monkeypatch):
+    monkeypatch.setattr(_waiting, "SETTLING", 0.2)
+    with warnings.catch_warnings():
+        warnings.simplefilter("error", mpskcore.LongSolveWarning)
+        with pytest.raises(mpskcore.LongSolveWarning, match="roughly"):
+            distributed.maximize(
+                gaussian(np.random.default_rng(0), 17, 2), 5, own_client, method="exhaustive"
+            )

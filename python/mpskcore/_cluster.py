@@ -1,11 +1,23 @@
 """Running tasks on a Dask client. Dask schedules them, and repeats those of a worker that dies."""
 
+import queue
+from collections import Counter
 from collections.abc import Callable, Sequence
+from concurrent.futures import CancelledError
 from typing import Any, TypeVar
+
+import numpy as np
 
 from ._extras import require
 
 T = TypeVar("T")
+
+_LARGEST_IN_GRAPH = 100_000
+"""Bytes. The scheduler keeps what is in the graph, so larger inputs are scattered."""
+_MOST_LOSSES = 3
+"""Of one task's input, as Dask allows a task to lose three workers."""
+_TICK = 0.5
+"""Seconds between two looks at a cluster on which nothing ends."""
 
 
 def require_client(client: Any) -> Any:
@@ -16,15 +28,32 @@ def require_client(client: Any) -> Any:
     return distributed
 
 
+class Shared:
+    """An argument of tasks that is sent once for all of them, and again if its worker dies."""
+
+    def __init__(self, *arrays: np.ndarray[Any, Any] | None) -> None:
+        self._arrays = arrays
+        self._future: Any = None
+
+    def send(self, client: Any) -> Any:
+        if self._future is None or self._future.status in ("lost", "cancelled"):
+            if sum(a.nbytes for a in self._arrays if a is not None) > _LARGEST_IN_GRAPH:
+                (self._future,) = client.scatter([self._arrays], hash=False)
+            else:
+                self._future = client.submit(tuple, self._arrays, pure=False)
+        return self._future
+
+
 def run_all(
     client: Any,
     function: Callable[..., T],
     tasks: Sequence[tuple[Any, ...]],
     on_done: Callable[[int], object],
+    on_tick: Callable[[], object] = lambda: None,
 ) -> list[T]:
-    """Return function(*task) for each task, in order. on_done gets each task's number as it ends.
+    """Return function(*task) for each task, in order. With no client, they run here.
 
-    With no client, they run here.
+    on_done gets each task's number as it ends, and on_tick is called while none does.
     """
     results: dict[int, T] = {}
     if client is None:
@@ -32,12 +61,48 @@ def run_all(
             results[number] = function(*task)
             on_done(number)
         return list(results.values())
-    distributed = require_client(client)
-    futures = {client.submit(function, *task, pure=False): i for i, task in enumerate(tasks)}
+    require_client(client)
+    futures: dict[int, Any] = {}
+    ended: queue.SimpleQueue[int] = queue.SimpleQueue()
+    losses: Counter[int] = Counter()
+
+    def submit(number: int) -> None:
+        arguments = [x.send(client) if isinstance(x, Shared) else x for x in tasks[number]]
+        futures[number] = client.submit(function, *arguments, pure=False)
+        futures[number].add_done_callback(lambda _: ended.put(number))
+
     try:
-        for future in distributed.as_completed(futures):
-            results[futures[future]] = future.result()
-            on_done(futures[future])
+        for number in range(len(tasks)):
+            submit(number)
+        while len(results) < len(tasks):
+            try:
+                number = ended.get(timeout=_TICK)
+            except queue.Empty:
+                on_tick()
+                continue
+            try:
+                results[number] = futures[number].result()
+            except CancelledError:
+                # Dask cannot make scattered data again, so it cancels the tasks that need it.
+                losses[number] += 1
+                has_input = any(isinstance(x, Shared) for x in tasks[number])
+                if not has_input or losses[number] > _MOST_LOSSES or client.status != "running":
+                    raise
+                submit(number)
+            else:
+                on_done(number)
     finally:
-        client.cancel(list(futures))
+        if client.status == "running":
+            client.cancel(list(futures.values()))
     return [results[number] for number in range(len(tasks))]
+
+
+def is_abandoned() -> bool:
+    """On a worker, return whether nobody waits for the running task any more.
+
+    Dask cannot stop a task that is running. It only marks it, once its client has cancelled it or
+    has gone.
+    """
+    worker = require("distributed", "dask").get_worker()
+    task = worker.state.tasks.get(worker.get_current_task())
+    return task is None or bool(task.state == "cancelled")

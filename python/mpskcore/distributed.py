@@ -1,28 +1,29 @@
 """`maximize` on a Dask cluster.
 
-A batch is cut into runs of problems. A single problem is cut into shards: every shard repeats the
-same first few milliseconds of work, and then keeps its own part of the subtrees that are open.
+A batch is cut into runs of problems. A single problem is cut into its independent blocks, and each
+of those into shards (`_shards.py`).
 """
 
 import math
 import time
-import uuid
-from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from . import _call, _checks, _cluster, _native, _solve
-from ._call import Method, Reply, Settings
+from . import _block_diagonal, _call, _checks, _cluster, _native, _shards, _solve
+from ._call import Method, Reply
 from ._checks import ComplexArray
 from ._progress import ProgressOption, Reporter
 from ._result import Result
+from ._waiting import Wait
 
 __all__ = ["maximize"]
 
 _TASKS_PER_THREAD = 4
 """Enough to even out the load, and to lose little with a worker."""
+_THREADS_TO_COME = 16
+"""Taken for a cluster that had no workers when it was called, and so may still be growing."""
 
 
 def maximize(
@@ -50,105 +51,74 @@ def maximize(
     settings = _call.settings(threads, method, time_limit, gap)
     matrices, b = _solve.problems(V, offset)
     batch, report = matrices.shape[:-2], Reporter(progress, "task")
-    distributed = _cluster.require_client(client)
+    _cluster.require_client(client)
     if 0 in batch:
         return _solve.maximize(matrices, order)
     start, count = time.time(), math.prod(batch)
     matrices = matrices.reshape(count, *matrices.shape[-2:])
     offsets = None if b is None else b.reshape(count, -1)
-    client.wait_for_workers(1)
-    slots = sum(client.nthreads().values())
-    # A task that had to queue would find its time gone.
-    wanted = (
-        slots if settings[2] is not None and settings[2] < math.inf else slots * _TASKS_PER_THREAD
-    )
-    shards = max(1, wanted // count)
-    # Shards only agree on the subtrees if they round alike.
-    level = min(_native.level, *client.run(_level).values(), key=_native.LEVELS.index)
-    job = _Job(order, settings, start, level, shards, f"mpskcore-{uuid.uuid4()}")
+    level, slots, wanted = _survey(client, settings[2])
+    job = _shards.Job(order, settings, start, level)
 
-    tasks = []
-    for run in np.array_split(np.arange(count), min(count, wanted)):
-        chosen = run[0] if shards > 1 else run
-        part = matrices[chosen], None if offsets is None else offsets[chosen]
-        sent = client.submit(tuple, part, pure=False)  # once, for all its shards
-        tasks += [(job, sent, shard) for shard in range(shards)]
-    finished = iter(range(1, len(tasks) + 1))
-    try:
-        with report:
-            replies = _cluster.run_all(
-                client,
-                _solve_part,
-                tasks,
-                lambda _: report(next(finished), len(tasks), elapsed=time.time() - start),
-            )
-    except BaseException:
-        distributed.Event(job.name, client).set()  # Dask cannot stop a task that is running
-        raise
-    if shards == 1:
+    if 2 * count > wanted and batch:
+        runs = np.array_split(np.arange(count), min(count, wanted))
+        inputs = [(matrices[run], None if offsets is None else offsets[run]) for run in runs]
+        replies = _run(client, job, inputs, 1, slots, report)
         columns = [np.concatenate(column) for column in list(zip(*replies, strict=True))[:6]]
-    else:
-        joined = [_join(replies[i : i + shards]) for i in range(0, len(replies), shards)]
-        columns = [np.array(column) for column in zip(*joined, strict=True)]
-    if not batch:
-        s, indices, *scalars = (column[0] for column in columns)
-        return _call.result_of(
-            (s.copy(), indices.copy(), *(x.item() for x in scalars), 0, None), ()
+        return _call.result_of((*columns, 0, None), batch)
+
+    problems = [
+        _block_diagonal.Split(
+            matrices[i], None if offsets is None else offsets[i], job, wanted // count
         )
-    return _call.result_of((*columns, 0, None), batch)
+        for i in range(count)
+    ]
+    inputs = [part for problem in problems for part in problem.parts]
+    shards = max(1, wanted // len(inputs))
+    replies = _run(client, job, inputs, shards, slots, report)
+    joined = (_shards.join(replies[i : i + shards]) for i in range(0, len(replies), shards))
+    answers = [problem.join([next(joined) for _ in problem.parts]) for problem in problems]
+    if not batch:
+        s, indices, *scalars = answers[0]
+        return _call.result_of((s.copy(), indices.copy(), *scalars, 0, None), ())
+    return _call.result_of((*map(np.array, zip(*answers, strict=True)), 0, None), batch)
 
 
-@dataclass(frozen=True)
-class _Job:
-    M: int
-    settings: Settings
-    start: float
-    level: str
-    shards: int
-    name: str
+def _survey(client: Any, time_limit: float | None) -> tuple[str, int, int]:
+    """Return the SIMD level that all can run, the workers' threads, and a good number of tasks."""
+    levels = [_native.level, *client.run(_shards.level).values()]
+    growing = len(levels) == 1
+    if growing:  # an adaptive cluster starts no worker until it has a task
+        levels.append(client.submit(_shards.level, pure=False).result())
+        levels += client.run(_shards.level).values()
+    level = min(levels, key=_native.LEVELS.index)  # shards must round alike to divide alike
+    slots = max(1, sum(client.nthreads().values()))
+    if time_limit is not None and time_limit < math.inf:
+        return level, slots, slots  # a task that had to queue would find its time gone
+    return level, slots, max(slots, _THREADS_TO_COME if growing else 1) * _TASKS_PER_THREAD
 
 
-def _level() -> str:
-    return _native.level
+def _run(
+    client: Any,
+    job: _shards.Job,
+    inputs: list[tuple[ComplexArray, ComplexArray | None]],
+    shards: int,
+    slots: int,
+    report: Reporter,
+) -> list[Reply]:
+    """Return the reply of each shard of each input."""
+    shared = [_cluster.Shared(*arrays) for arrays in inputs]
+    tasks = [(job, x, i, shard, shards) for i, x in enumerate(shared) for shard in range(shards)]
+    wait, done = Wait(len(tasks), quiet=job.settings[2] is not None), 0
 
+    def on_done(_: int) -> None:
+        nonlocal done
+        done += 1
+        wait.advance(done, min(slots, len(tasks) - done))
+        report(done, len(tasks), elapsed=time.time() - job.start)
 
-def _solve_part(job: _Job, part: tuple[ComplexArray, ComplexArray | None], shard: int) -> Reply:
-    """Run on a worker."""
-    import distributed
-
-    threads, method, time_limit, gap = job.settings
-    if time_limit is not None:
-        time_limit = max(0.0, time_limit - max(0.0, time.time() - job.start))
-    next_check = 0.5
-
-    def stop_if_abandoned(*report: float) -> None:
-        nonlocal next_check
-        if report[-1] >= next_check:
-            next_check = report[-1] + 0.5
-            if distributed.Event(job.name, distributed.get_client()).is_set():
-                raise RuntimeError("the call that this task belongs to has ended")
-
-    if job.level not in _native.available:
-        raise RuntimeError(f"this worker cannot run {job.level}; set MPSKCORE_SIMD on the client")
-    settings = threads, method, time_limit, gap, stop_if_abandoned
-    reply: Reply = _native.engine.maximize(
-        part[0], job.M, part[1], settings, shard, job.shards, _native.available.index(job.level)
-    )
-    if reply[-1] is not None:
-        raise reply[-1]
-    return reply
-
-
-def _join(shards: list[Reply]) -> Reply:
-    """Combine the replies of one problem's shards.
-
-    Each has a hash of the list of subtrees that it divided. That is 0 if it ended before dividing,
-    and its bound then covers the whole problem.
-    """
-    _, _, values, bounds, _, _, divisions, _ = zip(*shards, strict=True)
-    whole = [bound for bound, division in zip(bounds, divisions, strict=True) if division == 0]
-    if not whole and len(set(divisions)) > 1:
-        raise RuntimeError("the workers divided the problem differently; give all the same wheel")
-    s, indices, value, _, _, method, _, _ = shards[int(np.argmax(values))]
-    bound = max(value, min(whole) if whole else max(bounds))
-    return s, indices, value, bound, bound <= value * (1 + 1e-12), method
+    with report, _shards.Board(client, job, len(inputs) if shards > 1 else 0) as board:
+        wait.advance(0, min(slots, len(tasks)))
+        return _cluster.run_all(
+            client, _shards.solve, tasks, on_done, lambda: wait.check(*board.forecast())
+        )
