@@ -1,5 +1,7 @@
-// The float32 passes against long double: their errors stay within the allowances of kernel.hpp.
+// The float32 and 16-bit passes against long double: their errors stay within the allowances of
+// kernel.hpp and short_kernel.hpp.
 #include <algorithm>
+#include <array>
 #include <limits>
 #include <numeric>
 #include <vector>
@@ -8,6 +10,7 @@
 #include "mpskcore/alphabet/polygon_lanes.hpp"
 #include "mpskcore/alphabet/psk_lanes.hpp"
 #include "mpskcore/search/settle.hpp"
+#include "mpskcore/search/short_kernel.hpp"
 
 namespace {
 
@@ -123,6 +126,53 @@ void polygons() {
   }
 }
 
+/// Follows one path down from a box, and starts a new kernel every `renewal` cuts.
+void check_path(const Problem& problem, int M, double size, int renewal) {
+  const Index K = 2 * problem.D;
+  const Eigen::VectorXcd points = testing::psk(M), c = testing::gaussian(problem.D, 1).normalized();
+  std::vector<double> mid(as_reals(c.data()), as_reals(c.data()) + K), half(K, size), centre(K);
+  Segments all;
+  all.take_all(problem, Psk(M));
+  std::array<ShortKernel, 2> kernels;
+  const Segments* from = &all;
+  Random random(K + M);
+  int child = 0;
+  for (int depth = 0; depth < 12; ++depth) {
+    ShortKernel& kernel = kernels[depth / renewal % 2];
+    if (depth % renewal == 0) {
+      kernel.start(*from, mid.data(), half.data());
+      from = &kernel.open(), child = 0;
+    }
+    Split split;
+    split.cut(half.data(), K);
+    PerChild h;
+    const double error = kernel.rate(depth % renewal, child, split, h);
+    CHECK(error < (1e-5 + 0.02 * size) * problem.mass);  // or the next check would mean little
+    // With the same child each time, the path ends in a corner, where x is at its largest.
+    child = renewal == 12 ? box_children - 1 : int(random.below(box_children));
+    for (const int i : {depth % box_children, child}) {
+      split.child_centre(i, mid.data(), centre.data());
+      long double exact = 0;
+      for (Index n = 0; n < problem.N; ++n) exact += support(problem, n, centre, points);
+      CHECK(std::abs(h[i] - exact) <= error);
+    }
+    mid = centre, half = split.half;
+  }
+}
+
+void short_kernel() {
+  for (const int M : {2, 4, 6, 16}) {
+    for (const Index N : {1, 1, 19, 300}) {
+      for (Index trial = 0; trial < 10; ++trial) {
+        Problem problem;
+        fill(problem, N, 1 + trial / 2, trial % 2 == 0);
+        check_path(problem, M, 1, 12);
+        check_path(problem, M, trial % 3 == 0 ? 1e-3 : 0.3, 3);
+      }
+    }
+  }
+}
+
 }  // namespace
 
-int main() { return testing::run({psk_alphabets, polygons}); }
+int main() { return testing::run({psk_alphabets, polygons, short_kernel}); }

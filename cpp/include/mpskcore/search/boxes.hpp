@@ -25,6 +25,17 @@ struct Cap {
   double tan2 = infinity;    ///< tan² δ
 };
 
+/// Whether a box's centre foretells more than so many boxes within it, at rank D.
+inline bool foretells(const Cap& cap, double threshold, Index D, double boxes) {
+  // Boxes here must shrink to tan² δ = needed, which takes (tan² δ / needed)^(D - 1/2) of them.
+  const double needed = square(threshold) - cap.centre2;
+  if (needed <= 0 || cap.tan2 == infinity) return true;
+  const double ratio = cap.tan2 * cap.centre2 / needed;
+  double boxes2 = ratio;
+  for (Index d = 1; d < D; ++d) boxes2 *= square(ratio);
+  return boxes2 > square(boxes);
+}
+
 /// The Caps of a box's children, and the order in which to visit them.
 class Children {
  public:
@@ -71,13 +82,29 @@ struct Split {
       axis[b] = std::max_element(half.begin(), half.end()) - half.begin();
       step[b] = half[axis[b]] /= 2;
       const auto first = std::find(axis.begin(), axis.end(), axis[b]) - axis.begin();
-      distinct_[b] = first == b;
       for (int i = 0; i < box_children; ++i) moves_[first][i] += signs[b][i] * step[b];
+      first_[b] = int(first);
+    }
+    for (int i = 0; i < box_children; ++i) {
+      moves2_[i] = square(moves_[0][i]) + square(moves_[1][i]) + square(moves_[2][i]);
     }
     for (Index k = 0; k < K; ++k) {
       if (k != axis[0] && k != axis[1] && k != axis[2]) unmoved_.push_back(k);
     }
     radius2_ = squared_norm(half.data(), K);
+  }
+
+  /// The children's half-diagonal, squared.
+  double radius2() const { return radius2_; }
+  /// A child's whole move along axis[b].
+  double move(int b, int child) const { return moves_[first_[b]][child]; }
+
+  /// ‖m‖² for the children from `first` on, given the parent's and its centre along each axis[b].
+  MPSKCORE_INLINE Lanes<double> child_lengths2(int first, double length2,
+                                               const std::array<double, 3>& along) const {
+    Lanes<double> cross = load(&moves_[0][first]) * along[0];
+    for (int b = 1; b < 3; ++b) cross += load(&moves_[b][first]) * along[b];
+    return load(&moves2_[first]) + length2 + 2 * cross;
   }
 
   /// Centres are read two numbers at a time, and would stall if they were written one by one.
@@ -91,9 +118,9 @@ struct Split {
   }
 
   /// Rates the children of the box at `mid`. At a child's centre m, h is fixed·m + sums, give or
-  /// take error (1 + ‖m‖²).
+  /// take error (1 + ‖m‖²) + flat_error.
   MPSKCORE_INLINE void rate(const double* mid, const double* fixed, const PerChild& sums,
-                            double error, Children& children) const {
+                            double error, double flat_error, Children& children) const {
     using X = Lanes<double>;
     double shared_length2 = 0, shared_lean = 0, shared_h = 0;
     for (const Index k : unmoved_) {
@@ -104,7 +131,7 @@ struct Split {
     for (int first = 0; first < box_children; first += width<double>) {
       X length2 = splat(shared_length2), lean = splat(shared_lean), h = splat(shared_h);
       for (int b = 0; b < 3; ++b) {
-        if (!distinct_[b]) continue;
+        if (first_[b] != b) continue;
         const X m = mid[axis[b]] + load(&moves_[b][first]);
         length2 += m * m;
         lean += magnitude(m) * half[axis[b]];
@@ -117,7 +144,7 @@ struct Split {
       const auto acute = ahead > least_cosine * length2;
       const X tan2 = acute ? (length2 * radius2_ - lean * lean) / (ahead * ahead) : splat(1e100);
       h += load(&sums[first]);
-      const X top = acute ? larger(h + error * (1 + length2), X{}) : splat(1.0);
+      const X top = acute ? larger(h + (error * (1 + length2) + flat_error), X{}) : splat(1.0);
       store(&children.bound2[first], top * top * (inverse * (1 + tan2)));
       store(&children.centre2[first], h * magnitude(h) * inverse);
       store(&children.tan2[first], larger(tan2, X{}));
@@ -130,8 +157,9 @@ struct Split {
   static constexpr std::array<PerChild, 3> signs = {
       {{-1, 1, -1, 1, -1, 1, -1, 1}, {-1, -1, 1, 1, -1, -1, 1, 1}, {-1, -1, -1, -1, 1, 1, 1, 1}}};
 
-  std::array<bool, 3> distinct_;   ///< whether no earlier bisection has this axis
-  std::array<PerChild, 3> moves_;  ///< each child's whole move along a distinct axis
+  std::array<int, 3> first_;       ///< the first bisection that has this one's axis
+  std::array<PerChild, 3> moves_;  ///< each child's whole move along the axis of a first one
+  PerChild moves2_;                ///< the squared length of each child's move
   std::vector<Index> unmoved_;
   double radius2_ = 0;
 };

@@ -3,34 +3,40 @@
 // A box that cannot beat the best sequence is dropped, and the others are cut in eight. As boxes
 // shrink, rows settle and leave the working set; a box with none left is solved. Bounds are taken
 // in float32, with an allowance for rounding, until a box is so small that the allowance matters.
+// Where it can, short_walk.hpp takes the place of float32.
 #pragma once
 
 #include <tuple>
 #include <vector>
 
+#include "mpskcore/alphabet/psk_lanes.hpp"
 #include "mpskcore/branch/brancher.hpp"
 #include "mpskcore/search/levels.hpp"
 #include "mpskcore/search/region.hpp"
+#include "mpskcore/search/short_walk.hpp"
 #include "mpskcore/tuning/search.hpp"
 
 namespace mpskcore::detail {
 MPSKCORE_BEGIN_LANES
 
 template <class AlphabetLanes>
+inline constexpr bool has_shorts = shorts_are_fast && std::is_same_v<AlphabetLanes, PskLanes>;
+
+template <class AlphabetLanes>
 class alignas(64) Walker {
  public:
   void attach(const Problem& problem, const AlphabetLanes& alphabet, const Region& region,
-              const Rows<float>& all_rows) {
+              const Rows<float>& all_rows, const Segments& segments) {
     problem_ = &problem, alphabet_ = &alphabet, region_ = &region, all_rows_ = &all_rows;
     K_ = 2 * problem.D;
-    mids_.reserve(K_ * (deepest + 1));
-    splits_.resize(deepest + 1);
+    path_.reset(K_);
     levels_.attach(problem, alphabet, all_rows);
     std::get<Buffer<float>>(directions_).reserve(K_);
     std::get<Buffer<double>>(directions_).reserve(K_);
     const double error = sum_error<float>(K_, alphabet.roundings(), all_rows.groups());
     float_error_ = error * problem.mass;
     float_limit_ = Tuning::float_reach * error;
+    shorts_.attach(segments, float_limit_);
     row_work_ = Tuning::operation_work *
                 (double(K_) * 2 + Tuning::row_operations + box_children * alphabet.cost());
   }
@@ -43,11 +49,9 @@ class alignas(64) Walker {
       mid(0)[0] = 1;
       climb(*all_rows_, 0, mid(0));
     }
-    splits_[1].half.resize(K_);
     for (face_ = 0; face_ < region_->faces() && problem_->bound > task.threshold(); ++face_) {
-      if (!region_->face_box(face_, task.threshold(), mid(1), splits_[1].half.data())) continue;
-      cut_down_to_ = 1;
-      visit(Cap{square(problem_->bound)}, 1, *all_rows_, 0);
+      if (!region_->face_box(face_, task.threshold(), mid(1), path_.begin_at(1))) continue;
+      visit(Cap{square(problem_->bound)}, 1, *all_rows_, 0, {});
     }
   }
 
@@ -55,10 +59,9 @@ class alignas(64) Walker {
   void walk(const Node& node, Task& task) {
     task_ = &task;
     std::copy_n(node.state.begin(), K_, mid(0));
-    splits_[0].half.assign(node.state.begin() + K_, node.state.begin() + 2 * K_);
+    std::copy_n(node.state.begin() + K_, K_, path_.begin_at(0));
     face_ = Index(node.state[2 * K_]);
-    cut_down_to_ = 0;
-    visit(Cap{square(node.bound), node.promise, node.state[2 * K_ + 1]}, 0, *all_rows_, 0);
+    visit(Cap{square(node.bound), node.promise, node.state[2 * K_ + 1]}, 0, *all_rows_, 0, {});
   }
 
   /// The work of rating the children of one box.
@@ -70,16 +73,14 @@ class alignas(64) Walker {
 
  private:
   using Tuning = SearchTuning;
+  using Place = ShortWalk::Place;
 
   /// The 1/2 of the margin cos δ / (2U), less 2e-5 of it. A margin that is too small is safe, and
   /// this keeps it so after it and its products are rounded to float32.
   static constexpr double half_below = 0.49999;
 
-  /// Deeper boxes are deferred, which bounds the stack at any rank.
-  static constexpr Index deepest = 48;
-
-  double* mid(Index depth) { return mids_.data() + K_ * depth; }
-  const double* half(Index depth) const { return splits_[depth].half.data(); }
+  double* mid(Index depth) { return path_.mid(depth); }
+  const double* half(Index depth) const { return path_.half(depth); }
   bool beaten(const Cap& cap) const { return cap.bound2 <= square(task_->threshold()); }
 
   template <class T>
@@ -99,7 +100,7 @@ class alignas(64) Walker {
 
   /// The box at mid(depth), half(depth). `level` counts the working sets in use above it.
   template <class T>
-  void visit(const Cap& cap, Index depth, const Rows<T>& rows, Index level) {
+  void visit(const Cap& cap, Index depth, const Rows<T>& rows, Index level, Place place) {
     if (beaten(cap)) return;
     // A small box is seldom outside the region if its parent was not, so few rows do not repay
     // this.
@@ -107,7 +108,7 @@ class alignas(64) Walker {
     if (worth_asking && region_->excludes(face_, mid(depth), half(depth), task_->threshold())) {
       return;
     }
-    if (task_->must_defer(depth + Tuning::level_depth * level) || depth == deepest)
+    if (task_->must_defer(depth + Tuning::level_depth * level) || depth == Path::deepest)
       return defer(cap, depth);
     if (cap.centre2 > square(task_->best.value)) {
       climb(rows, level, mid(depth));
@@ -115,21 +116,30 @@ class alignas(64) Walker {
     }
     if constexpr (std::is_same_v<T, float>) {
       if (cap.tan2 < float_limit_) {
-        if (level == 0 && !rows_can_settle(cap)) return split(cap, depth, levels_.widened(), 0);
-        return narrow<double>(cap, depth, rows, level);
+        if (level == 0 && !rows_can_settle(cap)) return split(cap, depth, levels_.widened(), 0, {});
+        return narrow<double>(cap, depth, rows, level, {});
       }
+      if constexpr (has_shorts<AlphabetLanes>)
+        place = shorts_.choose(place, cap, path_, depth, *task_);
     } else if (cap.tan2 < tie_tolerance) {
       // Climbing reaches h at the centre, and so ties the bound.
       return climb(rows, level, mid(depth));
     }
-    if (worth_narrowing(cap, rows)) return narrow<T>(cap, depth, rows, level);
-    split(cap, depth, rows, level);
+    if (worth_narrowing(cap, rows, place)) return narrow<T>(cap, depth, rows, level, place);
+    split(cap, depth, rows, level, place);
   }
 
   template <class T>
-  void split(const Cap& cap, Index depth, const Rows<T>& rows, Index level) {
-    Split& cut = splits_[depth + 1];
-    if (cut_down_to_ == depth) cut.cut(half(cut_down_to_++), K_);
+  void split(const Cap& cap, Index depth, const Rows<T>& rows, Index level, Place place) {
+    if constexpr (has_shorts<AlphabetLanes> && std::is_same_v<T, float>) {
+      if (place.start != nullptr) {
+        return shorts_.split(place, path_, depth, Tuning::level_depth * level, *task_,
+                             [&](Index at, const double* centre, Children& children) {
+                               visit_all(children, cap, 1, at, centre, rows, level, place.start);
+                             });
+      }
+    }
+    const Split& cut = path_.cut(depth);
     const T* const c = scaled<T>(mid(depth), 1);
     PerChild sums;
     const double attained = alphabet_->template with_support<T>(
@@ -141,13 +151,22 @@ class alignas(64) Walker {
                              ? float_error_ * (0.5 + cut.step[0] + cut.step[1] + cut.step[2])
                              : 0;
     Children children;
-    cut.rate(mid(depth), as_reals(rows.fixed.data()), sums, error, children);
+    cut.rate(mid(depth), as_reals(rows.fixed.data()), sums, error, 0, children);
+    visit_all(children, cap, attained, depth, mid(depth), rows, level, nullptr);
+  }
+
+  /// The children of the box at `centre`, which lies within `cap`.
+  template <class T>
+  MPSKCORE_INLINE void visit_all(Children& children, const Cap& cap, double attained, Index depth,
+                                 const double* centre, const Rows<T>& rows, Index level,
+                                 ShortWalk::Start* start) {
+    const Split& cut = path_.cut(depth);
     children.queue_above(square(task_->threshold()));
     for (int child = children.next(); child >= 0; child = children.next()) {
-      cut.child_centre(child, mid(depth), mid(depth + 1));
+      cut.child_centre(child, centre, mid(depth + 1));
       const Cap inner{std::min(cap.bound2, children.bound2[child]),
                       square(attained) * children.centre2[child], children.tan2[child]};
-      visit(inner, depth + 1, rows, level);
+      visit(inner, depth + 1, rows, level, {start, child});
     }
   }
 
@@ -159,25 +178,25 @@ class alignas(64) Walker {
   /// Settling rows costs several splits, so it needs a box that is much smaller than the last one,
   /// small enough for many rows to settle, and with many splits ahead of it.
   template <class T>
-  bool worth_narrowing(const Cap& cap, const Rows<T>& rows) const {
+  bool worth_narrowing(const Cap& cap, const Rows<T>& rows, Place place) const {
     if (cap.tan2 > Tuning::shrinkage * rows.tan2 || !rows_can_settle(cap)) return false;
+    // While the segments give the bounds, fewer rows help only in the few boxes that get very
+    // small.
+    if (place.start != nullptr) {
+      return foretells(cap, task_->threshold(), problem_->D, ShortTuning::boxes_to_settle);
+    }
     const auto sides = double(alphabet_->largest_size());
     // In a short block, few rows stay open once the radius is near their margin (choice.hpp).
     if (rows.count <= Tuning::short_groups * width<float>) {
       return cap.tan2 * square(sides * double(problem_->N)) < Tuning::short_settling;
     }
-    // Boxes here must shrink to tan² δ = needed, which takes (tan² δ / needed)^(D - 1/2) of them.
-    const double needed = square(task_->threshold()) - cap.centre2;
-    if (needed <= 0) return true;
-    const double ratio = cap.tan2 * cap.centre2 / needed;
-    double boxes2 = ratio;
-    for (Index d = 1; d < problem_->D; ++d) boxes2 *= square(ratio);
-    return boxes2 > square(Tuning::boxes_per_rank * double(problem_->D));
+    return foretells(cap, task_->threshold(), problem_->D,
+                     Tuning::boxes_per_rank * double(problem_->D));
   }
 
   /// Settles what rows it can, and splits the box with the others held as Next.
   template <class Next, class T>
-  void narrow(const Cap& cap, Index depth, const Rows<T>& rows, Index level) {
+  void narrow(const Cap& cap, Index depth, const Rows<T>& rows, Index level, Place place) {
     const double cos2 = 1 / (1 + cap.tan2);
     const Margins<T> margins{T(std::sqrt(cap.tan2 * cos2)),
                              T(std::sqrt(cos2 / cap.bound2) * half_below),
@@ -185,7 +204,7 @@ class alignas(64) Walker {
     const Rows<Next>& open =
         levels_.template narrow<Next>(rows, level, unit<T>(mid(depth)), margins, cap.tan2);
     task_->work += (std::is_same_v<Next, float> ? 2 : 4) * split_work(rows);
-    if (open.count > 0) return split(cap, depth, open, level + 1);
+    if (open.count > 0) return split(cap, depth, open, level + 1, place);
     offer(open, level + 1);
   }
 
@@ -235,11 +254,10 @@ class alignas(64) Walker {
   double float_error_ = 0;  ///< of h at a unit vector
   double float_limit_ = 0;  ///< boxes with a smaller tan² δ are rated in float64
   double row_work_ = 0;
-  Buffer<double> mids_;        ///< the centre of the box at each depth
-  std::vector<Split> splits_;  ///< the cut that leads to each depth
-  Index cut_down_to_ = 0;      ///< the last depth whose entry in splits_ is current
+  Path path_;
   std::tuple<Buffer<float>, Buffer<double>> directions_;
   Levels<AlphabetLanes> levels_;
+  ShortWalk shorts_;
 };
 
 MPSKCORE_END_LANES

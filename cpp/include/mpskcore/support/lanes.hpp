@@ -122,6 +122,32 @@ MPSKCORE_INLINE Lanes<T> square_root(Lanes<T> x) {
 #endif
 }
 
+/// Bit i is set if lane i is below `limit`.
+MPSKCORE_INLINE unsigned lanes_below(Lanes<double> x, double limit) {
+#if defined(MPSKCORE_AVX512)
+  return _mm512_cmp_pd_mask(x, splat(limit), _CMP_LT_OQ);
+#elif defined(MPSKCORE_AVX2)
+  return _mm256_movemask_pd(_mm256_cmp_pd(x, splat(limit), _CMP_LT_OQ));
+#else
+  std::array<double, width<double>> each;
+  store(each.data(), x);
+  unsigned bits = 0;
+  for (unsigned i = 0; i < each.size(); ++i) bits |= (each[i] < limit ? 1U : 0U) << i;
+  return bits;
+#endif
+}
+
+/// The number of the lowest bit that is set, of at least one.
+MPSKCORE_INLINE int lowest_set_bit(unsigned bits) {
+#if defined(__GNUC__) || defined(__clang__)
+  return __builtin_ctz(bits);
+#else
+  int bit = 0;
+  while ((bits >> bit & 1U) == 0) ++bit;
+  return bit;
+#endif
+}
+
 template <class X>
 MPSKCORE_INLINE double lane_sum(X x) {
   using T = std::conditional_t<std::is_same_v<X, Lanes<float>>, float, double>;

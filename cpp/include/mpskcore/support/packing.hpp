@@ -14,6 +14,7 @@ MPSKCORE_BEGIN_LANES
 //
 // Packing(kept, used) takes the lanes whose bits are set in `kept`, and puts them after the `used`
 // lanes of the list's `last` vector. What does not fit goes to `next`. Later lanes are unspecified.
+// With `used` = 0, write(x, to) stores them at any address, and may overwrite a whole vector there.
 
 #if defined(MPSKCORE_AVX512)
 
@@ -38,6 +39,10 @@ class Packing {
     const __m512i x = _mm512_maskz_permutexvar_epi32(0xffff, order_, _mm512_loadu_si512(from));
     _mm512_mask_storeu_epi32(last, free_, x);
     _mm512_storeu_si512(next, x);
+  }
+
+  void write(Lanes<float> x, float* to) const {
+    store(to, _mm512_maskz_permutexvar_ps(0xffff, order_, x));
   }
 
  private:
@@ -84,6 +89,8 @@ class Packing {
     _mm256_storeu_si256(reinterpret_cast<__m256i*>(next), x);
   }
 
+  void write(Lanes<float> x, float* to) const { store(to, _mm256_permutevar8x32_ps(x, order_)); }
+
  private:
   __m256i order_, used_;
   std::size_t count_;
@@ -116,6 +123,12 @@ class Packing {
       T* const group = places_[i] < places_.size() ? last : next;
       group[places_[i] % places_.size()] = from[i];
     }
+  }
+
+  void write(Lanes<float> x, float* to) const {
+    std::array<float, width<float>> each;
+    store(each.data(), x);
+    append(each.data(), to, to);
   }
 
  private:
