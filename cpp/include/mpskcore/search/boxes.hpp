@@ -44,27 +44,31 @@ class Children {
   /// Queues the children whose bounds are above `floor`.
   MPSKCORE_INLINE void queue_above(double floor) {
     using X = Lanes<double>;
+    queued_ = 0;
     for (int first = 0; first < box_children; first += width<double>) {
       const X numbered = with_low_bits(load(&centre2[first]), &numbers[first], box_children - 1);
       store(&keys_[first], load(&bound2[first]) > floor ? numbered : splat(-infinity));
+      queued_ |= lanes_below(-load(&bound2[first]), -floor) << unsigned(first);
     }
   }
 
   /// Takes the child with the highest centre from the queue, or returns -1.
   MPSKCORE_INLINE int next() {
+    if (queued_ == 0) return -1;
     const auto pair = [this](int i) { return larger(keys_[i], keys_[i + 1]); };
     const double top = larger(larger(pair(0), pair(2)), larger(pair(4), pair(6)));
-    if (top == -infinity) return -1;
     std::uint64_t bits = 0;
     std::memcpy(&bits, &top, sizeof bits);
     keys_[bits % box_children] = -infinity;
+    queued_ &= queued_ - 1;
     return int(bits % box_children);
   }
 
  private:
   static constexpr std::array<std::int64_t, box_children> numbers = {0, 1, 2, 3, 4, 5, 6, 7};
 
-  PerChild keys_;  ///< centre2 with the child's number as its last bits, so that none branches
+  PerChild keys_;    ///< centre2 with the child's number as its last bits, so that none branches
+  unsigned queued_;  ///< has as many bits set as there are children in the queue
 };
 
 /// Three bisections, each of the widest side. Child i moves by +step[b] along axis[b] if bit b of i

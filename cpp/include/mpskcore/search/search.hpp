@@ -20,10 +20,8 @@ class Search final : public Brancher {
     alphabet_ = alphabet;
     region_.reset(problem, alphabet.symmetry());
     rows_.take_all(problem, alphabet);
-    segments_.count = 0;
-    if (segments_pay(problem, alphabet)) segments_.take_all(problem, *alphabet.psk());
     walkers_.resize(threads);
-    for (auto& walker : walkers_) walker.attach(problem, alphabet_, region_, rows_, segments_);
+    for (auto& walker : walkers_) walker.attach(problem, alphabet_, region_, rows_);
   }
 
   void start(Task& task) override { walkers_[0].walk_all(task); }
@@ -37,18 +35,9 @@ class Search final : public Brancher {
   }
 
  private:
-  static bool segments_pay(const Problem& problem, const Alphabet& alphabet) {
-    using Tuning = ShortTuning;
-    const std::int64_t M = alphabet.symmetry();
-    if (!has_shorts<AlphabetLanes> || M % 2 != 0 || M > Tuning::most_symbols) return false;
-    return 2 * problem.D <= Segments::largest_K && problem.N * M / 2 <= Tuning::most_segments &&
-           problem.N >= (problem.D > 2 ? Tuning::least_rows : Tuning::least_rows_at_rank_two);
-  }
-
   AlphabetLanes alphabet_;
   Region region_;
   Rows<float> rows_;
-  Segments segments_;  ///< none, unless they pay
   std::vector<Walker<AlphabetLanes>> walkers_;
 };
 

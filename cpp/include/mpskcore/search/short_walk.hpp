@@ -40,28 +40,39 @@ class ShortWalk {
   };
 
   /// Boxes whose tan² δ is below `float_limit` are beyond float32, and so beyond the segments.
-  void attach(const Segments& all, double float_limit) {
-    all_ = &all, least_tan2_ = infinity;
-    if (all.count == 0) return;
+  void attach(const Problem& problem, const Psk& psk, double float_limit) {
+    problem_ = &problem, psk_ = &psk, all_.count = 0, least_tan2_ = infinity;
+    const std::int64_t M = psk.symmetry();
+    if (M % 2 != 0 || M > Tuning::most_symbols || 2 * problem.D > Segments::largest_K) return;
+    const Index count = problem.N * M / 2;
+    if (count > Tuning::most_segments || problem.N < Tuning::least_rows) return;
     // Near the margin of choice.hpp, settling rows ends the walk sooner than any bound.
-    least_tan2_ = std::max(float_limit, Tuning::reach / square(double(all.count)));
-    starts_.resize(Path::deepest + 1);
-    zeros_.assign(all.K, 0.0);
-    narrowly_ = std::pow(Tuning::boxes_to_renew, -2 / double(all.K - 1));
+    least_tan2_ = std::max(float_limit, Tuning::reach / square(double(count)));
+    full_work_ = split_work(count);
+    // Where the first axis stands out, the walk may well end before the segments repay their cost.
+    const double second = problem.axes[std::min<Index>(problem.real ? 1 : 2, 2 * problem.D - 1)];
+    wait_ = second < Tuning::even_axes * problem.axes[0] ? Tuning::patience * full_work_ : 0;
   }
 
-  /// The kernel for the box at `depth`: its parent's, one of its own, or none.
-  ///
-  /// Starting one costs several splits, and makes all those within the box cheaper and finer.
-  Place choose(Place place, const Cap& cap, Path& path, Index depth, Task& task) {
+  /// Begins a task. Only that of the whole problem may be too short for the segments.
+  void begin(bool whole) { first_start_ = whole ? wait_ : 0; }
+
+  /// The kernel for the box at `depth`: its parent's, one of its own, or none, in which case a
+  /// split costs `work_by_rows`.
+  MPSKCORE_INLINE Place choose(Place place, const Cap& cap, Path& path, Index depth,
+                               double work_by_rows, Task& task) {
     if (cap.tan2 <= least_tan2_) return {};
-    const double threshold = task.threshold();
     const auto fine = [&](const Start& start) {
-      return start.kernel.error(depth - start.depth) < Tuning::error * cap.tan2 * threshold;
+      return start.kernel.error(depth - start.depth) < Tuning::error * cap.tan2 * task.threshold();
     };
-    const auto ahead = [&](double boxes) { return foretells(cap, threshold, all_->K / 2, boxes); };
+    const auto ahead = [&](double boxes) {
+      return foretells(cap, task.threshold(), problem_->D, boxes);
+    };
+    // Starting a kernel costs several splits, and makes all those within the box cheaper and finer.
     if (place.start == nullptr) {
-      if (task.budget() != 0 && !ahead(Tuning::boxes_to_start)) return {};
+      const bool pays =
+          task.work >= first_start_ && ahead(Tuning::boxes_to_start * full_work_ / work_by_rows);
+      if (!pays && !is_sample(task)) return {};
     } else if (fine(*place.start)) {
       const double renewal =
           std::min(Tuning::shrinkage * place.start->tan2, Tuning::widest_renewal);
@@ -80,7 +91,7 @@ class ShortWalk {
     const double* const half = path.cut(depth).half.data();
     // The test above is short of the full bound by the square of what the uncut sides add to r².
     double length2 = 0, uncut2 = 0;
-    for (Index k = 0; k < all_->K; ++k) {
+    for (Index k = 0; k < all_.K; ++k) {
       length2 += square(mid[k]);
       if (mid[k] == 0 && half[k] == path.half(depth)[k]) uncut2 += square(half[k]);
     }
@@ -98,15 +109,24 @@ class ShortWalk {
     return Tuning::split_work + Tuning::segment_work * double(segments);
   }
 
+  /// A single step (branch/estimate.hpp) stands for a walk, in which many boxes share each start.
+  static bool is_sample(const Task& task) { return task.budget() == 0; }
+
   /// Starts a kernel on the box at `depth`.
-  Place start(Place place, Path& path, Index depth, double tan2, Task& task) {
-    const Segments& from = place.start != nullptr ? place.start->kernel.open() : *all_;
+  MPSKCORE_NOINLINE Place start(Place place, Path& path, Index depth, double tan2, Task& task) {
+    // This is not counted as work, since which task meets it depends on the threads.
+    if (all_.count == 0) {
+      all_.take_all(*problem_, *psk_);
+      starts_.resize(Path::deepest + 1);
+      zeros_.assign(all_.K, 0.0);
+      narrowly_ = std::pow(Tuning::boxes_to_renew, -2 / double(all_.K - 1));
+    }
+    const Segments& from = place.start != nullptr ? place.start->kernel.open() : all_;
     if (!starts_[depth]) starts_[depth] = std::make_unique<Start>();
     Start& start = *starts_[depth];
     start.kernel.start(from, path.mid(depth), path.half(depth));
     start.depth = depth, start.tan2 = tan2, start.work = split_work(start.kernel.open().count);
-    // A single step is a sample of a walk (branch/estimate.hpp), where many boxes share a start.
-    if (task.budget() > 0) {
+    if (!is_sample(task)) {
       task.work +=
           Tuning::sorting_splits * split_work(from.count) + Tuning::tabling_splits * start.work;
     }
@@ -167,7 +187,12 @@ class ShortWalk {
     }
   };
 
-  const Segments* all_ = nullptr;
+  const Problem* problem_ = nullptr;
+  const Psk* psk_ = nullptr;
+  Segments all_;            ///< empty until the first start
+  double full_work_ = 0;    ///< of a split with all of them
+  double wait_ = 0;         ///< the work on the whole problem before its first start
+  double first_start_ = 0;  ///< the same for this task
   std::vector<std::unique_ptr<Start>> starts_;  ///< for each depth
   std::vector<double> zeros_;  ///< for Split::rate(), since a kernel's h has its fixed part already
   double least_tan2_ = infinity;  ///< of the boxes that a kernel rates

@@ -26,7 +26,7 @@ template <class AlphabetLanes>
 class alignas(64) Walker {
  public:
   void attach(const Problem& problem, const AlphabetLanes& alphabet, const Region& region,
-              const Rows<float>& all_rows, const Segments& segments) {
+              const Rows<float>& all_rows) {
     problem_ = &problem, alphabet_ = &alphabet, region_ = &region, all_rows_ = &all_rows;
     K_ = 2 * problem.D;
     path_.reset(K_);
@@ -36,7 +36,7 @@ class alignas(64) Walker {
     const double error = sum_error<float>(K_, alphabet.roundings(), all_rows.groups());
     float_error_ = error * problem.mass;
     float_limit_ = Tuning::float_reach * error;
-    shorts_.attach(segments, float_limit_);
+    if constexpr (has_shorts<AlphabetLanes>) shorts_.attach(problem, *alphabet.psk(), float_limit_);
     row_work_ = Tuning::operation_work *
                 (double(K_) * 2 + Tuning::row_operations + box_children * alphabet.cost());
   }
@@ -44,6 +44,7 @@ class alignas(64) Walker {
   /// Finds a first sequence, and walks every face.
   void walk_all(Task& task) {
     task_ = &task;
+    shorts_.begin(true);
     if (task.best.value == 0) {
       std::fill_n(mid(0), K_, 0.0);
       mid(0)[0] = 1;
@@ -58,6 +59,7 @@ class alignas(64) Walker {
   /// A node's state is its centre, its half-widths, its face and its tan² δ.
   void walk(const Node& node, Task& task) {
     task_ = &task;
+    shorts_.begin(false);
     std::copy_n(node.state.begin(), K_, mid(0));
     std::copy_n(node.state.begin() + K_, K_, path_.begin_at(0));
     face_ = Index(node.state[2 * K_]);
@@ -84,7 +86,7 @@ class alignas(64) Walker {
   bool beaten(const Cap& cap) const { return cap.bound2 <= square(task_->threshold()); }
 
   template <class T>
-  const T* scaled(const double* direction, double factor) {
+  MPSKCORE_INLINE const T* scaled(const double* direction, double factor) {
     T* const c = std::get<Buffer<T>>(directions_).data();
     for (Index k = 0; k < K_; k += 2) {
       c[k] = T(direction[k] * factor);
@@ -119,8 +121,9 @@ class alignas(64) Walker {
         if (level == 0 && !rows_can_settle(cap)) return split(cap, depth, levels_.widened(), 0, {});
         return narrow<double>(cap, depth, rows, level, {});
       }
-      if constexpr (has_shorts<AlphabetLanes>)
-        place = shorts_.choose(place, cap, path_, depth, *task_);
+      if constexpr (has_shorts<AlphabetLanes>) {
+        place = shorts_.choose(place, cap, path_, depth, split_work(rows), *task_);
+      }
     } else if (cap.tan2 < tie_tolerance) {
       // Climbing reaches h at the centre, and so ties the bound.
       return climb(rows, level, mid(depth));

@@ -31,19 +31,20 @@ struct ShortTuning {
   static constexpr int most_symbols = 16;        ///< with more, a row has too many segments
   static constexpr int most_segments = 1 << 17;  ///< which limits each thread's tables
   static constexpr int least_rows = 12;
-  static constexpr int least_rows_at_rank_two = 64;
-  static constexpr double split_work = 40;      ///< of rating a box's children, with no segments
+  static constexpr double even_axes = 0.3;  ///< with a weaker second axis (squared), the walk waits
+  static constexpr double split_work = 40;  ///< of rating a box's children, with no segments
   static constexpr double segment_work = 0.25;  ///< and for each open segment
   static constexpr double sorting_splits =
       4;  ///< a start costs so many splits with the old segments,
   static constexpr double tabling_splits = 6;     ///< and so many with the new
-  static constexpr double boxes_to_start = 8;     ///< boxes ahead that repay a first kernel,
+  static constexpr double patience = 60;          ///< for so many splits' worth of work
+  static constexpr double boxes_to_start = 20;    ///< boxes ahead that repay a first kernel,
   static constexpr double boxes_to_renew = 25;    ///< a later one,
   static constexpr double boxes_to_settle = 100;  ///< and settling rows while a kernel serves
   static constexpr double shrinkage = 0.3;        ///< of tan² δ, from one start to the next
   static constexpr double widest_renewal = 0.4;   ///< the largest tan² δ for a later start
-  static constexpr double error = 0.1;       ///< the largest error that will do, over ‖z‖ tan² δ
-  static constexpr double looseness = 0.05;  ///< the share of r² that the quick test may give away
+  static constexpr double error = 0.1;      ///< the largest error that will do, over ‖z‖ tan² δ
+  static constexpr double looseness = 0.1;  ///< the share of r² that the quick test may give away
   static constexpr double reach = 20;  ///< the least tan² δ, times the squared number of segments
 };
 
