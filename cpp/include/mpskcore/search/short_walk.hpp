@@ -85,8 +85,8 @@ class ShortWalk {
   /// Splits the box at `depth`. Calls hand_back(depth, mid, children) for each box, this or one
   /// within it, that has children queued for the Walker. A working set counts as `extra_depth`.
   template <class HandBack>
-  void split(Place place, Path& path, Index depth, Index extra_depth, Task& task,
-             const HandBack& hand_back) const {
+  MPSKCORE_NOINLINE void split(Place place, Path& path, Index depth, Index extra_depth, Task& task,
+                               const HandBack& hand_back) const {
     double* const mid = path.mid(depth);
     const double* const half = path.cut(depth).half.data();
     // The test above is short of the full bound by the square of what the uncut sides add to r².
@@ -145,7 +145,7 @@ class ShortWalk {
     Index extra_depth;
     double narrowly;
 
-    void split(Index depth, int child, double length2) const {
+    MPSKCORE_NOINLINE void split(Index depth, int child, double length2) const {
       using X = Lanes<double>;
       const Split& cut = path.cut(depth);
       const std::array<double, 3> along = {mid[cut.axis[0]], mid[cut.axis[1]], mid[cut.axis[2]]};

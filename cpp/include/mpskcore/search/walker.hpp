@@ -133,7 +133,8 @@ class alignas(64) Walker {
   }
 
   template <class T>
-  void split(const Cap& cap, Index depth, const Rows<T>& rows, Index level, Place place) {
+  MPSKCORE_INLINE void split(const Cap& cap, Index depth, const Rows<T>& rows, Index level,
+                             Place place) {
     if constexpr (has_shorts<AlphabetLanes> && std::is_same_v<T, float>) {
       if (place.start != nullptr) {
         return shorts_.split(place, path_, depth, Tuning::level_depth * level, *task_,
@@ -142,6 +143,11 @@ class alignas(64) Walker {
                              });
       }
     }
+    split_by_rows(cap, depth, rows, level);
+  }
+
+  template <class T>
+  void split_by_rows(const Cap& cap, Index depth, const Rows<T>& rows, Index level) {
     const Split& cut = path_.cut(depth);
     const T* const c = scaled<T>(mid(depth), 1);
     PerChild sums;
