@@ -33,9 +33,9 @@ class Anytime {
       ascend(has_chance ? Tuning::ascents * left() : left());
       return true;
     }
-    // The wider the gap, the more of it may be the sequence's fault.
-    const double share =
-        std::clamp(job_.verdict.bound / job_.value() - 1, Tuning::ascents, Tuning::most_ascents);
+    // The wider the gap that a pass has left, the more of it may be the sequence's fault.
+    const double gap = last_allowed_ > 0 ? job_.verdict.bound / job_.value() - 1 : 0;
+    const double share = std::clamp(gap, Tuning::ascents, Tuning::most_ascents);
     const double owed = share * (in_passes_ + work / forecast_.pace()) - in_ascents_;
     if (proof < Tuning::possible_proof * left() && !weighed_) {
       weigh_proof(work);
@@ -64,7 +64,8 @@ class Anytime {
     if (brancher.known_work()) return 0;  // it prunes nothing, whatever the gap
     double work = Tuning::last_pass * left() * forecast_.pace();
     if (work < Tuning::least_growth * last_work_) return 0;
-    const double least = std::max(Tuning::least_growth * last_allowed_, Tuning::first_pass);
+    const double least = std::max(Tuning::least_growth * last_allowed_,
+                                  Tuning::fewest_tasks * brancher.task_budget());
     while (work / Tuning::growth >= least) work /= Tuning::growth;
     return work;
   }
@@ -77,7 +78,8 @@ class Anytime {
     weighed_ = true;
     if (proof < Tuning::safe_proof * all ||
         (proof < Tuning::likely_proof * all && work > Tuning::cheap_pass * proof)) {
-      proof_until_ = now() + Tuning::overrun * proof / forecast_.pace();
+      proof_until_ =
+          now() + std::min(Tuning::overrun * proof, Tuning::safe_proof * all) / forecast_.pace();
       weighed_ = false;
     }
   }
@@ -88,7 +90,8 @@ class Anytime {
     if (const auto planned = ladder_.plan(work)) {
       const double begun = now();
       const double done = ladder_.make(*planned, Tuning::overrun * work, forecast_.pace());
-      forecast_.record(done, now() - begun);
+      const bool by_lead = entrants_.begin() + planned->entrant == &entrants_.lead();
+      if (by_lead) forecast_.record(done, now() - begun);  // methods differ in pace
       // A pass that fell well short is worth repeating.
       last_work_ = std::max(done, work / Tuning::shortest_pass);
     }

@@ -38,16 +38,15 @@ class Ladder {
   /// The pass of about `work` with the narrowest gap, if there is one that would lower the bound.
   /// The best method for that need not be the best for the proof.
   std::optional<Pass> plan(double work) {
-    if (favourite_ < 0 || favourite_ >= entrants_.count()) favourite_ = lead();
     const auto plan_for = [&](int number) {
       return narrowest({}, work, [&](double gap) { return rate(number, gap, work); });
     };
-    std::optional<Pass> best = plan_for(favourite_);
-    for (int i = 0, first = favourite_; i < entrants_.count(); ++i) {
+    std::optional<Pass> best = plan_for(lead());
+    for (int i = 0; i < entrants_.count(); ++i) {
       const double gap = best ? best->gap : Tuning::least_step * present_gap();
-      if (i == first || rate(i, gap, work).work >= work) continue;
+      if (i == lead() || rate(i, gap, work).work >= work) continue;
       const std::optional<Pass> own = plan_for(i);
-      if (own && (!best || own->gap < best->gap)) best = own, favourite_ = i;
+      if (own && (!best || own->gap < best->gap)) best = own;
     }
     return best;
   }
@@ -121,6 +120,9 @@ class Ladder {
   std::optional<Pass> narrowest(Pass exceeds, double work, const Rate& rate_at) const {
     Pass fits{present_gap(), 0};
     double factor = Tuning::first_factor;
+    // The sample for a short pass is too noisy to repay a close fit.
+    const double tolerance = std::min(Tuning::tolerance * std::sqrt(1 + Tuning::least_work / work),
+                                      Tuning::widest_tolerance);
     for (int i = 0; i < Tuning::most_samples && !job_.control.expired(); ++i) {
       // On a cliff, the least step shows at once whether any pass fits.
       const bool cliff = i == 1 && fits.work == 0 && exceeds.work >= Tuning::clear_excess * work;
@@ -128,7 +130,7 @@ class Ladder {
       const Pass pass =
           rate_at(exceeds.gap > 0 && !cliff ? between(fits, exceeds, work) : fits.gap * stride);
       if (cliff && pass.work >= Tuning::clear_excess * work) break;
-      if (std::abs(std::log(pass.work / work)) < Tuning::tolerance) return pass;
+      if (std::abs(std::log(pass.work / work)) < tolerance) return pass;
       (pass.work < work ? fits : exceeds) = pass;
       factor *= factor;
       if (pass.work < work && 1 + pass.gap <= job_.control.slack) break;
@@ -166,9 +168,10 @@ class Ladder {
   /// The work under `frontier` at this gap, from a sample that suits a pass of `work`.
   double sample(int number, const Frontier& frontier, double gap, double work, double enough) {
     const double scale = std::exp(log_scales_[number]);
-    const double sampled =
-        estimate_open(frontier.brancher(), frontier.nodes(), Tuning::effort * work, enough / scale,
-                      with_gap(gap), job_.best);
+    const bool is_tree = entrant(number).method == Method::tree;
+    const double effort = Tuning::effort * work / (is_tree ? Tuning::tree_take_up : 1);
+    const double sampled = estimate_open(frontier.brancher(), frontier.nodes(), effort,
+                                         enough / scale, with_gap(gap), job_.best);
     return scale * std::max(sampled, 1.0);
   }
 
@@ -176,7 +179,11 @@ class Ladder {
   /// `work`.
   Pass rate(int number, double gap, double work) {
     const Frontier frontier = begin_pass(number, with_gap(gap));
-    const double enough = Tuning::clear_excess * work, full = std::max(work, Tuning::least_work);
+    const double enough = Tuning::clear_excess * work,
+                 full = std::clamp(Tuning::least_work, work, Tuning::most_boost * work);
+    if (work < Tuning::tasks_for_two_samples * frontier.brancher().task_budget()) {
+      return {gap, sample(number, frontier, gap, full, enough), number};
+    }
     const double rough = sample(number, frontier, gap, Tuning::rough_effort * full, enough);
     const bool may_fit = rough < Tuning::rough_excess * work;
     return {gap, may_fit ? sample(number, frontier, gap, full, enough) : rough, number};
@@ -186,7 +193,6 @@ class Ladder {
   Entrants& entrants_;
   /// For each entrant, the logarithm of its true work over its sampled work.
   std::array<double, std::tuple_size_v<EntrantSlots>> log_scales_{};
-  int favourite_ = -1;  ///< the entrant of the last pass
 };
 
 }  // namespace mpskcore::detail

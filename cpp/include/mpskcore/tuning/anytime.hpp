@@ -33,13 +33,17 @@ struct LadderTuning {
   static constexpr double least_step =
       0.97;                                  ///< and to the one that other methods try if none fits
   static constexpr double tolerance = 0.15;  ///< of the logarithm of a pass's expected work
+  static constexpr double widest_tolerance = 0.4;  ///< for a short pass
   static constexpr double clearance = 0.15;  ///< of a gap that is tried, from those on either side
   static constexpr double effort = 0.007;    ///< of a full sample, beside the pass's work,
   static constexpr double least_work = 4e7;  ///< which counts as at least this
-  static constexpr double rough_effort = 0.125;  ///< a rough sample comes first,
-  static constexpr double rough_excess = 2.5;    ///< and a full one unless that is so far too high
-  static constexpr double clear_excess = 16;     ///< a sample stops this far above the work sought
-  static constexpr double trusted_work = 1e8;  ///< such a pass corrects half of its sample's error
+  static constexpr double most_boost = 3;    ///< but at most this multiple of itself
+  static constexpr double tasks_for_two_samples = 64;  ///< in a pass with so many,
+  static constexpr double rough_effort = 0.125;        ///< a rough sample comes first,
+  static constexpr double rough_excess = 2.5;  ///< and a full one unless that is so far too high
+  static constexpr double tree_take_up = 8;    ///< a sampled node of the tree costs so many steps
+  static constexpr double clear_excess = 16;   ///< a sample stops this far above the work sought
+  static constexpr double trusted_work = 3e7;  ///< such a pass corrects half of its sample's error
   static constexpr double room_between_checks = 0.6;  ///< the share of a pass's room that is left
   static constexpr double fill = 0.75;       ///< the share of that room that a wider gap aims at
   static constexpr double refit_effort = 2;  ///< its samples are so much wider than a plan's
@@ -62,7 +66,7 @@ struct AnytimeTuning {
   static constexpr double growth = 10;       ///< of the work, from one pass to the next
   static constexpr double least_growth = 1.3;
   static constexpr double shortest_pass = 2;     ///< a pass counts for at least its aim over this
-  static constexpr double first_pass = 1.2e6;    ///< its least work
+  static constexpr double fewest_tasks = 8;      ///< in any pass but the last
   static constexpr double longest_round = 0.02;  ///< of the proof
   static constexpr double ascents = 0.05;        ///< their time, beside that of the passes
   static constexpr double most_ascents = 0.3;    ///< a gap between these two is itself the share
