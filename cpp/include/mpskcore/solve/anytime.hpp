@@ -76,8 +76,10 @@ class Anytime {
     const double all = left() * forecast_.pace();
     const double proof = ladder_.proof_work(std::max(work, Tuning::weighing * all), all);
     weighed_ = true;
-    if (proof < Tuning::safe_proof * all ||
-        (proof < Tuning::likely_proof * all && work > Tuning::cheap_pass * proof)) {
+    // A proof that has outlasted its first estimate may outlast the next.
+    const double doubted = std::max(proof, Tuning::doubt * entrants_.lead().frontier.work());
+    if (doubted < Tuning::safe_proof * all ||
+        (doubted < Tuning::likely_proof * all && work > Tuning::cheap_pass * proof)) {
       proof_until_ =
           now() + std::min(Tuning::overrun * proof, Tuning::safe_proof * all) / forecast_.pace();
       weighed_ = false;

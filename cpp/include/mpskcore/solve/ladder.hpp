@@ -82,7 +82,9 @@ class Ladder {
       frontier.advance(control, job_.best, std::max(room() / Tuning::rounds, Tuning::least_round));
     }
     record_bound();
-    if (frontier.finished() && pass.gap == planned.gap) learn(planned, frontier.work());
+    // A pass that was widened or left open would have taken more than it did.
+    const bool whole = frontier.finished() && pass.gap == planned.gap;
+    if (whole || frontier.work() > planned.work) learn(planned, frontier.work());
     return frontier.work();
   }
 
@@ -159,15 +161,17 @@ class Ladder {
     return wider.gap > pass.gap ? wider : present;
   }
 
-  /// The sample for a short pass is noisy, so its error counts for little.
+  /// The sample for a short pass is noisy, so its error counts for little. An overrun counts
+  /// sooner, since a pass that does not end gains nothing.
   void learn(const Pass& planned, double work) {
     const double error = std::log(std::max(work, 1.0) / planned.work);
-    log_scales_[planned.entrant] += error * planned.work / (planned.work + Tuning::trusted_work);
+    const double trusted = error > 0 ? Tuning::trusted_overrun : Tuning::trusted_work;
+    log_scales_[planned.entrant] += error * planned.work / (planned.work + trusted);
   }
 
   /// The work under `frontier` at this gap, from a sample that suits a pass of `work`.
   double sample(int number, const Frontier& frontier, double gap, double work, double enough) {
-    const double scale = std::exp(log_scales_[number]);
+    const double scale = Tuning::shortfall * std::exp(log_scales_[number]);
     const bool is_tree = entrant(number).method == Method::tree;
     const double effort = Tuning::effort * work / (is_tree ? Tuning::tree_take_up : 1);
     const double sampled = estimate_open(frontier.brancher(), frontier.nodes(), effort,

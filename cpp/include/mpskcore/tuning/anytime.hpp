@@ -44,6 +44,8 @@ struct LadderTuning {
   static constexpr double tree_take_up = 8;    ///< a sampled node of the tree costs so many steps
   static constexpr double clear_excess = 16;   ///< a sample stops this far above the work sought
   static constexpr double trusted_work = 3e7;  ///< such a pass corrects half of its sample's error
+  static constexpr double trusted_overrun = 3e6;  ///< and so does this one if it ran over
+  static constexpr double shortfall = 1.25;       ///< how far a sample is first taken to underrate
   static constexpr double room_between_checks = 0.6;  ///< the share of a pass's room that is left
   static constexpr double fill = 0.75;       ///< the share of that room that a wider gap aims at
   static constexpr double refit_effort = 2;  ///< its samples are so much wider than a plan's
@@ -58,10 +60,11 @@ struct AnytimeTuning {
   static constexpr double possible_proof = 3;   ///< one within this gets a closer look,
   static constexpr double weighing = 0.1;       ///< as good as that at a pass of this share
   static constexpr double safe_proof = 0.25;    ///< it then runs at once if within this share,
-  static constexpr double likely_proof = 0.55;  ///< and if within this share, after the passes
+  static constexpr double likely_proof = 0.45;  ///< and if within this share, after the passes
   static constexpr double cheap_pass = 0.15;    ///< that cost at most this share of it
   static constexpr double overrun =
-      2;  ///< a proof or a pass may take this multiple of its estimate
+      2;                              ///< a proof or a pass may take this multiple of its estimate
+  static constexpr double doubt = 1;  ///< a proof is taken to need this multiple of its work so far
   static constexpr double last_pass = 0.62;  ///< the share that the last pass aims at
   static constexpr double growth = 10;       ///< of the work, from one pass to the next
   static constexpr double least_growth = 1.3;
