@@ -37,8 +37,9 @@ class Forecast {
       return std::max(0.0, *known / job_.control.shard.count - done) / pace();
     }
     if (sampled_ != &lead) return lead.ahead() / job_.control.shard.count / pace();
-    // A proof that outlasts its sample is taken to need as long again as it has run over.
-    return std::abs(ahead_ - (done - done_then_)) / pace();
+    // A sample may be too low, so the older it is, the less it is believed.
+    const double since = done - done_then_;
+    return std::max(ahead_ - since, Tuning::stale * since) / pace();
   }
 
   /// Takes a sample if one is due, and tells the watch.

@@ -21,8 +21,9 @@ struct ForecastTuning {
   static constexpr double first = 0.1;   ///< seconds before the first sample of the open subtrees
   static constexpr double pause = 50;    ///< after a sample, in multiples of the time that it took,
   static constexpr double ageing = 0.1;  ///< and at least this share of the time so far
-  static constexpr double effort = 0.01;   ///< of a sample, beside the work so far
-  static constexpr double doubt = 4;       ///< the factor by which a sample may well be off
+  static constexpr double effort = 0.01;  ///< of a sample, beside the work so far
+  static constexpr double doubt = 4;      ///< the factor by which a sample may well be off
+  static constexpr double stale = 0.5;  ///< the least work ahead, beside that since the last sample
   static constexpr double horizon = 1e17;  ///< more work than this counts as endless
 };
 
