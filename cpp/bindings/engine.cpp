@@ -41,6 +41,21 @@ py::tuple maximize_over(const ComplexArray& V, const ComplexArray& points, const
   return reply.finish(call);
 }
 
+/// An M of 0 stands for the sets of points.
+py::tuple maximize_goal(const ComplexArray& V, std::int64_t M, const ComplexArray& points,
+                        const IndexArray& starts, const std::optional<ComplexArray>& offset,
+                        int kind, std::int64_t wanted, double noise, bool bounded,
+                        const Settings& settings) {
+  const abi::Problems problems = problems_of(V, offset);
+  const abi::PointSets sets{as_pairs(points), starts.data(), starts.size() - 1};
+  const abi::Goal goal{abi::GoalKind(kind),      bounded ? 1 : 0, M,
+                       M == 0 ? &sets : nullptr, wanted,          noise};
+  const Reply reply = reply_for(V);
+  Call call(settings);
+  call.run([&] { return abi::mpskcore_maximize_goal(&problems, &goal, &call, reply.answers()); });
+  return reply.finish(call);
+}
+
 class Quadratic {
  public:
   /// Q is a dense array, or a SciPy matrix in compressed rows.
@@ -160,6 +175,7 @@ PYBIND11_MODULE(_engine, module) {
              py::arg("shard") = 0, py::arg("shards") = 1, py::arg("level") = -1,
              py::arg("seconds") = 1.0);
   module.def("maximize_over", &maximize_over);
+  module.def("maximize_goal", &maximize_goal);
   module.def("maximize_quadratic", &maximize_quadratic);
   py::class_<Quadratic>(module, "RankPath", py::module_local())
       .def(py::init<py::object, bool, std::int64_t, Rank, Settings>())

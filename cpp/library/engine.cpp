@@ -1,6 +1,7 @@
 // All that does not use vector lanes, compiled once.
 #include "levels.hpp"
 #include "mpskcore/entry/candidates.hpp"
+#include "mpskcore/entry/goals.hpp"
 #include "mpskcore/entry/norm.hpp"
 #include "mpskcore/entry/quadratic.hpp"
 #include "mpskcore/version.hpp"

@@ -71,8 +71,9 @@ void every_method_is_exact() {
       if (trial % 4 == 2) V.row(0) = V.row(1), V.row(2).setZero();
       const VectorXcd offset = gaussian(trial % 4 == 3 ? D : 0, 1);
       const double expected = optimum(V, Alphabets(N, testing::psk(M)), offset);
-      for (const Method method : {Method::automatic, Method::search, Method::enumerate,
-                                  Method::sweep, Method::tree, Method::exhaustive}) {
+      for (const Method method :
+           {Method::automatic, Method::search, Method::enumerate, Method::sweep, Method::tree,
+            Method::exhaustive, Method::ellipsoid}) {
         if (method == Method::sweep && D > 1) continue;
         Options options = with(method, 2);
         options.offset = offset;
@@ -113,7 +114,8 @@ void any_alphabet() {
       uneven.emplace_back(gaussian(n + 1, 1));
       rows.emplace_back(each.row(n));
     }
-    for (const Method method : {Method::search, Method::tree, Method::exhaustive}) {
+    for (const Method method :
+         {Method::search, Method::tree, Method::exhaustive, Method::ellipsoid}) {
       CHECK(proves(mpskcore::maximize_over(V, uneven, with(method)), optimum(V, uneven)));
     }
     CHECK(proves(mpskcore::maximize_over(V, each), optimum(V, rows)));
@@ -144,6 +146,31 @@ void quadratic_forms() {
   }
   const Result cut = mpskcore::maximize_quadratic(laplacian, 2, 1);
   CHECK(std::abs(cut.value - 4 * N) < 1e-9 && cut.upper_bound >= 4 * N);
+}
+
+void other_objectives() {
+  const MatrixXcd wanted = gaussian(8, 1), unwanted = gaussian(8, 2);
+  const Alphabets symbols(8, testing::psk(3));
+  mpskcore::GoalOptions options;
+  options.noise = 0.5, options.gap = 0, options.direct_unwanted = gaussian(2, 1);
+  const auto powers = [](const MatrixXcd& cascade, const VectorXcd& s) -> Eigen::ArrayXd {
+    return cascade.transpose().lazyProduct(s).array().abs2();
+  };
+  const auto sinr = [&](const VectorXcd& s) {
+    return powers(wanted, s)[0] /
+           (0.5 + (options.direct_unwanted + unwanted.transpose().lazyProduct(s)).squaredNorm());
+  };
+  CHECK(proves(mpskcore::maximize_sinr(wanted, unwanted, 3, options), brute_force(symbols, sinr)));
+  const auto weakest = [&](const VectorXcd& s) { return powers(unwanted, s).minCoeff(); };
+  CHECK(proves(mpskcore::maximize_weakest(unwanted, symbols[0]), brute_force(symbols, weakest)));
+  const auto rate = [&](const VectorXcd& s) {
+    return powers(unwanted, s).log1p().mean() / std::log(2.0);
+  };
+  CHECK(proves(mpskcore::maximize_rate(unwanted, symbols), brute_force(symbols, rate)));
+  options.noise = -90;
+  CHECK(refuses("not dB", [&] { mpskcore::maximize_sinr(wanted, unwanted, 3, options); }));
+  CHECK(refuses("8 x 1 and 2 x 8",
+                [&] { mpskcore::maximize_sinr(wanted, unwanted.transpose(), 3); }));
 }
 
 void the_papers_count() {
@@ -192,6 +219,6 @@ void errors_name_their_cause() {
 
 int main() {
   return testing::run({every_method_is_exact, takes_any_matrix, long_problems_agree, any_alphabet,
-                       quadratic_forms, the_papers_count, stops_when_asked,
+                       quadratic_forms, other_objectives, the_papers_count, stops_when_asked,
                        errors_name_their_cause});
 }

@@ -11,12 +11,20 @@ from . import _call, _checks
 from ._call import SolverOptions
 from ._checks import ComplexArray, IndexArray
 from ._errors import Interrupted
+from ._goals import is_order, maximize_rate, maximize_sinr, maximize_weakest
 from ._progress import Converted, Reporter
 from ._result import Frozen, Result
 from ._solve import Alphabet, maximize, maximize_over
 from ._stages import solver_options
 
-__all__ = ["Beamformer", "beamform", "configure_surface"]
+__all__ = [
+    "Beamformer",
+    "beamform",
+    "configure_surface",
+    "maximize_rate",
+    "maximize_sinr",
+    "maximize_weakest",
+]
 
 
 @dataclass(frozen=True, eq=False)
@@ -113,9 +121,7 @@ def configure_surface(
         V, offset = _call.with_offset(V, direct, "cascade", "direct")
     solver_options(options)
     given: Any = alphabet
-    one_row = isinstance(given, list | tuple) and len(given) == 1
-    shape = np.shape(given) if one_row else getattr(given, "shape", None)
-    if np.isscalar(given) or shape in ((), (1, 1)):  # MATLAB saves M as [[4.]]
+    if is_order(given):
         return maximize(V, given, threads, offset=offset, **options)
     return maximize_over(V, given, threads, offset=offset, **options)
 

@@ -74,6 +74,18 @@ struct PointSets {
   std::int64_t count;
 };
 
+enum class GoalKind : std::int32_t { sinr, weakest, rate };
+
+/// An objective of the outputs z = b + Vᴴs other than their norm.
+struct Goal {
+  GoalKind kind;
+  std::int32_t bounded;  ///< whether to stop after the default effort
+  std::int64_t M;
+  const PointSets* alphabets;  ///< or null for M-PSK
+  std::int64_t wanted;         ///< for the SINR: how many of the first outputs are wanted
+  double noise;
+};
+
 /// A matrix Q: dense if `starts` is null, and else in compressed rows with no entry twice.
 struct Square {
   const double* values;
@@ -117,6 +129,8 @@ MPSKCORE_ENTRY Status mpskcore_maximize(const Problems* problems, std::int64_t M
                                         const Answers* answers);
 MPSKCORE_ENTRY Status mpskcore_maximize_over(const Problems* problems, const PointSets* alphabets,
                                              Call* call, const Answers* answers);
+MPSKCORE_ENTRY Status mpskcore_maximize_goal(const Problems* problems, const Goal* goal, Call* call,
+                                             const Answers* answers);
 
 /// Reads Q. `max_rank`, which may be null, is for mpskcore_quadratic_next.
 MPSKCORE_ENTRY Status mpskcore_quadratic_open(const Square* Q, std::int64_t M,

@@ -3,6 +3,7 @@
 
 #include "mpskcore/candidates.hpp"
 #include "mpskcore/maximize.hpp"
+#include "mpskcore/maximize_goal.hpp"
 #include "mpskcore/maximize_over.hpp"
 #include "mpskcore/maximize_quadratic.hpp"
 #include "mpskcore/version.hpp"

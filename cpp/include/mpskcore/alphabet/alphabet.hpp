@@ -27,6 +27,11 @@ class Alphabet {
     return psk_ != nullptr ? psk_->symmetry() : polygons_->largest_size();
   }
 
+  /// The size of all but a few rows' alphabets.
+  std::int64_t usual_size() const {
+    return psk_ != nullptr ? psk_->symmetry() : polygons_->padded_size();
+  }
+
   std::int64_t size(Index row) const {
     return psk_ != nullptr ? psk_->symmetry() : polygons_->size(row);
   }

@@ -4,6 +4,8 @@
 #include "mpskcore/entry/call.hpp"
 #include "mpskcore/enumerate/candidates.hpp"
 
+// The library's one source file includes these, and elsewhere they are inline.
+// NOLINTBEGIN(misc-definitions-in-headers)
 namespace mpskcore::abi {
 
 struct Candidates {
@@ -34,3 +36,4 @@ MPSKCORE_ENTRY Status mpskcore_candidates_range(const Candidates* candidates, st
 MPSKCORE_ENTRY void mpskcore_candidates_close(Candidates* candidates) { delete candidates; }
 
 }  // namespace mpskcore::abi
+// NOLINTEND(misc-definitions-in-headers)

@@ -39,6 +39,8 @@ inline Alphabets alphabets_of(const abi::PointSets& sets, Index N) {
 
 }  // namespace mpskcore::detail
 
+// The library's one source file includes these, and elsewhere they are inline.
+// NOLINTBEGIN(misc-definitions-in-headers)
 namespace mpskcore::abi {
 
 MPSKCORE_ENTRY Status mpskcore_maximize(const Problems* problems, std::int64_t M, Call* call,
@@ -57,3 +59,4 @@ MPSKCORE_ENTRY Status mpskcore_maximize_over(const Problems* problems, const Poi
 }
 
 }  // namespace mpskcore::abi
+// NOLINTEND(misc-definitions-in-headers)

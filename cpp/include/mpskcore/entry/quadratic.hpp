@@ -26,6 +26,8 @@ inline std::optional<Index> optional_rank(const std::int64_t* rank) {
 
 }  // namespace mpskcore::detail
 
+// The library's one source file includes these, and elsewhere they are inline.
+// NOLINTBEGIN(misc-definitions-in-headers)
 namespace mpskcore::abi {
 
 struct Quadratic {
@@ -66,3 +68,4 @@ MPSKCORE_ENTRY Status mpskcore_quadratic_next(Quadratic* quadratic, Call* call,
 MPSKCORE_ENTRY void mpskcore_quadratic_close(Quadratic* quadratic) { delete quadratic; }
 
 }  // namespace mpskcore::abi
+// NOLINTEND(misc-definitions-in-headers)

@@ -55,7 +55,10 @@ void weighted_gram(const Rows& W, const double* weights, const Control& control,
 template <class Scalar>
 Matrix<Scalar> row_span(const RowsView<Scalar>& W, const Control& control) {
   const Index N = W.rows(), C = W.cols();
-  const Index most = std::min(N <= largest_eigenproblem || 2 * N <= C ? N : 64, C - 1);
+  // Where the eigenproblem is affordable, only a much lower rank repays the looking.
+  const Index most = C <= std::min(N, largest_eigenproblem)
+                         ? C / 8
+                         : std::min(N <= largest_eigenproblem || 2 * N <= C ? N : 64, C - 1);
   std::vector<Scalar> rest(W.data(), W.data() + N * C);
   std::vector<double> sizes(N);
   for (Index n = 0; n < N; ++n) sizes[n] = squared_norm(&rest[n * C], C);

@@ -115,6 +115,12 @@ struct Settings : Options {
 /// Thrown by set-up steps that have no partial answer to give when time runs out.
 struct Expired : std::exception {};
 
+/// Counts the work of a solve, which ends as if out of time once that passes the limit.
+struct Meter {
+  double used = 0;
+  double limit = infinity;
+};
+
 /// The terms on which one problem is solved.
 struct Control {
   Control(const Settings& options, Watch& call)
@@ -150,6 +156,7 @@ struct Control {
   double floor = 0;  ///< and only those above this, in the Problem's units
   Level level;
   Shard shard;
+  Meter* meter = nullptr;
   Index later_blocks = 0;  ///< how many blocks of the problem wait for this one
   double unit = 1;         ///< what a value of 1 in the Input is to the caller
   bool whole = true;       ///< false for a block of the problem, whose bound must not be published

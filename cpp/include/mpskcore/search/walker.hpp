@@ -181,7 +181,7 @@ class alignas(64) Walker {
 
   /// Whether a box is narrow beside the angle between two symbols.
   bool rows_can_settle(const Cap& cap) const {
-    return cap.tan2 * square(double(alphabet_->largest_size())) <= Tuning::settling_width;
+    return cap.tan2 * square(double(alphabet_->usual_size())) <= Tuning::settling_width;
   }
 
   /// Settling rows costs several splits, so it needs a box that is much smaller than the last one,
@@ -194,7 +194,7 @@ class alignas(64) Walker {
     if (place.start != nullptr) {
       return foretells(cap, task_->threshold(), problem_->D, ShortTuning::boxes_to_settle);
     }
-    const auto sides = double(alphabet_->largest_size());
+    const auto sides = double(alphabet_->usual_size());
     // In a short block, few rows stay open once the radius is near their margin (choice.hpp).
     if (rows.count <= Tuning::short_groups * width<float>) {
       return cap.tan2 * square(sides * double(problem_->N)) < Tuning::short_settling;

@@ -45,6 +45,8 @@ inline double expected_search(const Problem& problem, double M, bool is_psk) {
     const double cuts = 1 + fineness * std::pow(strength(problem, k), Model::search_strength_power);
     work *= problem.real ? cuts : cuts * cuts;
   }
+  if (is_psk && std::fmod(M, 2) == 0 && M <= Model::search_segments_most)
+    work *= Model::search_segments_factor;
   return work * std::pow(Model::search_per_rank,
                          std::max(0.0, double(problem.D) - Model::search_free_rank));
 }
@@ -87,6 +89,9 @@ inline Plan plan_for(const Problem& problem, std::int64_t symbols, bool is_psk) 
   if (problem.D <= (is_psk ? 2 : 1))
     return {Method::search, has_tree ? std::optional(Method::tree) : std::nullopt};
   constexpr double beyond = 1e100;  // so that only a method that cannot run is infinite
+  // The ellipsoids scan a polygon's vertices one by one.
+  const double vertices =
+      is_psk ? 1 : std::max(1.0, double(symbols) / CostModel::ellipsoid_free_vertices);
   struct Choice {
     Method method;
     double expected, earliest;
@@ -94,7 +99,7 @@ inline Plan plan_for(const Problem& problem, std::int64_t symbols, bool is_psk) 
   std::array<Choice, 3> choices = {{
       {Method::search, std::min(expected_search(problem, double(symbols), is_psk), beyond),
        Tuning::earliest_search},
-      {Method::ellipsoid, expected_ellipsoid(problem), Tuning::earliest_search},
+      {Method::ellipsoid, expected_ellipsoid(problem) * vertices, Tuning::earliest_search},
       {Method::tree,
        has_tree ? std::min(expected_tree(problem, double(symbols)), beyond) : infinity,
        Tuning::earliest_tree},

@@ -11,6 +11,7 @@
 
 #include "mpskcore/objectives/norm.hpp"
 #include "mpskcore/objectives/quadratic/bracket.hpp"
+#include "mpskcore/objectives/quadratic/difference.hpp"
 #include "mpskcore/objectives/quadratic/factor.hpp"
 #include "mpskcore/objectives/quadratic/scoring.hpp"
 
@@ -73,6 +74,7 @@ class Component {
     if (is_optimal()) return;
     if (Q_.size() > largest_eigenproblem) return solve_large(options, control);
     find_pairs(Q_.size(), 0, control);
+    if (Q_.size() > longest_lifted && solve_difference(options, control)) return;
     if (apparent_rank(pairs_) > highest_found && options.method != Method::enumerate) {
       Factoriser factoriser(Q_, control);
       if (factoriser.completed() && (solve_factor(factoriser.low_rank(), options, control) ||
@@ -86,6 +88,8 @@ class Component {
  private:
   /// The highest rank that is looked for among the eigenpairs of a large Q.
   static constexpr Index highest_found = 12;
+  /// The tree is quicker on a difference of low ranks that has no more rows than this.
+  static constexpr Index longest_lifted = 24;
 
   void find_pairs(Index rank, Index foreseen, const Control& control) {
     const Index wanted = rank + 1;
@@ -115,6 +119,7 @@ class Component {
     Factoriser factoriser(Q_, control);
     norm_ = std::max(norm_, factoriser.norm());
     if (solve_factor(factoriser.low_rank(), options, control)) return true;
+    if (solve_difference(options, control)) return true;
     // With no gap to spend, eigenpairs cannot leave out the noise around a low rank.
     const bool noisy =
         factoriser.completed() && options.gap == 0 && Q_.size() <= FactorTuning::most_rows;
@@ -136,6 +141,27 @@ class Component {
     Settings tighter = options;
     tighter.gap /= 2;
     improve(*d, 0, tighter, control);
+    return true;
+  }
+
+  /// Returns false unless Q is a difference of low ranks that some known sequence makes positive.
+  bool solve_difference(const Settings& options, const Control& control) {
+    if (options.method != Method::automatic) return false;
+    find_pairs(highest_found, 0, control);
+    const std::optional<SplitForm> form = split_form(Q_, pairs_, control);
+    const double base = form ? double(Q_.size()) * form->shift : infinity;
+    if (value_ <= base) return false;
+    Control own = control;
+    own.whole = false;
+    // The gap is relative to sᴴQs, and not to the difference.
+    own.slack = 1 + std::max(tie_tolerance,
+                             (control.slack - 1) *
+                                 std::clamp((value_ + constant_) / (value_ - base), 0.0, 1.0));
+    Eigen::VectorXcd s;
+    bound_ = std::min(bound_, base + maximize_split(*form, psk_, own, s));
+    offer(s, control);
+    method_ = Method::search;
+    exact_ = is_optimal();
     return true;
   }
 

@@ -1,0 +1,33 @@
+// Solving a small positive definite system, where only speed depends on the answer.
+//
+// Eigen's LLT would bring in blocked products, which are slow to compile.
+#pragma once
+
+#include "mpskcore/support/numbers.hpp"
+
+namespace mpskcore::detail {
+
+/// Replaces `columns` vectors b by G⁻¹b, or returns false. It overwrites G's lower triangle with
+/// its Cholesky factor.
+template <class Scalar>
+bool solve_positive(Matrix<Scalar>& G, Scalar* b, Index columns = 1) {
+  const Index m = G.rows();
+  for (Index j = 0; j < m; ++j) {
+    for (Index k = 0; k < j; ++k)
+      add_multiple(&G(j, j), &G(j, k), Scalar(-Eigen::numext::conj(G(j, k))), m - j);
+    const double pivot = std::real(G(j, j));
+    if (!(pivot > 0 && pivot < infinity)) return false;
+    for (Index i = j; i < m; ++i) G(i, j) *= 1 / std::sqrt(pivot);
+  }
+  for (Index column = 0; column < columns; ++column, b += m) {
+    for (Index j = 0; j < m; ++j) {
+      b[j] /= std::real(G(j, j));
+      add_multiple(b + j + 1, &G(j, j) + 1, Scalar(-b[j]), m - 1 - j);
+    }
+    for (Index j = m - 1; j >= 0; --j)
+      b[j] = (b[j] - inner(&G(j, j) + 1, b + j + 1, m - 1 - j)) / std::real(G(j, j));
+  }
+  return std::isfinite(squared_norm(b - m * columns, m * columns));
+}
+
+}  // namespace mpskcore::detail
