@@ -56,6 +56,21 @@ py::tuple maximize_goal(const ComplexArray& V, std::int64_t M, const ComplexArra
   return reply.finish(call);
 }
 
+/// V is (count, N, D), and `bits` is (M, width). Returns the ratios, and any error from `progress`.
+py::tuple bit_ratios(const ComplexArray& V, const IndexArray& bits, double clip,
+                     const Settings& settings) {
+  const abi::Problems problems = problems_of(V, std::nullopt);
+  const abi::StepLabels labels{bits.data(), bits.shape(0), bits.shape(1)};
+  const Reply reply = reply_for(V);
+  py::array_t<double> ratios({V.shape(0), V.shape(1) - 1, bits.shape(1)});
+  double* const to = ratios.mutable_data();
+  Call call(settings);
+  call.run([&] {
+    return abi::mpskcore_bit_ratios(&problems, &labels, clip, &call, reply.answers(), to);
+  });
+  return py::make_tuple(ratios, call.error);
+}
+
 class Quadratic {
  public:
   /// Q is a dense array, or a SciPy matrix in compressed rows.
@@ -176,6 +191,7 @@ PYBIND11_MODULE(_engine, module) {
              py::arg("seconds") = 1.0);
   module.def("maximize_over", &maximize_over);
   module.def("maximize_goal", &maximize_goal);
+  module.def("bit_ratios", &bit_ratios);
   module.def("maximize_quadratic", &maximize_quadratic);
   py::class_<Quadratic>(module, "RankPath", py::module_local())
       .def(py::init<py::object, bool, std::int64_t, Rank, Settings>())

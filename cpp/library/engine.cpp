@@ -4,6 +4,7 @@
 #include "mpskcore/entry/goals.hpp"
 #include "mpskcore/entry/norm.hpp"
 #include "mpskcore/entry/quadratic.hpp"
+#include "mpskcore/entry/soft.hpp"
 #include "mpskcore/version.hpp"
 
 namespace mpskcore::abi {

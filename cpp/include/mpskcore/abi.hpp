@@ -86,6 +86,12 @@ struct Goal {
   double noise;
 };
 
+/// The bits that label each of the M phase steps: M rows of `width` zeros and ones.
+struct StepLabels {
+  const std::int64_t* bits;
+  std::int64_t M, width;
+};
+
 /// A matrix Q: dense if `starts` is null, and else in compressed rows with no entry twice.
 struct Square {
   const double* values;
@@ -131,6 +137,11 @@ MPSKCORE_ENTRY Status mpskcore_maximize_over(const Problems* problems, const Poi
                                              Call* call, const Answers* answers);
 MPSKCORE_ENTRY Status mpskcore_maximize_goal(const Problems* problems, const Goal* goal, Call* call,
                                              const Answers* answers);
+/// Writes (N - 1) x width ratios for each problem: the largest ‖Vᴴs‖² with that bit 0, less the
+/// largest with it 1, within ±clip. The problems have no offset.
+MPSKCORE_ENTRY Status mpskcore_bit_ratios(const Problems* problems, const StepLabels* labels,
+                                          double clip, Call* call, const Answers* answers,
+                                          double* ratios);
 
 /// Reads Q. `max_rank`, which may be null, is for mpskcore_quadratic_next.
 MPSKCORE_ENTRY Status mpskcore_quadratic_open(const Square* Q, std::int64_t M,
