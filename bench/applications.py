@@ -1,35 +1,15 @@
-"""Detection, a lossy reflecting surface, and a cluster."""
+"""A lossy reflecting surface, and a cluster."""
 
-import itertools
 import os
 from functools import partial
 from pathlib import Path
 
 import mpskcore
 import numpy as np
-from measure import Array, duration, figure, rayleigh, received, side_by_side, table
+from measure import Array, duration, figure, rayleigh, side_by_side, table
 from mpskcore.beamforming import configure_surface
-from mpskcore.detection import detect, detect_differential, soft_detect
 
 STATES = np.array([1, 0.8, 0.55, 0.85]) * np.exp(1j * np.radians([0, 80, 175, 250]))
-
-
-def detection() -> None:
-    """phase steps detected each second at 10 dB, on one thread"""
-
-    def row(N: int, n_rx: int, M: int, count: int) -> list[object]:
-        Y = received(count, N, n_rx, M, 10)
-        hard, simple, soft = side_by_side(
-            partial(detect, Y, M, 1),
-            partial(detect_differential, Y, M),
-            partial(soft_detect, Y[: count // 50], M, 0.1, 1),
-        )
-        rates = (figure(count * (N - 1) / seconds) for seconds in (hard, 50 * soft, simple))
-        return [f"N = {N}, n_rx = {n_rx}, M = {M}", *rates]
-
-    cases = (16, 1, 4, 50_000), (16, 2, 4, 20_000), (16, 2, 8, 20_000), (64, 4, 8, 500)
-    header = ["Blocks", "`detect`", "`soft_detect`", "`detect_differential`"]
-    table(header, itertools.starmap(row, cases))
 
 
 def _surface() -> tuple[str, Array, Array]:

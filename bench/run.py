@@ -10,6 +10,7 @@ from pathlib import Path
 
 import applications
 import compare
+import detection
 import engine
 import limits
 import mpskcore
@@ -24,7 +25,7 @@ PARTS = {
     "costs": engine.costs,
     "reach": limits.reach,
     "control": limits.control,
-    "detection": applications.detection,
+    "detection": detection.detection,
     "surface": applications.surface,
     "cluster": applications.cluster,
 }

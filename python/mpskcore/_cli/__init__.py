@@ -15,7 +15,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     arguments = parser().parse_args(argv)
     try:
         with warnings.catch_warnings():
-            warnings.showwarning = lambda message, *_, **__: _say("warning", str(message))
+            warnings.showwarning = lambda message, *_, **__: _say("warning", in_flags(str(message)))
             arguments.run(arguments)
         sys.stdout.flush()
     except KeyboardInterrupt:

@@ -7,9 +7,10 @@ from typing import Any, NoReturn
 
 from .. import _native
 from .._call import METHODS
-from . import _commands
+from . import _commands, _detect
 
 _FLAGS = "time_limit|gap|method|variable|delimiter|decimal|skip_rows|skip_columns|pairs"
+_FLAGS += "|format|doppler|noise_variance|channel_variance"
 
 
 def in_flags(message: str) -> str:
@@ -47,9 +48,9 @@ def parser() -> argparse.ArgumentParser:
     top.set_defaults(run=lambda _: top.error("choose a command"))
     commands = top.add_subparsers(title="commands", metavar="COMMAND")
 
-    def command(name: str, summary: str) -> argparse.ArgumentParser:
+    def command(name: str, summary: str, run: Any = None) -> argparse.ArgumentParser:
         sub = commands.add_parser(name, help=summary, description=summary)
-        sub.set_defaults(run=getattr(_commands, name))
+        sub.set_defaults(run=run or getattr(_commands, name))
         return sub
 
     solve = command("solve", "maximise ||offset + V^H s|| for the N x D matrix V in a file")
@@ -64,9 +65,11 @@ def parser() -> argparse.ArgumentParser:
         "--noise-cov", metavar="SOURCE", help="a file, a variable of FILE, or one variance"
     )
 
-    detect = command("detect", "detect the phase steps in a recording of L x n_rx symbols")
+    detect = command(
+        "detect", "detect the phase steps in a recording of L x n_rx symbols", _detect.run
+    )
     _add_problem(detect)
-    _add_detection(detect.add_argument_group("detection"))
+    _detect.add_flags(detect)
 
     figures = command("figures", "redraw the paper's figures as PNG and CSV")
     figures.add_argument("-o", "--output", default="figures", metavar="FOLDER", help="(figures)")
@@ -117,22 +120,3 @@ def _add_problem(sub: argparse.ArgumentParser) -> None:
         metavar="PATH",
         help="draw the result as .png, .pdf or .svg (result.png)",
     )
-
-
-def _add_detection(group: Any) -> None:
-    group.add_argument("--block", type=int, default=16, help="symbols with one channel (16)")
-    group.add_argument(
-        "--rotation", type=float, default=0.0, metavar="DEGREES", help="45 for pi/4-DQPSK (0)"
-    )
-    group.add_argument(
-        "--bits", choices=["gray", "binary"], help="also give bits, with this mapping"
-    )
-    group.add_argument(
-        "--noise-variance", type=float, metavar="VARIANCE", help="also give log-likelihood ratios"
-    )
-    group.add_argument(
-        "--raw",
-        action="store_true",
-        help=f"FILE is bare complex64, as is assumed for {', '.join(_commands.RAW_SUFFIXES)}",
-    )
-    group.add_argument("--antennas", type=int, default=1, help="interleaved in a raw file (1)")

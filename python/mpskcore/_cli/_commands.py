@@ -15,7 +15,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from .. import beamforming, detection, simulation
+from .. import beamforming, simulation
 from .._call import SolverOptions
 from .._errors import Interrupted
 from .._native import build_info
@@ -23,8 +23,6 @@ from .._solve import maximize
 from ..io import load_matrix
 from ..io._variables import NotATableError, UnnamedArrayError
 from . import _output, _plot
-
-RAW_SUFFIXES = (".cf32", ".fc32", ".c64", ".cfile")
 
 
 def solve(arguments: Namespace) -> None:
@@ -55,34 +53,6 @@ def beamform(arguments: Namespace) -> None:
         ("H", "n_rx x n_tx", H),
         lambda: beamforming.beamform(H, arguments.M, arguments.threads, noise_cov=R, **options),
     )
-
-
-def detect(arguments: Namespace) -> None:
-    _check_targets(arguments)
-    raw = arguments.raw or arguments.file.suffix.lower() in RAW_SUFFIXES
-    if arguments.antennas != 1 and not raw:
-        warnings.warn("--antennas applies to raw files only; see --raw", stacklevel=1)
-    y = _raw(arguments.file, arguments.antennas) if raw else _matrix(arguments)
-    if y.ndim == 2 and len(y) == 1 and not raw:  # MATLAB's row vector
-        y = y[0]
-    M = arguments.M
-    labels: Any = arguments.bits or "gray"
-    if arguments.bits or arguments.noise_variance is not None:
-        detection.to_bits([], M)  # which refuses a bad M before the long part
-    shared: dict[str, Any] = {
-        "threads": arguments.threads,
-        "block": arguments.block,
-        "rotation": math.radians(arguments.rotation),
-        **_options(arguments),
-    }
-    fields: _output.Fields = {"steps": detection.detect_stream(y, M, **shared)}
-    if arguments.bits:
-        fields["bits"] = detection.to_bits(fields["steps"], M, labels=labels)
-    if arguments.noise_variance is not None:
-        fields["llr"] = detection.soft_detect_stream(
-            y, M, arguments.noise_variance, labels=labels, **shared
-        )
-    _deliver(arguments, ("y", "L x n_rx", y), fields)
 
 
 def figures(arguments: Namespace) -> None:
@@ -150,17 +120,6 @@ def _companion(arguments: Namespace, flag: str, source: str | None) -> NDArray[A
         raise ValueError(
             f"{flag} {source!r} is not a file, one number, or an array in {arguments.file}{cause}"
         ) from None
-
-
-def _raw(path: Path, antennas: int) -> NDArray[Any]:
-    if antennas < 1:
-        raise ValueError(f"--antennas must be 1 or more, got {antennas}")
-    size = path.stat().st_size
-    if size == 0 or size % (8 * antennas):
-        raise ValueError(
-            f"{path}: {size} bytes are not one or more samples of {antennas} x 8 bytes (complex64)"
-        )
-    return np.memmap(path, dtype="<c8", mode="r").reshape(-1, antennas)
 
 
 def _check_targets(arguments: Namespace) -> None:

@@ -23,7 +23,8 @@ def check(path: Path) -> None:
 def draw(path: Path, given: NDArray[Any], fields: Fields, rotation: float) -> None:
     """Draws the first problem of a batch, and the start of a long sequence."""
     if "steps" in fields:
-        y = given.reshape(len(given), -1)[: _MOST_POINTS + 1].astype(complex)
+        y = given[: _MOST_POINTS + 1].astype(complex)
+        y = y.reshape(len(y), -1)
         points = (y[1:] * y[:-1].conj()).sum(axis=1) * np.exp(-1j * rotation)
         decisions, title = fields["steps"], "Products of neighbouring samples"
     else:

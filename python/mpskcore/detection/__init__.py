@@ -5,10 +5,12 @@ A block of N symbols s reaches n_rx antennas through a channel h that is constan
     Y = s hᵀ + noise,    Y of shape (..., N, n_rx).
 
 The data are the N - 1 phase steps k in s[n + 1] = s[n] exp(j (2πk/M + rotation)). The likeliest
-sequence is the one that maximises ‖Yᴴs‖.
+sequence is the one that maximises ‖Yᴴs‖. The detectors also take fading within a block, and those
+for recordings remove a frequency offset.
 """
 
 from ._blocks import detect, detect_coherent, detect_differential
+from ._carrier import estimate_frequency_offset
 from ._mapping import differential_encode, from_bits, to_bits
 from ._soft import soft_detect
 from ._streams import detect_stream, soft_detect_stream
@@ -19,6 +21,7 @@ __all__ = [
     "detect_differential",
     "detect_stream",
     "differential_encode",
+    "estimate_frequency_offset",
     "from_bits",
     "soft_detect",
     "soft_detect_stream",

@@ -9,7 +9,8 @@ from .. import _checks
 from .._call import SolverOptions
 from .._checks import ComplexArray, IndexArray
 from .._solve import maximize
-from .._stages import solver_options
+from .._stages import Stages, solver_options
+from ._fading import Fading, warn_unless_unit_power
 from ._mapping import turning
 
 
@@ -19,23 +20,64 @@ def detect(
     threads: int | None = None,
     *,
     rotation: float = 0.0,
+    doppler: float = 0.0,
+    noise_variance: ArrayLike | None = None,
+    channel_variance: float | None = None,
     **options: Unpack[SolverOptions],
 ) -> IndexArray:
-    """Return the likeliest `(..., N - 1)` phase steps in blocks Y of shape `(..., N, n_rx)`.
+    """Find the likeliest phase steps in blocks, through a channel that is unknown.
 
-    A 1-D Y is one block at one antenna. `rotation` is that of `differential_encode`, and `options`
-    are `method`, `time_limit`, `gap` and `progress`, as in `maximize`.
+    For a constant channel they are those of the sequence s that maximises ‖Yᴴs‖.
+
+    Args:
+        Y: `(..., N, n_rx)` blocks. A 1-D Y is one block at one antenna.
+        M: the number of phases.
+        threads: as in `maximize`.
+        rotation: that of `differential_encode`.
+        doppler: f_D T, the largest Doppler shift over the symbol rate, for Jakes fading within a
+            block. 0 is a constant channel.
+        noise_variance: E|noise|² of one complex sample; one number, or one for each block. Only
+            `doppler` needs it.
+        channel_variance: E|h|² at one antenna, 1 by default. Only `doppler` uses it.
+        options: `method`, `time_limit`, `gap` and `progress`, as in `maximize`.
+
+    Returns:
+        `(..., N - 1)` steps from 0 to M - 1.
 
     >>> detect([0.3j, -0.3, -0.3j, 0.3j], M=4)
     array([1, 1, 2])
     """
-    order = _checks.whole_number("M", M, 1)
-    result = maximize(received(Y, rotation), order, threads, **solver_options(options))
-    return np.diff(result.indices) % order
+    order, blocks = _checks.whole_number("M", M, 1), received(Y, rotation)
+    fading = Fading.of(doppler, channel_variance)
+    *batch, N, n_rx = blocks.shape
+    noise = fading.noise_for_decisions(noise_variance, tuple(batch))
+    if noise is None:
+        return likeliest_steps(blocks, order, threads, solver_options(options))
+    if channel_variance is None:
+        warn_unless_unit_power(blocks, noise)
+    steps = np.empty((len(noise), N - 1), dtype=np.int64)
+    with Stages(len(noise), threads, options, "block") as stages:
+        for part, V in fading.in_parts(blocks.reshape(-1, N, n_rx), noise):
+            steps[part] = likeliest_steps(V, order, threads, stages.next(len(V)))
+    return steps.reshape(*batch, N - 1)
+
+
+def likeliest_steps(
+    V: ComplexArray, M: int, threads: int | None, options: SolverOptions
+) -> IndexArray:
+    return np.diff(maximize(V, M, threads, **options).indices) % M
 
 
 def detect_differential(Y: ArrayLike, M: int, *, rotation: float = 0.0) -> IndexArray:
-    """Return `(..., N - 1)` phase steps, each decided from its own two symbols alone.
+    """Decide each phase step from its own two symbols alone: two-symbol detection.
+
+    Args:
+        Y: `(..., N, n_rx)` blocks, or a recording. A 1-D Y is one antenna.
+        M: the number of phases.
+        rotation: that of `differential_encode`.
+
+    Returns:
+        `(..., N - 1)` steps from 0 to M - 1.
 
     >>> detect_differential([0.3j, -0.3, -0.3j, 0.3j], M=4)
     array([1, 1, 2])
@@ -45,9 +87,16 @@ def detect_differential(Y: ArrayLike, M: int, *, rotation: float = 0.0) -> Index
 
 
 def detect_coherent(Y: ArrayLike, h: ArrayLike, M: int, *, rotation: float = 0.0) -> IndexArray:
-    """Return the `(..., N)` symbols by maximal-ratio combining with the channel `(..., n_rx)`.
+    """Decide each symbol by maximal-ratio combining, with a channel that is known.
 
-    These are symbols and not steps. For encoded data the steps are `np.diff(symbols) % M`.
+    Args:
+        Y: `(..., N, n_rx)` blocks. A 1-D Y is one block at one antenna.
+        h: their `(..., n_rx)` channels.
+        M: the number of phases.
+        rotation: that of `differential_encode`.
+
+    Returns:
+        `(..., N)` symbols, and not steps. For encoded data the steps are `np.diff(symbols) % M`.
 
     >>> detect_coherent([0.3j, -0.3, -0.3j, 0.3j], h=0.3j, M=4)
     array([0, 1, 2, 0])

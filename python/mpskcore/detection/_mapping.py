@@ -14,9 +14,15 @@ Labels = Literal["gray", "binary"]
 
 
 def differential_encode(data: ArrayLike, M: int, *, rotation: float = 0.0) -> ComplexArray:
-    """Turn `(..., L)` phase steps from 0 to M - 1 into `(..., L + 1)` symbols, the first being 1.
+    """Turn phase steps into the symbols to send.
 
-    Step k turns the phase by 2πk/M + `rotation` radians. π/4-DQPSK is M = 4 with rotation = π/4.
+    Args:
+        data: `(..., L)` steps from 0 to M - 1. Step k turns the phase by 2πk/M + `rotation`.
+        M: the number of phases.
+        rotation: radians. π/4-DQPSK is M = 4 with rotation = π/4.
+
+    Returns:
+        `(..., L + 1)` symbols of modulus 1, the first being 1.
 
     >>> differential_encode([1, 1, 2], M=4)
     array([ 1.+0.j,  0.+1.j, -1.+0.j,  1.+0.j])
@@ -29,7 +35,15 @@ def differential_encode(data: ArrayLike, M: int, *, rotation: float = 0.0) -> Co
 
 
 def to_bits(steps: ArrayLike, M: int, *, labels: Labels = "gray") -> IndexArray:
-    """Turn `(..., L)` phase steps into `(..., L log2(M))` bits, the most significant first.
+    """Turn phase steps into bits.
+
+    Args:
+        steps: `(..., L)` whole numbers from 0 to M - 1.
+        M: the number of phases, a power of two.
+        labels: "gray", in which neighbouring steps differ in one bit, or "binary".
+
+    Returns:
+        `(..., L log2(M))` bits, the most significant of each step first.
 
     >>> to_bits([0, 1, 2, 3], M=4)
     array([0, 0, 0, 1, 1, 1, 1, 0])
@@ -43,7 +57,15 @@ def to_bits(steps: ArrayLike, M: int, *, labels: Labels = "gray") -> IndexArray:
 
 
 def from_bits(bits: ArrayLike, M: int, *, labels: Labels = "gray") -> IndexArray:
-    """Turn `(..., L log2(M))` bits into `(..., L)` phase steps. It undoes `to_bits`.
+    """Turn bits into phase steps. It undoes `to_bits`.
+
+    Args:
+        bits: `(..., L log2(M))` zeros and ones, the most significant of each step first.
+        M: the number of phases, a power of two.
+        labels: "gray" or "binary".
+
+    Returns:
+        `(..., L)` steps from 0 to M - 1.
 
     >>> from_bits([1, 1, 1, 0], M=4)
     array([2, 3])
@@ -71,10 +93,14 @@ def bits_per_step(M: int, labels: Labels) -> int:
 
 def turning(rotation: float, length: int) -> ComplexArray:
     """Return exp(j rotation n) for n below `length`."""
-    angle = _checks.real_number("rotation", rotation)
-    if not math.isfinite(angle):
-        raise ValueError(f"rotation must be a finite angle in radians, got {angle}")
-    return np.asarray(np.exp(1j * angle * np.arange(length)))
+    return np.asarray(np.exp(1j * angle("rotation", rotation) * np.arange(length)))
+
+
+def angle(name: str, value: object) -> float:
+    radians = _checks.real_number(name, value)
+    if not math.isfinite(radians):
+        raise ValueError(f"{name} must be a finite angle in radians, got {radians}")
+    return radians
 
 
 def _digits(name: str, value: ArrayLike, base: int) -> IndexArray:

@@ -1,22 +1,24 @@
 """Recordings of any length, cut into blocks that overlap by one symbol."""
 
-import math
-import warnings
-from collections.abc import Callable
-from typing import Any, Unpack
+from collections.abc import Iterator
+from typing import Literal, Unpack
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
 from .. import _checks
 from .._call import SolverOptions
 from .._checks import ComplexArray, IndexArray, RealArray
+from .._samples import Samples
 from .._stages import Stages
-from ._blocks import detect
-from ._mapping import Labels, bits_per_step
-from ._soft import soft_detect
+from ._blocks import likeliest_steps
+from ._carrier import Carrier
+from ._fading import Fading, noise_variances, warn_unless_unit_power
+from ._mapping import Labels, angle, turning
+from ._recording import SAMPLES_AT_ONCE, read, recording, stretches
+from ._soft import SoftOutput
 
-_SAMPLES_AT_ONCE = 2**17
+Offset = float | Literal["auto"]
 
 
 def detect_stream(
@@ -26,22 +28,43 @@ def detect_stream(
     *,
     block: int = 16,
     rotation: float = 0.0,
+    frequency_offset: Offset = "auto",
+    doppler: float = 0.0,
+    noise_variance: float | None = None,
+    channel_variance: float | None = None,
     **options: Unpack[SolverOptions],
 ) -> IndexArray:
-    """Return the `(L - 1,)` phase steps in a recording y of shape `(L,)` or `(L, n_rx)`.
+    """Find the likeliest phase steps in a recording, block by block.
 
-    The channel is taken to be constant over each `block` symbols; the last block may be shorter.
-    y is read a part at a time, so it may be a memory map of any size.
+    Args:
+        y: `(L,)` or `(L, n_rx)`, one sample for each symbol. It is read a part at a time, so it
+            may be a memory map of any size, or come from `mpskcore.io.open_recording`.
+        M: the number of phases.
+        threads: as in `maximize`.
+        block: the symbols that are decided together. The last block may be shorter.
+        rotation: that of `differential_encode`.
+        frequency_offset: "auto" removes what `estimate_frequency_offset` finds. A number is a
+            known offset in radians a symbol, so 0 removes none.
+        doppler, noise_variance, channel_variance: for fading within a block, as in `detect`.
+        options: `method`, `time_limit`, `gap` and `progress`, as in `maximize`.
+
+    Returns:
+        `(L - 1,)` steps from 0 to M - 1.
 
     >>> detect_stream([1j, -1, -1j, 1j, 1j, 1], M=4, block=3)
     array([1, 1, 2, 0, 3])
     """
-    order = _checks.whole_number("M", M, 1)
-
-    def decide(blocks: ComplexArray, share: SolverOptions) -> IndexArray:
-        return detect(blocks, order, threads, rotation=rotation, **share)
-
-    return _each_block(y, block, decide, np.dtype(np.int64), threads, options)
+    order, fading = _checks.whole_number("M", M, 1), Fading.of(doppler, channel_variance)
+    samples, noise = recording(y, order), fading.noise_for_decisions(noise_variance, ())
+    if noise is not None and channel_variance is None:
+        warn_unless_unit_power(stretches(samples), noise)
+    steps = np.empty(len(samples) - 1, dtype=np.int64)
+    with Stages(len(steps), threads, options, "symbol") as stages:
+        for part, blocks in _blocks(samples, order, block, rotation, frequency_offset, fading):
+            V = blocks if noise is None else fading.matrices(blocks, noise)
+            share = stages.next(part.stop - part.start)
+            steps[part] = likeliest_steps(V, order, threads, share).ravel()
+    return steps
 
 
 def soft_detect_stream(
@@ -51,73 +74,63 @@ def soft_detect_stream(
     threads: int | None = None,
     *,
     block: int = 16,
-    channel_variance: float = math.inf,
+    channel_variance: float | None = None,
     labels: Labels = "gray",
     rotation: float = 0.0,
+    frequency_offset: Offset = "auto",
+    doppler: float = 0.0,
+    clip: float | None = None,
     **options: Unpack[SolverOptions],
 ) -> RealArray:
-    """Return the `((L - 1) log2(M),)` ratios of `soft_detect`, over the blocks of `detect_stream`.
+    """Find the log-likelihood ratios of `soft_detect`, over the blocks of `detect_stream`.
+
+    Args:
+        y, M, threads, block, rotation, frequency_offset, options: as in `detect_stream`.
+        noise_variance: E|noise|² of one complex sample.
+        channel_variance, labels, doppler, clip: as in `soft_detect`.
+
+    Returns:
+        `((L - 1) log2(M),)` ratios, in the order of `to_bits`. A positive value means 0.
 
     >>> soft_detect_stream([1, 1, -1, -1], M=2, noise_variance=0.5, block=2).round(2)
     array([ 4., -4.,  4.])
     """
-    noise = _checks.real_number("noise_variance", noise_variance)
-
-    def decide(blocks: ComplexArray, share: SolverOptions) -> RealArray:
-        return soft_detect(
-            blocks,
-            M,
-            noise,
-            threads,
-            channel_variance=channel_variance,
-            labels=labels,
-            rotation=rotation,
-            **share,
-        )
-
-    kind = np.dtype((np.float64, (bits_per_step(M, labels),)))
-    return _each_block(y, block, decide, kind, threads, options).ravel()
+    noise = noise_variances(_checks.real_number("noise_variance", noise_variance), ())
+    soft, fading = SoftOutput(M, labels, clip), Fading.of(doppler, channel_variance)
+    samples = recording(y, soft.M)
+    if fading.doppler and channel_variance is None:
+        warn_unless_unit_power(stretches(samples), noise)
+    ratios = np.empty((len(samples) - 1, soft.width))
+    with Stages(len(ratios), threads, options, "symbol") as stages:
+        for part, blocks in _blocks(samples, soft.M, block, rotation, frequency_offset, fading):
+            V, share = fading.matrices(blocks, noise), stages.next(part.stop - part.start)
+            ratios[part] = soft.ratios(V, threads, share).reshape(-1, soft.width)
+    return ratios.ravel()
 
 
-def _each_block(
-    y: ArrayLike,
-    block: int,
-    decide: Callable[[ComplexArray, SolverOptions], NDArray[Any]],
-    kind: np.dtype[Any],
-    threads: int | None,
-    options: SolverOptions,
-) -> NDArray[Any]:
-    """Return one entry of type `kind` for each phase step."""
-    samples, span = _recording(y), _checks.whole_number("block", block, 2) - 1
-    steps, n_rx = len(samples) - 1, samples[0].size
-    part = span * max(1, _SAMPLES_AT_ONCE // (span * n_rx))
-    output = np.empty(steps, dtype=kind)
-    first = 0
-    with Stages(steps, threads, options, "symbol") as stages:
-        while first < steps:
-            span = min(span, steps - first)
-            count = min(part, (steps - first) // span * span)
-            piece = np.asarray(samples[first : first + count + 1], dtype=np.complex128)
-            _checks.require_finite("y", piece, first)
-            blocks = piece.reshape(-1, n_rx)[
-                np.arange(0, count, span)[:, None] + np.arange(span + 1)
-            ]
-            decided = decide(blocks, stages.next(count))
-            output[first : first + count] = decided.reshape(count, *kind.shape)
-            first += count
-    return output
-
-
-def _recording(y: ArrayLike) -> NDArray[Any]:
-    samples = _checks.numeric("y", y)
-    if samples.ndim not in (1, 2) or samples.size == 0:
-        raise ValueError(
-            f"y must have shape (L,) or (L, n_rx) and not be empty, got {samples.shape}"
-        )
-    if samples.ndim == 2 and samples.shape[1] > 16 * len(samples):
-        warnings.warn(
-            f"y has {len(samples)} sample(s) at each of {samples.shape[1]} antennas. "
-            "If each row holds one antenna, transpose it",
-            stacklevel=4,
-        )
-    return samples
+def _blocks(
+    samples: Samples, M: int, block: int, rotation: float, offset: Offset, fading: Fading
+) -> Iterator[tuple[slice, ComplexArray]]:
+    """Yield parts of the steps and their blocks, turned back by the rotation and the offset."""
+    span, turn = _checks.whole_number("block", block, 2) - 1, angle("rotation", rotation)
+    carrier = None
+    if not isinstance(offset, str):
+        turn += angle("frequency_offset", offset)
+    elif offset == "auto":
+        carrier = Carrier(samples, M, turn)
+    else:
+        raise ValueError(f"frequency_offset must be 'auto' or a number of radians, got {offset!r}")
+    first, steps, n_rx = 0, len(samples) - 1, samples.size // len(samples)
+    while first < steps:
+        span = min(span, steps - first)
+        most = max(1, SAMPLES_AT_ONCE // (span * n_rx * fading.rank(span + 1)))
+        last = first + span * min(most, (steps - first) // span)
+        piece = read(samples, first, last + 1)
+        if carrier is not None:
+            piece = carrier.removed_from(piece, first)
+        windows = np.lib.stride_tricks.sliding_window_view(piece, span + 1, axis=0)
+        blocks = windows[::span].swapaxes(1, 2).copy()
+        if turn:
+            blocks *= turning(turn, span + 1).conj()[:, None]
+        yield slice(first, last), blocks
+        first = last

@@ -1,6 +1,7 @@
-"""Read the matrix V from MATLAB, Octave, NumPy, HDF5 and text files."""
+"""Read the matrix V from MATLAB, Octave, NumPy, HDF5 and text files, and map recordings."""
 
 from ._load import load_matrix
 from ._variables import MAX_ENTRIES, MAX_TEXT_BYTES
+from .recordings import open_recording
 
-__all__ = ["MAX_ENTRIES", "MAX_TEXT_BYTES", "load_matrix"]
+__all__ = ["MAX_ENTRIES", "MAX_TEXT_BYTES", "load_matrix", "open_recording"]

@@ -1,0 +1,192 @@
+"""Following a carrier whose frequency drifts.
+
+A long window finds a weak, steady carrier, and a short one follows a strong one that moves or comes
+in bursts. So the estimate starts at 0, and windows from the longest to the shortest each replace
+it where their own spectra show that it is wrong. Where none does, it stays exactly 0.
+"""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from .. import _checks
+from .._checks import ComplexArray, IndexArray, RealArray
+from .._samples import Samples
+from ._mapping import angle
+from ._recording import SAMPLES_AT_ONCE, read, recording
+from ._spectra import BINS, MIDDLE, SEGMENT, Spectra, evidence, heights, peaks, spectra
+
+_LEVELS = 7
+"""A cell is 1, 2, 4, ... segments, at so many levels."""
+_REACH = 2
+"""A cell is judged from a window of itself and so many cells on each side."""
+_EVIDENCE = 14.0
+"""The log-likelihood ratio that moves the estimate. Noise reaches it in about 1 window of 10⁵."""
+_CLEAR, _STEADY = 0.2, 12.0
+"""Fading moves the peak too, but not far, and not for long. So to leave 0, the spectrum at 0 must
+rise above the noise by under this share of what the peak does, or Student's t must pass this."""
+_EVIDENCE_NEAR_AN_OFFSET = 5.0
+"""Enough evidence, once the data nearby have shown that there is an offset."""
+_NEARBY = 6
+"""In cells."""
+_SMALL_MOVE = 4
+"""Bins. A larger jump from a known offset always needs the full evidence."""
+_STEEPEST, _FIRST_STEEP_LEVEL = 2, 2
+"""Drifts of up to so many bins a cell are tried from this level up, and of one below it."""
+_STEADY_FAVOUR = 1.03
+"""A window drifts only if that raises its peak by this factor."""
+_TILE = 2**11
+"""Segments that are estimated at once."""
+_MARGIN = _REACH * 2 ** (_LEVELS - 1)
+
+
+def estimate_frequency_offset(y: ArrayLike, M: int, *, rotation: float = 0.0) -> RealArray:
+    """Estimate the carrier's frequency offset along a recording, as `detect_stream` removes it.
+
+    Args:
+        y: `(L,)` or `(L, n_rx)`, one sample for each symbol. The antennas share one offset.
+        M: the number of phases.
+        rotation: that of `differential_encode`, which is not counted as offset.
+
+    Returns:
+        `(L - 1,)` radians a symbol, from -π/M to π/M; a larger offset cannot be told from data.
+        It is exactly 0 wherever the data show no offset.
+
+    >>> y = np.exp(0.1j * np.arange(200))
+    >>> estimate_frequency_offset(y, M=4)[:3].round(3)
+    array([0.1, 0.1, 0.1])
+    """
+    order = _checks.whole_number("M", M, 1)
+    samples = recording(y, order)
+    return Carrier(samples, order, angle("rotation", rotation)).offsets(0, len(samples) - 1)
+
+
+class Carrier:
+    """A recording's offset, which is one number for each segment, worked out a tile at a time."""
+
+    def __init__(self, samples: Samples, M: int, rotation: float) -> None:
+        self._samples, self._M, self._rotation = samples, M, rotation
+        self._segments = -(-len(samples) // SEGMENT)
+        self._number, self._tile = -1, np.empty(0)
+
+    def by_segment(self) -> RealArray:
+        return np.concatenate([self._of_tile(n) for n in range(-(-self._segments // _TILE))])
+
+    def offsets(self, first: int, last: int) -> RealArray:
+        """Return the offset of each step from `first` up to `last`."""
+        return np.repeat(*self._runs(first, last))
+
+    def removed_from(self, piece: ComplexArray, first: int) -> ComplexArray:
+        """Return the samples from number `first` on, turned back by their offset."""
+        offsets, lengths = self._runs(first, first + len(piece) - 1)
+        if not offsets.any():
+            return piece
+        turns = np.repeat(np.r_[1, np.exp(-1j * offsets)], np.r_[1, lengths])
+        return np.asarray(piece * np.cumprod(turns, out=turns)[:, None])
+
+    def _runs(self, first: int, last: int) -> tuple[RealArray, IndexArray]:
+        """Return the offsets of the segments that these steps lie in, and how many lie in each."""
+        start, end = first // SEGMENT, last // SEGMENT + 1
+        tiles = [
+            self._of_tile(number)[max(start - number * _TILE, 0) : end - number * _TILE]
+            for number in range(start // _TILE, (end - 1) // _TILE + 1)
+        ]
+        edges = np.clip(SEGMENT * np.arange(start, end + 1), first, last)
+        return np.concatenate(tiles), np.diff(edges)
+
+    def _of_tile(self, number: int) -> RealArray:
+        if number != self._number:
+            start = max(0, number * _TILE - _MARGIN)
+            end = min(self._segments, (number + 1) * _TILE + _MARGIN)
+            bins = _follow(self._spectra(start, end))[number * _TILE - start :][:_TILE]
+            turns = (bins / BINS + 0.5) % 1 - 0.5
+            self._number, self._tile = number, turns * (2 * np.pi / self._M)
+        return self._tile
+
+    def _spectra(self, start: int, end: int) -> Spectra:
+        n_rx = self._samples.size // len(self._samples)
+        part = max(1, SAMPLES_AT_ONCE // (8 * SEGMENT * n_rx))  # which stays in the cache
+        found = np.empty((end - start, BINS), np.float32)
+        for first in range(start, end, part):
+            last = min(end, first + part)
+            piece = read(self._samples, first * SEGMENT, last * SEGMENT)
+            found[first - start : last - start] = spectra(piece, self._M, self._rotation)
+        length = len(self._samples)
+        if end * SEGMENT > length > SEGMENT:
+            # A short last segment would have a wide line. A whole one counts for what is new in it.
+            whole = spectra(read(self._samples, length - SEGMENT, length), self._M, self._rotation)
+            found[-1] = whole[0] * (length % SEGMENT / SEGMENT)
+        return found
+
+
+def _follow(segments: Spectra) -> RealArray:
+    """Return the carrier's place, in bins, for each segment."""
+    levels = [segments]
+    while len(levels) < _LEVELS and len(levels[-1]) > _REACH + 1:
+        pairs = levels[-1][::2].copy()
+        pairs[: len(levels[-1]) // 2] += levels[-1][1::2]
+        levels.append(pairs)
+    place, drift = np.zeros((2, len(levels[-1])))
+    for level, cells in reversed(list(enumerate(levels))):
+        if cells is not levels[-1]:
+            place = (place[:, None] + np.outer(drift, [-0.25, 0.25])).ravel()[: len(cells)]
+            drift = np.repeat(drift / 2, 2)[: len(cells)]
+        steepest = _STEEPEST if level >= _FIRST_STEEP_LEVEL else 1
+        place, drift = _revised(cells, place, drift, steepest)
+    return place
+
+
+def _revised(
+    cells: Spectra, place: RealArray, drift: RealArray, steepest: int
+) -> tuple[RealArray, RealArray]:
+    """Return each cell's place and its drift, in bins a cell, after the windows of this level."""
+    sums, rows = _windows(cells, steepest), np.arange(len(cells))
+    count = np.maximum(np.einsum("kb->k", sums[steepest]) / BINS, 1).astype(float)
+    top = sums.max(axis=0).argmax(axis=1)
+    tops = sums[:, rows, top]
+    tops[steepest] *= _STEADY_FAVOUR
+    best = tops.argmax(axis=0)
+    found, height, floor = peaks(sums, best * len(cells) + rows, top, count)
+    followed = np.rint(drift).astype(int) + steepest
+    former = heights(sums, followed * len(cells) + rows, place, count)
+    against = evidence(height, floor, count) - evidence(former, floor, count)
+    clear = former - 1 < _CLEAR * (height - 1)
+    moved = (against > _EVIDENCE) & ((place != 0) | clear | _steady(cells))
+    shown = _running_sum(moved | (place != 0), _NEARBY) > 0
+    plausible = (place == 0) | (abs((found - place + BINS / 2) % BINS - BINS / 2) < _SMALL_MOVE)
+    moved |= shown & plausible & (against > _EVIDENCE_NEAR_AN_OFFSET)
+    return np.where(moved, found, place), np.where(moved, best - steepest, drift)
+
+
+def _steady(cells: Spectra) -> NDArray[np.bool_]:
+    """Return where all a window's cells lean to one side of 0 alike, by Student's t."""
+    lean, width = (cells[:, MIDDLE + 1] - cells[:, MIDDLE - 1]).astype(float), 2 * _REACH + 1
+    total, squares = _running_sum(lean, _REACH), _running_sum(lean**2, _REACH)
+    return np.asarray(total**2 * (width - 1) > _STEADY**2 * (width * squares - total**2))
+
+
+def _running_sum(values: NDArray[Any], reach: int) -> RealArray:
+    return np.asarray(np.convolve(values, np.ones(2 * reach + 1))[reach:-reach])
+
+
+def _windows(cells: Spectra, steepest: int) -> Spectra:
+    """Return `(drifts, cells, BINS)` sums, along each drift from -`steepest` to `steepest`.
+
+    With the spectra end to end, a drift is a fixed stride. That fails for a path that would leave
+    the range, so the bins at its ends do not drift.
+    """
+    side = _REACH * (BINS + steepest)
+    padded = np.zeros(cells.size + 2 * side, np.float32)
+    padded[side:-side] = cells.ravel()
+    sums = np.empty((2 * steepest + 1, cells.size), np.float32)
+    for total, drift in zip(sums, range(-steepest, steepest + 1), strict=True):
+        starts = (side + distance * (BINS + drift) for distance in range(-_REACH, _REACH + 1))
+        first, second, *others = (padded[start : start + cells.size] for start in starts)
+        np.add(first, second, out=total)
+        for other in others:
+            total += other
+    windows, edge = sums.reshape(-1, *cells.shape), _REACH * steepest
+    for ends in slice(edge), slice(-edge, None):
+        windows[..., ends] = windows[steepest, :, ends].copy()
+    return windows
