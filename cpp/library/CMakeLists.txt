@@ -1,9 +1,9 @@
 # mpskcore::compiled: the engine as one shared library, which picks its SIMD level when it runs.
 # A project that adds mpskcore as a subdirectory builds it only if something links to it.
 if(MPSKCORE_COMPILED)
-  add_library(mpskcore_compiled SHARED engine.cpp levels.cpp)
+  add_library(mpskcore_compiled SHARED)
 else()
-  add_library(mpskcore_compiled SHARED EXCLUDE_FROM_ALL engine.cpp levels.cpp)
+  add_library(mpskcore_compiled SHARED EXCLUDE_FROM_ALL)
 endif()
 add_library(mpskcore::compiled ALIAS mpskcore_compiled)
 # The dot keeps Python from taking the file for a module.
@@ -33,15 +33,18 @@ function(build_as_engine target level)
   endif()
 endfunction()
 
-build_as_engine(mpskcore_compiled -O2)
+# The engine is compiled once, into objects that the library for MATLAB links too.
+add_library(mpskcore_common OBJECT EXCLUDE_FROM_ALL engine.cpp levels.cpp)
+build_as_engine(mpskcore_common -O2)
+set(objects $<TARGET_OBJECTS:mpskcore_common>)
 target_compile_definitions(
-  mpskcore_compiled PRIVATE MPSKCORE_COMPILER="${CMAKE_CXX_COMPILER_ID} ${CMAKE_CXX_COMPILER_VERSION}")
+  mpskcore_common PRIVATE MPSKCORE_COMPILER="${CMAKE_CXX_COMPILER_ID} ${CMAKE_CXX_COMPILER_VERSION}")
 
 function(add_level level)
   add_library(mpskcore_${level} OBJECT EXCLUDE_FROM_ALL lanes.cpp)
   build_as_engine(mpskcore_${level} -O3)
   target_compile_definitions(mpskcore_${level} PRIVATE MPSKCORE_LIBRARY_LEVEL=${level} ${ARGN})
-  target_sources(mpskcore_compiled PRIVATE $<TARGET_OBJECTS:mpskcore_${level}>)
+  set(objects ${objects} $<TARGET_OBJECTS:mpskcore_${level}> PARENT_SCOPE)
 endfunction()
 
 add_level(baseline)
@@ -53,7 +56,11 @@ check_cxx_source_compiles(
    #endif
    int main() {}" MPSKCORE_X86)
 if(MPSKCORE_X86)
-  target_compile_definitions(mpskcore_compiled PRIVATE MPSKCORE_X86)
+  target_compile_definitions(mpskcore_common PRIVATE MPSKCORE_X86)
   add_level(avx2 MPSKCORE_TARGET_AVX2)
   add_level(avx512 MPSKCORE_TARGET_AVX512)
 endif()
+
+target_sources(mpskcore_compiled PRIVATE ${objects})
+target_link_libraries(mpskcore_compiled PRIVATE $<BUILD_INTERFACE:mpskcore::mpskcore>)
+set(MPSKCORE_ENGINE_OBJECTS ${objects} PARENT_SCOPE)

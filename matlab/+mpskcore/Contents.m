@@ -1,0 +1,12 @@
+% MPSKCORE  Find the M-PSK sequence s that maximises norm(V' * s), exactly and with proof.
+%
+%   maximize            - norm(offset + V' * s) over M-PSK
+%   maximize_over       - the same over any finite sets of points
+%   maximize_quadratic  - s' * Q * s for a Hermitian Q
+%   candidates          - the candidate set of Kyrillidis and Karystinos
+%   beamform            - the best transmit weights for a channel
+%   configure_surface   - the best setting of a reflecting surface
+%   maximize_sinr       - the same for the SINR
+%   maximize_weakest    - the same for the weakest user's power
+%   maximize_rate       - the same for the mean rate over subcarriers
+%   detect              - noncoherent detection of differential M-PSK

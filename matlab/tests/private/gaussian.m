@@ -1,0 +1,3 @@
+function X = gaussian(varargin)
+    X = randn(varargin{:}) + 1i * randn(varargin{:});
+end

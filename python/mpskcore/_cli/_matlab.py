@@ -1,0 +1,86 @@
+"""`mpskcore matlab FOLDER`: copy the MATLAB package out of the wheel, and build its gateway."""
+
+import os
+import shutil
+import subprocess
+import sys
+from argparse import Namespace
+from pathlib import Path
+
+from .._native import engine
+
+INTERNAL = Path("+mpskcore", "+internal")
+# With the flags in _compilers, this is the command of matlab/mpskcore_build.m.
+SOURCES = ["-R2018a", "source/gateway.cpp", *(["-ldl"] if sys.platform == "linux" else [])]
+
+
+def run(arguments: Namespace) -> None:
+    folder = arguments.folder.expanduser().resolve()
+    _copy_package(folder)
+    built, failures = [], []
+    for host, (command, variables) in _compilers().items():
+        done = subprocess.run(
+            [*command, *SOURCES],
+            cwd=folder / INTERNAL,  # the compilers' wrappers trip over a space in a path
+            env={**os.environ, **variables},
+            stdin=subprocess.DEVNULL,
+            stdout=subprocess.PIPE,
+            stderr=subprocess.STDOUT,
+            text=True,
+            errors="replace",
+        )
+        if done.returncode == 0:
+            built.append(host)
+        else:
+            failures.append(f"{command[0]} could not build the gateway:\n{done.stdout.strip()}")
+    use = "addpath('{}')".format(str(folder).replace("'", "''"))
+    finish = f"To finish, run this inside MATLAB or Octave:\n  {use}; mpskcore_build"
+    print(f"Wrote the package to {folder}")
+    if built:
+        print(f"Built the gateway for {' and '.join(built)}. To use it:\n  {use}")
+    if failures:
+        raise OSError("\n".join([*failures, f"It needs a C++17 compiler. {finish}"]))
+    if not built:
+        print(f"Found neither MATLAB's mex nor Octave's mkoctfile (Debian: octave-dev).\n{finish}")
+    elif "MATLAB" not in built:
+        print("For MATLAB, whose mex is not on the PATH, also run mpskcore_build inside it.")
+
+
+def _copy_package(folder: Path) -> None:
+    package = Path(engine.__file__).parent
+    source = package / "share" / "matlab"
+    files = {path.relative_to(source): path for path in source.rglob("*") if path.is_file()}
+    # A library built by MSVC needs that compiler's runtimes, which the wheel keeps beside itself.
+    files |= {INTERNAL / path.name: path for path in package.parent.glob("mpskcore.libs/*.dll")}
+    if folder == source.resolve():
+        raise ValueError(f"{folder} is the wheel's own copy; choose another folder")
+    folder.mkdir(parents=True, exist_ok=True)
+    for stale in (folder / INTERNAL).glob("gateway.mex*"):
+        stale.unlink()
+    for name, path in files.items():
+        (folder / name).parent.mkdir(parents=True, exist_ok=True)
+        # A running MATLAB has the library mapped, and would crash if it were written over in place.
+        (folder / name).unlink(missing_ok=True)
+        shutil.copyfile(path, folder / name)
+
+
+def _compilers() -> dict[str, tuple[list[str], dict[str, str]]]:
+    """Return the command, and its environment variables, for each host that is installed."""
+    found: dict[str, tuple[list[str], dict[str, str]]] = {}
+    if mex := _matlabs_mex():
+        found["MATLAB"] = (
+            [mex, "CXXFLAGS=$CXXFLAGS -std=c++17", "COMPFLAGS=$COMPFLAGS /std:c++17"],
+            {},
+        )
+    if mkoctfile := shutil.which("mkoctfile"):
+        found["Octave"] = [mkoctfile, "--mex"], {"CXXFLAGS": "-O2 -std=c++17"}
+    return found
+
+
+def _matlabs_mex() -> str | None:
+    """TeX also has a program called mex. MATLAB's is the one that lies beside mexext."""
+    for program in filter(None, map(shutil.which, ("mex", "matlab"))):
+        tools = Path(program).resolve().parent
+        if shutil.which("mexext", path=tools) and (mex := shutil.which("mex", path=tools)):
+            return mex
+    return None
