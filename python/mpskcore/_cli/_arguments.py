@@ -7,7 +7,7 @@ from typing import Any, NoReturn
 
 from .. import _native
 from .._call import METHODS
-from . import _commands, _detect
+from . import _commands, _detect, _matlab
 
 _FLAGS = "time_limit|gap|method|variable|delimiter|decimal|skip_rows|skip_columns|pairs"
 _FLAGS += "|format|doppler|noise_variance|channel_variance"
@@ -76,6 +76,9 @@ def parser() -> argparse.ArgumentParser:
     figures.add_argument("--channels", type=int, default=1000, help="for each point (1000)")
     figures.add_argument("--seed", type=int, default=0, help="(0)")
     figures.add_argument("--threads", type=int, help="(all cores)")
+
+    matlab = command("matlab", "set up a folder of functions for MATLAB and Octave", _matlab.run)
+    matlab.add_argument("folder", type=Path, metavar="FOLDER", help="made if need be")
 
     info = command("info", "describe the engine in use")
     info.add_argument("--json", action="store_true", help="print JSON")
