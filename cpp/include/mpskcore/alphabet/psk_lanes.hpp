@@ -16,6 +16,8 @@ class PskLanes : public Alphabet {
   PskLanes() = default;
   explicit PskLanes(const Psk& psk) : Alphabet(psk), M_(psk.symmetry()) {}
 
+  // This hides the general one, whose branch the search's inner loops can do without.
+  // NOLINTNEXTLINE(bugprone-derived-method-shadowing-base-method)
   Complex symbol(Index row, std::int64_t k) const { return psk_->symbol(row, k); }
 
   /// The symbol k nearest to x, and x turned back by it: along + j across = x exp(-2πjk/M).

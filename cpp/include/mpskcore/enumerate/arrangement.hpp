@@ -47,6 +47,7 @@ using SquareSvd =
                                           int(Eigen::ComputeFullV)>;
 #else
 struct SquareSvd : Eigen::JacobiSVD<Eigen::MatrixXd, Eigen::NoQRPreconditioner> {
+  // NOLINTNEXTLINE(bugprone-derived-method-shadowing-base-method)
   void compute(const Eigen::MatrixXd& A) {
     JacobiSVD::compute(A, Eigen::ComputeFullU | Eigen::ComputeFullV);
   }

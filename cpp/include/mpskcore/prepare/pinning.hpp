@@ -21,7 +21,7 @@ class Pinning {
     if (heavy < 0) return {&problem, -1, {}};
     // The row goes along at the others' size, and a power of two restores it. At that size, no more
     // of it can be dropped as negligible than of any other row.
-    const double others2 =
+    const auto others2 =
         sum_of<double>(N, [&](Index n) { return n == heavy ? 0 : square(problem.norms[n]); });
     const double shrink = unit_scale(problem.norms[heavy] / std::sqrt(others2 / double(N)));
     V_ = problem.matrix<Complex>().conjugate();

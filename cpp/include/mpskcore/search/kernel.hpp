@@ -61,7 +61,7 @@ struct Projections {
       }
     };
     // With the rank known to the compiler, c stays in registers. Float64 is too rare to repay that.
-    if constexpr (std::is_same_v<T, double>) {
+    if constexpr (std::is_same_v<T, double>) {  // NOLINT(bugprone-branch-clone)
       each_group(K / 2, std::true_type());
     } else if (real) {
       each_group(K / 2, std::false_type());

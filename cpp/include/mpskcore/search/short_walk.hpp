@@ -129,6 +129,8 @@ class ShortWalk {
     if (!is_sample(task)) {
       task.work +=
           Tuning::sorting_splits * split_work(from.count) + Tuning::tabling_splits * start.work;
+    } else {
+      start.work *= Tuning::sampled_split;
     }
     return {&start, 0};
   }

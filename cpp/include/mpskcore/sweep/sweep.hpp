@@ -36,7 +36,7 @@ class Sweep {
     if (N > few) return walk_buckets(w, N, decided, -highest, 2 * highest, std::nullopt, best);
     few_.assign(w, w + N);
     map_in_place(few_.data(), N, decided);
-    const Complex z = sum_of<Complex>(N, [y = few_.data()](Index n) { return y[n]; });
+    const auto z = sum_of<Complex>(N, [y = few_.data()](Index n) { return y[n]; });
     best.offer(&z);
     walk_sorted(few_.data(), N, z, best);
   }

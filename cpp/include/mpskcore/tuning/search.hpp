@@ -36,10 +36,11 @@ struct ShortTuning {
   static constexpr double segment_work = 0.25;  ///< and for each open segment
   static constexpr double sorting_splits =
       4;  ///< a start costs so many splits with the old segments,
-  static constexpr double tabling_splits = 6;     ///< and so many with the new
-  static constexpr double patience = 60;          ///< for so many splits' worth of work
-  static constexpr double boxes_to_start = 20;    ///< boxes ahead that repay a first kernel,
-  static constexpr double boxes_to_renew = 25;    ///< a later one,
+  static constexpr double tabling_splits = 6;   ///< and so many with the new
+  static constexpr double sampled_split = 2.2;  ///< a split with its share of the starts, in splits
+  static constexpr double patience = 60;        ///< for so many splits' worth of work
+  static constexpr double boxes_to_start = 20;  ///< boxes ahead that repay a first kernel,
+  static constexpr double boxes_to_renew = 25;  ///< a later one,
   static constexpr double boxes_to_settle = 100;  ///< and settling rows while a kernel serves
   static constexpr double shrinkage = 0.3;        ///< of tan² δ, from one start to the next
   static constexpr double widest_renewal = 0.4;   ///< the largest tan² δ for a later start

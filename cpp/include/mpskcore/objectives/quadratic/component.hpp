@@ -225,6 +225,7 @@ class Component {
       Bracket now = bracket();
       now.bound = std::min(bound_, base + square(progress.upper_bound));
       publish_(now);
+      if (!std::isnan(progress.remaining)) control.watch->expect(progress.remaining);
       control.watch->poll();
       return !control.watch->cancelled();
     };
