@@ -36,7 +36,7 @@ class Alphabet {
     return psk_ != nullptr ? psk_->symmetry() : polygons_->size(row);
   }
 
-  Complex symbol(Index row, std::int64_t k) const {
+  MPSKCORE_INLINE Complex symbol(Index row, std::int64_t k) const {
     return psk_ != nullptr ? psk_->symbol(row, k) : polygons_->symbol(row, k);
   }
 

@@ -16,7 +16,7 @@
 namespace mpskcore::detail {
 
 /// exp(2πjk/M) for 0 <= k < M, exact on the axes.
-inline Complex root_of_unity(std::int64_t k, std::int64_t M) {
+MPSKCORE_NOINLINE inline Complex root_of_unity(std::int64_t k, std::int64_t M) {
   const std::int64_t quarter = (8 * k + M) / (2 * M);
   const double angle = pi / 2 * static_cast<double>(4 * k - quarter * M) / static_cast<double>(M);
   const double c = std::cos(angle), s = std::sin(angle);
@@ -49,7 +49,7 @@ class Psk {
 
   /// The order of the rotations that map every sequence to an equally good one.
   std::int64_t symmetry() const { return M_; }
-  Complex symbol(Index /*row*/, std::int64_t k) const {
+  MPSKCORE_INLINE Complex symbol(Index /*row*/, std::int64_t k) const {
     return table_.empty() ? root_of_unity(k, M_) : table_[k];
   }
 

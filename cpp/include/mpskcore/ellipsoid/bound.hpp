@@ -54,7 +54,7 @@ class Bound {
     const double floor = fitted ? cell.floor : Cover::coarse_floor(problem, strong);
     for (Index k = 0; k < strong; ++k) cell.y[k] = cell.box.mid(k);
     projector_.aim(cell.y);
-    weights_.resize(count);
+    if (Index(weights_.size()) < count) weights_.resize(count);
     for (Index n = 0; n < count; ++n) weights_[n].x = projector_(problem.row(cell.arcs[n].row));
     for (Index n = 0; n < count; ++n) {
       weights_[n].choose(view(cell.arcs[n]), weights_[n].x, floor * problem.norms[cell.arcs[n].row],
@@ -70,7 +70,6 @@ class Bound {
     return total(cell);
   }
 
-  const std::vector<Weights>& weights() const { return weights_; }
   const Cover& cover() const { return cover_; }
   /// f + Σ wₙtₙ, where the last cell's best sequences are likely to be.
   const Point& likely() const { return likely_; }

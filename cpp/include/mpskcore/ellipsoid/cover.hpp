@@ -11,7 +11,7 @@
 #include <algorithm>
 #include <vector>
 
-#include "mpskcore/ellipsoid/dense.hpp"
+#include "mpskcore/ellipsoid/passes.hpp"
 #include "mpskcore/ellipsoid/weights.hpp"
 #include "mpskcore/tuning/ellipsoid.hpp"
 

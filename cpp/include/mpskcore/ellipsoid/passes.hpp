@@ -9,23 +9,12 @@
 #include <vector>
 
 #include "mpskcore/problem/problem.hpp"
-#include "mpskcore/support/lanes.hpp"
+#include "mpskcore/support/dense.hpp"
 
 namespace mpskcore::detail {
 MPSKCORE_BEGIN_LANES
 
 using Point = std::vector<double>;
-
-inline Index padded(Index count, Index step = std::max<Index>(2, width<double>)) {
-  return (count + step - 1) / step * step;
-}
-
-/// Σ aₖbₖ over whole vectors.
-MPSKCORE_INLINE double lanes_dot(const double* a, const double* b, Index count) {
-  Lanes<double> sum{};
-  for (Index k = 0; k < count; k += width<double>) sum += load(a + k) * load(b + k);
-  return lane_sum(sum);
-}
 
 inline double dot(const Point& a, const Point& b) {
   return lanes_dot(a.data(), b.data(), Index(a.size()));

@@ -22,9 +22,9 @@ using RowsView = Eigen::Map<RowMajor<Scalar>>;
 /// Dropping axes may lower the optimum's square by this fraction.
 inline constexpr double negligible = 2e-14;
 
-/// Polls for Ctrl-C at row n of a pass that spends `work` on each, about once a millisecond.
-inline void poll_rows(const Control& control, Index n, Index work) {
-  if ((n * work ^ (n + 1) * work) >= (1 << 20)) control.throw_if_expired();
+/// Whether Control::products serves a matrix of this size. It adds up a whole row plainly.
+inline bool suits_products(Index N, Index C, const Control& control) {
+  return control.products != nullptr && N >= 24 && C > 2 && C <= largest_eigenproblem;
 }
 
 /// G = Σ wₙwₙᴴ / weights[n].
@@ -33,17 +33,39 @@ void weighted_gram(const Rows& W, const double* weights, const Control& control,
                    VectorSum<Scalar>& sum, Matrix<Scalar>& G) {
   const Index C = W.cols();
   G.resize(C, C);
-  sum(W.rows(), C * C, G.data(), [&](Index first, Index last, Scalar* part) {
-    with_size(C, [&](auto size) {
-      for (Index n = first; n < last; ++n) {
-        poll_rows(control, n, size * size);
-        const Scalar* w = W.data() + n * size;
-        const double share = 1 / weights[n];
-        for (Index j = 0; j < size; ++j) {
-          add_multiple(part + j * (size + 1), w + j, Eigen::numext::conj(w[j]) * share, size - j);
-        }
+  if (suits_products(W.rows(), C, control)) {
+    constexpr Index parts = sizeof(Scalar) / sizeof(double);
+    Eigen::MatrixXd R(parts * C, parts * C);
+    control.products->gram(reinterpret_cast<const double*>(W.data()), W.rows(), parts * C, weights,
+                           control, R.data());
+    for (Index j = 0; j < C; ++j) {
+      for (Index i = 0; i < C; ++i) {
+        G(i, j) = parts == 1 ? Scalar(R(i, j))
+                             : narrowed<Scalar>({R(2 * i, 2 * j) + R(2 * i + 1, 2 * j + 1),
+                                                 R(2 * i + 1, 2 * j) - R(2 * i, 2 * j + 1)});
       }
-    });
+    }
+    return;
+  }
+  sum(W.rows(), C * C, G.data(), [&](Index first, Index last, Scalar* part) {
+    if (C == 2) {  // in registers, since short blocks are mostly of this rank
+      double top = 0, bottom = 0;
+      Scalar across = 0;
+      for (Index n = first; n < last; ++n) {
+        const Scalar a = W.data()[2 * n], b = W.data()[2 * n + 1];
+        const double share = 1 / weights[n];
+        top += abs2(a) * share, bottom += abs2(b) * share, across += conj_times(a, b) * share;
+      }
+      part[0] += top, part[1] += across, part[3] += bottom;
+      return;
+    }
+    for (Index n = first; n < last; ++n) {
+      poll_rows(control, n, C * C);
+      const Scalar* w = W.data() + n * C;
+      const double share = 1 / weights[n];
+      for (Index j = 0; j < C; ++j)
+        add_multiple(part + j * (C + 1), w + j, Eigen::numext::conj(w[j]) * share, C - j);
+    }
   });
   for (Index j = 0; j < C; ++j) {
     for (Index i = 0; i < j; ++i) G(i, j) = Eigen::numext::conj(G(j, i));
@@ -86,14 +108,34 @@ template <class Scalar>
 void turn_rows(RowsView<Scalar> W, const Matrix<Scalar>& U, const Control& control,
                std::vector<Scalar>& w) {
   const Index C = W.cols(), kept = U.cols();
-  w.resize(kept);
-  with_size(C, [&](auto size) {
-    for (Index n = 0; n < W.rows(); ++n) {
-      poll_rows(control, n, size * kept);
-      for (Index j = 0; j < kept; ++j) w[j] = inner(U.data() + j * size, W.data() + n * size, size);
-      for (Index j = 0; j < kept; ++j) W.data()[n * kept + j] = w[j];
+  if (suits_products(W.rows(), C, control)) {
+    constexpr Index parts = sizeof(Scalar) / sizeof(double);
+    RowMajor<Scalar> R(parts * C, kept);  // whose rows are what each real coordinate of w adds
+    for (Index j = 0; j < kept; ++j) {
+      for (Index i = 0; i < C; ++i) {
+        R(parts * i + parts - 1, j) = narrowed<Scalar>(conj_times(Complex(U(i, j)), {0, 1}));
+        R(parts * i, j) = Eigen::numext::conj(U(i, j));
+      }
     }
-  });
+    return control.products->multiply(reinterpret_cast<double*>(W.data()), W.rows(), parts * C,
+                                      reinterpret_cast<const double*>(R.data()), parts * kept,
+                                      control);
+  }
+  if (C == 2 && kept == 2) {
+    const Scalar u00 = U(0, 0), u10 = U(1, 0), u01 = U(0, 1), u11 = U(1, 1);
+    for (Scalar* row = W.data(); row != W.data() + W.size(); row += 2) {
+      const Scalar a = row[0], b = row[1];
+      row[0] = conj_times(u00, a) + conj_times(u10, b),
+      row[1] = conj_times(u01, a) + conj_times(u11, b);
+    }
+    return;
+  }
+  w.resize(kept);
+  for (Index n = 0; n < W.rows(); ++n) {
+    poll_rows(control, n, C * kept);
+    for (Index j = 0; j < kept; ++j) w[j] = inner(U.data() + j * C, W.data() + n * C, C);
+    for (Index j = 0; j < kept; ++j) W.data()[n * kept + j] = w[j];
+  }
 }
 
 /// basis = basis U. Eigen's product would add more to the compile time than it could ever save.

@@ -129,7 +129,7 @@ class RowBasis {
   bool bearable() const { return leak_ <= share(X_.cols()) * mass_; }
 
   /// What row n may lose along one axis, or beyond all of them.
-  double small(Index n, Index rank) const {
+  double negligible_part(Index n, Index rank) const {
     return share(rank) / 3 * std::max(norms_[n], mass_ / double(N_));
   }
 
@@ -162,7 +162,8 @@ class RowBasis {
     for (; rank < std::min(N_, C); ++rank) {
       Index pivot = unset;
       for (Index n = 0; n < N_; ++n) {
-        if (left[n] > small(n, rank + 1) && (pivot == unset || left[n] > left[pivot])) pivot = n;
+        if (left[n] > negligible_part(n, rank + 1) && (pivot == unset || left[n] > left[pivot]))
+          pivot = n;
       }
       if (pivot == unset) break;
       axes.insert(axes.end(), &rest(pivot, 0), &rest(pivot, 0) + C);
@@ -188,7 +189,7 @@ class RowBasis {
 
   void drop_small_entries() {
     for (Index n = 0; n < X_.rows(); ++n) {
-      const double limit2 = square(small(n, X_.cols()));
+      const double limit2 = square(negligible_part(n, X_.cols()));
       double lost2 = 0;
       for (Index k = 0; k < X_.cols(); ++k) {
         if (abs2(X_(n, k)) <= limit2) lost2 += abs2(X_(n, k)), X_(n, k) = 0;

@@ -115,6 +115,25 @@ struct Settings : Options {
 /// Thrown by set-up steps that have no partial answer to give when time runs out.
 struct Expired : std::exception {};
 
+struct Control;
+
+/// Products of real matrices that are stored row by row, at some SIMD level
+/// (prepare/lane_products.hpp). One thread may use it at a time.
+class Products {
+ public:
+  Products() = default;
+  Products(const Products&) = delete;
+  Products& operator=(const Products&) = delete;
+  virtual ~Products() = default;
+
+  /// G = Σ xₙxₙᵀ / weights[n] over the N rows of X, to within sum_rounding().
+  virtual void gram(const double* X, Index N, Index K, const double* weights,
+                    const Control& control, double* G) = 0;
+  /// X = XU in place, for a U of K x kept, with kept <= K.
+  virtual void multiply(double* X, Index N, Index K, const double* U, Index kept,
+                        const Control& control) = 0;
+};
+
 /// Counts the work of a solve, which ends as if out of time once that passes the limit.
 struct Meter {
   double used = 0;
@@ -157,9 +176,15 @@ struct Control {
   Level level;
   Shard shard;
   Meter* meter = nullptr;
-  Index later_blocks = 0;  ///< how many blocks of the problem wait for this one
-  double unit = 1;         ///< what a value of 1 in the Input is to the caller
-  bool whole = true;       ///< false for a block of the problem, whose bound must not be published
+  Products* products = nullptr;  ///< for the thread that prepares the problem, or null
+  Index later_blocks = 0;        ///< how many blocks of the problem wait for this one
+  double unit = 1;               ///< what a value of 1 in the Input is to the caller
+  bool whole = true;  ///< false for a block of the problem, whose bound must not be published
 };
+
+/// Polls for Ctrl-C at row n of a pass that spends `work` on each, about once a millisecond.
+inline void poll_rows(const Control& control, Index n, Index work) {
+  if ((n * work ^ (n + 1) * work) >= (1 << 20)) control.throw_if_expired();
+}
 
 }  // namespace mpskcore::detail

@@ -22,7 +22,7 @@ struct Rows {
   Buffer<T> data;
   Buffer<std::int32_t> ids;    ///< rows of the Problem
   std::vector<Complex> fixed;  ///< Σwₙsₙ over the settled rows; see Levels for its accuracy
-  std::vector<Complex> lost;   ///< working space for that sum
+  std::vector<Complex> lost;   ///< working space for that sum, and 0 between uses
   double tan2 = infinity;      ///< of the box for which they were settled
 
   Index groups() const { return (count + width<T> - 1) / width<T>; }

@@ -5,6 +5,7 @@
 
 #include <algorithm>
 #include <array>
+#include <utility>
 
 #include "mpskcore/search/kernel.hpp"
 #include "mpskcore/support/packing.hpp"
@@ -40,7 +41,7 @@ MPSKCORE_INLINE void add_rows(const Problem& problem, const std::int32_t* ids,
 template <class T, class Next, class AlphabetLanes>
 void add_chosen(const Problem& problem, const AlphabetLanes& alphabet, const Rows<T>& rows,
                 const T* choices, Rows<Next>& open) {
-  open.lost.assign(problem.D, 0.0);
+  open.lost.resize(problem.D);
   std::array<T, sum_block> index;
   std::array<std::int32_t, sum_block> ids;
   std::array<double, 2 * sum_block> symbols;
@@ -57,7 +58,7 @@ void add_chosen(const Problem& problem, const AlphabetLanes& alphabet, const Row
     }
     add_rows(problem, ids.data(), s, taken, open.fixed.data(), open.lost.data());
   }
-  for (Index d = 0; d < problem.D; ++d) open.fixed[d] += open.lost[d];
+  for (Index d = 0; d < problem.D; ++d) open.fixed[d] += std::exchange(open.lost[d], 0.0);
 }
 
 /// Decides the rows at the unit vector c. Makes `open` those that `margins` does not settle, and

@@ -65,6 +65,13 @@ class Entrants {
     return setup_work(job_.problem, plan_.rival.value_or(Method::tree));
   }
 
+  /// The work ahead that gives the next rival a chance. The tree's model is too rough to say.
+  double rival_chance() const {
+    return plan_.rival == Method::tree
+               ? 0
+               : std::min(RaceTuning::rival_chance * plan_.trial, RaceTuning::any_rival);
+  }
+
   void enter_rival() {
     const double budget = std::min(rival_is_due() ? trial() : infinity, RaceTuning::first_budget);
     const std::optional<Method> rival =

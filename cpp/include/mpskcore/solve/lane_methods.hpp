@@ -8,6 +8,7 @@
 #include "mpskcore/alphabet/polygon_lanes.hpp"
 #include "mpskcore/alphabet/psk_lanes.hpp"
 #include "mpskcore/ellipsoid/ellipsoid.hpp"
+#include "mpskcore/prepare/lane_products.hpp"
 #include "mpskcore/search/search.hpp"
 #include "mpskcore/solve/methods.hpp"
 #include "mpskcore/sweep/sweep.hpp"
@@ -18,6 +19,8 @@ MPSKCORE_BEGIN_LANES
 
 class LaneMethods final : public Methods {
  public:
+  Products& products() override { return products_; }
+
   Brancher& search(const Problem& problem, const Alphabet& alphabet, int threads) override {
     if (alphabet.psk() != nullptr) {
       psk_search_.attach(problem, PskLanes(*alphabet.psk()), threads);
@@ -51,6 +54,7 @@ class LaneMethods final : public Methods {
   }
 
  private:
+  LaneProducts products_;
   Search<PskLanes> psk_search_;
   Search<PolygonLanes> polygon_search_;
   Ellipsoid ellipsoid_;

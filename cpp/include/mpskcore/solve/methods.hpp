@@ -17,6 +17,8 @@ class Methods {
   Methods& operator=(const Methods&) = delete;
   virtual ~Methods() = default;
 
+  virtual Products& products() = 0;
+
   /// Each of these returns a method that stays valid until it is asked for again.
   virtual Brancher& search(const Problem& problem, const Alphabet& alphabet, int threads) = 0;
   virtual Brancher& ellipsoid(const Pinned& problem, const Alphabet& alphabet, int threads) = 0;

@@ -46,6 +46,7 @@ class Review {
     const double ahead = estimate(), done = entrants_.work();
     entrants_.choose_lead();
     if (entrants_.rival_waits() && entrants_.rival_setup() <= Tuning::setup * job_.allowance() &&
+        ahead > entrants_.rival_chance() &&
         ahead > Tuning::rival_setups * entrants_.rival_setup() + Tuning::rival_multiple * done) {
       entrants_.enter_rival();
       return true;

@@ -132,8 +132,9 @@ class alignas(64) Solver {
     return all;
   }
 
-  Verdict solve_whole(const Input& input, const Alphabet& alphabet, const Control& control,
+  Verdict solve_whole(const Input& input, const Alphabet& alphabet, Control control,
                       std::int64_t* indices) {
+    control.products = &methods_->products();
     const bool real = alphabet.symmetry() == 2;
     Problem& problem = preparation_.load(input, real);
     Verdict verdict;

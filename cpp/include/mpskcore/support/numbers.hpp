@@ -97,7 +97,7 @@ MPSKCORE_INLINE void add_multiple(Scalar* y, const Scalar* x, Scalar factor, Ind
 }
 
 #if defined(__GNUC__) || defined(__clang__)
-// A complex number fills the narrowest vector of any processor, which halves the work of these two.
+// A complex number fills the narrowest vector of any processor, which halves the work of these.
 using Pair = double __attribute__((vector_size(16), aligned(8), may_alias));
 
 MPSKCORE_INLINE Complex short_inner(const Complex* a, const Complex* b, Index size) {
@@ -117,6 +117,12 @@ MPSKCORE_NOINLINE inline Complex long_inner(const Complex* a, const Complex* b, 
 
 MPSKCORE_INLINE Complex inner(const Complex* a, const Complex* b, Index size) {
   return size <= sum_block ? short_inner(a, b, size) : long_inner(a, b, size);
+}
+
+MPSKCORE_INLINE void add_multiple(double* y, const double* x, double factor, Index size) {
+  for (Index i = 0; i + 1 < size; i += 2)
+    *reinterpret_cast<Pair*>(y + i) += *reinterpret_cast<const Pair*>(x + i) * factor;
+  if (size % 2 == 1) y[size - 1] += x[size - 1] * factor;
 }
 
 MPSKCORE_INLINE void add_multiple(Complex* y, const Complex* x, Complex factor, Index size) {

@@ -12,7 +12,10 @@ struct RaceTuning {
   static constexpr double trial_setups = 5;      ///< and this many set-ups of the tree,
   static constexpr double earliest_tree = 0.01;  ///< and this share of its own expected work
   static constexpr double earliest_search = 0.05;
-  static constexpr double latest_trial = 0.5;    ///< but never for more than this share
+  static constexpr double latest_trial = 0.5;  ///< but never for more than this share
+  static constexpr double rival_chance =
+      3;  ///< a review starts it if so many times that lies ahead,
+  static constexpr double any_rival = 3e9;       ///< or this much
   static constexpr double tree_shortfall = 5;    ///< how far a sample underrates the tree
   static constexpr double search_shortfall = 2;  ///< and any other method
 };

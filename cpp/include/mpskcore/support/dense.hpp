@@ -6,11 +6,22 @@
 #include <algorithm>
 #include <array>
 
-#include "mpskcore/ellipsoid/passes.hpp"
 #include "mpskcore/support/buffer.hpp"
+#include "mpskcore/support/lanes.hpp"
 
 namespace mpskcore::detail {
 MPSKCORE_BEGIN_LANES
+
+inline Index padded(Index count, Index step = std::max<Index>(2, width<double>)) {
+  return (count + step - 1) / step * step;
+}
+
+/// Σ aₖbₖ over whole vectors.
+MPSKCORE_INLINE double lanes_dot(const double* a, const double* b, Index count) {
+  Lanes<double> sum{};
+  for (Index k = 0; k < count; k += width<double>) sum += load(a + k) * load(b + k);
+  return lane_sum(sum);
+}
 
 /// Stored row by row, with zeros up to a whole number of tiles each way.
 class Dense {

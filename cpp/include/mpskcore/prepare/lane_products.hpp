@@ -1,0 +1,77 @@
+// The two matrix products of preparation, in vector lanes.
+#pragma once
+
+#include <algorithm>
+
+#include "mpskcore/problem/control.hpp"
+#include "mpskcore/support/dense.hpp"
+
+namespace mpskcore::detail {
+MPSKCORE_BEGIN_LANES
+
+class LaneProducts final : public Products {
+ public:
+  void gram(const double* X, Index N, Index K, const double* weights, const Control& control,
+            double* G) override {
+    sums_.set_zero(K, K), lost_.set_zero(K, K), panel_.set_zero(sum_block, K);
+    for (Index first = 0; first < N; first += sum_block) {
+      poll_rows(control, first / sum_block, sum_block * K * K / 16);
+      const Index count = std::min(sum_block, N - first);
+      for (Index n = 0; n < count; ++n) {
+        const double share = 1 / std::sqrt(weights[first + n]);
+        for (Index k = 0; k < K; ++k) panel_[n][k] = X[(first + n) * K + k] * share;
+      }
+      for (Index i = 0; i < K; i += Dense::tile_rows) {
+        for (Index j = i - i % Dense::tile_columns; j < K; j += Dense::tile_columns) {
+          add(Tile(panel_[0] + i, 1, panel_.stride(), panel_[0] + j, panel_.stride(), count), i, j);
+        }
+      }
+    }
+    for (Index i = 0; i < K; ++i) {
+      for (Index j = i; j < K; ++j) G[i * K + j] = G[j * K + i] = sums_[i][j] + lost_[i][j];
+    }
+  }
+
+  void multiply(double* X, Index N, Index K, const double* U, Index kept,
+                const Control& control) override {
+    constexpr Index rows = Dense::tile_rows;
+    sums_.set_zero(K, kept), panel_.set_zero(rows, K), lost_.set_zero(rows, kept);
+    for (Index k = 0; k < K; ++k) std::copy_n(U + k * kept, kept, sums_[k]);
+    for (Index first = 0; first < N; first += rows) {
+      poll_rows(control, first / rows, rows * K * kept / 8);
+      const Index count = std::min(rows, N - first);
+      for (Index n = 0; n < count && count < rows; ++n)
+        std::copy_n(X + (first + n) * K, K, panel_[n]);
+      const double* const from = count < rows ? panel_[0] : X + first * K;
+      for (Index j = 0; j < kept; j += Dense::tile_columns) {
+        const Tile tile(from, count < rows ? panel_.stride() : K, 1, sums_[0] + j, sums_.stride(),
+                        K);
+        for (Index r = 0; r < rows; ++r) {
+          for (Index v = 0; v < Tile::vectors; ++v)
+            store(lost_[r] + j + v * width<double>, tile.sums[r][v]);
+        }
+      }
+      for (Index n = 0; n < count; ++n) std::copy_n(lost_[n], kept, X + (first + n) * kept);
+    }
+  }
+
+ private:
+  /// add_compensated() for a tile.
+  MPSKCORE_INLINE void add(const Tile& tile, Index i, Index j) {
+    for (Index r = 0; r < Dense::tile_rows; ++r) {
+      for (Index v = 0; v < Tile::vectors; ++v) {
+        double *const total = sums_[i + r] + j + v * width<double>, *const lost = lost_[i + r] + j +
+                                                                                  v * width<double>;
+        const Lanes<double> sum = load(total), term = tile.sums[r][v], next = sum + term,
+                            taken = next - sum;
+        store(lost, load(lost) + ((sum - (next - taken)) + (term - taken)));
+        store(total, next);
+      }
+    }
+  }
+
+  Dense sums_, lost_, panel_;
+};
+
+MPSKCORE_END_LANES
+}  // namespace mpskcore::detail
