@@ -105,6 +105,7 @@ def test_ordinary_corners():
         (maximize_sinr(h * 1e-8, None, 4, noise=1e-13), power * 1e-3),
         (maximize_weakest(np.c_[h, 0 * h, g], 4), 0),
         (maximize_weakest(np.c_[h, 2 * h, h], 4), power),
+        (maximize_weakest(np.c_[g * 1e-100, h * 1e-140], 4), power * 1e-280),
         (maximize_weakest(h * 1e-120, 4), power * 1e-240),
         (maximize_rate(np.c_[h, 0 * h, h], 4), np.log2(1 + power) * 2 / 3),
         (maximize_rate(h * 1e-12, 4), power * 1e-24 / np.log(2)),
@@ -144,6 +145,17 @@ def test_a_hopeless_proof_is_refused():
         maximize_weakest(gaussian(np.random.default_rng(0), 100, 8), 4, gap=0)
 
 
+def test_a_gap_that_a_thinned_alphabet_cannot_close():
+    with pytest.raises(mpskcore.ProblemTooLarge, match="so many phases"):
+        maximize_weakest(gaussian(np.random.default_rng(0), 2, 2), 2**14, gap=0)
+
+
+def test_very_many_interferers():
+    cascade = gaussian(np.random.default_rng(0), 64, 1001)
+    result = solve("sinr", cascade, 4, time_limit=0.05)
+    assert result.value == pytest.approx(objective("sinr", result.s @ cascade, 1, 1))
+
+
 def test_errors_name_their_cause():
     cascade = np.ones((8, 2))
     for call, cause in [
@@ -157,22 +169,23 @@ def test_errors_name_their_cause():
         ),
         (lambda: maximize_weakest([1, np.nan], 4), r"cascade\[1\] is NaN"),
         (lambda: maximize_weakest(cascade, 0), "alphabet must be a whole number"),
+        (lambda: maximize_weakest(cascade * [1e100, 1e-100], 4), "as strong as others"),
         (lambda: maximize_rate(cascade * 1e200, 4), "check their units"),
     ]:
         with pytest.raises(ValueError, match=cause):
             call()
 
 
-@pytest.mark.parametrize(("N", "ranks", "M"), [(25, (1, 2), 2), (25, (2, 3), 2), (300, (1, 3), 4)])
+@pytest.mark.parametrize(
+    ("N", "ranks", "M"), [(34, (1, 2), 2), (34, (2, 3), 2), (34, (2, 12), 4), (300, (1, 3), 4)]
+)
 def test_a_difference_of_low_ranks(N, ranks, M):
     rng = np.random.default_rng(N)
     plus, minus = gaussian(rng, N, ranks[0]), 2 * gaussian(rng, N, ranks[1])
     Q = plus @ plus.conj().T - minus @ minus.conj().T + 0.5 * np.eye(N)
     result = mpskcore.maximize_quadratic(Q, M)
-    assert (result.optimal, result.method) == (True, "search")
+    assert result.optimal
     assert result.value == pytest.approx(np.vdot(result.s, Q @ result.s).real, rel=1e-12)
-    if N < 30:
-        V, signs = np.c_[plus, minus], np.repeat([1, -1], ranks)
-        first, second = all_sums(V[:11], [[1]] + [psk(M)] * 10), all_sums(V[11:], [psk(M)] * 14)
-        best = max((abs(z + second) ** 2 @ signs).max() for z in first)
-        assert result.value == pytest.approx(best + 0.5 * N, rel=1e-12)
+    if N < 40:
+        tree = mpskcore.maximize_quadratic(Q, M, method="tree")
+        assert result.value == pytest.approx(tree.value, rel=1e-12)

@@ -30,6 +30,7 @@ struct GoalTuning {
   static constexpr int mixing_steps = 300;
   static constexpr int most_remembered = 48;      ///< sequences from which planes are chosen
   static constexpr int cancelling_steps = 12;     ///< of reweighted least squares
+  static constexpr double cancelling_work = 5e7;  ///< at most, for all those steps
   static constexpr double touching_length = 1.5;  ///< of the rows, allowed to a plane that touches
   static constexpr double plane_patience = 2e7;  ///< before a proof makes do with the planes so far
   static constexpr double node_work = 5e6;       ///< at most, for one plane within a proof

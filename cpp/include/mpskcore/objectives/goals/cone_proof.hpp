@@ -42,6 +42,10 @@ class ConeProof final : public Brancher {
     auto at = node.state.begin();
     for (Angle& angle : part.box) angle = {at[0], at[1]}, at += 2;
     for (double& price : part.v) price = *at++;
+    if (layout_.thinned) {
+      part.options = all_options(layout_, part.fixed);
+      return visit(path, 0, task);
+    }
     part.fixed = layout_.offset;
     path.choices.resize(layout_.N);
     for (Index n = 0; n < layout_.N; ++n) {
@@ -56,11 +60,21 @@ class ConeProof final : public Brancher {
     visit(path, 0, task);
   }
 
+  /// The highest bound of the parts that a thinned alphabet could neither drop nor divide.
+  double abandoned() const {
+    double highest = 0;
+    for (const auto& path : paths_) highest = std::max(highest, path->abandoned);
+    return highest;
+  }
+
   double task_budget() const override { return 2e5 + 200 * double(layout_.N * layout_.D); }
 
  private:
   /// Deeper parts are deferred, which bounds the stack.
   static constexpr Index deepest = 64;
+
+  /// An angle that costs less than this share of the slack is not worth halving.
+  static constexpr double negligible_angle = 0.02;
 
   struct Part {
     std::vector<Angle> box;
@@ -80,6 +94,7 @@ class ConeProof final : public Brancher {
     Choices choices;          ///< true for the rows that are not open
     std::vector<Complex> c;
     std::vector<Option> kept;
+    double abandoned = 0;
   };
 
   void visit(Path& path, Index depth, Task& task) const {
@@ -102,7 +117,12 @@ class ConeProof final : public Brancher {
     part.bound = std::min(part.bound, goal_.bound(path.pricing.support(), part.v));
 
     const std::size_t angle = dearest_angle(part);
-    if (layout_.thinned) return halve_angle(path, depth, angle, task);
+    if (layout_.thinned) {
+      if (angle_cost(part, angle) * wanted_length(path) > negligible_angle * slack)
+        return halve_angle(path, depth, angle, task);
+      path.abandoned = std::max(path.abandoned, part.bound);
+      return;
+    }
     const bool by_angle =
         angle_cost(part, angle) * wanted_length(path) > GoalTuning::angle_share * slack;
     const Pricing::Row doubtful = most_doubtful(path.pricing, part);
@@ -203,6 +223,7 @@ class ConeProof final : public Brancher {
     std::vector<double>& state = task.deferred.emplace_back(Node{{}, part.bound, part.bound}).state;
     for (const Angle& angle : part.box) state.insert(state.end(), {angle.low, angle.high});
     state.insert(state.end(), part.v.begin(), part.v.end());
+    if (layout_.thinned) return;  // whose options never change
     const std::size_t first = state.size();
     state.insert(state.end(), path.choices.begin(), path.choices.end());
     for (const Option option : part.options) {

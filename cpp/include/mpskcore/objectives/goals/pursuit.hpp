@@ -66,7 +66,8 @@ class Pursuit {
   double work() const { return work_ + seeker_.work(); }
   double open_gap() const { return best_.value > 0 ? bound_ / best_.value - 1 : infinity; }
   bool branches_on_phases() const {
-    return goal_.cones() != nullptr && !goal_.cones()->angles().empty();
+    return goal_.cones() != nullptr && !goal_.cones()->angles().empty() &&
+           goal_.cones()->first_prices().size() <= Tuning::most_prices;
   }
 
   void lower_bound_to(double bound) {
@@ -157,16 +158,22 @@ class Pursuit {
       }
       work_ += frontier_.work() - before;
       proving_ = !frontier_.finished();
-      lower_bound_to(std::max(frontier_.bound(), best_.value * proof_control_.slack));
+      const double abandoned = cone_proof_ != nullptr ? cone_proof_->abandoned() : 0;
+      lower_bound_to(std::max({frontier_.bound(), abandoned, best_.value * proof_control_.slack}));
+      if (!proving_ && abandoned > 0) stuck_at_ = best_.value, proof_.reset();
     }
   }
 
   bool start_proof(bool asked) {
     proof_control_.slack = control_.slack;
+    cone_proof_ = nullptr;
+    if (best_.value == stuck_at_) return false;
     if (branches_on_phases() && best_.value > 0) {
       const double gap = Tuning::gap_step * open_gap();
       if (gap > Tuning::last_gap) proof_control_.slack = std::max(control_.slack, 1 + gap);
-      proof_ = std::make_unique<ConeProof>(layout_, *goal_.cones(), control_.threads);
+      auto proof = std::make_unique<ConeProof>(layout_, *goal_.cones(), control_.threads);
+      cone_proof_ = proof.get();
+      proof_ = std::move(proof);
     } else if (!layout_.thinned && (asked || layout_.N <= Tuning::short_rows) &&
                (planes_spent_ || work() > Tuning::plane_patience)) {
       proof_ = std::make_unique<PlaneProof>(layout_, goal_, *plane_, control_);
@@ -183,6 +190,11 @@ class Pursuit {
     for (int beam = Tuning::estimate_beam; beam < Tuning::estimate_beam + 2 && proof_; ++beam) {
       const double ahead = estimate_work(*proof_, beam, work_limit, control_, best_);
       if (ahead < work_limit) return control_.watch->expect(1e-9 * ahead / control_.threads);
+    }
+    if (layout_.thinned) {
+      throw ProblemTooLarge(
+          "with so many phases only " + std::to_string(layout_.points.size()) +
+          " of them are tried, which cannot close this gap. Set a wider gap=, or time_limit=");
     }
     throw ProblemTooLarge("closing the gap for " + std::to_string(layout_.N) + " elements and " +
                           std::to_string(layout_.D) +
@@ -210,6 +222,9 @@ class Pursuit {
   bool planes_spent_ = false;
 
   std::unique_ptr<Brancher> proof_;
+  const ConeProof* cone_proof_ = nullptr;  ///< the same, if it is one
+  double stuck_at_ =
+      -1;  ///< a best value from which a thinned alphabet's proof could go no further
   Frontier frontier_;
   bool proving_ = false;
 };

@@ -87,9 +87,12 @@ class Contrast : public ConeGoal {
         [this](const auto& a, const auto& b) { return value(a.data()) < value(b.data()); });
     const double best = value(z.data());
     Matrix<Complex> K = Matrix<Complex>::Zero(unwanted_, wanted_), touching = K;
-    if (unwanted_ > 0 && best > 0) {
+    const double step_work = 2 * square(double(unwanted_)) * double(layout.N + unwanted_);
+    const double steps =
+        std::min<double>(GoalTuning::cancelling_steps, GoalTuning::cancelling_work / step_work);
+    if (unwanted_ > 0 && best > 0 && steps >= 2) {
       double length = 0;
-      for (int step = 0; step < GoalTuning::cancelling_steps; ++step)
+      for (int step = 0; step < int(steps); ++step)
         length = refit(layout, floor(best) / slope(best), K);
       const double share = slope(best) / squared_norm(z.data(), wanted_);
       for (Index j = 0; j < unwanted_; ++j) {

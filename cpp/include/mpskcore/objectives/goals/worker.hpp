@@ -28,8 +28,9 @@ class GoalWorker {
     const double longest = *std::max_element(layout.lengths.begin(), layout.lengths.end());
     if (!(longest < widest_range))
       throw std::invalid_argument(
-          "the channels are more than 1e60 times too strong for float64 to hold their powers "
-          "beside the noise; check their units");
+          std::string("some channels are more than 1e60 times as strong as ") +
+          (request.kind == GoalKind::weakest ? "others" : "the noise") +
+          ", which is past what float64 can compare; check their units");
     const std::unique_ptr<Goal> goal = goal_for(request, input.D, request.noise * scale * scale);
     const int exponent = request.kind == GoalKind::weakest ? 2 * std::ilogb(scale) : 0;
     Control own = control;
@@ -51,7 +52,7 @@ class GoalWorker {
     verdict.cut_short = !pursuit.settled() && control.expired();
     // Powers below the range of float64 may have been taken as 0.
     const double underflow =
-        longest > 0 && verdict.bound < 1e-280 && verdict.bound > 0 ? 1e-300 : 0;
+        verdict.bound < 1e-280 && may_be_positive(layout, request) ? 1e-300 : 0;
     return summarise(value, verdict, goal->ceiling(z.data(), errors.data()) - value + underflow,
                      exponent);
   }
@@ -59,7 +60,7 @@ class GoalWorker {
  private:
   static constexpr double widest_range = 1e60;
 
-  /// The power of two that brings the noise near 1, or with no noise the outputs.
+  /// The power of two that brings the noise near 1, or with no noise the weakest user.
   static double scale_for(const Input& input, const GoalRequest& request) {
     const double scale = scale_of(input);  // which also checks the entries
     if (request.kind != GoalKind::weakest) {
@@ -69,12 +70,32 @@ class GoalWorker {
       }
       return unit_scale(std::sqrt(request.noise));
     }
-    double smallest = 1;
-    for (std::size_t i = 0;
-         request.symbols.sets != nullptr && i < request.symbols.sets->hulls.size(); ++i) {
-      smallest = std::min(smallest, request.symbols.sets->hulls[i].scale);
+    double weakest = infinity;  // the exponent of that user's largest term
+    for (Index d = 0; d < input.D; ++d) {
+      const auto exponent = [](Complex x) {
+        return std::logb(std::max(std::abs(x.real()), std::abs(x.imag())));
+      };
+      double largest = input.offset != nullptr ? exponent(input.offset[d]) : -infinity;
+      for (Index n = 0; n < input.N; ++n) {
+        const Alphabets* const sets = request.symbols.sets;
+        const Hull* const hull = sets != nullptr ? &sets->hulls[sets->set_of(n)] : nullptr;
+        if (hull != nullptr && hull->centre == 0.0 && hull->gain == 0.0) continue;
+        largest = std::max(largest, exponent(input.V[n * input.D + d]) -
+                                        (hull != nullptr ? std::logb(hull->scale) : 0));
+      }
+      if (largest > -infinity) weakest = std::min(weakest, largest);
     }
-    return std::max(scale * smallest, 0x1p-1000);
+    return weakest < infinity ? std::ldexp(1.0, int(std::clamp(-weakest, -1000.0, 1000.0))) : scale;
+  }
+
+  /// Whether the outputs that the goal needs have any terms.
+  static bool may_be_positive(const Layout& layout, const GoalRequest& request) {
+    const auto first = layout.lengths.begin();
+    const auto heard = [](double length) { return length > 0; };
+    if (request.kind == GoalKind::weakest) return false;  // its weakest user was scaled to 1
+    return std::any_of(
+        first, request.kind == GoalKind::sinr ? first + request.wanted : layout.lengths.end(),
+        heard);
   }
 
   static std::unique_ptr<Goal> goal_for(const GoalRequest& request, Index D, double noise) {

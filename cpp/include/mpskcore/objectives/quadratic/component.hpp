@@ -74,7 +74,7 @@ class Component {
     if (is_optimal()) return;
     if (Q_.size() > largest_eigenproblem) return solve_large(options, control);
     find_pairs(Q_.size(), 0, control);
-    if (Q_.size() > longest_lifted && solve_difference(options, control)) return;
+    if (Q_.size() > longest_lifted / 2 && solve_difference(options, control)) return;
     if (apparent_rank(pairs_) > highest_found && options.method != Method::enumerate) {
       Factoriser factoriser(Q_, control);
       if (factoriser.completed() && (solve_factor(factoriser.low_rank(), options, control) ||
@@ -88,8 +88,10 @@ class Component {
  private:
   /// The highest rank that is looked for among the eigenpairs of a large Q.
   static constexpr Index highest_found = 12;
-  /// The tree is quicker on a difference of low ranks that has no more rows than this.
-  static constexpr Index longest_lifted = 24;
+  /// A difference of low ranks with up to this many rows goes to the tree after a short trial, and
+  /// with half as many at once.
+  static constexpr Index longest_lifted = 64;
+  static constexpr double difference_trial = 1e7;
 
   void find_pairs(Index rank, Index foreseen, const Control& control) {
     const Index wanted = rank + 1;
@@ -157,12 +159,14 @@ class Component {
     own.slack = 1 + std::max(tie_tolerance,
                              (control.slack - 1) *
                                  std::clamp((value_ + constant_) / (value_ - base), 0.0, 1.0));
+    const bool is_short = Q_.size() <= longest_lifted;
     Eigen::VectorXcd s;
-    bound_ = std::min(bound_, base + maximize_split(*form, psk_, own, s));
+    bound_ = std::min(
+        bound_, base + maximize_split(*form, psk_, own, is_short ? difference_trial : infinity, s));
     offer(s, control);
     method_ = Method::search;
     exact_ = is_optimal();
-    return true;
+    return !is_short || within(options.gap);
   }
 
   /// Returns false if there is no factor.

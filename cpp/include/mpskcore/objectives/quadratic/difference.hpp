@@ -70,11 +70,11 @@ inline std::optional<SplitForm> split_form(const Hermitian& Q, const Eigenpairs&
 
 /// Writes the best sequence found, and returns a bound on ‖W₁ᴴs‖² - ‖W₂ᴴs‖².
 inline double maximize_split(const SplitForm& form, const Psk& psk, const Control& control,
-                             Eigen::VectorXcd& s) {
+                             double most_work, Eigen::VectorXcd& s) {
   const Layout layout({form.W.data(), form.W.rows(), form.W.cols()}, {&psk, nullptr}, 1);
   const Difference goal(form.wanted, layout.D - form.wanted);
   Pursuit pursuit(layout, goal, control);
-  pursuit.run(infinity);
+  pursuit.run(most_work);
   const Choices choices = pursuit.choices();
   s.resize(layout.N);
   for (Index n = 0; n < layout.N; ++n) s[n] = layout.point(n, choices[n]);
