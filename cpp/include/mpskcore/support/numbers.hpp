@@ -40,19 +40,19 @@ inline constexpr double unit_roundoff = epsilon / 2;
 /// No more than this many terms are ever added up plainly. See sums.hpp.
 inline constexpr Index sum_block = 32;
 
-inline double square(double x) { return x * x; }
-inline double abs2(double x) { return x * x; }
-inline double abs2(Complex x) { return x.real() * x.real() + x.imag() * x.imag(); }
+MPSKCORE_INLINE double square(double x) { return x * x; }
+MPSKCORE_INLINE double abs2(double x) { return x * x; }
+MPSKCORE_INLINE double abs2(Complex x) { return x.real() * x.real() + x.imag() * x.imag(); }
 
 /// a b, without the recovery from NaN that operator* must attempt.
-inline Complex times(Complex a, Complex b) {
+MPSKCORE_INLINE Complex times(Complex a, Complex b) {
   return {a.real() * b.real() - a.imag() * b.imag(), a.real() * b.imag() + a.imag() * b.real()};
 }
-inline double times(double a, double b) { return a * b; }
+MPSKCORE_INLINE double times(double a, double b) { return a * b; }
 
 /// a* b.
-inline Complex conj_times(Complex a, Complex b) { return times(std::conj(a), b); }
-inline double conj_times(double a, double b) { return a * b; }
+MPSKCORE_INLINE Complex conj_times(Complex a, Complex b) { return times(std::conj(a), b); }
+MPSKCORE_INLINE double conj_times(double a, double b) { return a * b; }
 
 /// Calls use(size), with the size as a compile-time constant if it is 1 or 2. Loops that short cost
 /// more to enter than to run.
