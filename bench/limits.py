@@ -5,7 +5,6 @@ import contextlib
 import itertools
 import multiprocessing
 import signal
-import sys
 import threading
 import time
 from collections.abc import Callable, Iterator
@@ -13,7 +12,7 @@ from functools import partial
 
 import mpskcore
 import numpy as np
-from measure import duration, rayleigh, table, timed
+from measure import duration, peak_memory, rayleigh, table, timed
 
 REACH = [
     (1_000_000, 2, 4),
@@ -29,16 +28,12 @@ REACH = [
 
 
 def _solve_alone(N: int, D: int, M: int) -> list[object]:
-    import resource
-
     V = rayleigh(N, D).real.copy() if M == 2 else rayleigh(N, D)
     seconds, result = timed(partial(mpskcore.maximize, V, M, 2))
     if not result.optimal:
         raise AssertionError(f"{N} x {D} ended without a proof")
-    usage = resource.getrusage(resource.RUSAGE_SELF)
-    peak = usage.ru_maxrss * (1 if sys.platform == "darwin" else 1024)
     name = f"{'real ' * (M == 2)}{N:,} x {D}, M = {M}"
-    return [name, duration(seconds), result.method, f"{peak / 1e6:.0f} MB"]
+    return [name, duration(seconds), result.method, peak_memory()]
 
 
 def reach() -> None:

@@ -1,6 +1,7 @@
 """Seeded inputs, timing and tables."""
 
 import math
+import sys
 import time
 from collections.abc import Callable, Iterable
 from typing import Any
@@ -31,6 +32,14 @@ def timed(call: Callable[[], Any]) -> tuple[float, Any]:
 def side_by_side(*calls: Callable[[], Any], rounds: int = 5, pick: Any = np.min) -> list[float]:
     """Return `pick` of each call's times. They take turns, so a busy spell falls on them all."""
     return pick([[timed(call)[0] for call in calls] for _ in range(rounds)], axis=0).tolist()
+
+
+def peak_memory() -> str:
+    """Return the most memory that this process has held."""
+    import resource
+
+    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
+    return f"{peak * (1 if sys.platform == 'darwin' else 1024) / 1e6:.0f} MB"
 
 
 def figure(value: float, digits: int = 2) -> str:

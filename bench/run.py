@@ -9,17 +9,21 @@ import platform
 from pathlib import Path
 
 import applications
+import channels
 import compare
 import detection
 import engine
 import limits
 import mpskcore
+import objectives
 from threadpoolctl import threadpool_limits
 
 PARTS = {
     "peers": compare.peers,
     "growth": compare.growth,
     "rank-one": compare.rank_one,
+    "channels": channels.channels,
+    "objectives": objectives.objectives,
     "threads": engine.threads,
     "auto": engine.auto,
     "costs": engine.costs,
