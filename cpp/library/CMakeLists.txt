@@ -29,7 +29,7 @@ function(build_as_engine target level)
                                              VISIBILITY_INLINES_HIDDEN ON)
   target_compile_definitions(${target} PRIVATE MPSKCORE_LIBRARY EIGEN_MPL2_ONLY EIGEN_DONT_PARALLELIZE NDEBUG)
   if(NOT MSVC)
-    target_compile_options(${target} PRIVATE ${level} -fno-math-errno)
+    target_compile_options(${target} PRIVATE ${level} -fno-math-errno $<$<CXX_COMPILER_ID:GNU>:-Wno-psabi>)
   endif()
 endfunction()
 

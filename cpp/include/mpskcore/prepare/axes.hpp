@@ -49,14 +49,16 @@ void weighted_gram(const Rows& W, const double* weights, const Control& control,
   }
   sum(W.rows(), C * C, G.data(), [&](Index first, Index last, Scalar* part) {
     if (C == 2) {  // in registers, since short blocks are mostly of this rank
-      double top = 0, bottom = 0;
-      Scalar across = 0;
+      constexpr Index parts = sizeof(Scalar) / sizeof(double);
+      double top = 0, bottom = 0, re = 0, im = 0;
       for (Index n = first; n < last; ++n) {
-        const Scalar a = W.data()[2 * n], b = W.data()[2 * n + 1];
-        const double share = 1 / weights[n];
-        top += abs2(a) * share, bottom += abs2(b) * share, across += conj_times(a, b) * share;
+        const double* const w = reinterpret_cast<const double*>(W.data() + 2 * n);
+        const double share = 1 / weights[n], a = w[0], b = w[parts];
+        const double a_im = parts == 2 ? w[1] : 0, b_im = parts == 2 ? w[2 * parts - 1] : 0;
+        top += (a * a + a_im * a_im) * share, bottom += (b * b + b_im * b_im) * share;
+        re += (a * b + a_im * b_im) * share, im += (a * b_im - a_im * b) * share;
       }
-      part[0] += top, part[1] += across, part[3] += bottom;
+      part[0] += top, part[1] += narrowed<Scalar>({re, im}), part[3] += bottom;
       return;
     }
     for (Index n = first; n < last; ++n) {
