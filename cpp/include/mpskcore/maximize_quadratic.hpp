@@ -60,8 +60,7 @@ class Quadratic {
 
  private:
   template <class Square>
-  static constexpr bool is_single =
-      std::is_same_v<typename Eigen::NumTraits<typename Square::Scalar>::Real, float>;
+  static constexpr bool is_single = std::is_same_v<typename Square::RealScalar, float>;
 
   void open(const abi::Square& Q, std::int64_t M, std::optional<std::int64_t> max_rank,
             const Options& options) {

@@ -16,8 +16,10 @@ MPSKCORE_BEGIN_LANES
 
 class alignas(64) Descent {
  public:
-  /// Only z with |z₁| <= wedge z₀ are sought, if wedge is finite.
-  void attach(const Pinned& pinned, const Alphabet& alphabet, double wedge) {
+  /// Only z with |z₁| <= wedge z₀ are sought, if wedge is finite. No z has a weak part longer
+  /// than weak_reach.
+  void attach(const Pinned& pinned, const Alphabet& alphabet, double wedge, double weak_reach) {
+    weak_reach2_ = square(weak_reach);
     const Problem& problem = *pinned.problem;
     pinned_ = &pinned;
     problem_ = &problem, alphabet_ = alphabet, wedge_ = wedge, K_ = 2 * problem.D;
@@ -66,6 +68,11 @@ class alignas(64) Descent {
       if (cell.arcs.empty()) return offer(cell.fixed, cell.lost);
       if (!limit_box(cell)) return;
       const auto rows = double(cell.arcs.size());
+      if (cell.floor == 0 && rows > Tuning::few_rows &&
+          cell.box.radius2() > Tuning::widest_rated * threshold2() && threshold2() > 0) {
+        task_->work += Tuning::cell_work + rows;
+        return halve_box(depth, cell.y);
+      }
       if (cell.floor == 0 && rows <= Tuning::fit_at_once) start_fitting(cell);
       const Rating rating = bound_.rate(cell, task_->work);
       if (!narrow(cell, rating)) return;
@@ -80,13 +87,13 @@ class alignas(64) Descent {
       const bool stale = rating.drift > Tuning::drift_share * gap;
       if ((stale || (refit && !box_matters)) && retries++ < Tuning::most_retries) continue;
       promise_ = rating.linear;
-      if (box_matters && cell.arcs.size() > 2) return halve_box(depth);
+      if (box_matters && cell.arcs.size() > 2) return halve_box(depth, bound_.likely());
       if (cell.floor == 0 && start_fitting(cell)) {
         retries = 0;
         continue;
       }
       if (!promote(cell, gap)) return divide_row(depth);
-      return halve_box(depth);
+      return halve_box(depth, bound_.likely());
     }
   }
 
@@ -121,9 +128,11 @@ class alignas(64) Descent {
     return true;
   }
 
-  /// Shrinks the box to the wedge, and to what a few rows can reach. Returns false if it is empty.
+  /// Shrinks the box to beyond the threshold, to the wedge, and to what a few rows can reach.
+  /// Returns false if it is empty.
   bool limit_box(Cell& cell) const {
     Box& box = cell.box;
+    box.keep_outside(threshold2() * (1 - Cover::margin) - weak_reach2_);
     if (wedge_ < infinity) box.keep_wedge(wedge_);
     for (Index k = 0; k < box.size() && Index(cell.arcs.size()) <= Tuning::few_rows; ++k) {
       const double rounding = 2 * sum_rounding(problem_->N) * problem_->mass;
@@ -170,10 +179,11 @@ class alignas(64) Descent {
     visit(depth + 1);
   }
 
-  void halve_box(Index depth) {
+  /// The half on the side of `likely` comes first.
+  void halve_box(Index depth, const Point& likely) {
     const Index k = cells_[depth].box.widest();
     const double mid = cells_[depth].box.mid(k);
-    const bool upper_first = bound_.likely()[k] > mid;
+    const bool upper_first = likely[k] > mid;
     branch(depth, [&](Cell& cell, bool second) {
       (upper_first != second ? cell.box.low : cell.box.high)[k] = mid;
     });
@@ -242,7 +252,7 @@ class alignas(64) Descent {
   const Pinned* pinned_ = nullptr;
   const Problem* problem_ = nullptr;
   Alphabet alphabet_;
-  double wedge_ = infinity;
+  double wedge_ = infinity, weak_reach2_ = infinity;
   Index K_ = 0;
   Task* task_ = nullptr;
   double promise_ = 0;  ///< of the cell that is being cut

@@ -25,7 +25,8 @@ class Ellipsoid final : public Brancher {
     if (M > 1 && !pins) root_.box.low[0] = 0;
     const double wedge = M > 2 && !pins ? std::tan(pi / double(M)) * (1 + Cover::margin) : infinity;
     descents_.resize(threads);
-    for (Descent& descent : descents_) descent.attach(pinned_, alphabet, wedge);
+    for (Descent& descent : descents_)
+      descent.attach(pinned_, alphabet, wedge, weak_reach(*pinned.problem));
   }
 
   void start(Task& task) override { descents_[0].descend(root_, task); }
@@ -38,6 +39,15 @@ class Ellipsoid final : public Brancher {
   }
 
  private:
+  /// The open rows stay within the ellipsoid of the axes.
+  double weak_reach(const Problem& problem) const {
+    double fixed2 = 0, longest2 = 0;
+    for (Index k = root_.box.size(); k < 2 * problem.D; ++k) {
+      fixed2 += square(root_.fixed[k]), longest2 = std::max(longest2, problem.axes[k]);
+    }
+    return std::sqrt(fixed2) + std::sqrt(longest2) + Cover::margin * problem.mass;
+  }
+
   void fill_root(const Problem& problem, const Alphabet& alphabet, Index pinned) {
     const Index K = 2 * problem.D;
     for (Point* point : {&root_.fixed, &root_.lost, &root_.y}) point->assign(padded(K), 0.0);

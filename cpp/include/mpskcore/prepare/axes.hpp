@@ -34,7 +34,7 @@ void weighted_gram(const Rows& W, const double* weights, const Control& control,
   const Index C = W.cols();
   G.resize(C, C);
   if (suits_products(W.rows(), C, control)) {
-    constexpr Index parts = sizeof(Scalar) / sizeof(double);
+    constexpr Index parts = std::is_same_v<Scalar, Complex> ? 2 : 1;
     Eigen::MatrixXd R(parts * C, parts * C);
     control.products->gram(reinterpret_cast<const double*>(W.data()), W.rows(), parts * C, weights,
                            control, R.data());
@@ -49,10 +49,10 @@ void weighted_gram(const Rows& W, const double* weights, const Control& control,
   }
   sum(W.rows(), C * C, G.data(), [&](Index first, Index last, Scalar* part) {
     if (C == 2) {  // in registers, since short blocks are mostly of this rank
-      constexpr Index parts = sizeof(Scalar) / sizeof(double);
+      constexpr Index parts = std::is_same_v<Scalar, Complex> ? 2 : 1;
       double top = 0, bottom = 0, re = 0, im = 0;
       for (Index n = first; n < last; ++n) {
-        const double* const w = reinterpret_cast<const double*>(W.data() + 2 * n);
+        const auto* const w = reinterpret_cast<const double*>(W.data() + 2 * n);
         const double share = 1 / weights[n], a = w[0], b = w[parts];
         const double a_im = parts == 2 ? w[1] : 0, b_im = parts == 2 ? w[2 * parts - 1] : 0;
         top += (a * a + a_im * a_im) * share, bottom += (b * b + b_im * b_im) * share;
@@ -111,7 +111,7 @@ void turn_rows(RowsView<Scalar> W, const Matrix<Scalar>& U, const Control& contr
                std::vector<Scalar>& w) {
   const Index C = W.cols(), kept = U.cols();
   if (suits_products(W.rows(), C, control)) {
-    constexpr Index parts = sizeof(Scalar) / sizeof(double);
+    constexpr Index parts = std::is_same_v<Scalar, Complex> ? 2 : 1;
     RowMajor<Scalar> R(parts * C, kept);  // whose rows are what each real coordinate of w adds
     for (Index j = 0; j < kept; ++j) {
       for (Index i = 0; i < C; ++i) {

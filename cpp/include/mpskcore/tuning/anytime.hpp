@@ -31,9 +31,9 @@ struct ForecastTuning {
 struct LadderTuning {
   static constexpr int most_samples = 7;       ///< to find a pass's gap
   static constexpr double first_factor = 0.6;  ///< from the present gap to the first one tried
-  static constexpr double least_step =
-      0.97;                                  ///< and to the one that other methods try if none fits
-  static constexpr double tolerance = 0.15;  ///< of the logarithm of a pass's expected work
+  /// and to the one that other methods try if none fits
+  static constexpr double least_step = 0.97;
+  static constexpr double tolerance = 0.15;        ///< of the logarithm of a pass's expected work
   static constexpr double widest_tolerance = 0.4;  ///< for a short pass
   static constexpr double clearance = 0.15;  ///< of a gap that is tried, from those on either side
   static constexpr double effort = 0.007;    ///< of a full sample, beside the pass's work,
@@ -63,8 +63,8 @@ struct AnytimeTuning {
   static constexpr double safe_proof = 0.25;    ///< it then runs at once if within this share,
   static constexpr double likely_proof = 0.45;  ///< and if within this share, after the passes
   static constexpr double cheap_pass = 0.15;    ///< that cost at most this share of it
-  static constexpr double overrun =
-      2;                              ///< a proof or a pass may take this multiple of its estimate
+  /// a proof or a pass may take this multiple of its estimate
+  static constexpr double overrun = 2;
   static constexpr double doubt = 1;  ///< a proof is taken to need this multiple of its work so far
   static constexpr double last_pass = 0.62;  ///< the share that the last pass aims at
   static constexpr double growth = 10;       ///< of the work, from one pass to the next

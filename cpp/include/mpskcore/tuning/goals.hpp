@@ -19,10 +19,10 @@ struct GoalTuning {
   static constexpr int most_symbols = 1 << 14;  ///< in all rows; a larger PSK alphabet is thinned,
   static constexpr int fewest_symbols = 64;     ///< but not below this
   static constexpr double few_sequences = 64;   ///< so few are all tried
-  static constexpr double all_sequences =
-      3e4;  ///< all are tried at once if that is this little work,
-  static constexpr double all_sequences_share =
-      8;                                      ///< or later if so many times less than was spent,
+  /// all are tried at once if that is this little work,
+  static constexpr double all_sequences = 3e4;
+  /// or later if so many times less than was spent,
+  static constexpr double all_sequences_share = 8;
   static constexpr double longest_try = 5e7;  ///< up to this
 
   static constexpr double plane_gap_share = 0.2;  ///< of the open gap, allowed to a plane's solve
@@ -44,8 +44,8 @@ struct GoalTuning {
   static constexpr int newton_steps = 10;
   static constexpr double smoothing = 0.5;   ///< of the slack, over the number of prices
   static constexpr double converged = 0.02;  ///< of the slack, that a step must promise
-  static constexpr double angle_share =
-      0.25;  ///< an angle is halved if it costs this share of the slack
+  /// an angle is halved if it costs this share of the slack
+  static constexpr double angle_share = 0.25;
   static constexpr double option_work = 5;  ///< of one symbol in one pass
 
   static constexpr int phase_steps = 6;         ///< relaxations from one start

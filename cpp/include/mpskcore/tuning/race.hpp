@@ -13,8 +13,8 @@ struct RaceTuning {
   static constexpr double earliest_tree = 0.01;  ///< and this share of its own expected work
   static constexpr double earliest_search = 0.05;
   static constexpr double latest_trial = 0.5;  ///< but never for more than this share
-  static constexpr double rival_chance =
-      3;  ///< a review starts it if so many times that lies ahead,
+  /// a review starts it if so many times that lies ahead,
+  static constexpr double rival_chance = 3;
   static constexpr double any_rival = 3e9;       ///< or this much
   static constexpr double tree_shortfall = 5;    ///< how far a sample underrates the tree
   static constexpr double search_shortfall = 2;  ///< and any other method
@@ -34,8 +34,8 @@ struct ReviewTuning {
   static constexpr double rival_setups = 20;    ///< the rival starts if so many set-ups lie ahead,
   static constexpr double rival_multiple = 4;   ///< and this multiple of the work done
   static constexpr double relax_passes = 2500;  ///< passes ahead that repay the relaxation
-  static constexpr double effort =
-      0.002;  ///< of a sample, beside the work that a time limit allows
+  /// of a sample, beside the work that a time limit allows
+  static constexpr double effort = 0.002;
   static constexpr double out_of_reach = 1000;  ///< times that work, at which sampling ends
   static constexpr double setup = 0.05;  ///< the most of that work that starting a rival may take
   static constexpr double least_symbol_cost = 8;

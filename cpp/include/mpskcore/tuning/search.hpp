@@ -11,13 +11,13 @@ struct SearchTuning {
   static constexpr double coordinate_work = 4;    ///< and for each real coordinate
   static constexpr double operation_work = 0.02;  ///< of one vector operation, for each row
   static constexpr double row_operations = 28;    ///< besides the projection and the supports
-  static constexpr double float_reach =
-      24;  ///< float32 serves down to tan² δ = this times its error
+  /// float32 serves down to tan² δ = this times its error
+  static constexpr double float_reach = 24;
   static constexpr double region_test = 0.3;  ///< the least N tan² δ that repays asking the Region
   static constexpr double settling_width = 2.5;  ///< the largest M² tan² δ at which rows settle
   static constexpr double shrinkage = 0.4;       ///< of tan² δ, from one settling to the next
-  static constexpr double short_settling =
-      120;                                     ///< the largest (M N tan δ)² to settle a short block
+  /// the largest (M N tan δ)² to settle a short block
+  static constexpr double short_settling = 120;
   static constexpr double boxes_per_rank = 8;  ///< boxes ahead that repay settling
   static constexpr int short_groups = 4;       ///< a block is short if it fills so few vectors
   static constexpr int level_depth = 4;        ///< a working set counts as this much depth
@@ -34,8 +34,8 @@ struct ShortTuning {
   static constexpr double even_axes = 0.3;  ///< with a weaker second axis (squared), the walk waits
   static constexpr double split_work = 40;  ///< of rating a box's children, with no segments
   static constexpr double segment_work = 0.25;  ///< and for each open segment
-  static constexpr double sorting_splits =
-      4;  ///< a start costs so many splits with the old segments,
+  /// a start costs so many splits with the old segments,
+  static constexpr double sorting_splits = 4;
   static constexpr double tabling_splits = 6;   ///< and so many with the new
   static constexpr double sampled_split = 2.2;  ///< a split with its share of the starts, in splits
   static constexpr double patience = 60;        ///< for so many splits' worth of work

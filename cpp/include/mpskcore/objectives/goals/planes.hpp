@@ -89,8 +89,8 @@ class alignas(64) PlaneSolver {
 /// Branches on the rows, longest first, and bounds the rest of each sequence by one plane.
 class PlaneProof final : public Brancher {
  public:
-  PlaneProof(const Layout& layout, const Goal& goal, const Plane& plane, const Control& control)
-      : layout_(layout), plane_(plane), control_(control) {
+  PlaneProof(const Layout& layout, const Goal& goal, Plane plane, const Control& control)
+      : layout_(layout), plane_(std::move(plane)), control_(control) {
     for (int i = 0; i < control.threads; ++i)
       paths_.push_back(std::make_unique<Path>(layout, goal));
     control_.threads = 1;
@@ -101,6 +101,7 @@ class PlaneProof final : public Brancher {
       return squared_norm(&layout.V(n, 0), layout.D) * square(layout.radii[n]);
     };
     std::vector<std::pair<double, Index>> keyed;
+    keyed.reserve(order_.size());
     for (const Index n : order_) keyed.emplace_back(-length(n), n);
     std::sort(keyed.begin(), keyed.end());
     for (std::size_t i = 0; i < keyed.size(); ++i) order_[i] = keyed[i].second;

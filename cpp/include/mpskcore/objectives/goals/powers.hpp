@@ -83,7 +83,10 @@ class Weakest final : public ConeGoal {
   }
 
   double share(const Prices& v, Index i) const override { return v[i] / sum(v); }
-  Prices first_prices() const override { return Prices(users_, 1 / double(users_)); }
+  Prices first_prices() const override {
+    Prices equal(users_, 1 / double(users_));
+    return equal;
+  }
 
   void price(const std::vector<Complex>& c, const Prices& v, Complex* y) const override {
     for (Index k = 0; k < users_; ++k) y[k] = c[k] * v[k];

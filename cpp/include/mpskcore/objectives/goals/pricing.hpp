@@ -95,7 +95,8 @@ class Pricing {
                (layout_.errors[d] + double(layout_.D) * epsilon * layout_.lengths[d]);
     }
     support_ = sum + error;
-    work += 50 + GoalTuning::option_work * double(options_->size() + rows_.size() * layout_.D / 2);
+    work += 50 + GoalTuning::option_work *
+                     (double(options_->size()) + double(rows_.size() * layout_.D) / 2);
   }
 
   double smoothed() const {

@@ -174,7 +174,7 @@ class Pursuit {
       auto proof = std::make_unique<ConeProof>(layout_, *goal_.cones(), control_.threads);
       cone_proof_ = proof.get();
       proof_ = std::move(proof);
-    } else if (!layout_.thinned && (asked || layout_.N <= Tuning::short_rows) &&
+    } else if (plane_ && !layout_.thinned && (asked || layout_.N <= Tuning::short_rows) &&
                (planes_spent_ || work() > Tuning::plane_patience)) {
       proof_ = std::make_unique<PlaneProof>(layout_, goal_, *plane_, control_);
     } else {

@@ -5,7 +5,7 @@
 #pragma once
 
 #include <algorithm>
-#include <optional>
+#include <memory>
 #include <vector>
 
 #include "mpskcore/objectives/goals/exchange.hpp"
@@ -25,7 +25,7 @@ class Seeker {
         scorer_(layout, goal) {
     const std::size_t prices = cones_ != nullptr ? cones_->first_prices().size() : 0;
     if (prices == 0 || prices > GoalTuning::most_prices) return;
-    pricing_.emplace(layout, *cones_);
+    pricing_ = std::make_unique<Pricing>(layout, *cones_);
     options_ = all_options(layout, fixed_);
   }
 
@@ -197,7 +197,7 @@ class Seeker {
   Polisher polisher_;
   Scorer scorer_;
   Random random_{3};
-  std::optional<Pricing> pricing_;
+  std::unique_ptr<Pricing> pricing_;
   std::vector<Option> options_;
   std::vector<Complex> fixed_;
   std::vector<Start> starts_;

@@ -151,7 +151,8 @@ class Component {
     if (options.method != Method::automatic) return false;
     find_pairs(highest_found, 0, control);
     const std::optional<SplitForm> form = split_form(Q_, pairs_, control);
-    const double base = form ? double(Q_.size()) * form->shift : infinity;
+    if (!form) return false;
+    const double base = double(Q_.size()) * form->shift;
     if (value_ <= base) return false;
     Control own = control;
     own.whole = false;
