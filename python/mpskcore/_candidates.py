@@ -19,6 +19,14 @@ MOST_ENTRIES = 2**28
 def candidate_count(N: int, D: int, M: int) -> int:
     """Return |S(V)| for an N x D matrix in general position and even M, by the paper's formula.
 
+    Args:
+        N: the length of a sequence.
+        D: the rank of V.
+        M: the number of phases, which must be even.
+
+    Returns:
+        The number of rows that `candidates` gives, exactly, however large it is.
+
     >>> candidate_count(16, 2, 8)
     9696
     """
@@ -36,10 +44,19 @@ def candidate_count(N: int, D: int, M: int) -> int:
 
 
 def candidates(V: ArrayLike, M: int, threads: int | None = None) -> IndexArray:
-    """Return S(V) as `(count, N)` indices with a first column of 0, lowest rank first.
+    """Return the paper's candidate set S(V): the few sequences among which the best must lie.
 
     The set holds an optimal sequence for any `(N, D)` matrix V. Where V is not in general position
     it is the set of a matrix very close to V.
+
+    Args:
+        V: one `(N, D)` matrix, real or complex. A 1-D V is one column.
+        M: the number of phases.
+        threads: as in `maximize`.
+
+    Returns:
+        `(count, N)` indices, one candidate in each row, where k means exp(2jπk/M). The first
+        column is 0, and the candidates of the lowest rank come first.
 
     Raises:
         ProblemTooLarge: above 2**28 indices in all. `iter_candidates` has no such limit.
@@ -65,6 +82,17 @@ def iter_candidates(
     V: ArrayLike, M: int, *, chunk: int = 4096, threads: int | None = None
 ) -> Iterator[IndexArray]:
     """Yield the rows of `candidates(V, M)` in order, at most `chunk` at a time.
+
+    Only one chunk is in memory at once, so the set may be of any size.
+
+    Args:
+        V: one `(N, D)` matrix, real or complex. A 1-D V is one column.
+        M: the number of phases.
+        chunk: the most candidates in one array.
+        threads: as in `maximize`.
+
+    Yields:
+        `(count, N)` indices, one candidate in each row, with `count` from 1 to `chunk`.
 
     >>> [len(rows) for rows in iter_candidates([1, 2j, -3, 4, 5j], M=4, chunk=2)]
     [2, 2, 1]

@@ -39,6 +39,7 @@ def maximize_sinr(
             passes `H.T`. A 1-D array is one column.
         unwanted: `(..., N, D2)`, the channels to be nulled. None or no columns means none.
         alphabet: the number M of ideal phases, or sets of points as in `maximize_over`.
+        threads: as in `maximize`.
         noise: the noise power, linear and not in dB, in the units of the outputs' power.
         direct: `(..., D1)`, the wanted channel that passes the elements by.
         direct_unwanted: `(..., D2)`, the same for the unwanted ones.
@@ -98,12 +99,17 @@ def maximize_weakest(
 ) -> Result:
     """Maximise the least |zₖ|², for z = direct + s @ cascade.
 
-    Args:
-        cascade: `(..., N, users)`. To weigh the users, divide each column by the root of its
-            user's noise power or target.
-        direct: `(..., users)`.
+    With neither `gap` nor `time_limit`, a call spends a bounded effort, as in `maximize_sinr`.
 
-    The other arguments, and the default effort, are those of `maximize_sinr`.
+    Args:
+        cascade: `(..., N, users)`. Row n is the channel to each user by way of element n. To
+            weigh the users, divide each column by the root of its user's noise power or target.
+        alphabet: the number M of ideal phases, or sets of points as in `maximize_over`.
+        threads: as in `maximize`.
+        direct: `(..., users)`, the channel that passes the elements by.
+        time_limit: seconds to spend, unless the gap closes first.
+        gap: go on until `upper_bound <= value * (1 + gap)`. 0 asks for a proof.
+        progress: as in `maximize`.
 
     Returns:
         A `Result` whose `value` and `upper_bound` are the weakest user's power.
@@ -131,12 +137,17 @@ def maximize_rate(
 ) -> Result:
     """Maximise the mean of log2(1 + |zₖ|² / noise), for z = direct + s @ cascade.
 
-    Args:
-        cascade: `(..., N, subcarriers)`.
-        noise: the noise power on one subcarrier, linear and not in dB.
-        direct: `(..., subcarriers)`.
+    With neither `gap` nor `time_limit`, a call spends a bounded effort, as in `maximize_sinr`.
 
-    The other arguments, and the default effort, are those of `maximize_sinr`.
+    Args:
+        cascade: `(..., N, subcarriers)`. Row n is the frequency response by way of element n.
+        alphabet: the number M of ideal phases, or sets of points as in `maximize_over`.
+        threads: as in `maximize`.
+        noise: the noise power on one subcarrier, linear and not in dB.
+        direct: `(..., subcarriers)`, the channel that passes the elements by.
+        time_limit: seconds to spend, unless the gap closes first.
+        gap: go on until `upper_bound <= value * (1 + gap)`. 0 asks for a proof.
+        progress: as in `maximize`.
 
     Returns:
         A `Result` whose `value` and `upper_bound` are in bits for each use of a subcarrier.

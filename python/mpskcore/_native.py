@@ -43,8 +43,10 @@ def cmake_dir() -> Path:
 def build_info() -> dict[str, Any]:
     """Describe the engine in use.
 
-    The keys are `version`, `compiler`, `eigen`, `openmp` (the date of its standard, or None),
-    `threads` (the default), `simd` (the level in use) and `simd_available`.
+    Returns:
+        A dictionary with the keys `version`, `compiler`, `eigen`, `openmp` (the date of its
+        standard, or None), `threads` (the default), `simd` (the vector instructions in use) and
+        `simd_available` (those that this build and this processor both have).
 
     >>> build_info()["simd"] in ("baseline", "avx2", "avx512")
     True

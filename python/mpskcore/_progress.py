@@ -8,7 +8,21 @@ from ._waiting import in_words
 
 
 class Progress(NamedTuple):
-    """How far a call has come. `value` and `upper_bound` are NaN for a batch."""
+    """How far a call has come. A callable passed as `progress` is given these as the call runs.
+
+    Attributes:
+        done: the problems finished.
+        total: the problems in the call, which is 1 unless it is a batch.
+        value: the best value so far. NaN for a batch.
+        upper_bound: no sequence exceeds it. NaN for a batch.
+        elapsed: seconds since the call began.
+
+    >>> from mpskcore import maximize
+    >>> reports = []
+    >>> result = maximize([1, -2, 3], M=2, progress=reports.append)
+    >>> reports[-1].done, reports[-1].total
+    (1, 1)
+    """
 
     done: int
     total: int

@@ -27,16 +27,25 @@ def maximize_quadratic(
     gap: float = 0.0,
     progress: ProgressOption = False,
 ) -> Result:
-    """Find the M-PSK sequence that maximises sᴴQs. `value` and `upper_bound` are sᴴQs.
+    """Find the M-PSK sequence that maximises sᴴQs.
 
     Args:
         Q: `(..., N, N)` Hermitian, or one SciPy sparse matrix. It may be indefinite.
+        M: the number of phases.
+        threads: as in `maximize`.
         rank: None solves Q exactly, or raises ProblemTooLarge. A number solves the approximation
             of that rank and polishes on Q. `upper_bound` and `optimal` always refer to Q itself.
             Each connected component of Q gets an approximation of its own.
         method: for the approximation. "enumerate" scores each of the paper's candidates on Q.
+        time_limit: seconds for the whole call, after which it returns the best sequence so far.
+        gap: stop once the bound is within this fraction of the magnitude of sᴴQs.
+        progress: as in `maximize`.
 
-    The other arguments are those of `maximize`.
+    Returns:
+        A `Result` whose `value` and `upper_bound` are sᴴQs, which can be negative.
+
+    Raises:
+        ProblemTooLarge: if there is no `time_limit` and the solve would take hours.
 
     >>> triangle = 3 * np.eye(3) - 1  # a graph's Laplacian, for which sᴴQs / 3 is a 3-way cut
     >>> result = maximize_quadratic(triangle, M=3)
@@ -72,6 +81,19 @@ def rank_path(
 
     The value never falls and the bound never rises. The path ends at Q's own rank, at `max_rank`,
     or when `time_limit` is spent. With no `max_rank`, it also ends once a result is optimal.
+
+    Args:
+        Q: `(N, N)` Hermitian, dense or SciPy sparse. It may be indefinite.
+        M: the number of phases.
+        threads: as in `maximize`.
+        max_rank: the last rank to solve.
+        method: for each approximation. "enumerate" scores each rank's new candidates on Q.
+        time_limit: seconds for all the ranks together.
+        gap: as in `maximize_quadratic`.
+        progress: as in `maximize`, for each rank.
+
+    Yields:
+        A `Result` for each rank, whose `value`, `upper_bound` and `optimal` refer to Q itself.
 
     >>> [round(step.value) for step in rank_path([[0, 1, -1], [1, 0, 2], [-1, 2, 0]], M=2)][-1]
     4

@@ -34,6 +34,14 @@ class Result(Frozen):
         upper_bound: no sequence exceeds it.
         optimal: proven: no sequence beats `value` by more than a relative 1e-12.
         method: the method that ran.
+
+    >>> from mpskcore import maximize
+    >>> result = maximize([1, -2, 3], M=2)
+    >>> result.indices, result.value, result.optimal
+    (array([0, 1, 0]), 6.0, True)
+    >>> s, value = result
+    >>> s.real
+    array([ 1., -1.,  1.])
     """
 
     s: ComplexArray

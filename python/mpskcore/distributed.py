@@ -1,7 +1,7 @@
 """`maximize` on a Dask cluster.
 
 A batch is cut into runs of problems. A single problem is cut into its independent blocks, and each
-of those into shards (`_shards.py`).
+of those into shards, which search different parts of it.
 """
 
 import math
@@ -43,9 +43,24 @@ def maximize(
     The value is the local one. So is the sequence, unless several tie for the optimum.
 
     Args:
+        V: `(..., N, D)`, real or complex. Leading axes are a batch.
+        M: the number of phases.
+        client: a `distributed.Client`. Its workers need the same mpskcore as the caller.
         threads: for each task. Dask already runs one task on each thread of a worker.
+        method: as in `mpskcore.maximize`.
+        offset: `(..., D)`, a fixed term added to Vᴴs, such as a direct path.
         time_limit: seconds from now, by the workers' clocks.
-        progress: counts finished tasks.
+        gap: stop once `upper_bound <= value * (1 + gap)`.
+        progress: True shows a bar, and a callable is given a `Progress`. Both count finished tasks.
+
+    Returns:
+        A `Result`, as from `mpskcore.maximize`.
+
+    >>> from distributed import Client
+    >>> with Client(processes=False, dashboard_address=None) as client:
+    ...     result = maximize([[1, 0], [1j, 1], [-1, 1j]], 4, client)
+    >>> result.indices, result.optimal
+    (array([0, 1, 2]), True)
     """
     order = _checks.whole_number("M", M, 1)
     settings = _call.settings(threads, method, time_limit, gap)

@@ -11,10 +11,19 @@ __all__ = ["rankD_compute_candidates"]
 
 
 def rankD_compute_candidates(V: ArrayLike, N: int, D: int, M: int) -> ComplexArray:
-    """Return the candidate set of an N x D matrix V as a complex N x count matrix, rank D first.
+    """Return the paper's candidate set of an N x D matrix V, laid out as in the MATLAB code.
 
     The order within a rank, and the rotation of each column, need not match the MATLAB code's.
     Here the first symbol of every column is 1. To get the best column, call `maximize` instead.
+
+    Args:
+        V: `(N, D)`, real or complex.
+        N: the number of rows of V, which is the length of a sequence.
+        D: the number of columns of V.
+        M: the number of phases.
+
+    Returns:
+        `(N, count)` complex symbols, one candidate in each column, those of rank D first.
 
     >>> rankD_compute_candidates([[1, 0], [1j, 1], [-1, 1j]], 3, 2, 4).shape
     (3, 13)

@@ -36,7 +36,16 @@ _Indices = NDArray[np.int64]
 
 
 class Solution(NamedTuple):
-    """An optimal sequence, whose first symbol is 1, and its ‖Vᴴs‖."""
+    """An optimal sequence, whose first symbol is 1, and its ‖Vᴴs‖.
+
+    Attributes:
+        s: the sequence, as `(N,)` complex symbols.
+        value: the norm, not its square.
+
+    >>> s, value = maximize([1, -2, 3], M=2)
+    >>> s.real, round(value, 9)
+    (array([ 1., -1.,  1.]), 6.0)
+    """
 
     s: _Complex
     value: float
@@ -44,6 +53,13 @@ class Solution(NamedTuple):
 
 def maximize(V: ArrayLike, M: int) -> Solution:
     """Maximise ‖Vᴴs‖ by scoring each of the paper's candidates, as in (15) of Sec. II-B.
+
+    Args:
+        V: one `(N, D)` matrix, real or complex. A 1-D V is one column.
+        M: the number of phases.
+
+    Returns:
+        The best sequence `s` and its `value`.
 
     >>> round(maximize([[1, 0], [1j, 1], [-1, 1j]], 4).value ** 2, 9)
     13.0
@@ -55,6 +71,16 @@ def brute_force(V: ArrayLike, M: int) -> Solution:
     """Maximise ‖Vᴴs‖ by scoring all M^(N-1) sequences, of which there may be up to 2^26.
 
     This is the exhaustive search of Sec. I-A. By Prop. 3, the candidates are as many when D = N.
+
+    Args:
+        V: one `(N, D)` matrix, real or complex. A 1-D V is one column.
+        M: the number of phases.
+
+    Returns:
+        The best sequence `s` and its `value`.
+
+    >>> round(brute_force([[1, 0], [1j, 1], [-1, 1j]], 4).value ** 2, 9)
+    13.0
     """
     matrix = _matrix(V, M)
     N = len(matrix)
@@ -68,12 +94,22 @@ def brute_force(V: ArrayLike, M: int) -> Solution:
 
 
 def candidates(V: ArrayLike, M: int) -> _Indices:
-    """Return the candidate set S(V) as `(count, N)` indices with a first column of 0.
+    """Return the candidate set S(V): the few sequences among which the best must lie.
 
     Each unit vector c decides every symbol: sₙ is the one nearest to Vₙc, (12)-(13). S(V) is the
     set of these decisions (14). The boundaries between them (Sec. II-C) cut the sphere into cells.
     A cell either reaches c_d = 0, and so is a cell of the first d - 1 columns (Prop. 2), or is led
     by the vertex at which arg(c_d) is least (Sec. II-D). For even M, the count is (25).
+
+    Args:
+        V: one `(N, D)` matrix, real or complex. A 1-D V is one column.
+        M: the number of phases.
+
+    Returns:
+        `(count, N)` indices with a first column of 0, one candidate in each row.
+
+    >>> candidates([[1, 0], [1j, 1], [-1, 1j]], 4).shape
+    (13, 3)
     """
     matrix = _general_position(_matrix(V, M))
     N, D = matrix.shape
