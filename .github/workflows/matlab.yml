@@ -14,19 +14,19 @@ jobs:
       fail-fast: false
       matrix:
         release: [R2022b, latest] # the older one's libstdc++ is far behind the compiler's
-    runs-on: ubuntu-22.04
+    runs-on: ubuntu-24.04
     timeout-minutes: 30
     steps:
-      - uses: actions/checkout@v4
-      - uses: actions/setup-python@v5
+      - uses: actions/checkout@v6
+      - uses: actions/setup-python@v6
         with:
           python-version: "3.11"
-      - uses: matlab-actions/setup-matlab@v2
+      - uses: matlab-actions/setup-matlab@v3
         with:
           release: ${{ matrix.release }}
       - run: pip install .
       - run: mpskcore matlab "build/my toolbox"
-      - uses: matlab-actions/run-command@v2
+      - uses: matlab-actions/run-command@v3
         with:
           command: >-
             addpath(fullfile(pwd, 'build', 'my toolbox'), fullfile(pwd, 'matlab', 'tests'));
