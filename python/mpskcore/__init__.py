@@ -1,9 +1,13 @@
-"""Find the M-PSK sequence s that maximises ‖Vᴴs‖, exactly and with proof."""
+"""Find the M-PSK sequence s that maximises ‖Vᴴs‖, exactly and with proof.
+
+Start with `maximize`. The modules `detection`, `beamforming` and `simulation` put it in the terms
+of radio links, `io` reads matrices from files, and `distributed` solves on a Dask cluster.
+"""
 
 from importlib import import_module
 from types import ModuleType
 
-from . import reference
+from . import _signatures, reference
 from ._candidates import candidate_count, candidates, iter_candidates
 from ._errors import Interrupted, LongSolveWarning, ProblemTooLarge
 from ._native import build_info
@@ -37,3 +41,6 @@ def __getattr__(name: str) -> ModuleType:
     if name in ("beamforming", "detection", "distributed", "io", "matlab", "simulation"):
         return import_module(f".{name}", __name__)
     raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+
+
+_signatures.keep_readable(__name__)
