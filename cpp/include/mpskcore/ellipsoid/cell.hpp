@@ -77,14 +77,22 @@ struct Cell {
   double floor = 0;   ///< of the fitted weights, over ‖wₙ‖; 0 while the coarse ones serve
   double bound2 = infinity;
 
+  /// An arc of a small alphabet fits one float64, with two digits of this base after its row.
+  static constexpr std::int64_t digit = 2048;
+
   /// As the state of a Node.
   void write(std::vector<double>& state) const {
-    state.reserve(2 + 2 * box.low.size() + 3 * y.size() + 3 * arcs.size());
+    state.reserve(2 + 2 * box.low.size() + 3 * y.size() + arcs.size());
     state = {double(box.size()), floor};
     for (const Point* part : {&box.low, &box.high, &fixed, &lost, &y})
       state.insert(state.end(), part->begin(), part->end());
-    for (const Arc& arc : arcs)
-      state.insert(state.end(), {double(arc.row), double(arc.first), double(arc.count)});
+    for (const Arc& arc : arcs) {
+      if (arc.first < digit && arc.count < digit) {
+        state.push_back(double((arc.row * digit + arc.first) * digit + arc.count));
+      } else {
+        state.insert(state.end(), {-double(arc.count), double(arc.row), double(arc.first)});
+      }
+    }
   }
 
   /// Points have `size` entries.
@@ -95,8 +103,12 @@ struct Cell {
     for (Point* part : {&box.low, &box.high}) part->assign(at, at + strong), at += strong;
     for (Point* part : {&fixed, &lost, &y}) part->assign(at, at + size), at += size;
     arcs.clear();
-    for (; at != state.end(); at += 3)
-      arcs.push_back({Index(at[0]), std::int64_t(at[1]), std::int64_t(at[2])});
+    for (; at != state.end(); at += *at > 0 ? 1 : 3) {
+      const auto number = std::int64_t(*at);
+      arcs.push_back(number > 0
+                         ? Arc{number / (digit * digit), number / digit % digit, number % digit}
+                         : Arc{Index(at[1]), std::int64_t(at[2]), -number});
+    }
   }
 };
 

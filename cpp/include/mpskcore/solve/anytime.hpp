@@ -25,6 +25,7 @@ class Anytime {
   bool step() {
     const double proof = forecast_.seconds_left();
     if (proof < Tuning::sure_proof * left() || now() < proof_until_) return false;
+    if (goes_best_first()) return best_first(), true;
     const double work = next_pass();
     if (work == 0) {
       // What the passes leave goes to the proof if that has a chance, and else mostly to ascents.
@@ -57,6 +58,26 @@ class Anytime {
 
   double now() const { return job_.control.watch->elapsed(); }
   double left() const { return job_.control.deadline - now(); }
+
+  /// A method that resumes freely needs no passes, since it can always take its highest bound. It
+  /// goes on so while its nodes fit in memory, unless it fails to set the bound in good time.
+  bool goes_best_first() const {
+    const Frontier& proof = entrants_.lead().frontier;
+    if (!proof.brancher().resumes_freely() || proof.full() || last_allowed_ > 0) return false;
+    return proof.bound() <= job_.verdict.bound || in_passes_ < Tuning::best_first_trial * left();
+  }
+
+  void best_first() {
+    Frontier& proof = entrants_.lead().frontier;
+    const double share =
+        std::clamp(job_.verdict.bound / job_.value() - 1, Tuning::ascents, Tuning::most_ascents);
+    if (share * in_passes_ > in_ascents_) return ascend(share * in_passes_ - in_ascents_);
+    const double start = now();
+    proof.aim_at_bound();
+    forecast_.advance(
+        std::max(proof.brancher().task_budget() / 2, proof.work() * Tuning::best_first_round));
+    in_passes_ += now() - start;
+  }
 
   /// The work of the next pass, or 0 if there is none to make.
   double next_pass() const {

@@ -66,8 +66,10 @@ struct AnytimeTuning {
   /// a proof or a pass may take this multiple of its estimate
   static constexpr double overrun = 2;
   static constexpr double doubt = 1;  ///< a proof is taken to need this multiple of its work so far
-  static constexpr double last_pass = 0.62;  ///< the share that the last pass aims at
-  static constexpr double growth = 10;       ///< of the work, from one pass to the next
+  static constexpr double best_first_trial = 0.5;  ///< for the proof's own bound to become the best
+  static constexpr double best_first_round = 0.02;  ///< the work of a round, beside that so far
+  static constexpr double last_pass = 0.62;         ///< the share that the last pass aims at
+  static constexpr double growth = 10;              ///< of the work, from one pass to the next
   static constexpr double least_growth = 1.3;
   static constexpr double shortest_pass = 2;     ///< a pass counts for at least its aim over this
   static constexpr double fewest_tasks = 8;      ///< in any pass but the last
