@@ -63,8 +63,8 @@ def test_ratios_equal_brute_force(seed, size, n_rx, snr_db, kind, clip, labels):
     seeds,
     st.sampled_from([2, 4, 8]),
     st.sampled_from([16, 40]),
-    st.integers(1, 3),
-    st.sampled_from([3, 6, 10, 20]),
+    st.integers(1, 4),
+    st.sampled_from([0, 3, 6, 10, 20]),
     st.sampled_from(list(KINDS)),
 )
 def test_long_blocks_equal_a_solve_for_each_step(seed, M, N, n_rx, snr_db, kind):

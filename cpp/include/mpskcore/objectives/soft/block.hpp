@@ -13,12 +13,40 @@
 
 namespace mpskcore::detail {
 
+/// The largest Re(conj(x) s) over the symbols s.
+MPSKCORE_INLINE double best_along(const Psk& psk, Complex x) {
+  const double re = std::abs(x.real()), im = std::abs(x.imag());
+  switch (psk.symmetry()) {
+    case 2:
+      return re;
+    case 4:
+      return std::max(re, im);
+    case 8:
+      return std::max(std::max(re, im), (re + im) * psk.step().real());
+    default:
+      return conj_times(x, psk.symbol(0, psk.nearest(0, x))).real();
+  }
+}
+
+/// Two neighbouring rows, set free from a sequence whose other rows sum to r.
+struct FreePair {
+  Index n = -1;
+  double rest_norm2 = 0;  ///< ‖r‖²
+  Complex first, second;  ///< wₙᴴr and wₙ₊₁ᴴr
+
+  /// The best ‖z‖² with this step between them.
+  MPSKCORE_INLINE double best_with(const FixedStep& step, const Psk& psk) const {
+    const Complex along = first + conj_times(step.turn, second);
+    return rest_norm2 + step.merged_norm2 + 2 * best_along(psk, along);
+  }
+};
+
 class SoftBlock {
  public:
   /// Takes V times `scale`, and turns it to its principal axes if `turn` is set.
   void load(const Input& input, double scale, bool turn) {
     N = input.N, D = input.D;
-    rows_.resize(N * D), rest_.resize(D), merged_.resize(D);
+    rows_.resize(N * D), rest_.resize(D);
     for (Index i = 0; i < N * D; ++i) rows_[i] = std::conj(input.V[i]) * scale;
     on_axes_ = D == 1 || (turn && D <= largest_eigenproblem && turn_to_axes());
   }
@@ -35,20 +63,23 @@ class SoftBlock {
     return std::sqrt(rest / (value - rest)) + axis_rounding;
   }
 
-  /// The best ‖z‖² with this step, where z is the sum for the symbols s, and only sₙ and sₙ₊₁ may
-  /// change.
-  double best_with(const FixedStep& step, const Psk& psk, const Complex* z, const Complex* s) {
-    const Complex *const w = row(step.n), *const next = w + D, turn = psk.symbol(0, step.k);
-    Complex along = 0;
+  /// z is the sum for the symbols s.
+  MPSKCORE_INLINE FreePair free_pair(Index n, const Complex* z, const Complex* s) const {
+    const Complex *const w = row(n), *const next = w + D;
+    FreePair pair{n, 0, 0, 0};
     for (Index d = 0; d < D; ++d) {
-      rest_[d] = z[d] - times(w[d], s[step.n]) - times(next[d], s[step.n + 1]);
-      merged_[d] = w[d] + times(next[d], turn);
-      along += conj_times(merged_[d], rest_[d]);
+      const Complex rest = z[d] - times(w[d], s[n]) - times(next[d], s[n + 1]);
+      pair.rest_norm2 += abs2(rest);
+      pair.first += conj_times(w[d], rest), pair.second += conj_times(next[d], rest);
     }
-    const Complex symbol = psk.symbol(0, psk.nearest(0, along));
-    double value = 0;
-    for (Index d = 0; d < D; ++d) value += abs2(rest_[d] + times(merged_[d], symbol));
-    return value;
+    return pair;
+  }
+
+  FixedStep step(Index n, std::int64_t k, const Psk& psk) const {
+    FixedStep fixed{n, k, psk.symbol(0, k)};
+    for (Index d = 0; d < D; ++d)
+      fixed.merged_norm2 += abs2(row(n)[d] + times(row(n + 1)[d], fixed.turn));
+    return fixed;
   }
 
   Index N = 0, D = 0;
@@ -71,7 +102,7 @@ class SoftBlock {
     return true;
   }
 
-  std::vector<Complex> rows_, rest_, merged_;
+  std::vector<Complex> rows_, rest_;
   Matrix<Complex> gram_;
   Spectrum<Complex> spectrum_;
   bool on_axes_ = false;

@@ -17,38 +17,52 @@ struct Labels {
   Index width;
 };
 
-/// The constraint sₙ₊₁ = sₙ exp(2πjk/M).
+/// The constraint sₙ₊₁ = sₙ exp(2πjk/M), and what is known of the sequences that meet it.
 struct FixedStep {
   Index n;
   std::int64_t k;
+  Complex turn;             ///< exp(2πjk/M)
+  double merged_norm2 = 0;  ///< ‖wₙ + wₙ₊₁ turn‖²
+  double threshold = 0;     ///< what ‖z‖² must exceed, to change the ratio of any bit
+  double threshold_root = 0;
 };
 
 /// Its values are those of ‖Vᴴs‖².
 class Rivals {
  public:
   /// Values up to `floor` are of no interest, nor those within the factor `slack` of one in hand.
-  void reset(Index steps, const Labels& labels, double floor, double slack) {
+  void reset(Index count, const Labels& labels, double floor, double slack) {
     labels_ = labels, slack_ = slack;
-    best_.assign(2 * steps * labels.width, floor);
+    best_.assign(2 * count * labels.width, floor);
+    steps.clear();
   }
 
-  /// Records that a sequence with this step reaches `value`.
-  void offer(const FixedStep& step, double value) {
+  /// Records that a sequence with this step reaches `value`. The thresholds are left as they are.
+  void enter(const FixedStep& step, double value) {
     for (Index b = 0; b < labels_.width; ++b) {
       double& best = best_[place(step, b)];
       best = std::max(best, value);
     }
   }
 
-  /// What a sequence with this step must exceed, to change the ratio of any bit.
-  double threshold(const FixedStep& step) const {
+  /// The same for steps[i], with the thresholds of the steps beside it brought up to date.
+  void offer(std::size_t i, double value) {
+    const Index n = steps[i].n;
+    enter(steps[i], value);
+    while (i > 0 && steps[i - 1].n == n) --i;
+    for (; i < steps.size() && steps[i].n == n; ++i) set_threshold(steps[i]);
+  }
+
+  void set_threshold(FixedStep& step) const {
     double least = infinity;
     for (Index b = 0; b < labels_.width; ++b) least = std::min(least, best_[place(step, b)]);
-    return least * slack_;
+    step.threshold = least * slack_, step.threshold_root = std::sqrt(step.threshold);
   }
 
   /// The best value with bit number `bit` of the block at 0, less the best with it at 1.
   double ratio(Index bit) const { return best_[2 * bit] - best_[2 * bit + 1]; }
+
+  std::vector<FixedStep> steps;  ///< those that the best sequence does not take, in order of n
 
  private:
   Index place(const FixedStep& step, Index b) const {

@@ -35,7 +35,7 @@ class SoftWorker {
     const bool searches = control.method == Method::automatic;
     block_.load(input, scale, searches);
     begin(task, task.clip * scale * scale, control, s, indices);
-    if (!steps_.empty() && !(searches && search_.run(block_, task.psk, steps_, rivals_, control))) {
+    if (input.N > 1 && !(searches && search_.run(block_, task.psk, rivals_, control))) {
       summary.cut_short = !solve_each(task.psk, own) || summary.cut_short;
     }
     const Index bits = (input.N - 1) * task.labels.width;
@@ -58,31 +58,32 @@ class SoftWorker {
     // rounding.
     const double floor = std::max(0.0, best * (1 - 4 * epsilon) - clip);
     rivals_.reset(block_.N - 1, task.labels, floor, square(control.slack));
-    steps_.clear();
     for (Index n = 0; n + 1 < block_.N; ++n) {
-      const std::int64_t taken = (indices[n + 1] - indices[n] + M) % M;
-      rivals_.offer({n, taken}, best);
+      const std::int64_t taken =
+          indices[n + 1] - indices[n] + (indices[n + 1] < indices[n] ? M : 0);
+      const FreePair pair = block_.free_pair(n, z_.data(), s);
       for (std::int64_t k = 0; k < M; ++k) {
-        if (k == taken) continue;
-        steps_.push_back({n, k});
-        rivals_.offer({n, k}, block_.best_with({n, k}, task.psk, z_.data(), s));
+        const FixedStep step = block_.step(n, k, task.psk);
+        rivals_.enter(step, k == taken ? best : pair.best_with(step, task.psk));
+        if (k != taken) rivals_.steps.push_back(step);
       }
     }
+    for (FixedStep& step : rivals_.steps) rivals_.set_threshold(step);
   }
 
   /// Returns whether there was time for them all.
   bool solve_each(const Psk& psk, const Control& control) {
     const Index N = block_.N, D = block_.D;
     merged_.resize((N - 1) * D), s_.resize(N - 1), indices_.resize(N - 1);
-    for (const FixedStep& step : steps_) {
+    for (const FixedStep& step : rivals_.steps) {
       if (control.expired()) return false;
       const Complex* const next = block_.row(step.n + 1);
       std::copy(next + D, block_.row(0) + N * D, std::copy(block_.row(0), next, merged_.data()));
-      add_multiple(&merged_[step.n * D], next, psk.symbol(0, step.k), D);
+      add_multiple(&merged_[step.n * D], next, step.turn, D);
       // These rows are V's conjugate, which has the same best value.
       const Summary solved =
           worker_.solve({merged_.data(), N - 1, D}, psk, control, s_.data(), indices_.data());
-      rivals_.offer(step, square(solved.value));
+      rivals_.enter(step, square(solved.value));
       if (solved.cut_short) return false;
     }
     return true;
@@ -92,7 +93,6 @@ class SoftWorker {
   SoftBlock block_;
   Rivals rivals_;
   RivalSearch search_;
-  std::vector<FixedStep> steps_;
   std::vector<Complex> z_, merged_, s_;
   std::vector<std::int64_t> indices_;
 };
