@@ -1,5 +1,6 @@
 """Following the carrier, against the offsets that the tests put in."""
 
+import runpy
 import tracemalloc
 import warnings
 
@@ -7,7 +8,7 @@ import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from matrices import data_file, gaussian, seeds
+from matrices import ROOT, data_file, gaussian, seeds
 from mpskcore import detection
 from mpskcore.detection import detect_stream, estimate_frequency_offset
 
@@ -63,6 +64,27 @@ def test_bursts_each_have_their_own_offset(gap):
     detected = detect_stream(np.vstack(pieces), 4)
     for start, steps in sent:
         np.testing.assert_array_equal(detected[start : start + len(steps)], steps)
+
+
+def test_an_offset_is_found_in_fast_fading():
+    rng, L, doppler = np.random.default_rng(0), 20_000, 0.03
+    shifts = doppler * np.cos(np.pi * (np.arange(64) + 0.5) / 64)
+    h = np.exp(2j * np.pi * (np.outer(np.arange(L), shifts) + rng.random(64))).sum(axis=1) / 8
+    steps = rng.integers(4, size=L - 1)
+    y = (detection.differential_encode(steps, 4) * h + 0.007 * gaussian(rng, L))[:, None]
+    assert np.mean(estimate_frequency_offset(y, 4) == 0) > 0.9
+    detected = detect_stream(turned(y, 0.3), 4, block=10, doppler=doppler, noise_variance=1e-4)
+    assert np.mean(detected != steps) < 1e-3
+
+
+def test_the_example_recovers_its_own_frame_and_the_satellites(monkeypatch, capsys):
+    def printed(*arguments):
+        monkeypatch.setattr("sys.argv", ["example", *map(str, arguments)])
+        runpy.run_path(str(ROOT / "examples" / "satellite_audio.py"))
+        return capsys.readouterr().out
+
+    assert "a frame from orbit" in printed()
+    assert "frame of 132 bytes" in printed(data_file("picsat.wav"))
 
 
 def test_weak_antennas_add_up():

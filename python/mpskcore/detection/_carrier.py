@@ -17,8 +17,8 @@ from ._mapping import angle
 from ._recording import SAMPLES_AT_ONCE, read, recording
 from ._spectra import BINS, MIDDLE, SEGMENT, Spectra, evidence, heights, peaks, spectra
 
-_LEVELS = 7
-"""A cell is 1, 2, 4, ... segments, at so many levels."""
+_LEVELS = 5
+"""A cell is 2, 4, 8, ... segments, at so many levels."""
 _REACH = 2
 """A cell is judged from a window of itself and so many cells on each side."""
 _EVIDENCE = 14.0
@@ -32,13 +32,17 @@ _NEARBY = 6
 """In cells."""
 _SMALL_MOVE = 4
 """Bins. A larger jump from a known offset always needs the full evidence."""
-_STEEPEST, _FIRST_STEEP_LEVEL = 2, 2
-"""Drifts of up to so many bins a cell are tried from this level up, and of one below it."""
+_STEEPEST = 2
+"""Drifts of up to so many bins a cell are tried."""
 _STEADY_FAVOUR = 1.03
 """A window drifts only if that raises its peak by this factor."""
-_TILE = 2**11
+_CENTROID_SCORE = 4.5
+"""Standard errors by which the middle of a spectrum must lie off 0."""
+_TILE = 2**12
 """Segments that are estimated at once."""
-_MARGIN = _REACH * 2 ** (_LEVELS - 1)
+_ANGLES = 2 * np.pi / BINS * (np.arange(BINS) - MIDDLE)
+_CIRCLE = np.array([np.cos(_ANGLES), np.sin(_ANGLES)], np.float32)
+_MARGIN = _REACH * 2**_LEVELS
 
 
 def estimate_frequency_offset(y: ArrayLike, M: int, *, rotation: float = 0.0) -> RealArray:
@@ -122,41 +126,56 @@ class Carrier:
 
 def _follow(segments: Spectra) -> RealArray:
     """Return the carrier's place, in bins, for each segment."""
-    levels = [segments]
+    levels = [_in_pairs(segments)]
     while len(levels) < _LEVELS and len(levels[-1]) > _REACH + 1:
-        pairs = levels[-1][::2].copy()
-        pairs[: len(levels[-1]) // 2] += levels[-1][1::2]
-        levels.append(pairs)
-    place, drift = np.zeros((2, len(levels[-1])))
-    for level, cells in reversed(list(enumerate(levels))):
-        if cells is not levels[-1]:
-            place = (place[:, None] + np.outer(drift, [-0.25, 0.25])).ravel()[: len(cells)]
-            drift = np.repeat(drift / 2, 2)[: len(cells)]
-        steepest = _STEEPEST if level >= _FIRST_STEEP_LEVEL else 1
-        place, drift = _revised(cells, place, drift, steepest)
-    return place
+        levels.append(_in_pairs(levels[-1]))
+    place, drift = _centroids(levels[0], 2 ** (len(levels) - 1)), np.zeros(len(levels[-1]))
+    for cells in reversed(levels):
+        place, drift = _revised(cells, place[: len(cells)], drift[: len(cells)])
+        place, drift = np.repeat(place, 2), np.repeat(drift / 2, 2)
+        place[::2] -= drift[::2] / 2
+        place[1::2] += drift[1::2] / 2
+    return place[: len(segments)]
 
 
-def _revised(
-    cells: Spectra, place: RealArray, drift: RealArray, steepest: int
-) -> tuple[RealArray, RealArray]:
+def _centroids(cells: Spectra, group: int) -> RealArray:
+    """Return, for each group of cells, the middle of its window's spectrum if that is off 0.
+
+    Fast fading leaves no line to find, but spreads the power evenly on both sides of the carrier.
+    """
+    moments = np.einsum("kb,pb->pk", cells, _CIRCLE).astype(float)
+    grouped = np.add.reduceat(np.vstack([moments, moments**2]), range(0, len(cells), group), axis=1)
+    along, across, along_scatter, across_scatter = (_running_sum(row, _REACH) for row in grouped)
+    place = np.arctan2(across, along) * (BINS / (2 * np.pi))
+    aside = across**2 > _CENTROID_SCORE**2 * across_scatter
+    opposite = (along < 0) & (along**2 > _CENTROID_SCORE**2 * along_scatter)
+    return np.where((aside | opposite) & (abs(place) > 1), place, 0.0)
+
+
+def _in_pairs(cells: Spectra) -> Spectra:
+    pairs = cells[::2].copy()
+    pairs[: len(cells) // 2] += cells[1::2]
+    return pairs
+
+
+def _revised(cells: Spectra, place: RealArray, drift: RealArray) -> tuple[RealArray, RealArray]:
     """Return each cell's place and its drift, in bins a cell, after the windows of this level."""
-    sums, rows = _windows(cells, steepest), np.arange(len(cells))
-    count = np.maximum(np.einsum("kb->k", sums[steepest]) / BINS, 1).astype(float)
+    sums, rows = _windows(cells), np.arange(len(cells))
+    count = np.maximum(np.einsum("kb->k", sums[_STEEPEST]) / BINS, 1).astype(float)
     top = sums.max(axis=0).argmax(axis=1)
-    tops = sums[:, rows, top]
-    tops[steepest] *= _STEADY_FAVOUR
+    tops = sums.reshape(len(sums), -1).take(BINS * rows + top, axis=1)
+    tops[_STEEPEST] *= _STEADY_FAVOUR
     best = tops.argmax(axis=0)
     found, height, floor = peaks(sums, best * len(cells) + rows, top, count)
-    followed = np.rint(drift).astype(int) + steepest
+    followed = np.rint(drift).astype(int) + _STEEPEST
     former = heights(sums, followed * len(cells) + rows, place, count)
     against = evidence(height, floor, count) - evidence(former, floor, count)
-    clear = former - 1 < _CLEAR * (height - 1)
-    moved = (against > _EVIDENCE) & ((place != 0) | clear | _steady(cells))
-    shown = _running_sum(moved | (place != 0), _NEARBY) > 0
-    plausible = (place == 0) | (abs((found - place + BINS / 2) % BINS - BINS / 2) < _SMALL_MOVE)
+    known, clear = place != 0, former - 1 < _CLEAR * (height - 1)
+    moved = (against > _EVIDENCE) & (known | clear | _steady(cells))
+    shown = _running_sum(moved | known, _NEARBY) > 0
+    plausible = ~known | (abs(found - place) < _SMALL_MOVE)
     moved |= shown & plausible & (against > _EVIDENCE_NEAR_AN_OFFSET)
-    return np.where(moved, found, place), np.where(moved, best - steepest, drift)
+    return np.where(moved, found, place), np.where(moved, best - _STEEPEST, drift)
 
 
 def _steady(cells: Spectra) -> NDArray[np.bool_]:
@@ -170,23 +189,23 @@ def _running_sum(values: NDArray[Any], reach: int) -> RealArray:
     return np.asarray(np.convolve(values, np.ones(2 * reach + 1))[reach:-reach])
 
 
-def _windows(cells: Spectra, steepest: int) -> Spectra:
-    """Return `(drifts, cells, BINS)` sums, along each drift from -`steepest` to `steepest`.
+def _windows(cells: Spectra) -> Spectra:
+    """Return `(drifts, cells, BINS)` sums, along each drift from -_STEEPEST to _STEEPEST.
 
     With the spectra end to end, a drift is a fixed stride. That fails for a path that would leave
     the range, so the bins at its ends do not drift.
     """
-    side = _REACH * (BINS + steepest)
+    side = _REACH * (BINS + _STEEPEST)
     padded = np.zeros(cells.size + 2 * side, np.float32)
     padded[side:-side] = cells.ravel()
-    sums = np.empty((2 * steepest + 1, cells.size), np.float32)
-    for total, drift in zip(sums, range(-steepest, steepest + 1), strict=True):
+    sums = np.empty((2 * _STEEPEST + 1, cells.size), np.float32)
+    for total, drift in zip(sums, range(-_STEEPEST, _STEEPEST + 1), strict=True):
         starts = (side + distance * (BINS + drift) for distance in range(-_REACH, _REACH + 1))
         first, second, *others = (padded[start : start + cells.size] for start in starts)
         np.add(first, second, out=total)
         for other in others:
             total += other
-    windows, edge = sums.reshape(-1, *cells.shape), _REACH * steepest
+    windows, edge = sums.reshape(-1, *cells.shape), _REACH * _STEEPEST
     for ends in slice(edge), slice(-edge, None):
-        windows[..., ends] = windows[steepest, :, ends].copy()
+        windows[..., ends] = windows[_STEEPEST, :, ends].copy()
     return windows

@@ -44,16 +44,18 @@ def spectra(samples: ComplexArray, M: int, rotation: float) -> Spectra:
     scaled = y.view(y.real.dtype).reshape(-1, 2 * n_rx)[: len(samples)]
     np.multiply(parts, 1 / largest, out=scaled, casting="same_kind")
     x = y[..., 0] if n_rx == 1 else _combined(y)
+    size = np.abs(x)
+    weight = size * size
+    energy = np.einsum("kn,kn->k", weight, weight)
+    weight *= np.sqrt(BINS / (energy + _SILENCE))[:, None]
+    size += _SILENCE
+    x *= np.reciprocal(size, out=size)
     x *= np.exp(1j * (np.pi / M - rotation) * np.arange(SEGMENT)).astype(x.dtype)  # 0 to MIDDLE
-    power = x.real**2 + x.imag**2
-    x *= 1 / np.sqrt(power + _SILENCE)
-    power *= 1 / (power.mean(axis=1, keepdims=True) + _SILENCE)
-    power *= 1 / np.sqrt(np.einsum("kn,kn->k", power, power) + _SILENCE)[:, None]
     tone = np.zeros((count, BINS), np.complex64)
-    np.multiply(_raised(x, M), power, out=tone[:, :SEGMENT], casting="same_kind")
-    # Any scaling keeps NumPy's transform in single precision, which is several times faster.
-    lines = np.fft.fft(tone, norm="ortho")
-    return np.asarray(BINS * (lines.real**2 + lines.imag**2), dtype=np.float32)
+    np.multiply(_raised(x, M), weight, out=tone[:, :SEGMENT], casting="same_kind")
+    # Any scaling keeps NumPy's transform in single precision, which is faster.
+    lines = np.abs(np.fft.fft(tone, norm="ortho")).astype(np.float32, copy=False)
+    return np.asarray(np.square(lines, out=lines))
 
 
 def _combined(y: NDArray[Any]) -> NDArray[Any]:
