@@ -1,4 +1,4 @@
-"""The quantitative figures of Kyrillidis and Karystinos (2014), redrawn."""
+"""The counts and error rates of Kyrillidis and Karystinos (2014), redrawn."""
 
 import csv
 import os
@@ -17,6 +17,12 @@ from .._files import replacing
 from .._progress import ProgressOption, Reporter
 from ._links import Receiver, beamforming_error_rate, detection_error_rate
 from ._monte_carlo import ErrorRate, RunOptions
+
+_PAPERS_LENGTHS = {4: (2, 4, 8, 14, 28), 8: (2, 4, 8, 14, 20), 16: (2, 4, 8)}
+"""The numbers of transmit antennas in the paper's beamforming figures, for each M."""
+_LARGE_ARRAY = 256
+_WIDEST_INTERVAL = 4
+"""A point is not drawn if its interval spans more than this factor: it rests on a few errors."""
 
 
 @dataclass(frozen=True)
@@ -37,6 +43,8 @@ class _Figure:
     curves: list[_Curve]
     limits: tuple[float, float]
     legend: str = "lower left"
+    counted: bool = False
+    """Whether its rates come from counting errors."""
 
 
 def draw_figures(
@@ -48,12 +56,25 @@ def draw_figures(
     progress: ProgressOption = False,
     client: Any = None,
 ) -> list[Path]:
-    """Write each figure into `folder` as a PNG and a CSV file, and return their paths."""
+    """Redraw the paper's candidate counts and error rates.
+
+    Args:
+        folder: where to write each figure, as a PNG and a CSV file. It is made if need be.
+        threads: as in `maximize`.
+        channels: for each point. The paper has 1,000; the lowest rates need far more.
+        seed, progress, client: as in `detection_error_rate`.
+
+    Returns:
+        The paths of the files.
+
+    >>> draw_figures("figures", channels=10)[0].name  # doctest: +SKIP
+    'detection.png'
+    """
     require("matplotlib", "plot")
     run: RunOptions = {"channels": channels, "seed": seed, "client": client}
     makers: list[Callable[[], _Figure]] = [
         lambda: _detection(threads, run),
-        *(partial(_beamforming, M, threads, run) for M in (4, 8, 16)),
+        *(partial(_beamforming, M, threads, run) for M in _PAPERS_LENGTHS),
         *(partial(_candidates, M) for M in (4, 8)),
     ]
     Path(folder).mkdir(parents=True, exist_ok=True)
@@ -110,14 +131,16 @@ def _detection(threads: int | None, run: RunOptions) -> _Figure:
     ]
     axes = "SNR at each antenna (dB)", "symbol error rate"
     title = "Noncoherent detection, 1 x 2 antennas, N = 16"
-    return _Figure("detection", title, axes, ("snr_db", "rate"), curves, (1e-4, 1))
+    return _Figure("detection", title, axes, ("snr_db", "rate"), curves, (1e-4, 1), counted=True)
 
 
 def _beamforming(M: int, threads: int | None, run: RunOptions) -> _Figure:
-    snr_db = np.arange(-30, 11)
+    snr_db = np.arange(-30, 16)
+    styles = [(N, f"N = {N}", f"C{i}-") for i, N in enumerate(_PAPERS_LENGTHS[M])]
+    styles.append((_LARGE_ARRAY, f"N = {_LARGE_ARRAY}, beyond the paper", "k--"))
     curves = [
-        _rates(f"N = {N}", f"C{i}-", beamforming_error_rate(M, snr_db, threads, n_tx=N, **run))
-        for i, N in enumerate((4, 8, 12, 20, 28, 256))
+        _rates(label, style, beamforming_error_rate(M, snr_db, threads, n_tx=N, **run))
+        for N, label, style in styles
     ]
     axes = "total transmit SNR (dB)", "bit error rate"
     title = f"{M}-PSK beamforming, N x 2 antennas"
@@ -135,6 +158,8 @@ def _draw(figure: _Figure, path: Path) -> None:
     for curve in figure.curves:
         x, y = np.array(curve.x), np.array(curve.y, dtype=float)
         seen = y > figure.limits[0] / 1000
+        if figure.counted and curve.interval is not None:
+            seen &= np.array(curve.interval[1]) <= _WIDEST_INTERVAL * np.array(curve.interval[0])
         (line,) = axes.semilogy(x[seen], y[seen], curve.style, label=curve.label, markersize=4)
         if curve.interval is not None:
             low, high = np.array(curve.interval)[:, seen]

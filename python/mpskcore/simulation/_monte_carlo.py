@@ -31,7 +31,19 @@ class RunOptions(TypedDict, total=False):
 
 @dataclass(frozen=True, eq=False)
 class ErrorRate(Frozen):
-    """An error rate at each SNR, and the `low` and `high` ends of its confidence interval."""
+    """What a simulation returns.
+
+    Attributes:
+        snr_db: the points of the curve.
+        rate: the error rate at each.
+        low, high: the ends of its confidence interval.
+        channels: how many were drawn.
+
+    >>> from mpskcore.simulation import detection_error_rate
+    >>> curve = detection_error_rate(4, 10, channels=100)
+    >>> bool(curve.low[0] < curve.rate[0] < curve.high[0])
+    True
+    """
 
     snr_db: RealArray
     rate: RealArray
