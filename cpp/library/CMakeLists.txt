@@ -22,27 +22,38 @@ if(CMAKE_SYSTEM_NAME STREQUAL "Linux")
                       LINKER:--version-script=${CMAKE_CURRENT_SOURCE_DIR}/exports.map)
 endif()
 
-# The level (-O2 or -O3) is set here, so that the engine is fast in a program that is not optimised.
-function(build_as_engine target level)
+# Optimisation is set here, so that the engine is fast in a program that is not optimised. The further
+# arguments are GCC's: they choose the passes that repay their compile time.
+function(build_as_engine target)
   target_link_libraries(${target} PRIVATE $<BUILD_INTERFACE:mpskcore::mpskcore>)
   set_target_properties(${target} PROPERTIES POSITION_INDEPENDENT_CODE ON CXX_VISIBILITY_PRESET hidden
                                              VISIBILITY_INLINES_HIDDEN ON)
   target_compile_definitions(${target} PRIVATE MPSKCORE_LIBRARY EIGEN_MPL2_ONLY EIGEN_DONT_PARALLELIZE NDEBUG)
   if(NOT MSVC)
-    target_compile_options(${target} PRIVATE ${level} -fno-math-errno $<$<CXX_COMPILER_ID:GNU>:-Wno-psabi>)
+    target_compile_options(${target} PRIVATE -O2 -fno-math-errno)
+  endif()
+  if(CMAKE_CXX_COMPILER_ID STREQUAL "GNU")
+    target_compile_options(${target} PRIVATE -Wno-psabi ${ARGN})
   endif()
 endfunction()
 
 # The engine is compiled once, into objects that the library for MATLAB links too.
 add_library(mpskcore_common OBJECT EXCLUDE_FROM_ALL engine.cpp levels.cpp)
-build_as_engine(mpskcore_common -O2)
+build_as_engine(mpskcore_common -fno-inline-functions -fno-schedule-insns2 -fno-tree-pre -fno-gcse
+                -fno-tree-vrp -fno-thread-jumps -fno-expensive-optimizations)
 set(objects $<TARGET_OBJECTS:mpskcore_common>)
 target_compile_definitions(
   mpskcore_common PRIVATE MPSKCORE_COMPILER="${CMAKE_CXX_COMPILER_ID} ${CMAKE_CXX_COMPILER_VERSION}")
 
 function(add_level level)
   add_library(mpskcore_${level} OBJECT EXCLUDE_FROM_ALL lanes.cpp)
-  build_as_engine(mpskcore_${level} -O3)
+  # -O3 gains some 5% for a quarter more compile time, which is spent on the most common level.
+  if(level STREQUAL "avx2")
+    build_as_engine(mpskcore_${level} -O3)
+  else()
+    build_as_engine(mpskcore_${level} -fpeel-loops -fvect-cost-model=dynamic -fno-gcse -fno-tree-vrp
+                    -fno-thread-jumps)
+  endif()
   target_compile_definitions(mpskcore_${level} PRIVATE MPSKCORE_LIBRARY_LEVEL=${level} ${ARGN})
   set(objects ${objects} $<TARGET_OBJECTS:mpskcore_${level}> PARENT_SCOPE)
 endfunction()
