@@ -2,6 +2,7 @@
 
 import math
 import numbers
+import reprlib
 from typing import Any
 
 import numpy as np
@@ -22,6 +23,13 @@ def numeric(name: str, value: ArrayLike) -> NDArray[Any]:
         array = np.asarray(value)
     except ValueError as error:
         raise ValueError(f"{name} must be rectangular, but its rows differ in length") from error
+    except (RuntimeError, TypeError) as error:
+        if not hasattr(value, "detach"):
+            raise
+        raise TypeError(
+            f"{name} is a tensor that NumPy cannot view, as when it has a gradient; pass "
+            f"{name}.detach().cpu().resolve_conj(). No gradient flows through a solve"
+        ) from error
     if array.dtype.kind in "biufc":
         return array
     if array.dtype.kind == "O" and all(isinstance(x, numbers.Number) for x in array.flat):
@@ -87,11 +95,22 @@ def row_vectors(name: str, value: ArrayLike, other_name: str, V: ComplexArray) -
 
 def real_number(name: str, value: object) -> int | float:
     """Return one real number, which may come wrapped as the [[4.]] that `loadmat` gives."""
-    if isinstance(value, (np.ndarray, np.generic, list, tuple)) and np.size(value) == 1:
-        value = np.asarray(value).item()
+    while isinstance(value, (list, tuple)) and len(value) == 1:
+        value = value[0]
+    if isinstance(value, (np.ndarray, np.generic)) and value.size == 1:
+        value = value.item()
     if isinstance(value, bool) or not isinstance(value, numbers.Real):
-        raise TypeError(f"{name} must be one real number, got {value!r}")
+        raise TypeError(f"{name} must be one real number, got {brief(value)}")
     return value if isinstance(value, int) else float(value)
+
+
+def brief(value: object) -> str:
+    """Describe a wrong argument in a few words, however large it is."""
+    if shape := getattr(value, "shape", ()):
+        return f"an array of shape {tuple(shape)}"
+    if isinstance(value, (list, tuple)):
+        return f"a {type(value).__name__} of {len(value)} items"
+    return " ".join(reprlib.repr(value).split())
 
 
 def whole_number(name: str, value: object, lowest: int, highest: float = 2**53) -> int:

@@ -1,6 +1,12 @@
-"""The package's own exceptions and warnings."""
+"""The package's own exceptions and warnings, and the wording that they share."""
 
+import re
+from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import Any
+
+# Control characters, marks that reorder text, and the bytes of a name that is not Unicode
+_UNPRINTABLE = re.compile(r"[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udfff]")
 
 
 class ProblemTooLarge(ValueError):
@@ -9,6 +15,10 @@ class ProblemTooLarge(ValueError):
 
 class LongSolveWarning(UserWarning):
     """A call with no `time_limit` expects to run for more than another minute. It carries on."""
+
+
+class TrivialProblemWarning(UserWarning):
+    """One symbol, or one phase, leaves nothing to choose, which suggests a slip in the call."""
 
 
 class Interrupted(KeyboardInterrupt):
@@ -20,3 +30,22 @@ class Interrupted(KeyboardInterrupt):
 
     def __str__(self) -> str:
         return "the best sequence so far is in this exception's .result"
+
+
+def printable(text: str) -> str:
+    """Return `text` unchanged, but for escapes in place of control characters."""
+    return _UNPRINTABLE.sub(lambda match: ascii(match[0])[1:-1], text)
+
+
+@contextmanager
+def in_terms_of(name: str, rows: str, columns: str, offset: str = "offset") -> Iterator[None]:
+    """Reword the engine's errors, which speak of V, for a caller who passed something else."""
+    try:
+        yield
+    except ValueError as error:
+        message = re.sub(r"(?<=\d) rows of ", f" {rows} at ", str(error))
+        message = re.sub(r"(?<=\d) rows\b", f" {rows}", message)
+        message = message.replace("fewer columns", f"fewer {columns}")
+        message = message.replace(", with its offset,", f", with {offset}," if offset else "")
+        error.args = (re.sub(r"\bV\b", name, message),)
+        raise

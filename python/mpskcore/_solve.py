@@ -1,5 +1,6 @@
 """max ‖b + Vᴴs‖, over M-PSK or any other alphabet."""
 
+import warnings
 from collections.abc import Sequence
 from typing import Any
 
@@ -9,7 +10,7 @@ from numpy.typing import ArrayLike
 from . import _call, _checks
 from ._call import Method
 from ._checks import ComplexArray, IndexArray
-from ._errors import ProblemTooLarge
+from ._errors import ProblemTooLarge, TrivialProblemWarning
 from ._native import engine
 from ._progress import ProgressOption
 from ._result import Result
@@ -32,17 +33,21 @@ def maximize(
 
     Args:
         V: `(..., N, D)`, real or complex. Leading axes are a batch, and a 1-D V is one column.
-        M: the number of phases, any whole number from 1.
+        M: the number of phases, any whole number from 1. For b bits it is 2**b.
         threads: None or 0 follows `OMP_NUM_THREADS` and threadpoolctl. The answer does not
             depend on it.
-        method: "auto", "search", "enumerate" (the paper's), "sweep" (rank one), "tree" or
-            "exhaustive". All are exact.
+        method: "auto", "search", "enumerate" (the paper's), "sweep" (rank one), "tree",
+            "ellipsoid" or "exhaustive". All are exact.
         offset: `(..., D)`, a fixed term such as a direct path. Without it, the sequence is rotated
             so that its first index is 0.
         time_limit: seconds for the whole call, after which it returns the best sequence so far
             with a true `upper_bound`.
         gap: stop once `upper_bound <= value * (1 + gap)`.
         progress: True shows a bar. A callable is given a `Progress` some 20 times a second.
+
+    Returns:
+        A `Result` with the sequence `s`, its `indices`, its `value`, an `upper_bound` on every
+        sequence's value, and whether it is proven `optimal`.
 
     Raises:
         ProblemTooLarge: if there is no `time_limit` and the solve would take hours.
@@ -58,7 +63,9 @@ def maximize(
         type(V) is np.ndarray
         and 0 < V.ndim < 3
         and V.dtype.char in "DdFf"
+        and len(V) > 1
         and type(M) is int
+        and M > 1
         and (threads is None or type(threads) is int)
         and (offset is time_limit is None and progress is False)
         and (type(gap) is float and type(method) is str)
@@ -71,11 +78,20 @@ def maximize(
             pass
         else:
             return _call.result_of(reply, ())
-    order = _checks.whole_number("M", M, 1)
-    checked = _call.settings(threads, method, time_limit, gap)
+    order = phase_count(M, "V", V, "maximize_over(V, alphabet)")
     matrices, b = problems(V, offset)
-    arguments = _call.flat(matrices), order, b
-    return _call.run(engine.maximize, arguments, checked, progress, matrices.shape[:-2])
+    if b is None:
+        warn_of_one_row("V", matrices, "symbol")
+    return maximize_checked(
+        matrices,
+        order,
+        b,
+        threads,
+        method=method,
+        time_limit=time_limit,
+        gap=gap,
+        progress=progress,
+    )
 
 
 def maximize_over(
@@ -92,19 +108,79 @@ def maximize_over(
     """Find the sequence that maximises ‖offset + Vᴴs‖, each sₙ from a finite set of points.
 
     Args:
+        V: `(..., N, D)`, as in `maximize`.
         alphabet: `(K,)` points for all elements, or `(N, K)`, or N sets of any lengths. A single
             point pins its element. `indices` count within each set, in the order given.
+        threads: as in `maximize`.
+        offset: `(..., D)`, a fixed term such as a direct path.
+        method: as in `maximize`. "sweep" and "enumerate" need a scaled, rotated or shifted PSK
+            alphabet.
+        time_limit: seconds for the whole call, as in `maximize`.
+        gap: stop once `upper_bound <= value * (1 + gap)`.
+        progress: as in `maximize`.
 
-    The other arguments are those of `maximize`. "sweep" and "enumerate" need a scaled, rotated or
-    shifted PSK alphabet.
+    Returns:
+        A `Result`, in which `s` holds the chosen points.
 
     >>> maximize_over([1, -2, 3], [0, 1]).indices  # each element off or on
     array([1, 0, 1])
     """
-    checked = _call.settings(threads, method, time_limit, gap)
     matrices, b = problems(V, offset)
-    arguments = _call.flat(matrices), *point_sets(alphabet, matrices.shape[-2]), b
-    return _call.run(engine.maximize_over, arguments, checked, progress, matrices.shape[:-2])
+    if b is None:
+        warn_of_one_row("V", matrices, "symbol")
+    points: Any = np.asarray(alphabet) if type(alphabet) is int else alphabet  # never taken for M
+    return maximize_checked(
+        matrices,
+        points,
+        b,
+        threads,
+        method=method,
+        time_limit=time_limit,
+        gap=gap,
+        progress=progress,
+    )
+
+
+def maximize_checked(
+    V: ComplexArray,
+    alphabet: int | Alphabet,
+    offset: ComplexArray | None,
+    threads: int | None,
+    *,
+    method: Method = "auto",
+    time_limit: float | None = None,
+    gap: float = 0.0,
+    progress: ProgressOption = False,
+) -> Result:
+    """Solve over M phases or sets of points. The caller has checked V and M in its own terms."""
+    checked = _call.settings(threads, method, time_limit, gap)
+    if type(alphabet) is int:
+        function, choices = engine.maximize, [alphabet]
+    else:
+        function, choices = engine.maximize_over, list[Any](point_sets(alphabet, V.shape[-2]))
+    return _call.run(function, (_call.flat(V), *choices, offset), checked, progress, V.shape[:-2])
+
+
+def phase_count(M: object, first: str, matrix: object, for_points: str, name: str = "M") -> int:
+    """Return M, which follows the argument `first`. `for_points` is the call for an alphabet."""
+    try:
+        order = _checks.whole_number(name, M, 1)
+    except TypeError as error:
+        if not hasattr(M, "__len__") or isinstance(M, str):
+            raise
+        if np.isscalar(matrix):
+            raise TypeError(f"{error}; {first} comes first, and {name} second") from None
+        raise TypeError(f"{error}; for a set of points, call {for_points}") from None
+    if order == 1:
+        message = f"{name} counts phases, so 1 leaves no choice; for one bit, pass 2"
+        warnings.warn(message, TrivialProblemWarning, stacklevel=3)
+    return order
+
+
+def warn_of_one_row(name: str, matrix: ComplexArray, meaning: str) -> None:
+    if matrix.ndim == 2 and len(matrix) == 1 < matrix.shape[1]:
+        message = f"{name} has one row, so one {meaning}; if it is transposed, pass {name}.T"
+        warnings.warn(message, TrivialProblemWarning, stacklevel=3)
 
 
 def problems(V: ArrayLike, offset: ArrayLike | None) -> tuple[ComplexArray, ComplexArray | None]:

@@ -1,6 +1,7 @@
 """The best phase settings for a transmit array or a reflecting surface."""
 
 import math
+import warnings
 from dataclasses import dataclass
 from typing import Any, Unpack
 
@@ -10,11 +11,11 @@ from numpy.typing import ArrayLike
 from . import _call, _checks
 from ._call import SolverOptions
 from ._checks import ComplexArray, IndexArray
-from ._errors import Interrupted
+from ._errors import Interrupted, TrivialProblemWarning, in_terms_of
 from ._goals import is_order, maximize_rate, maximize_sinr, maximize_weakest
 from ._progress import Converted, Reporter
 from ._result import Frozen, Result
-from ._solve import Alphabet, maximize, maximize_over
+from ._solve import Alphabet, maximize_checked, phase_count, warn_of_one_row
 from ._stages import solver_options
 
 __all__ = [
@@ -62,18 +63,27 @@ def beamform(
 
     Args:
         H: the channel, `(..., n_rx, n_tx)`. A 1-D H is one receive antenna.
+        M: the number of phases. For b bits it is 2**b.
+        threads: as in `maximize`.
         noise_cov: R, as `(..., n_rx, n_rx)`, one variance for each antenna, or one for all.
-            None is white noise of variance 1.
-        options: `method`, `time_limit`, `gap` and `progress`, as in `maximize`. The gap, and the
+            It is linear, not in dB. None is white noise of variance 1.
+        **options: `method`, `time_limit`, `gap` and `progress`, as in `maximize`. The gap, and the
             values that `progress` gets, refer to the gain.
+
+    Returns:
+        A `Beamformer` with the `weights`, their `gain`, and the receiver's `combiner`.
 
     >>> best = beamform([[1, 1j, -1]], M=4)
     >>> best.indices, round(best.gain, 9)
     (array([0, 3, 2]), 9.0)
     """
+    order = phase_count(M, "H", H, "configure_surface(H.T, alphabet)")
     given = _checks.numeric("H", H)
     channel = _checks.matrices("H", given, "n_rx, n_tx")
     channel = channel.T if given.ndim == 1 else channel
+    if channel.ndim == 2 and channel.shape[1] == 1 < len(channel):
+        message = "H has one column, so one transmit antenna; if it is transposed, pass H.T"
+        warnings.warn(message, TrivialProblemWarning, stacklevel=2)
     whitener = None if noise_cov is None else _whitener(noise_cov, channel)
     whitened = channel if whitener is None else whitener @ channel
 
@@ -84,14 +94,15 @@ def beamform(
         gain, bound = result.value * result.value, result.upper_bound * result.upper_bound
         return Beamformer(result.s, result.indices, combiner[..., 0], gain, bound, result.optimal)
 
+    V = _checks.complex_array("H", _adjoint(whitened))
     # The gain is the square of the norm that is maximised.
     gap = _checks.non_negative("gap", solver_options(options).get("gap", 0.0))
     options["gap"] = math.sqrt(1 + gap) - 1
     reporter = Reporter(options.get("progress", False), convert=lambda norm: norm * norm)
     options["progress"] = Converted(reporter) if options.get("progress") else False
     try:
-        with reporter:
-            return finish(maximize(_adjoint(whitened), M, threads, **options))
+        with reporter, in_terms_of("H", "transmit antennas", "receive antennas (rows of H)", ""):
+            return finish(maximize_checked(V, order, None, threads, **options))
     except Interrupted as interrupted:
         raise Interrupted(finish(interrupted.result)) from None
 
@@ -110,20 +121,26 @@ def configure_surface(
         cascade: `(..., N, D)`. Row n is the channel to the D antennas by way of element n.
         alphabet: the number M of ideal phases, or the coefficients that the elements can take, as
             in `maximize_over`.
+        threads: as in `maximize`.
         direct: `(..., D)`, the channel that passes the surface by.
-        options: `method`, `time_limit`, `gap` and `progress`, as in `maximize`.
+        **options: `method`, `time_limit`, `gap` and `progress`, as in `maximize`.
+
+    Returns:
+        A `Result` with the coefficients `s`. The square of its `value` is the received power.
 
     >>> configure_surface([1, 1j, -1], 4, direct=1j).indices
     array([1, 0, 3])
     """
     V, offset = _checks.matrices("cascade", cascade).conj(), None
+    warn_of_one_row("cascade", V, "element")
     if direct is not None:
         V, offset = _call.with_offset(V, direct, "cascade", "direct")
     solver_options(options)
     given: Any = alphabet
-    if is_order(given):
-        return maximize(V, given, threads, offset=offset, **options)
-    return maximize_over(V, given, threads, offset=offset, **options)
+    with in_terms_of("cascade", "elements", "antennas (columns of cascade)", "direct"):
+        if is_order(given):
+            given = phase_count(given, "cascade", cascade, "it with a list of numbers", "alphabet")
+        return maximize_checked(V, given, offset, threads, **options)
 
 
 def _adjoint(matrices: ComplexArray) -> ComplexArray:
@@ -144,7 +161,9 @@ def _whitener(noise_cov: ArrayLike, H: ComplexArray) -> ComplexArray:
     _checks.broadcast_batch("H", H, "noise_cov", R, 2)
     variances = np.diagonal(R, axis1=-2, axis2=-1).real
     _require(
-        (variances > 0).all(axis=-1), "positive definite: a variance on its diagonal is not above 0"
+        (variances > 0).all(axis=-1),
+        "positive definite: a variance on its diagonal is not above 0. It is a linear power, "
+        "not dB; for x dB, pass 10 ** (x / 10)",
     )
     # Correlations are judged, so that antennas may differ in noise power by any factor.
     scale = 1 / np.sqrt(variances)[..., None, :]
