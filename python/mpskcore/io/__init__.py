@@ -1,4 +1,4 @@
-"""Read the matrix V from MATLAB, Octave, NumPy, HDF5 and text files, and map recordings."""
+"""Read a matrix from a file of arrays, a table or a measurement, and map recordings."""
 
 from ._load import load_matrix
 from ._variables import MAX_ENTRIES, MAX_TEXT_BYTES

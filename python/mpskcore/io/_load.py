@@ -3,26 +3,40 @@
 import os
 from contextlib import ExitStack
 from dataclasses import replace
-from typing import BinaryIO
+from typing import BinaryIO, NamedTuple
 
+from .._errors import printable
+from . import _packed
+from ._choice import choose
 from ._options import Options
-from ._variables import Array, NotATableError, ReadError, Variable, parsed, read_one
-from .binary import _hdf5, _mat4, _mat5, _numpy
-from .text import _octave, _pasted
+from ._unread import refuse_known
+from ._variables import (
+    MAX_TEXT_BYTES,
+    MAX_UNPACKED_BYTES,
+    Array,
+    NotATableError,
+    ReadError,
+    Variable,
+    parsed,
+    read_variable,
+)
+from .binary import _hdf5, _mat4, _mat5, _netcdf, _numpy, _workbook
+from .text import _octave, _pasted, _touchstone
+from .text._blocks import blocks
 from .text._columns import join_pairs
 from .text._decode import read_lines
-from .text._table import read_table
+from .text._table import read_table, table_variable
 
-_UNSUPPORTED = {
-    (b"\x1f\x8b", b"BZh", b"\xfd7zXZ"): "a compressed file; unpack it first",
-    (b"Octave-1-",): "in Octave's binary format; save it with -v7 or -text",
-    (b"\xd0\xcf\x11\xe0",): "an Office document; save the sheet as CSV",
-    (b"\x80\x02", b"\x80\x03", b"\x80\x04", b"\x80\x05"): (
-        "a pickle, which is never loaded because it can run code; save it with numpy.save"
-    ),
-    (b"%%MatrixMarket",): "in Matrix Market format; convert it with scipy.io.mmread",
-    (b"version https://git-lfs",): "a Git LFS pointer; fetch the data with git lfs pull",
-}
+_HEAD_BYTES = 1024
+_NPY = b"\x93NUMPY"
+
+
+class Loaded(NamedTuple):
+    """An array, the variable that held it, and a few words on each conversion that was made."""
+
+    array: Array
+    name: str = ""
+    notes: tuple[str, ...] = ()
 
 
 def load_matrix(
@@ -34,47 +48,35 @@ def load_matrix(
     skip_rows: int | None = None,
     skip_columns: int | None = None,
     pairs: str | None = None,
+    polar: str | None = None,
 ) -> Array:
-    """Read V from a .mat (v4 to v7.3), .npy, .npz, HDF5, Octave or text file.
+    """Read a matrix from a MATLAB, Octave, NumPy, HDF5, NetCDF, Touchstone, workbook or text file.
 
-    The content decides the format. What a text table leaves ambiguous is refused, with the name
-    of the option that settles it.
+    The content decides the format, and the file may be packed by gzip, bzip2 or xz. What a file
+    leaves ambiguous is refused, with the name of the option that settles it.
 
-    Parameters
-    ----------
-    path
-        The file.
-    variable
-        The array to read, with "a.b" for a struct's field or a group's member. Not needed if
-        the file holds one matrix, with or without scalars.
-    delimiter
-        What separates the cells of a text table: one character, "tab" or "space".
-    decimal
-        The decimal mark of a text table, "." or ",". The other then groups thousands.
-    skip_rows
-        The number of lines above the first row of a text table.
-    skip_columns
-        The number of columns to the left of the matrix in a text table.
-    pairs
-        How real columns make complex ones: "interleaved" (re, im, re, im), "halves"
-        (re, re, im, im) or "none". By default the header decides.
+    Args:
+        path: the file.
+        variable: the array or sheet to read. MATLAB's paths, such as `data{2}.user(1).channel`,
+            reach into cells and structs. Not needed if the file holds one matrix.
+        delimiter: what separates the cells of a text table: one character, "tab" or "space".
+        decimal: the decimal mark of a table, "." or ",". The other then groups thousands.
+        skip_rows: the number of lines above the first row of a table.
+        skip_columns: the number of columns to the left of the matrix in a table.
+        pairs: how real columns make complex ones: "interleaved" (re, im, re, im), "halves"
+            (re, re, im, im) or "none". By default the header decides.
+        polar: the units, if the pairs are magnitudes and phases: "db-deg", "db-rad", "linear-deg"
+            or "linear-rad". By default the header decides.
 
-    Returns
-    -------
-    ndarray
-        float64 or complex128, C-contiguous. Stored arrays keep their shape; tables are 2-D.
+    Returns:
+        A C-contiguous array of float64 or complex128. Stored arrays keep their shape, tables are
+        2-D, and Touchstone data have the axes (frequency, port, port).
 
-    Raises
-    ------
-    ValueError
-        If the file is ambiguous, incomplete, damaged, or over `MAX_ENTRIES` or `MAX_TEXT_BYTES`.
-    ImportError
-        If the file needs a package of the `io` extra that is not installed.
-    OSError
-        If the file cannot be opened.
+    Raises:
+        ValueError: if the file is ambiguous, incomplete, damaged, or over the size limits.
+        ImportError: if the file needs a package of the `io` extra that is not installed.
+        OSError: if the file cannot be opened.
 
-    Examples
-    --------
     >>> import pathlib, tempfile
     >>> with tempfile.TemporaryDirectory() as folder:
     ...     path = pathlib.Path(folder, "V.csv")
@@ -82,60 +84,94 @@ def load_matrix(
     ...     load_matrix(path).tolist()
     [[(1.5+2j)], [-1j]]
     """
-    options = Options(delimiter, decimal, skip_rows, skip_columns, pairs)
+    options = Options(delimiter, decimal, skip_rows, skip_columns, pairs, polar)
     if variable is not None and not isinstance(variable, str):
         raise TypeError(f"variable must be a name, not {variable!r}")
-    path = os.fspath(path)
+    return load(path, variable, options).array
+
+
+def load(path: str | os.PathLike[str], variable: str | None, options: Options) -> Loaded:
+    path = os.fsdecode(path)
     with open(path, "rb") as file, ExitStack() as stack:
         try:
-            return _read(file, stack, variable, options)
+            return _read(_unpacked(file, stack), path, stack, variable, options)
         except ReadError as error:
-            raise type(error)(_one_line(f"{path}: {error}")) from None
-        except (ImportError, MemoryError):
+            error.args = (printable(f"{path}: {error}"),)
+            raise error from None
+        except (ImportError, MemoryError, Warning):
             raise
         except Exception as error:
             # zlib, zipfile, NumPy and HDF5 each report damage through several exception types.
-            cause = f"{type(error).__name__}: {error}"
-            raise ValueError(_one_line(f"{path}: damaged or cut short ({cause})")) from error
+            cause = " ".join(f"{type(error).__name__}: {error}".split())
+            raise ValueError(printable(f"{path}: damaged or cut short ({cause})")) from error
 
 
-def _one_line(message: str) -> str:
-    return "".join(letter if letter.isprintable() else " " for letter in message)
-
-
-def _read(file: BinaryIO, stack: ExitStack, name: str | None, options: Options) -> Array:
+def _unpacked(file: BinaryIO, stack: ExitStack) -> BinaryIO:
     if not file.seekable():
         raise ReadError("this is a pipe or a terminal; save its content to a file")
-    variables = _binary_variables(file, stack)
-    if variables is None:
-        lines = read_lines(file)
-        if _octave.recognises(lines):
-            variables = _octave.variables(lines)
-        elif _pasted.recognises(lines[options.skip_rows :]):
-            variables = _pasted.variables(lines[options.skip_rows :], options)
-            options = Options(pairs=options.pairs)
-        else:
-            return read_one([parsed("", read_table(lines, options))], name)
-    for option, value in vars(replace(options, pairs=None)).items():
-        if value is not None:
-            raise NotATableError(f"{option} applies only to text tables, and this is not one")
-    return join_pairs(read_one(variables, name), options.pairs)
+    content = _packed.opened(file, stack)
+    if content is None:
+        return file
+    head = content.read(_HEAD_BYTES)
+    refuse_known(head)
+    if head.startswith(_NPY):  # it is read from front to back, and its header gives its size
+        return content
+    if _is_binary(head):
+        return _packed.unpack(file, content, stack, MAX_UNPACKED_BYTES, "a packed file")
+    return _packed.unpack(file, content, stack, MAX_TEXT_BYTES, "text")
 
 
-def _binary_variables(file: BinaryIO, stack: ExitStack) -> list[Variable] | None:
-    head = file.read(128)
-    for marks, description in _UNSUPPORTED.items():
-        if head.startswith(marks):
-            raise ReadError(f"this is {description}")
-    if head.startswith(b"\x93NUMPY"):
+def _is_binary(head: bytes) -> bool:
+    marks = b"MATLAB ", b"\x89HDF", b"PK\x03\x04"
+    return head.startswith(marks) or _netcdf.recognises(head) or _mat4.recognises(head)
+
+
+def _read(
+    file: BinaryIO, path: str, stack: ExitStack, name: str | None, options: Options
+) -> Loaded:
+    notes: list[str] = []
+    file.seek(0)
+    head = file.read(_HEAD_BYTES)
+    refuse_known(head)
+
+    def one_of(variables: list[Variable], remaining: Options) -> Loaded:
+        for option, value in vars(replace(remaining, pairs=None, polar=None)).items():
+            if value is not None:
+                raise NotATableError(f"{option} applies only to text tables, and this is not one")
+        chosen = choose(variables, name)
+        array = join_pairs(read_variable(chosen), remaining, notes)
+        return Loaded(array, chosen.name, tuple(dict.fromkeys(notes)))
+
+    if (sheets := _workbook.sheets(file, head)) is not None:
+        return one_of(_workbook.variables(sheets, options, notes), Options())
+    if (variables := _binary_variables(file, head[:128], stack)) is not None:
+        return one_of(variables, options)
+    lines = read_lines(file)
+    if _octave.recognises(lines):
+        return one_of(_octave.variables(lines), options)
+    if _touchstone.recognises(lines, path):
+        return one_of(_touchstone.variables(lines, path, notes), options)
+    if _pasted.recognises(lines[options.skip_rows :]):
+        variables = _pasted.variables(lines[options.skip_rows :], options)
+        return one_of(variables, Options(pairs=options.pairs, polar=options.polar))
+    tables = blocks(lines)
+    if "" in tables:
+        return one_of([parsed("", read_table(tables[""], options, notes))], Options())
+    return one_of([table_variable(*table, options, notes) for table in tables.items()], Options())
+
+
+def _binary_variables(file: BinaryIO, head: bytes, stack: ExitStack) -> list[Variable] | None:
+    if head.startswith(_NPY):
         return _numpy.npy_variables(file)
     if head.startswith((b"PK\x03\x04", b"PK\x05\x06")):
         return _numpy.npz_variables(file, stack)
+    if _netcdf.recognises(head):
+        return _netcdf.variables(file, stack)
     if head[124:] in (b"\x00\x01IM", b"\x01\x00MI"):
         return _mat5.variables(file, "<" if head.endswith(b"IM") else ">")
     matlab = head[124:] in (b"\x00\x02IM", b"\x02\x00MI")
     if matlab or _hdf5.recognises(file):
-        return _hdf5.variables(file.name, stack, matlab)
+        return _hdf5.variables(file, stack, matlab)
     if _mat4.recognises(head):
         return _mat4.variables(file)
     if head and any((b"MATLAB %s MAT-file," % v).startswith(head[:20]) for v in (b"5.0", b"7.3")):

@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 from numbers import Integral
 
+POLAR_UNITS = ("db-deg", "db-rad", "linear-deg", "linear-rad")
 _DELIMITER_NAMES = {"tab": "\t", "\\t": "\t", "space": " "}
 
 
@@ -15,6 +16,7 @@ class Options:
     skip_rows: int | None = None
     skip_columns: int | None = None
     pairs: str | None = None
+    polar: str | None = None
 
     def __post_init__(self) -> None:
         if self.delimiter is not None:
@@ -29,6 +31,10 @@ class Options:
             raise ValueError(f"decimal must be '.' or ',', not {self.decimal!r}")
         if self.pairs not in (None, "interleaved", "halves", "none"):
             raise ValueError(f"pairs must be 'interleaved', 'halves' or 'none', not {self.pairs!r}")
+        if self.polar not in (None, *POLAR_UNITS):
+            raise ValueError(f"polar must be one of {', '.join(POLAR_UNITS)}; not {self.polar!r}")
+        if self.polar and self.pairs == "none":
+            raise ValueError("polar= joins pairs of columns, so leave out pairs='none'")
         for name in ("skip_rows", "skip_columns"):
             count = getattr(self, name)
             if count is not None and (not isinstance(count, Integral) or int(count) < 0):

@@ -1,12 +1,14 @@
-"""What a file holds, which of it to read, and how large it may be.
+"""What a file holds, and how large it may be.
 
 Each format lists its contents as `Variable`s from the headers alone, so the choice and the size
 check both come before any array is allocated.
 """
 
 import math
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+import re
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -16,11 +18,14 @@ Array = NDArray[Any]
 
 MAX_ENTRIES = 2**26  # 1 GiB of complex128
 MAX_TEXT_BYTES = 2**25  # parsing takes many times a text's size in memory
+MAX_UNPACKED_BYTES = 16 * MAX_ENTRIES + 2**20  # the largest array, with room for headers
 MAX_DEPTH = 32  # of structs within structs
 
 
 class ReadError(ValueError):
     """A refusal worded for the user, unlike whatever a library raises on a damaged file."""
+
+    names: Sequence[str] = ()  # of the variables that the message lists
 
 
 class NotATableError(ReadError):
@@ -33,12 +38,24 @@ class UnnamedArrayError(ReadError):
 
 @dataclass(frozen=True)
 class Variable:
-    """A numeric array that `read` returns, or else something that `kind` describes."""
+    """A numeric array that `read` returns, a container, or something that `kind` describes.
+
+    Attributes:
+        members: yields a struct's fields or, from the given linear index on, an array's elements.
+        brackets: "{}" for a cell array, "()" for a struct array, and empty for all else.
+        unread: it cannot be read, and yet may hold the matrix that the user means.
+        listed: False for what is read only when asked for by name.
+    """
 
     name: str
     shape: tuple[int, ...] = ()
     read: Callable[[], Array] | None = None
     kind: str = "not numeric"
+    is_complex: bool = False
+    members: "Callable[[int], Iterator[Variable]] | None" = None
+    brackets: str = ""
+    unread: bool = False
+    listed: bool = True
 
     @property
     def size(self) -> int:
@@ -46,12 +63,54 @@ class Variable:
 
     def __str__(self) -> str:
         size = "x".join(map(str, self.shape)) or "scalar"
-        return f"{self.name or 'the array'} ({size if self.read else self.kind})"
+        kind = f"{size} {self.kind}" if self.brackets else self.kind
+        return f"{self.name or 'the array'} ({size if self.read else kind})"
+
+
+Members = Callable[[int], Iterator[Variable]]
 
 
 def parsed(name: str, array: Array) -> Variable:
     """Wrap an array that is already in memory."""
-    return Variable(name, array.shape, lambda: array)
+    return Variable(name, array.shape, lambda: array, is_complex=array.dtype.kind == "c")
+
+
+def struct(name: str, fields: Callable[[], Iterator[Variable]]) -> Variable:
+    return Variable(name, kind="struct", members=lambda _: fields())
+
+
+def cell_array(name: str, shape: tuple[int, ...], elements: Members) -> Variable:
+    return Variable(name, shape, kind="cell array", members=elements, brackets="{}")
+
+
+def struct_array(name: str, shape: tuple[int, ...], elements: Members) -> Variable:
+    if math.prod(shape) == 1:
+        return replace(next(elements(0)), name=name)
+    return Variable(name, shape, kind="struct array", members=elements, brackets="()")
+
+
+def struct_array_of_cells(name: str, fields: Sequence[Variable]) -> Variable:
+    """A struct array that is stored as one cell array for each field."""
+    shape = fields[0].shape if fields else (0, 0)
+
+    def element(k: int) -> Iterator[Variable]:
+        for field in fields:
+            if field.members is None or field.shape != shape:
+                raise ReadError(f"the fields of {name} differ in size, so the file is damaged")
+            yield replace(next(field.members(k)), name=field.name)
+
+    def elements(start: int) -> Iterator[Variable]:
+        return (struct("", partial(element, k)) for k in range(start, math.prod(shape)))
+
+    return struct_array(name, shape, elements)
+
+
+def matlab_object(name: str, class_name: str) -> Variable:
+    """Objects are not read. Any but text, dates and functions may hold the matrix."""
+    plain = r"char|(sq_|null_)*string|datetime|duration|categorical|function.handle"
+    if re.fullmatch(plain, class_name):
+        return Variable(name, kind="text" if re.search("char|string", class_name) else class_name)
+    return Variable(name, kind=f"{class_name} object, not read".lstrip(), unread=True)
 
 
 def check_size(entries: int, what: str) -> None:
@@ -59,9 +118,8 @@ def check_size(entries: int, what: str) -> None:
         raise ReadError(f"{what} has {entries:,} entries, over the limit of {MAX_ENTRIES:,}")
 
 
-def read_one(variables: Sequence[Variable], name: str | None) -> Array:
-    """Read the variable called `name`, or the only matrix, as float64 or complex128."""
-    chosen = _choose(variables if name is None else _named(variables, name))
+def read_variable(chosen: Variable) -> Array:
+    """Read a numeric variable as float64 or complex128, if its size allows."""
     assert chosen.read is not None
     if min(chosen.shape, default=1) < 0:
         raise ReadError(f"{chosen} has a negative size, so the file is damaged")
@@ -73,37 +131,16 @@ def read_one(variables: Sequence[Variable], name: str | None) -> Array:
     return np.require(array, dtype, ["C", "W", "E"])
 
 
-def _named(variables: Sequence[Variable], name: str) -> list[Variable]:
-    """The variable itself or, if `name` is a struct or group, its members."""
-    if [variable.name for variable in variables] == [""]:
-        raise UnnamedArrayError(f"the file holds one unnamed array, so leave out variable={name!r}")
-    dotted = name.strip("/").replace("/", ".")
-    found = (
-        [variable for variable in variables if variable.name == name]
-        or [variable for variable in variables if variable.name == dotted]
-        or [variable for variable in variables if variable.name.startswith(dotted + ".")]
-    )
-    if not found:
-        raise ReadError(f"no variable {name!r}; the file holds {_listing(variables)}")
-    return found
-
-
-def _choose(variables: Sequence[Variable]) -> Variable:
-    numeric = [variable for variable in variables if variable.read]
-    if not numeric:
-        raise ReadError(f"no numeric array; found {_listing(variables)}")
-    # A scalar is no stand-in for a matrix that is empty or sits in a cell beside it.
-    candidates = [variable for variable in numeric if variable.size > 1]
-    if len(candidates) == 1 or len(variables) == 1:
-        return (candidates or numeric)[0]
-    if not candidates:
-        raise ReadError(f"no matrix among {_listing(variables)}; choose one with variable=")
-    raise ReadError(f"several matrices: {_listing(candidates)}; choose one with variable=")
-
-
-def _listing(variables: Sequence[Variable]) -> str:
-    shown = ", ".join(map(str, variables[:30])) or "nothing"
-    return shown + (f" and {len(variables) - 30} more" if len(variables) > 30 else "")
+def unscaled(stored: Array, attributes: Mapping[str, Any]) -> Array:
+    """Undo NetCDF's packing into integers. An entry that is marked as missing becomes NaN."""
+    keys = "_FillValue", "missing_value", "scale_factor", "add_offset"
+    given = {key: np.ravel(attributes[key]) for key in keys if key in attributes}
+    given = {key: value for key, value in given.items() if value.dtype.kind in "iuf"}
+    if not given or stored.dtype.kind not in "iuf":
+        return stored
+    values = stored.astype(np.float64) * given.get("scale_factor", [1])[0]
+    missing = np.isin(stored, [mark for key in keys[:2] for mark in given.get(key, ())])
+    return np.where(missing, np.nan, values + given.get("add_offset", [0])[0])
 
 
 def join_parts(real: Array, imaginary: Array) -> Array:

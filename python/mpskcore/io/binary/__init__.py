@@ -1,1 +1,1 @@
-"""The private readers of binary files: MAT, NumPy and HDF5."""
+"""The private readers of binary files: MAT, NumPy, HDF5, NetCDF and workbooks."""

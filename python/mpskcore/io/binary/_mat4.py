@@ -57,7 +57,8 @@ def variables(file: BinaryIO) -> list[Variable]:
             raise ReadError(f"the file is cut short or damaged in variable {name!r}")
         if header.form == 0:
             shape = (header.rows, header.columns)
-            found.append(Variable(name, shape, partial(_read, file, start, header)))
+            read = partial(_read, file, start, header)
+            found.append(Variable(name, shape, read, is_complex=header.parts == 2))
         elif header.form == 1:
             found.append(Variable(name, kind="text"))
         else:
@@ -87,4 +88,4 @@ def _sparse(file: BinaryIO, start: int, header: _Header, name: str) -> Variable:
         return from_triplets(shape, rows - 1, columns - 1, values)
 
     shape = (last(0), last(1))
-    return Variable(name, shape, read)
+    return Variable(name, shape, read, is_complex=header.columns == 4)

@@ -7,33 +7,39 @@ scipy.io.loadmat is not used because it cannot give the size of a struct's field
 it, and because a damaged type code can crash the interpreter there.
 """
 
+import copy
+import math
 import os
-import struct
 import zlib
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
+from dataclasses import replace
 from functools import partial
+from struct import pack, unpack
 from typing import BinaryIO
 
 import numpy as np
 
 from .._variables import (
-    MAX_DEPTH,
     MAX_ENTRIES,
     Array,
     ReadError,
     Variable,
+    cell_array,
     from_columns,
     join_parts,
+    matlab_object,
+    struct,
+    struct_array,
 )
 
 _MATRIX, _DEFLATED = 14, 15
 _TYPES = {1: "i1", 2: "u1", 3: "i2", 4: "u2", 5: "i4", 6: "u4", 7: "f4", 9: "f8"}
 _TYPES |= {12: "i8", 13: "u8", 16: "u1"}
-_STRUCT, _SPARSE, _OPAQUE = 2, 5, 17
+_CELL, _STRUCT, _OBJECT, _CHAR, _SPARSE, _FUNCTION, _OPAQUE = 1, 2, 3, 4, 5, 16, 17
 _NUMERIC = range(5, 16)
-_KINDS = {1: "cell array", 2: "struct array", 4: "text"}
 _COMPLEX, _LOGICAL = 0x800, 0x200
 _CHUNK = 2**16
+_STORED_CHUNK = 2**13
 
 
 class _Stream:
@@ -45,12 +51,18 @@ class _Stream:
         self._next, self._end = start, start + size
         self._inflater = zlib.decompressobj() if deflated else None
 
+    def fork(self) -> "_Stream":
+        """A second stream that goes on from here, and leaves this one where it is."""
+        other = copy.copy(self)
+        other._inflater = self._inflater and self._inflater.copy()
+        return other
+
     def damaged(self, cause: str) -> ReadError:
         return ReadError(f"the variable at byte {self.start - 8} is damaged: {cause}")
 
     def _stored(self, count: int) -> bytes:
         self.file.seek(self._next)
-        data = self.file.read(min(count, self._end - self._next))
+        data = self.file.read(max(0, min(count, self._end - self._next)))
         self._next += len(data)
         return data
 
@@ -58,7 +70,7 @@ class _Stream:
         if self._inflater is None:
             return self._stored(count)
         while not self._inflater.eof:
-            stored = self._inflater.unconsumed_tail or self._stored(_CHUNK)
+            stored = self._inflater.unconsumed_tail or self._stored(_STORED_CHUNK)
             data = self._inflater.decompress(stored, count)
             if data or not stored:
                 return data
@@ -74,6 +86,9 @@ class _Stream:
         return data
 
     def advance(self, position: int) -> None:
+        if self._inflater is None and position > self.position:
+            self._next += position - self.position
+            self.position = position
         while self.position < position:
             self.read(min(position - self.position, _CHUNK))
 
@@ -84,14 +99,14 @@ class _Stream:
 
     def words(self) -> tuple[int, ...]:
         self.advance(self.position + -self.position % 8)
-        return struct.unpack(self.order + "2I", self.read(8))
+        return unpack(self.order + "2I", self.read(8))
 
     def numbers(self, most: int, as_bytes: bool = False) -> Array:
         """The next element, which may hold at most `most` numbers."""
         code, size = self.words()
         packed = None
         if code >> 16:  # up to four bytes share the tag, in place of its length
-            code, size, packed = code & 0xFFFF, code >> 16, struct.pack(self.order + "I", size)
+            code, size, packed = code & 0xFFFF, code >> 16, pack(self.order + "I", size)
         if code not in _TYPES:
             raise self.damaged(f"it has the unknown type {code}")
         dtype = np.dtype("u1" if as_bytes and size <= most else self.order + _TYPES[code])
@@ -105,51 +120,82 @@ def variables(file: BinaryIO, order: str) -> list[Variable]:
     end, position = file.seek(0, os.SEEK_END), 128
     while position < end:
         file.seek(position)
-        code, size = struct.unpack(order + "2I", file.read(8))
+        code, size = unpack(order + "2I", file.read(8))
         if code not in (_MATRIX, _DEFLATED) or position + 8 + size > end:
             raise ReadError(f"the variable at byte {position} is damaged or cut short")
-        reopen = partial(_Stream, file, order, position + 8, size, code == _DEFLATED)
-        stream = reopen()
+        stream = _Stream(file, order, position + 8, size, code == _DEFLATED)
         if code == _DEFLATED:
             stream.words()
-        found += _walk(stream, reopen, ())
+        found.append(_variable(stream))
         position += 8 + size
     # MATLAB keeps the insides of its objects in a nameless array of bytes.
     return [variable for variable in found if variable.name]
 
 
-def _walk(
-    stream: _Stream, reopen: Callable[[], _Stream], path: tuple[str, ...]
-) -> Iterator[Variable]:
+def _variable(stream: _Stream) -> Variable:
+    """Read a variable's header. It keeps the stream, which then stands at its content."""
     flags = int(stream.numbers(2)[0])
     kind = flags & 0xFF
     shape = () if kind == _OPAQUE else tuple(map(int, stream.numbers(64)))
-    own_name = _text(stream.numbers(4096))
-    path = path or (own_name,)
+    name = _text(stream.numbers(4096))
     if kind in _NUMERIC:
-        yield Variable(".".join(path), shape, partial(_read, reopen, stream.position, flags, shape))
-    elif kind == _STRUCT and set(shape) == {1} and len(path) < MAX_DEPTH:
+        read = partial(_read, stream, flags, shape)
+        return Variable(name, shape, read, is_complex=bool(flags & _COMPLEX))
+    if kind == _CELL:
+        return cell_array(name, shape, partial(_elements, stream, math.prod(shape)))
+    if kind == _STRUCT:
         width = max(int(stream.numbers(1)[0]), 1)
-        fields = stream.numbers(2**24)
-        for start in range(0, len(fields), width):
-            code, size = stream.words()
-            if code != _MATRIX:
-                raise stream.damaged("a field is missing")
-            end = stream.position + size
-            if size:
-                yield from _walk(stream, reopen, (*path, _text(fields[start : start + width])))
-            stream.advance(end)
-    else:
-        yield Variable(".".join(path), kind=_KINDS.get(kind, "object"))
+        letters = stream.numbers(2**24)
+        names = [_text(letters[start : start + width]) for start in range(0, len(letters), width)]
+        return struct_array(name, shape, partial(_structs, stream, names, math.prod(shape)))
+    if kind == _OPAQUE:
+        stream.numbers(4096)  # the name of the object system, which comes before that of the class
+    if kind in (_OBJECT, _OPAQUE):
+        return matlab_object(name, _text(stream.numbers(4096)))
+    return matlab_object(name, {_CHAR: "char", _FUNCTION: "function handle"}.get(kind, ""))
+
+
+def _element_end(stream: _Stream) -> int:
+    code, size = stream.words()
+    if code != _MATRIX:
+        raise stream.damaged("a field or a cell is missing")
+    return stream.position + size
+
+
+def _skip(stream: _Stream, count: int) -> None:
+    for _ in range(count):
+        stream.advance(_element_end(stream))
+
+
+def _elements(content: _Stream, count: int, start: int) -> Iterator[Variable]:
+    stream = content.fork()
+    _skip(stream, start)
+    end = stream.position
+    for _ in range(start, count):
+        stream.advance(end)
+        end = _element_end(stream)
+        yield _variable(stream.fork()) if end > stream.position else Variable("", kind="empty")
+
+
+def _structs(content: _Stream, names: list[str], count: int, start: int) -> Iterator[Variable]:
+    """A struct array holds all the fields of its first element, then those of the next."""
+
+    def fields(stream: _Stream) -> Iterator[Variable]:
+        for name, field in zip(names, _elements(stream, len(names), 0), strict=True):
+            yield replace(field, name=name)
+
+    stream = content.fork()
+    for k in range(start, count):
+        _skip(stream, len(names) * (start if k == start else 1))
+        yield struct("", partial(fields, stream.fork()))
 
 
 def _text(letters: Array) -> str:
     return letters.tobytes().partition(b"\0")[0].decode("utf-8", "replace")
 
 
-def _read(reopen: Callable[[], _Stream], start: int, flags: int, shape: tuple[int, ...]) -> Array:
-    stream = reopen()
-    stream.advance(start)
+def _read(content: _Stream, flags: int, shape: tuple[int, ...]) -> Array:
+    stream = content.fork()
 
     def values(most: int, as_bytes: bool = False) -> Array:
         real = stream.numbers(most, as_bytes)

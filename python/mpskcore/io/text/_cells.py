@@ -6,6 +6,7 @@ from itertools import pairwise
 
 from .._options import Options
 from .._variables import ReadError
+from ._columns import names_a_pair
 from ._decode import Line
 from ._numbers import IMAGINARY, is_number, is_word, parse, quote
 
@@ -80,7 +81,8 @@ def _space_or_comma(lines: list[Line], decimal: str | None) -> str:
     if not commas:
         return " "
     heading = [split(line.text, ",") for line in lines if line.number < data[0].number]
-    named = bool(heading) and len(heading[-1]) == 2 and not any(" " in c for c in heading[-1])
+    names = heading[-1] if heading else []
+    named = len(names) == 2 and (not any(" " in name for name in names) or names_a_pair(*names))
     if decimal == "." or named or any(parse(line.text.strip(), ",") is None for line in commas):
         return ","
     raise ReadError(

@@ -22,10 +22,10 @@ _TYPOGRAPHY = {
 # A no-break space before three digits may group thousands, so it must not split a cell.
 _GROUPING_SPACE = re.compile(r"(?<![\d.,])(\d{1,3})[\xa0\u2009\u202f](?=\d{3}(?!\d))")
 _OTHER_SPACE = re.compile(r"[^\S\n\t ]")
-_COMMENT = re.compile(r"\s*(?:%|//|#(?!(?:N/A|N/D|NV)\b|[A-Z/0]+[!?]|#+[,;\t][#\d+-]))[#%]*")
+_COMMENT = re.compile(r"\s*(?:%|//|\"?!|#(?!(?:N/A|N/D|NV)\b|[A-Z/0]+[!?]|#+[,;\t][#\d+-]))[#%]*")
 _TRAILING_COMMENT = re.compile(
     r"(?<=[\d.ij)\]\[;,\"])(?:\s+|(?<=[;\[\]])(?=%))"
-    r"(?://|%(?=[ %]*[^\W\d])|#(?= |[a-z]|[A-Z][a-z])).*"
+    r"(?://|!|%(?=[ %]*[^\W\d])|#(?= |[a-z]|[A-Z][a-z])).*"
 )
 
 
@@ -44,7 +44,11 @@ def read_lines(file: BinaryIO) -> list[Line]:
     file.seek(0)
     text = _decode(file.read(size)).rstrip("\x1a")
     if re.search(r"[\x00-\x06]", text):
-        raise ReadError("this is neither text nor a .mat, .npy, .npz or HDF5 file, or is damaged")
+        raise ReadError("this is neither text nor a known binary format, or it is damaged")
+    return lines_of(text)
+
+
+def lines_of(text: str) -> list[Line]:
     text = re.sub(r"\r+\n|\r", "\n", text) if "\r" in text else text
     if not text.isascii():
         text = _GROUPING_SPACE.sub(r"\1'", text.translate(str.maketrans(_TYPOGRAPHY)))
@@ -82,7 +86,7 @@ def without_comments(lines: list[Line]) -> list[Line]:
     """The lines that hold something, each cut at its comment."""
     kept = []
     for number, text in lines:
-        if "#" in text or "%" in text or "//" in text:
+        if "#" in text or "%" in text or "!" in text or "//" in text:
             text = _TRAILING_COMMENT.sub("", text) if comment(text) is None else ""
         if text.strip() and not text.startswith("```"):  # the fence around a pasted block
             kept.append(Line(number, text))

@@ -16,6 +16,7 @@ _INDEX_NAME = re.compile(
 )
 _SUMMARY = re.compile(r"(grand |sub)?total|sum|mean|average", re.I)
 _TITLE = re.compile(r"\s[^\W\d]{3}|\d+[-/.]\d+[-/.]\d+")  # "60 GHz channel", or a date
+_NUMBERED_NAME = re.compile(r"[ij]\d+", re.I)  # "I1" is a name, though it could be read as j
 _INTEGER = re.compile(r"[+-]?[0-9]+")
 
 
@@ -25,6 +26,11 @@ def _counts(cells: Sequence[str], start: int) -> bool:
 
 def _filled(row: Row) -> list[str]:
     return [cell for cell in row.cells if cell]
+
+
+def _is_real(rows: list[Row]) -> bool:
+    cells = (cell for row in rows for cell in row.cells)
+    return bool(rows) and not any(re.search("[ijIJ]", cell) and is_number(cell) for cell in cells)
 
 
 def count_heading_rows(rows: list[Row], margin: int, delimiter: str) -> int:
@@ -41,8 +47,16 @@ def count_heading_rows(rows: list[Row], margin: int, delimiter: str) -> int:
     hint = f"; pass skip_rows={row.line} if the line is a title or header"
     if below and _is_numbered_header(row, below, margin, delimiter):
         return first + 1
+    names = row.cells[margin:]
+    if all(map(_NUMBERED_NAME.fullmatch, names)) and _is_real(below):
+        if all(name[0] in "IJ" for name in names):
+            return first + 1
+        raise _header_or_row(row, names, delimiter)
     if len(row.cells) != width and len(below) > 1:
-        raise ragged(row, model, hint)
+        # Numbers may be data, such as a row that was wrapped, unless they give the table's size.
+        size = {str(len(below)), str(width - margin)}
+        droppable = not is_data(row.cells) or set(_filled(row)) <= size
+        raise ragged(row, model, hint if droppable else "")
     for column, (cell, sound) in enumerate(zip(row.cells, model.cells, strict=False), 1):
         if is_number(sound) and not is_number(cell):
             hint = hint if 2 * sum(map(is_number, row.cells)) <= width else ""
@@ -57,6 +71,9 @@ def _is_heading(row: Row, model: Row) -> bool:
     if not any(map(is_word, cells)):
         return len(cells) == 1 < len(_filled(model)) and bool(_TITLE.search(cells[0]))
     if words == len(cells):
+        return True
+    # "n,I1,I2" is a header, but "a,j2" may be a label and its entry.
+    if _is_real([model]) and all(is_word(c) or re.fullmatch(r"[IJ]\d+", c) for c in cells):
         return True
     if is_word(_filled(model)[0]) and is_word(cells[0]) and words == 1:
         return False
@@ -93,11 +110,15 @@ def _is_numbered_header(row: Row, below: list[Row], margin: int, delimiter: str)
     else:
         doubtful = len(row.cells) > 2 and not integers and _counts(cells, 1)
     if doubtful or set(cells) == {"i", "j"}:
-        raise ReadError(
-            f"line {row.line}: {quote(delimiter.join(cells))} may be a header or the first row; "
-            f"pass skip_rows={row.line} for a header or skip_rows={row.line - 1} for a row"
-        )
+        raise _header_or_row(row, cells, delimiter)
     return False
+
+
+def _header_or_row(row: Row, cells: list[str], delimiter: str) -> ReadError:
+    return ReadError(
+        f"line {row.line}: {quote(delimiter.join(cells))} may be a header or the first row; "
+        f"pass skip_rows={row.line} for a header or skip_rows={row.line - 1} for a row"
+    )
 
 
 def find_remarks(rows: list[Row]) -> int | None:
@@ -130,6 +151,8 @@ def count_index_columns(rows: list[Row], header: list[str]) -> int:
         counter = _counts(cells, 0) or _counts(cells, 1)
         integers = all(map(_INTEGER.fullmatch, cells))
         if name == "" and (integers or not any(map(is_number, cells))):
+            continue
+        if counter and (name or "").lower() in ("state", "code"):  # of a phase shifter
             continue
         known = name and _INDEX_NAME.fullmatch(name) and "q" not in map(str.lower, header)
         if known and (counter or (integers and len(name or "") > 1)):

@@ -21,6 +21,7 @@ _GROUPED = {
     decimal: re.compile(rf"(?<![\d.,])[1-9]\d{{0,2}}(?:[{mark}' ]\d{{3}})+(?![\d{mark}])")
     for decimal, mark in ((".", ","), (",", "."))
 }
+UNCALCULATED = "#UNCALCULATED!"  # stands in a workbook's table for a formula with no value
 _MISSING = re.compile(r'|""|[-?.*]+|<?na>?|n/a|n\.a\.|null|none|missing|#[A-Z/0#]+[!?]?', re.I)
 
 
@@ -133,6 +134,8 @@ def fault(cell: str) -> str:
     value = parse(cell)
     if cell in ("...", "\u2026"):
         return "'...' stands for entries that were not printed; save the matrix to a file"
+    if cell == UNCALCULATED:
+        return "a formula has no stored value; open the workbook in a spreadsheet, and save it"
     if _MISSING.fullmatch(cell) or (value is not None and cmath.isnan(value)):
         return "missing value" + (f" {quote(cell)}" if cell.strip('"') else "")
     if value is not None:

@@ -4,10 +4,21 @@ import math
 import re
 from collections.abc import Iterator
 from functools import partial
+from itertools import islice
 
 import numpy as np
 
-from .._variables import MAX_DEPTH, Array, ReadError, Variable, from_triplets
+from .._variables import (
+    MAX_DEPTH,
+    Array,
+    ReadError,
+    Variable,
+    cell_array,
+    from_triplets,
+    matlab_object,
+    struct,
+    struct_array_of_cells,
+)
 from ._decode import Line
 from ._numbers import fault, parse
 
@@ -89,28 +100,37 @@ def variables(lines: list[Line]) -> list[Variable]:
     lines = [Line(number, text.strip()) for number, text in lines if text.strip()]
     starts = _starts(lines)
     records = (_Record(lines[a:b]) for a, b in zip(starts, [*starts[1:], None], strict=True))
-    return [variable for record in records for variable in _walk(record, records, ())]
+    return [_variable(record, records, 0) for record in records]
 
 
-def _walk(record: _Record, records: Iterator[_Record], path: tuple[str, ...]) -> list[Variable]:
-    path = (*path, record.name)
-    name = ".".join(path)
-    if _NUMERIC.fullmatch(record.kind):
-        return [Variable(name, record.shape(), partial(record.read, record.shape()))]
-    if record.kind in ("range", "double_range"):
-        return [_range(name, record)]
+def _variable(record: _Record, records: Iterator[_Record], depth: int) -> Variable:
+    """A container takes its members from `records`."""
+    name, kind = record.name, record.kind
+    if _NUMERIC.fullmatch(kind):
+        read = partial(record.read, record.shape())
+        return Variable(name, record.shape(), read, is_complex="complex" in kind)
+    if kind in ("range", "double_range"):
+        return _range(name, record)
+    if kind == "null_matrix":
+        return Variable(name, kind="empty")
     count = 0
-    if record.kind == "cell":
+    if kind == "cell":
         count = math.prod(record.shape())
-    elif record.kind in ("scalar struct", "struct", "class", "function handle"):
+    elif kind in ("scalar struct", "struct", "class", "function handle"):
         count = record.count("length") if "length" in record.keys else 0
     members = []
     for _ in range(count):
         member = next(records, None)
-        if member is None or len(path) > MAX_DEPTH:
+        if member is None or depth >= MAX_DEPTH:
             raise record.damaged("members are missing or nested too deeply")
-        members += _walk(member, records, path)
-    return members if record.kind == "scalar struct" else [Variable(name, kind=record.kind)]
+        members.append(_variable(member, records, depth + 1))
+    if kind == "cell":
+        return cell_array(name, record.shape(), lambda start: islice(members, start, None))
+    if kind == "struct":
+        return struct_array_of_cells(name, members)
+    if kind == "scalar struct":
+        return struct(name, lambda: iter(members))
+    return matlab_object(name, kind)
 
 
 def _range(name: str, record: _Record) -> Variable:

@@ -3,16 +3,42 @@
 import re
 
 from .._options import Options
-from .._variables import Array, ReadError
+from .._variables import Array, ReadError, Variable
 from ._cells import find_delimiter, find_detached_imaginary, split
-from ._columns import join_named_pairs, join_pairs
+from ._columns import join_columns
 from ._decode import Line, comment, without_comments
+from ._graphs import refuse_edge_list
 from ._margins import count_heading_rows, count_index_columns, find_remarks
-from ._numbers import Row, find_decimal, is_word, quote, to_array
+from ._numbers import UNCALCULATED, Row, find_decimal, is_number, is_word, quote, to_array
 
 
-def read_table(lines: list[Line], options: Options) -> Array:
-    body = without_comments(lines[options.skip_rows :])
+def table_variable(name: str, lines: list[Line], options: Options, notes: list[str]) -> Variable:
+    """One of several tables in a file. Its faults matter only if it is the one that is chosen."""
+    own_notes: list[str] = []
+    try:
+        matrix = read_table(lines, options, own_notes)
+    except ReadError as error:
+        failure = ReadError(f"in {name}, {error}")
+        rows = [split(text, options.delimiter or ",") for _, text in lines]
+        counts = [count for row in rows if (count := sum(map(is_number, row)))]
+        if not counts and not any(UNCALCULATED in row for row in rows):
+            return Variable(name, kind="no numbers")
+
+        def fail() -> Array:
+            raise failure from None
+
+        return Variable(name, (len(counts) or 1, max(counts, default=2)), fail)
+
+    def read() -> Array:
+        notes.extend(own_notes)
+        return matrix
+
+    return Variable(name, matrix.shape, read, is_complex=matrix.dtype.kind == "c")
+
+
+def read_table(lines: list[Line], options: Options, notes: list[str] | None = None) -> Array:
+    """`notes` gets a few words on each conversion that was made."""
+    body = without_comments([line for line in lines if line.number > (options.skip_rows or 0)])
     if options.delimiter is None and not any(";" in line.text.rstrip()[:-1] for line in body):
         # Semicolons that only end lines are MATLAB's row ends.
         body = [Line(number, text.rstrip(" ").removesuffix(";")) for number, text in body]
@@ -28,6 +54,7 @@ def read_table(lines: list[Line], options: Options) -> Array:
         Row(number, _trimmed(cells[:remarks])) for number, cells in rows if any(cells[:remarks])
     ]
     if options.skip_rows is None:
+        refuse_edge_list(rows)
         rows = rows[count_heading_rows(rows, margin, delimiter) :]
 
     above = [line for line in lines if line.number < rows[0].line and line.text.strip(" \t,;|")]
@@ -46,9 +73,7 @@ def read_table(lines: list[Line], options: Options) -> Array:
         raise ReadError(f"line {rows[0].line}: no column is left; lower skip_columns")
     decimal = options.decimal or find_decimal([Row(n, cells[skipped:]) for n, cells in rows])
     matrix = to_array(rows, decimal, skipped)
-    if options.pairs is not None:
-        return join_pairs(matrix, options.pairs)
-    return join_named_pairs(matrix, headers, skipped)
+    return join_columns(matrix, headers, skipped, options, [] if notes is None else notes)
 
 
 def _names(text: str, delimiter: str) -> list[str]:
