@@ -2,24 +2,41 @@
 
 import argparse
 import re
+from collections.abc import Iterable
 from pathlib import Path
 from typing import Any, NoReturn
 
 from .. import _native
 from .._call import METHODS
-from . import _commands, _detect, _matlab
+from .._errors import printable
+from ..io._options import POLAR_UNITS
+from . import _commands, _detect, _matlab, _surfaces
 
-_FLAGS = "time_limit|gap|method|variable|delimiter|decimal|skip_rows|skip_columns|pairs"
+_FLAGS = "time_limit|gap|method|variable|delimiter|decimal|skip_rows|skip_columns|pairs|polar"
 _FLAGS += "|format|doppler|noise_variance|channel_variance"
+_SURFACES = {
+    "surface": "maximise the power received by way of an elements x antennas channel",
+    "sinr": "maximise wanted power over noise and unwanted power, for elements x outputs channels",
+    "weakest": "maximise the least power over the columns of an elements x users channel",
+    "rate": "maximise the mean rate over the columns of an elements x subcarriers channel",
+}
 
 
-def in_flags(message: str) -> str:
-    """Rewrite the keyword arguments that a message names, as in `time_limit=`, to flags."""
+def in_flags(message: str, names: Iterable[str] = ()) -> str:
+    """Rewrite the keyword arguments that a message names, as in `time_limit=`, to flags.
+
+    The `names` of files and variables stay as they are, even one such as "gap=0.1.csv".
+    """
+    keyword = rf"\b({_FLAGS})=(?=([\w'\".])?)"
+    kept = {name for name in names if re.search(keyword, name)}
+    spellings = sorted(kept | set(map(printable, kept)), key=len, reverse=True)
 
     def flag(match: re.Match[str]) -> str:
+        if not match[1]:
+            return match[0]
         return "--" + match[1].replace("_", "-") + (" " if match[2] else "")
 
-    return re.sub(rf"\b({_FLAGS})=(?=([\w'\".])?)", flag, message)
+    return re.sub("|".join([*map(re.escape, spellings), keyword]), flag, message)
 
 
 class _Parser(argparse.ArgumentParser):
@@ -28,7 +45,7 @@ class _Parser(argparse.ArgumentParser):
         super().__init__(allow_abbrev=False, **settings)
 
     def error(self, message: str) -> NoReturn:
-        self.exit(2, f"{self.prog}: error: {message} (see {self.prog} --help)\n")
+        self.exit(2, f"{self.prog}: error: {printable(message)} (see {self.prog} --help)\n")
 
 
 def parser() -> argparse.ArgumentParser:
@@ -54,7 +71,7 @@ def parser() -> argparse.ArgumentParser:
         return sub
 
     solve = command("solve", "maximise ||offset + V^H s|| for the N x D matrix V in a file")
-    _add_problem(solve)
+    _add_problem(solve, any_alphabet=True)
     solve.add_argument(
         "--offset", metavar="SOURCE", help="D entries: a file, or a variable of FILE"
     )
@@ -65,10 +82,15 @@ def parser() -> argparse.ArgumentParser:
         "--noise-cov", metavar="SOURCE", help="a file, a variable of FILE, or one variance"
     )
 
+    for name, summary in _SURFACES.items():
+        surface = command(name, summary, getattr(_surfaces, name))
+        _add_problem(surface, any_alphabet=True, exact=name == "surface")
+        _surfaces.add_flags(surface, name)
+
     detect = command(
         "detect", "detect the phase steps in a recording of L x n_rx symbols", _detect.run
     )
-    _add_problem(detect)
+    _add_problem(detect, batches=False)
     _detect.add_flags(detect)
 
     figures = command("figures", "redraw the paper's figures as PNG and CSV")
@@ -85,15 +107,43 @@ def parser() -> argparse.ArgumentParser:
     return top
 
 
-def _add_problem(sub: argparse.ArgumentParser) -> None:
-    sub.add_argument("file", type=Path, metavar="FILE", help=".mat, .npy, .npz, HDF5 or text")
-    sub.add_argument("-M", type=int, required=True, help="the number of phases")
+def _add_problem(
+    sub: argparse.ArgumentParser,
+    *,
+    any_alphabet: bool = False,
+    batches: bool = True,
+    exact: bool = True,
+) -> None:
+    formats = ".mat, .npy, .npz, HDF5, NetCDF, Touchstone, a workbook or text"
+    sub.add_argument("file", type=Path, metavar="FILE", help=formats)
+    phases = "the number of phases: 2 for one bit, 4 for two"
+    if any_alphabet:
+        alphabet = sub.add_mutually_exclusive_group(required=True)
+        alphabet.add_argument("-M", type=int, help=phases)
+        alphabet.add_argument(
+            "--alphabet",
+            metavar="SOURCE",
+            help="measured points, not ideal phases: a file, a variable, or a list as 1,-0.8j",
+        )
+    else:
+        sub.add_argument("-M", type=int, required=True, help=phases)
 
     reading = sub.add_argument_group("reading")
-    reading.add_argument("--variable", metavar="NAME", help="the array, if FILE has several")
+    reading.add_argument(
+        "--variable",
+        metavar="NAME",
+        help="the array or sheet to read, such as H or data{2}.user(1).H",
+    )
     reading.add_argument("--transpose", action="store_true", help="swap the axes; no conjugate")
+    if batches:
+        reading.add_argument(
+            "--batch-last", action="store_true", help="the problems are MATLAB's pages, H(:, :, k)"
+        )
     reading.add_argument(
         "--pairs", choices=["interleaved", "halves", "none"], help="how re and im columns pair up"
+    )
+    reading.add_argument(
+        "--polar", choices=POLAR_UNITS, help="the units, if the pairs are magnitudes and phases"
     )
     reading.add_argument("--delimiter", help="between cells: a character, tab or space")
     reading.add_argument("--decimal", metavar="MARK", help="the decimal mark: . or ,")
@@ -102,12 +152,16 @@ def _add_problem(sub: argparse.ArgumentParser) -> None:
 
     solver = sub.add_argument_group("solver")
     solver.add_argument("--threads", type=int, help="(all cores)")
-    solver.add_argument("--method", choices=METHODS, default="auto", help="(auto)")
+    if exact:
+        solver.add_argument("--method", choices=METHODS, default="auto", help="(auto)")
     solver.add_argument(
         "--time-limit", type=float, metavar="SECONDS", help="then give the best so far, and a bound"
     )
     solver.add_argument(
-        "--gap", type=float, default=0.0, help="stop within this fraction of the bound"
+        "--gap",
+        type=float,
+        default=0.0 if exact else None,
+        help="stop within this fraction of the bound" + ("" if exact else "; 0 asks for a proof"),
     )
 
     output = sub.add_argument_group("output")

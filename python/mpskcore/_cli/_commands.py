@@ -1,6 +1,5 @@
 """Each command reads its input, makes one call to the library, and hands over the fields."""
 
-import contextlib
 import dataclasses
 import json
 import math
@@ -9,49 +8,64 @@ import sys
 import warnings
 from argparse import Namespace
 from collections.abc import Callable
-from pathlib import Path
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
 from .. import beamforming, simulation
-from .._call import SolverOptions
-from .._errors import Interrupted
+from .._errors import Interrupted, TrivialProblemWarning
 from .._native import build_info
-from .._solve import maximize
-from ..io import load_matrix
-from ..io._variables import NotATableError, UnnamedArrayError
-from . import _output, _plot
+from .._solve import maximize, maximize_over
+from . import _inputs, _output, _plot
+from ._inputs import Array, Given
+from ._output import Fields
+from ._report import Report
 
 
 def solve(arguments: Namespace) -> None:
     _check_targets(arguments)
-    V = _matrix(arguments)
-    offset = _companion(arguments, "--offset", arguments.offset)
-    if offset is not None and V.ndim < 3:
-        offset = offset.ravel()
-    if V.ndim == 2 and len(V) == 1 < V.shape[1]:
-        warnings.warn("V has one row, so s has one symbol; try --transpose", stacklevel=1)
-    options = _options(arguments)
-    _deliver_best(
-        arguments,
-        ("V", "N x D", V),
-        lambda: maximize(V, arguments.M, arguments.threads, offset=offset, **options),
-    )
+    V = _inputs.matrix(arguments, "V", "N x D")
+    columns = V.array if V.array.ndim > 1 else V.array.reshape(-1, 1)
+    offset = _inputs.vectors(arguments, "offset", V)
+    measured = _inputs.alphabet(arguments, columns.shape[-2])
+    warn_of_slips(arguments, V, "symbol")
+    inputs = [given for given in (V, offset, measured) if given]
+    report = Report(arguments, inputs, {} if measured else {"M": arguments.M})
+    M = measured.array.shape[-1] if measured else arguments.M
+    b, options = offset.array if offset else None, _options(arguments)
+
+    def call() -> Any:
+        if measured:
+            return maximize_over(V.array, measured.array, arguments.threads, offset=b, **options)
+        return maximize(V.array, M, arguments.threads, offset=b, **options)
+
+    def deliver(result: Any) -> None:
+        fields = dataclasses.asdict(result)
+        hand_over(arguments, V, M, fields, lambda: report.result(fields))
+        if arguments.plot:
+            _plot.rows(arguments.plot, columns, b, fields, M, psk=not measured)
+
+    best_so_far(call, deliver)
 
 
 def beamform(arguments: Namespace) -> None:
     _check_targets(arguments)
-    H, R, options = (
-        _matrix(arguments),
-        _companion(arguments, "--noise-cov", arguments.noise_cov),
-        _options(arguments),
-    )
-    _deliver_best(
-        arguments,
-        ("H", "n_rx x n_tx", H),
-        lambda: beamforming.beamform(H, arguments.M, arguments.threads, noise_cov=R, **options),
+    H, M = _inputs.matrix(arguments, "H", "n_rx x n_tx"), arguments.M
+    noise = _inputs.noise_covariance(arguments)
+    warn_of_slips(arguments, H, "transmit antenna", along_rows=False)
+    report = Report(arguments, [H, noise] if noise else [H], {"M": M})
+    R, options = noise.array if noise else None, _options(arguments)
+
+    def deliver(result: Any) -> None:
+        fields = dataclasses.asdict(result)
+        hand_over(arguments, H, M, fields, lambda: report.result(fields))
+        if arguments.plot:
+            # The combiner turns H into one row. Its conjugate points as the weights do.
+            V = np.einsum("...r,...rt->...t", result.combiner, np.atleast_2d(H.array).conj())
+            _plot.rows(arguments.plot, V[..., None], None, fields, M, psk=True)
+
+    best_so_far(
+        lambda: beamforming.beamform(H.array, M, arguments.threads, noise_cov=R, **options), deliver
     )
 
 
@@ -70,56 +84,31 @@ def info(arguments: Namespace) -> None:
     print(json.dumps(build_info()) if arguments.json else _output.readable(build_info()))
 
 
-def _options(arguments: Namespace) -> SolverOptions:
-    return {
-        "method": arguments.method,
-        "time_limit": arguments.time_limit,
-        "gap": arguments.gap,
-        "progress": sys.stderr.isatty(),
-    }
+def warn_of_slips(arguments: Namespace, given: Given, unit: str, along_rows: bool = True) -> None:
+    """Warn in the command's terms, in place of the library's, where there is nothing to choose."""
+    warnings.simplefilter("ignore", TrivialProblemWarning)
+    if arguments.M == 1:
+        warnings.warn("-M counts phases, so 1 leaves no choice; one bit is -M 2", stacklevel=1)
+    if given.array.ndim < 2:
+        return
+    count, others = given.array.shape[-2:][:: 1 if along_rows else -1]
+    if count == 1 < others:
+        way = "leave out" if arguments.transpose else "add"
+        pages = ", or see --batch-last" if given.array.ndim > 2 else ""
+        warnings.warn(
+            f"{given.name} has one {'row' if along_rows else 'column'}, so there is only one "
+            f"{unit}; if its axes are swapped, {way} --transpose{pages}",
+            stacklevel=1,
+        )
 
 
-def _matrix(arguments: Namespace) -> NDArray[Any]:
-    names = "delimiter", "decimal", "skip_rows", "skip_columns", "pairs"
-    options = {name: getattr(arguments, name) for name in names}
-    try:
-        matrix = load_matrix(arguments.file, arguments.variable, **options)
-    except NotATableError:
-        if not _companion_files(arguments):
-            raise
-        options.update(delimiter=None, decimal=None)  # they are meant for the second file
-        matrix = load_matrix(arguments.file, arguments.variable, **options)
-    return matrix.swapaxes(-1, -2) if arguments.transpose and matrix.ndim > 1 else matrix
+def limits(arguments: Namespace) -> dict[str, Any]:
+    progress = sys.stderr.isatty()
+    return {"time_limit": arguments.time_limit, "gap": arguments.gap, "progress": progress}
 
 
-def _companion_files(arguments: Namespace) -> list[Path]:
-    sources = vars(arguments).get("offset"), vars(arguments).get("noise_cov")
-    return [Path(source) for source in sources if source and Path(source).is_file()]
-
-
-def _companion(arguments: Namespace, flag: str, source: str | None) -> NDArray[Any] | None:
-    """Read a second array from a file, a variable of FILE, or one number."""
-    if source is None:
-        return None
-    if Path(source).is_file():
-        # A file of its own may be written in another way than FILE, so it first goes without.
-        with contextlib.suppress(ValueError):
-            return load_matrix(source)
-        try:
-            return load_matrix(source, delimiter=arguments.delimiter, decimal=arguments.decimal)
-        except ValueError as error:
-            raise ValueError(
-                f"{error}. Of the reader's flags, {flag} takes only --delimiter and --decimal"
-            ) from None
-    try:
-        return load_matrix(arguments.file, source)
-    except ValueError as error:
-        with contextlib.suppress(ValueError):
-            return np.array([float(source)])
-        cause = "" if isinstance(error, UnnamedArrayError) else f" ({error})"
-        raise ValueError(
-            f"{flag} {source!r} is not a file, one number, or an array in {arguments.file}{cause}"
-        ) from None
+def _options(arguments: Namespace) -> dict[str, Any]:
+    return {"method": arguments.method, **limits(arguments)}
 
 
 def _check_targets(arguments: Namespace) -> None:
@@ -132,39 +121,52 @@ def _check_targets(arguments: Namespace) -> None:
             raise ValueError(f"cannot write {path}: there is no folder {path.parent}")
         if path.is_dir() or not os.access(path.parent, os.W_OK):
             raise ValueError(f"cannot write {path}: it is a folder, or its folder is read-only")
-        sources = arguments.file, *_companion_files(arguments)
+        sources = arguments.file, *_inputs.further_files(arguments)
         if path.resolve() in [source.resolve() for source in sources]:
             raise ValueError(f"will not write over the input file {path}")
 
 
-Given = tuple[str, str, NDArray[Any]]
-"""The input's name, its axes and the array."""
-
-
-def _deliver_best(arguments: Namespace, given: Given, call: Callable[[], Any]) -> None:
+def best_so_far(call: Callable[[], Any], deliver: Callable[[Any], None]) -> None:
+    """Deliver the result of `call`, also if Ctrl-C cuts it short."""
     try:
         result = call()
     except Interrupted as interrupted:
-        _deliver(arguments, given, dataclasses.asdict(interrupted.result))
+        deliver(interrupted.result)
         raise
-    _deliver(arguments, given, dataclasses.asdict(result))
+    deliver(result)
 
 
-def _deliver(arguments: Namespace, given: Given, fields: _output.Fields) -> None:
-    name, axes, array = given
-    record = {**fields, "M": arguments.M, "shape": np.array(array.shape)}
+def hand_over(
+    arguments: Namespace, given: Given, M: int, fields: Fields, show: Callable[[], None]
+) -> None:
+    record = {**fields, "M": M, "shape": np.array(given.array.shape)}
     try:
         if arguments.output:
             _output.save(arguments.output, record)
     finally:  # a full disk must not lose the result
+        show()
         if arguments.json:
             print(_output.as_json(record))
-        else:
-            shape = " x ".join(map(str, array.shape))
-            kind = "complex" if np.iscomplexobj(array) else "real"
-            meaning = {1: "a vector", 2: axes}.get(array.ndim, f"batch x {axes}")
-            print(
-                _output.readable({name: f"{shape} {kind} ({meaning})", "M": arguments.M, **fields})
-            )
+
+
+def _matrix(arguments: Namespace) -> Array:
+    """Read a recording from a table or a variable, and keep its origin for `_deliver`."""
+    given = _inputs.matrix(arguments, "y", "L x n_rx")
+    arguments.origin = given.origin
+    return given.array
+
+
+def _deliver(arguments: Namespace, recording: tuple[str, str, Array], fields: Fields) -> None:
+    """Hand over the steps that were detected in a recording, which has a name and axes."""
+    y, M = Given(*recording, vars(arguments).get("origin", "")), arguments.M
+
+    def show() -> None:
+        if not arguments.json:
+            print(_output.readable({y.name: str(y), "M": M, **fields}))
+        elif y.origin:
+            print(_output.readable({y.name: str(y)}), file=sys.stderr)
+
+    hand_over(arguments, y, M, fields, show)
     if arguments.plot:
-        _plot.draw(arguments.plot, array, record, math.radians(vars(arguments).get("rotation", 0)))
+        turn = math.radians(arguments.rotation + fields.get("frequency_offset", 0))
+        _plot.steps(arguments.plot, y.array, fields, M, turn)

@@ -16,11 +16,11 @@ FORMAT_VERSION = 1
 _MOST_SHOWN = 1024
 
 
-def readable(fields: Fields) -> str:
+def readable(fields: Fields, label_width: int = 0) -> str:
     """Leaves out the symbols themselves, which `indices` give."""
     shown = {name: value for name, value in fields.items() if name not in ("s", "weights")}
-    width = max(map(len, shown)) + 2
-    lines = [name.ljust(width) + _text(value, width) for name, value in shown.items()]
+    width = (label_width or max(map(len, shown))) + 2
+    lines = [f"{name}  ".ljust(width) + _text(value, width) for name, value in shown.items()]
     if any(np.size(value) > _MOST_SHOWN for value in shown.values()):
         lines.append("Use --json or -o for every entry.")
     return "\n".join(lines)

@@ -1,0 +1,220 @@
+"""Reading FILE and the further arrays that flags name, and saying what each was taken for."""
+
+import contextlib
+import os
+from argparse import Namespace
+from dataclasses import fields, replace
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .._errors import printable
+from ..io._load import Loaded, load
+from ..io._options import Options
+from ..io._variables import NotATableError, ReadError, UnnamedArrayError
+from ..io.text._columns import join_pairs
+from ..io.text._numbers import parse
+
+Array = NDArray[Any]
+
+_SOURCES = "offset", "noise_cov", "alphabet", "unwanted", "direct", "direct_unwanted", "noise"
+
+
+class Given(NamedTuple):
+    """An input: its name in the output, what its last axes mean, and where it came from."""
+
+    name: str
+    axes: str
+    array: Array
+    origin: str = ""
+
+    def __str__(self) -> str:
+        shape = " x ".join(map(str, self.array.shape)) or "1"
+        kind = "complex" if np.iscomplexobj(self.array) else "real"
+        own = self.axes.count(" x ") + 1
+        axes = "batch x " * (self.array.ndim - own) + self.axes
+        return f"{shape} {kind} ({'a vector' if self.array.ndim < own else axes}){self.origin}"
+
+
+def matrix(arguments: Namespace, name: str, axes: str) -> Given:
+    """Read FILE, with the batch axes first."""
+    options = Options(**{field.name: getattr(arguments, field.name) for field in fields(Options)})
+    try:
+        loaded = load(arguments.file, arguments.variable, options)
+    except NotATableError:
+        if not further_files(arguments):
+            raise
+        options = replace(options, delimiter=None, decimal=None)  # they are meant for another file
+        loaded = load(arguments.file, arguments.variable, options)
+    return Given(name, axes, _arranged(arguments, loaded.array), _origin(loaded))
+
+
+def second_matrix(arguments: Namespace, name: str, axes: str) -> Given:
+    """Read a channel that is laid out as FILE's is."""
+    loaded = _further(arguments, name, is_channel=True)
+    if not np.iscomplexobj(loaded.array):
+        loaded = _paired(arguments, name, loaded)
+    return Given(name, axes, _arranged(arguments, loaded.array), _origin(loaded))
+
+
+def vectors(arguments: Namespace, name: str, beside: Given) -> Given | None:
+    """Read one entry for each column of `beside`, for the whole batch or for each problem."""
+    if getattr(arguments, name) is None:
+        return None
+    *batch, _, D = beside.array.shape if beside.array.ndim > 1 else (0, 1)
+    loaded = _further(arguments, name, is_channel=True)
+    if not np.iscomplexobj(loaded.array) and loaded.array.size % (2 * D) == 0 and name != "offset":
+        loaded = _paired(arguments, name, loaded)
+    array = loaded.array
+    if not batch or array.size == D == max(array.shape, default=1):
+        array = array.ravel()
+    elif arguments.batch_last:
+        if array.ndim == len(batch) + 2 and 1 in array.shape[:2]:  # a vector on each page
+            array = array.reshape(-1, *array.shape[2:])
+        array = np.moveaxis(array, 0, -1)
+    given = Given(name, beside.axes.split(" x ")[-1], array, _origin(loaded))
+    if array.shape[-1] != D:
+        raise ValueError(
+            f"{flag(name)} needs one entry for each column of {beside.name}, which is {beside}; "
+            f"got {given}"
+        )
+    return given
+
+
+def noise_covariance(arguments: Namespace) -> Given | None:
+    if arguments.noise_cov is None:
+        return None
+    loaded = _further(arguments, "noise_cov")
+    array = _batch_first(arguments, loaded.array)
+    if array.size == max(array.shape, default=1) and array.ndim < 3:
+        return Given("noise_cov", "variances", array.ravel(), _origin(loaded))
+    return Given("noise_cov", "n_rx x n_rx", array, _origin(loaded))
+
+
+def noise_power(arguments: Namespace) -> float:
+    if arguments.noise_db is not None:
+        with np.errstate(over="ignore"):
+            return float(np.power(10.0, arguments.noise_db / 10))
+    if arguments.noise is None:
+        return 1.0
+    array = _further(arguments, "noise").array
+    if array.size != 1 or np.iscomplexobj(array):
+        raise ValueError("--noise must be one real number, the same for every output")
+    if not array.item() > 0:
+        raise ValueError(
+            f"--noise is a linear power above 0, not dB; for dB, use --noise-db {array.item():g}"
+        )
+    return float(array.item())
+
+
+def alphabet(arguments: Namespace, elements: int) -> Given | None:
+    """Read the points that every element can take, or one row of them for each element."""
+    source = arguments.alphabet
+    if source is None:
+        return None
+    points = [parse(cell.strip()) for cell in source.split(",")]
+    if None not in points and not os.path.isfile(source):
+        loaded = Loaded(np.array(points))
+    else:
+        loaded = _further(arguments, "alphabet")
+    array = loaded.array
+    if array.size == 1:
+        raise ValueError("--alphabet must list two or more points; for ideal phases, use -M")
+    if array.size == max(array.shape):
+        return Given("alphabet", "points", array.ravel(), _origin(loaded))
+    in_pairs = array.shape[1:] == (2,) and not np.iscomplexobj(array)
+    # Two real columns are more often the parts of one set than two real points for each element.
+    if array.ndim != 2 or len(array) != elements or (in_pairs and not loaded.name):
+        raise ValueError(
+            f"--alphabet must be a list of points, or a row of them for each of the {elements} "
+            f"elements; got {' x '.join(map(str, array.shape))}"
+            + (
+                " real. Name the two columns in a header, such as 're,im' or "
+                "'mag (dB),phase (deg)', or write the points as complex numbers"
+                if in_pairs
+                else ""
+            )
+        )
+    return Given("alphabet", "elements x points", array, _origin(loaded))
+
+
+def further_files(arguments: Namespace) -> list[Path]:
+    places = (_file_of(vars(arguments).get(name) or "") for name in _SOURCES)
+    return [Path(place[0]) for place in places if place]
+
+
+def flag(name: str) -> str:
+    return "--" + name.replace("_", "-")
+
+
+def _origin(loaded: Loaded) -> str:
+    named = [f"from {loaded.name}"] if loaded.name else []
+    return printable("".join(f", {part}" for part in [*named, *loaded.notes]))
+
+
+def _batch_first(arguments: Namespace, array: Array) -> Array:
+    pages = vars(arguments).get("batch_last") and array.ndim > 2
+    return np.moveaxis(array, (0, 1), (-2, -1)) if pages else array
+
+
+def _arranged(arguments: Namespace, array: Array) -> Array:
+    array = _batch_first(arguments, array)
+    return array.swapaxes(-1, -2) if arguments.transpose and array.ndim > 1 else array
+
+
+def _paired(arguments: Namespace, name: str, loaded: Loaded) -> Loaded:
+    notes = list(loaded.notes)
+    try:
+        options = Options(pairs=arguments.pairs, polar=arguments.polar)
+        return Loaded(join_pairs(loaded.array, options, notes), loaded.name, tuple(notes))
+    except ReadError as error:
+        raise ValueError(f"{flag(name)}: {error}") from None
+
+
+def _file_of(source: str) -> tuple[str, str | None] | None:
+    """Split PATH or PATH:VARIABLE, if there is such a file."""
+    path, _, variable = source.rpartition(":")
+    if os.path.isfile(source):
+        return source, None
+    return (path, variable) if variable and os.path.isfile(path) else None
+
+
+def _further(arguments: Namespace, name: str, is_channel: bool = False) -> Loaded:
+    """Read a file, a variable of a file or of FILE, or one number."""
+    source = getattr(arguments, name)
+    options = Options(arguments.delimiter, arguments.decimal)
+    flags = "--delimiter and --decimal"
+    if is_channel:
+        options = replace(options, pairs=arguments.pairs, polar=arguments.polar)
+        flags = "--pairs, --polar, " + flags
+    if place := _file_of(source):
+        try:
+            return _load(*place, options)
+        except ValueError as error:
+            message = str(error).replace("with variable=", f"as {flag(name)} {place[0]}:NAME")
+            error.args = (f"{message}. Of the reader's flags, {flag(name)} takes only {flags}",)
+            raise
+    try:
+        return _load(arguments.file, source, options)
+    except ValueError as error:
+        if (number := parse(source.strip())) is not None:
+            return Loaded(np.array([number]))
+        cause = "" if isinstance(error, UnnamedArrayError) else f" ({error})"
+        error.args = (
+            f"{flag(name)} '{source}' is not a file, one number, or an array in "
+            f"{arguments.file}{cause.replace('with variable=', 'of them')}",
+        )
+        raise
+
+
+def _load(path: str | Path, variable: str | None, options: Options) -> Loaded:
+    """The array may be written in another way than FILE's, so it first goes without the flags."""
+    try:
+        return load(path, variable, Options())
+    except ValueError:
+        if options != Options():
+            with contextlib.suppress(NotATableError):
+                return load(path, variable, options)
+        raise

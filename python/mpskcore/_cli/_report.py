@@ -1,0 +1,75 @@
+"""What the command prints for people: how it read the problem, and then the result."""
+
+import math
+import sys
+from argparse import Namespace
+from collections.abc import Sequence
+
+import numpy as np
+
+from ._inputs import Given
+from ._output import Fields, readable
+
+_LABEL_WIDTH = len("upper_bound")
+_LONGEST_BATCH_SHOWN = 8
+_MOST_OUTPUTS_SHOWN = 16
+
+
+class Report:
+    """Prints the inputs before the solve, and the result after it.
+
+    A refusal must leave nothing on a pipe or in a file. So where the solve may yet be refused and
+    no terminal is watching, the first part waits for the second.
+    """
+
+    def __init__(self, arguments: Namespace, inputs: Sequence[Given], settings: Fields) -> None:
+        self._json = arguments.json
+        self._stream = sys.stderr if arguments.json else sys.stdout
+        first = inputs[0]
+        self._waiting: Fields = {given.name: str(given) for given in inputs} | settings
+        if first.array.ndim > 2:
+            self._waiting["batch"] = _batch(first, arguments.batch_last)
+        never_refused = arguments.time_limit is not None or arguments.gap is None
+        if never_refused or self._stream.isatty():
+            self._print({})
+
+    def result(self, fields: Fields, objective: str = "") -> None:
+        self._print({} if self._json else _summary(fields, objective))
+
+    def _print(self, fields: Fields) -> None:
+        if lines := self._waiting | fields:
+            print(readable(lines, _LABEL_WIDTH), file=self._stream, flush=True)
+        self._waiting = {}
+
+
+def _batch(given: Given, batch_last: bool) -> str:
+    count, axes = math.prod(given.array.shape[:-2]), given.array.ndim - 2
+    place = f"{'last' if batch_last else 'first'} {'axis' if axes == 1 else f'{axes} axes'}"
+    text = f"{count} problem{'s' * (count != 1)}, along the file's {place}"
+    return text if batch_last else f"{text}; for pages {given.name}(:, :, k), add --batch-last"
+
+
+def _summary(fields: Fields, objective: str) -> Fields:
+    name = "gain" if "gain" in fields else "value"
+    values, bounds = np.asarray(fields[name]), np.asarray(fields["upper_bound"])
+    shown = {key: value for key, value in fields.items() if key != "outputs"}
+    if values.size > _LONGEST_BATCH_SHOWN:
+        with np.errstate(divide="ignore", invalid="ignore"):
+            gaps = np.where(fields["optimal"], 0, bounds / values - 1)
+        shown = {
+            name: f"least {values.min():.6g}, median {np.median(values):.6g}, "
+            f"mean {values.mean():.6g}, greatest {values.max():.6g}",
+            "optimal": f"{np.count_nonzero(fields['optimal'])} of {values.size}",
+        }
+        if gaps.any():
+            shown["upper_bound"] = f"at most {100 * np.nanmax(gaps):.3g}% above its {name}"
+        shown["indices"] = "use --json or -o for every entry"
+    if objective:
+        shown["objective"] = objective
+    if "outputs" in fields and not values.ndim and fields["outputs"].size <= _MOST_OUTPUTS_SHOWN:
+        shown["powers"] = ", ".join(decibels(abs(z) ** 2) for z in fields["outputs"]) + " dB"
+    return shown
+
+
+def decibels(power: float) -> str:
+    return f"{10 * math.log10(power):.2f}" if power > 0 else "-inf"
