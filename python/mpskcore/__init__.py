@@ -9,7 +9,7 @@ from types import ModuleType
 
 from . import _signatures, reference
 from ._candidates import candidate_count, candidates, iter_candidates
-from ._errors import Interrupted, LongSolveWarning, ProblemTooLarge
+from ._errors import Interrupted, LongSolveWarning, ProblemTooLarge, TrivialProblemWarning
 from ._native import build_info
 from ._progress import Progress
 from ._quadratic import maximize_quadratic, rank_path
@@ -24,6 +24,7 @@ __all__ = [
     "ProblemTooLarge",
     "Progress",
     "Result",
+    "TrivialProblemWarning",
     "build_info",
     "candidate_count",
     "candidates",
