@@ -152,3 +152,12 @@ def test_names_are_printed_as_they_are_but_for_control_characters(run):
     out = run("solve -M 2", "gap=0.1 é.npz", "--variable", "pairs=a\x1b[2J")[1]
     assert r"from pairs=a\x1b[2J" in out
     assert run("solve -M 2", "no\nfile")[2].startswith(r"mpskcore: error: no\nfile: ")
+
+
+def test_a_touchstone_file_is_a_batch_of_frequencies_or_an_alphabet(run):
+    pytest.importorskip("skrf")
+    Path("a.s1p").write_text("# GHz S MA R 50\n1 1 0\n2 1 90\n3 1 180\n")
+    assert "--batch-last" not in run("solve a.s1p -M 4")[1]
+    assert "leave out --batch-last" in run("solve a.s1p -M 4 --batch-last")[2]
+    assert run("solve a.s1p -M 4 --variable S11 --json")[1]["value"] == pytest.approx(3)
+    assert run("surface A.npy --alphabet a.s1p --json")[1]["M"] == 3

@@ -159,6 +159,8 @@ def test_files_past_the_limits_are_refused_within_2_gb(tmp_path):
     piece = gzip.compress(b"1,2\n" * 2**20)
     (tmp_path / "text.gz").write_bytes(piece * 1000)
     (tmp_path / "npy.gz").write_bytes(gzip.compress(header.getvalue()) + piece * 1024)
+    mat = b"MATLAB 5.0".ljust(124) + b"\0\1IM" + np.array([14, 3 * 2**30], "<u4").tobytes()
+    (tmp_path / "mat.gz").write_bytes(gzip.compress(mat) + piece * 768)
     with open(tmp_path / "netcdf", "wb") as file:
         file.write(b"CDF\x02")
         file.truncate(3 * 2**30)
@@ -183,4 +185,4 @@ for path in pathlib.Path().iterdir():
     environment = {**os.environ, "OPENBLAS_NUM_THREADS": "1"}  # each thread reserves memory
     command = [sys.executable, "-c", code]
     printed = subprocess.check_output(command, cwd=tmp_path, env=environment, text=True, timeout=99)
-    assert printed.count("over the limit") == 5, printed
+    assert printed.count("over the limit") == 6, printed

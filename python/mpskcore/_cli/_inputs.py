@@ -14,6 +14,7 @@ from .._errors import printable
 from ..io._load import Loaded, load
 from ..io._options import Options
 from ..io._variables import NotATableError, ReadError, UnnamedArrayError
+from ..io.text import _touchstone
 from ..io.text._columns import join_pairs
 from ..io.text._numbers import parse
 
@@ -48,6 +49,8 @@ def matrix(arguments: Namespace, name: str, axes: str) -> Given:
             raise
         options = replace(options, delimiter=None, decimal=None)  # they are meant for another file
         loaded = load(arguments.file, arguments.variable, options)
+    if _touchstone.NOTE in loaded.notes and vars(arguments).get("batch_last"):
+        raise ValueError("a Touchstone file has its frequencies first, so leave out --batch-last")
     return Given(name, axes, _arranged(arguments, loaded.array), _origin(loaded))
 
 

@@ -7,6 +7,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from ..io.text import _touchstone
 from ._inputs import Given
 from ._output import Fields, readable
 
@@ -46,6 +47,8 @@ def _batch(given: Given, batch_last: bool) -> str:
     count, axes = math.prod(given.array.shape[:-2]), given.array.ndim - 2
     place = f"{'last' if batch_last else 'first'} {'axis' if axes == 1 else f'{axes} axes'}"
     text = f"{count} problem{'s' * (count != 1)}, along the file's {place}"
+    if _touchstone.NOTE in given.origin:
+        return f"{text}; for one parameter across the frequencies, add --variable S21 or the like"
     return text if batch_last else f"{text}; for pages {given.name}(:, :, k), add --batch-last"
 
 

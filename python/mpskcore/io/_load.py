@@ -116,6 +116,8 @@ def _unpacked(file: BinaryIO, stack: ExitStack) -> BinaryIO:
     refuse_known(head)
     if head.startswith(_NPY):  # it is read from front to back, and its header gives its size
         return content
+    if (size := _mat5.first_variable_bytes(head)) > MAX_UNPACKED_BYTES:
+        raise ReadError(f"it unpacks to {size:,} bytes, over the limit of {MAX_UNPACKED_BYTES:,}")
     if _is_binary(head):
         return _packed.unpack(file, content, stack, MAX_UNPACKED_BYTES, "a packed file")
     return _packed.unpack(file, content, stack, MAX_TEXT_BYTES, "text")
@@ -167,8 +169,8 @@ def _binary_variables(file: BinaryIO, head: bytes, stack: ExitStack) -> list[Var
         return _numpy.npz_variables(file, stack)
     if _netcdf.recognises(head):
         return _netcdf.variables(file, stack)
-    if head[124:] in (b"\x00\x01IM", b"\x01\x00MI"):
-        return _mat5.variables(file, "<" if head.endswith(b"IM") else ">")
+    if order := _mat5.byte_order(head):
+        return _mat5.variables(file, order)
     matlab = head[124:] in (b"\x00\x02IM", b"\x02\x00MI")
     if matlab or _hdf5.recognises(file):
         return _hdf5.variables(file, stack, matlab)

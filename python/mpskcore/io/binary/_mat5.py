@@ -115,6 +115,16 @@ class _Stream:
         return np.frombuffer(self.read(size) if packed is None else packed[:size], dtype)
 
 
+def byte_order(head: bytes) -> str | None:
+    """Return "<" or ">", or None if the file is not of this format."""
+    return {b"\x00\x01IM": "<", b"\x01\x00MI": ">"}.get(head[124:128])
+
+
+def first_variable_bytes(head: bytes) -> int:
+    order = byte_order(head)
+    return int(unpack(order + "I", head[132:136])[0]) if order and len(head) >= 136 else 0
+
+
 def variables(file: BinaryIO, order: str) -> list[Variable]:
     found: list[Variable] = []
     end, position = file.seek(0, os.SEEK_END), 128

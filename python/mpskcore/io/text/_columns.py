@@ -14,8 +14,9 @@ from ._polar import MODULUS_WORDS, PHASE_WORDS
 _REAL = {"re", "real", "realteil", "inphase"}
 _IMAGINARY = {"im", "imag", "imaginary", "imaginärteil", "quadrature"}
 _SWEEP = {"freq", "frequency", "frequenz", "hz", "time", "stimulus", "state", "code", "bias"}
+_INDEX = {"index", "idx", "element", "antenna", "sample", "row", "n"}
 _WORD = re.compile(r"[A-Z]+(?![a-zä])|[A-Z]?[a-zä]+|[0-9]+|[^\W_]")
-_DECIBEL = re.compile(r"dB(?:FS|[imcVW])?(?![a-z])(?:20)?|(?<![A-Za-z])(?i:db[im])(?![a-z])")
+_DECIBEL = re.compile(r"dB(?:FS|[imcVW])?(?![a-z])(?:20)?|(?<![A-Za-z])(?i:db[im]|d b)(?![a-z])")
 _HERTZ = re.compile(r"[kMGT]?Hz")
 _QUANTITY = re.compile(r"(?<![\w.,])[-+]?\d[\d.]* ?(?:db|deg|rad|°)\w*", re.I)  # as in "at 20 dB"
 _CHOICES = "pass pairs='interleaved', pairs='halves' or pairs='none'"
@@ -162,7 +163,7 @@ def _match(
     parts: tuple[dict[tuple[str, ...], list[int]], ...] = ({}, {})
     for place, (name, words) in enumerate(columns):
         found = [k for k in (0, 1) if markers[k].intersection(words)]
-        if not found and not any(parts) and _SWEEP.intersection(words):
+        if not found and (_SWEEP.intersection(words) or (words and _INDEX.issuperset(words))):
             notes.append(f"without the column {quote(name)}")
             continue
         if len(found) != 1:

@@ -124,6 +124,8 @@ def _header_or_row(row: Row, cells: list[str], delimiter: str) -> ReadError:
 def find_remarks(rows: list[Row]) -> int | None:
     """The first of the columns on the right that have a name and hold only words."""
     data = [row for row in rows if any(map(is_number, row.cells))]
+    if data and all(map(_NUMBERED_NAME.fullmatch, filter(is_number, data[0].cells))):
+        data = data[_is_real(data[1:]) :]
     if len(data) < 2:
         return None
     start = 0

@@ -15,7 +15,7 @@ _LOSSES = {"loss", "attenuation", "att", "atten", "il", "rl", "isolation", "däm
 
 MODULUS_WORDS = _LINEAR | _DECIBELS
 PHASE_WORDS = _ANGLES | _DEGREES | _RADIANS
-UNIT_WORDS = {"db"} | _DEGREES | _RADIANS
+UNIT_WORDS = {"db", "deg", "degrees", "rad", "radians"}  # which mean nothing else in a header
 # These say nothing of which phase goes with which magnitude.
 FILLER_WORDS = {"gain", "level", "power", "shift", "in", "unwrapped", "v", "u"} | _LOSSES
 ASK = (

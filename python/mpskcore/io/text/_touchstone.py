@@ -10,6 +10,7 @@ from ..._extras import require
 from .._variables import Array, ReadError, Variable, check_size, parsed
 from ._decode import Line
 
+NOTE = "S-parameters by frequency"
 _SUFFIX = re.compile(r"\.[sghyz](\d+)p(?:\.(?:gz|bz2|xz))?$", re.I)
 _OPTION_LINE = re.compile(r"#\s*[kmg]?hz\s+[sghyz]\s+(?:db|ma|ri)\b", re.I)
 _VERSION_LINE = re.compile(r"\[version\]\s*2", re.I)
@@ -28,7 +29,7 @@ def recognises(lines: list[Line], path: str) -> bool:
 def variables(lines: list[Line], path: str, notes: list[str]) -> list[Variable]:
     """The whole array is called S. Each entry, such as S21 or S2_1, is a column by frequency."""
     S = _parse(_content(lines), path)
-    notes.append("Touchstone S-parameters, with frequency along the first axis")
+    notes.append(NOTE)
     found = [parsed("S", S)]
     for i, j in product(range(S.shape[1]), repeat=2):
         entry = replace(parsed(f"S{i + 1}_{j + 1}", S[:, i, j, None]), listed=False)
@@ -37,9 +38,11 @@ def variables(lines: list[Line], path: str, notes: list[str]) -> list[Variable]:
 
 
 def _parse(content: list[str], path: str) -> Array:
+    if not content:
+        raise ReadError("the file holds no numbers")
     # Comments are left out, as scikit-rf looks for more than S-parameters in them.
     text = io.StringIO("\n".join(content))
-    if content and _VERSION_LINE.match(content[0]):
+    if _VERSION_LINE.match(content[0]):
         text.name = "network.ts"
         for ports in re.findall(r"\[number of ports\]\s*(\d+)", text.getvalue(), re.I):
             check_size(int(ports) ** 2, "one frequency")
