@@ -21,6 +21,8 @@ struct SoftTuning {
   /// A wider box, by the half-width of its phase in radians, closes too few steps to be worth
   /// rating.
   static constexpr double widest_box = 0.2;
+  /// One weak axis takes only two halvings to shrink, so it is halved sooner, by this factor.
+  static constexpr double disc_bias = 1.5;
   /// Rows that change symbol together, as in input with no noise, would be halved for ever.
   static constexpr int deepest = 48;
   static constexpr int boxes_between_polls = 64;

@@ -14,19 +14,27 @@
 namespace mpskcore::detail {
 
 /// The largest Re(conj(x) s) over the symbols s.
-MPSKCORE_INLINE double best_along(const Psk& psk, Complex x) {
-  const double re = std::abs(x.real()), im = std::abs(x.imag());
-  switch (psk.symmetry()) {
-    case 2:
-      return re;
-    case 4:
-      return std::max(re, im);
-    case 8:
-      return std::max(std::max(re, im), (re + im) * psk.step().real());
-    default:
-      return conj_times(x, psk.symbol(0, psk.nearest(0, x))).real();
+class PskSupport {
+ public:
+  explicit PskSupport(const Psk& psk)
+      : psk_(&psk), M_(psk.symmetry()), diagonal_(psk.step().real()) {}
+
+  MPSKCORE_INLINE double operator()(Complex x) const {
+    const double re = std::abs(x.real()), im = std::abs(x.imag());
+    if (M_ == 8) return std::max({re, im, (re + im) * diagonal_});
+    if (M_ == 4) return std::max(re, im);
+    return M_ == 2 ? re : of_any(x);
   }
-}
+
+ private:
+  MPSKCORE_NOINLINE double of_any(Complex x) const {
+    return conj_times(x, psk_->symbol(0, psk_->nearest(0, x))).real();
+  }
+
+  const Psk* psk_;
+  std::int64_t M_;
+  double diagonal_;
+};
 
 /// Two neighbouring rows, set free from a sequence whose other rows sum to r.
 struct FreePair {
@@ -35,9 +43,9 @@ struct FreePair {
   Complex first, second;  ///< wₙᴴr and wₙ₊₁ᴴr
 
   /// The best ‖z‖² with this step between them.
-  MPSKCORE_INLINE double best_with(const FixedStep& step, const Psk& psk) const {
+  MPSKCORE_INLINE double best_with(const FixedStep& step, const PskSupport& best_along) const {
     const Complex along = first + conj_times(step.turn, second);
-    return rest_norm2 + step.merged_norm2 + 2 * best_along(psk, along);
+    return rest_norm2 + step.merged_norm2 + 2 * best_along(along);
   }
 };
 

@@ -104,7 +104,9 @@ class RivalSearch {
       try_variants(own);
       return true;
     }
-    const bool turns = half_[0] * strong_sum_ >= radius * weak_sum_;  // which moves the rows more
+    // Halve whichever moves the rows more: the phase, or the weak axes.
+    const bool turns =
+        half_[0] * strong_sum_ >= (D_ == 2 ? SoftTuning::disc_bias : 1) * radius * weak_sum_;
     const auto widest = std::max_element(half_.begin() + 1, half_.end()) - half_.begin();
     return halve(turns ? 0 : widest, own, depth);
   }
@@ -127,20 +129,27 @@ class RivalSearch {
       c_[d] = d == pivot_ ? std::polar(1.0, middle_[0]) : Complex(middle_[i], middle_[i + 1]);
       i += d == pivot_ ? 0 : 2;
     }
+    const PskSupport best_along(*psk_);
     double h = rounding * (strong_sum_ + weak_sum_), most = 0;
     for (Index n = 0; n < N_; ++n) {
       x_[n] = inner(block_->row(n), c_.data(), D_);  // so that row n adds Re(conj(x) s) to Re(cᴴz)
-      h += support_[n] = best_along(*psk_, x_[n]);
+      h += support_[n] = best_along(x_[n]);
     }
     budget_ -= double(N_) + double(parent.last - parent.first);
     open_.resize(std::max(open_.size(), 2 * parent.last - parent.first));
+    // In locals, which the compiler need not load again after each store.
+    const FixedStep* const steps = rivals_->steps.data();
+    const Complex* const x = x_.data();
+    const double* const support = support_.data();
+    OpenStep* const open = open_.data();
     std::size_t last = own.last;
     for (std::size_t i = parent.first; i < parent.last; ++i) {
-      const FixedStep& step = rivals_->steps[open_[i].step];
-      const Complex merged = x_[step.n] + conj_times(step.turn, x_[step.n + 1]);
-      const double loss = support_[step.n] + support_[step.n + 1] - best_along(*psk_, merged);
+      const std::size_t place = open[i].step;
+      const FixedStep& step = steps[place];
+      const Complex merged = x[step.n] + conj_times(step.turn, x[step.n + 1]);
+      const double loss = support[step.n] + support[step.n + 1] - best_along(merged);
       const double room = h - loss - reach * step.threshold_root;
-      open_[last] = {open_[i].step, room};
+      open[last] = {place, room};
       last += room > 0 ? 1 : 0;
       most = std::max(most, room);
     }
@@ -183,6 +192,7 @@ class RivalSearch {
     z_.assign(variants_.size() * D_, 0);
     for (Index n = 0; n < N_; ++n) add_multiple(z_.data(), block_->row(n), s_[n], D_);
     varied_ = s_;
+    const PskSupport best_along(*psk_);
     for (std::size_t v = 0; v < variants_.size(); ++v) {
       const Variant& variant = variants_[v];
       Complex* const z = &z_[v * D_];
@@ -199,7 +209,7 @@ class RivalSearch {
         if (variant.loss >= open_[i].room) continue;
         const FixedStep& step = rivals_->steps[open_[i].step];
         if (pair.n != step.n) pair = block_->free_pair(step.n, z, varied_.data());
-        const double value = pair.best_with(step, *psk_);
+        const double value = pair.best_with(step, best_along);
         if (value > step.threshold) rivals_->offer(open_[i].step, value);
         ++tried;
       }

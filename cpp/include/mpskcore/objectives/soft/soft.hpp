@@ -64,7 +64,7 @@ class SoftWorker {
       const FreePair pair = block_.free_pair(n, z_.data(), s);
       for (std::int64_t k = 0; k < M; ++k) {
         const FixedStep step = block_.step(n, k, task.psk);
-        rivals_.enter(step, k == taken ? best : pair.best_with(step, task.psk));
+        rivals_.enter(step, k == taken ? best : pair.best_with(step, PskSupport(task.psk)));
         if (k != taken) rivals_.steps.push_back(step);
       }
     }
