@@ -21,8 +21,9 @@ class PskSupport {
 
   MPSKCORE_INLINE double operator()(Complex x) const {
     const double re = std::abs(x.real()), im = std::abs(x.imag());
-    if (M_ == 8) return std::max({re, im, (re + im) * diagonal_});
-    if (M_ == 4) return std::max(re, im);
+    const double on_axis = std::max(re, im);
+    if (M_ == 8) return std::max(on_axis, (re + im) * diagonal_);
+    if (M_ == 4) return on_axis;
     return M_ == 2 ? re : of_any(x);
   }
 
