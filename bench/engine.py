@@ -43,7 +43,7 @@ def _against_forced(batch: Array, M: int) -> tuple[float, str] | None:
         spent, result = timed(partial(maximize, part, M, 1, method=method, time_limit=limit))
         return spent if result.optimal.all() else math.inf
 
-    methods = ["search", "tree", "enumerate", "exhaustive"] + ["sweep"] * (batch.shape[2] == 1)
+    methods = ["search", "ellipsoid", "tree"] + ["sweep"] * (batch.shape[2] == 1)
     trial = seconds("auto", batch[:4], 0.5)
     part = batch[: max(4, int(0.1 / trial))]
     limit = 0.002 + 2 * min(seconds("auto", part, 0.5), 0.25)
