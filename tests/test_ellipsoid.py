@@ -86,3 +86,9 @@ def test_threads_do_not_change_the_answer(kind):
     one, *others = (mpskcore.maximize(V, 4, threads, **FORCED) for threads in (1, 2, 8))
     for other in others:
         np.testing.assert_array_equal(other.indices, one.indices)
+
+
+@pytest.mark.parametrize("shape", [(200, 20), (100, 100)])
+def test_no_strong_direction_is_refused(shape):
+    with pytest.raises(mpskcore.ProblemTooLarge, match="time_limit="):
+        mpskcore.maximize(gaussian(np.random.default_rng(0), *shape), 8)

@@ -22,13 +22,23 @@ if(CMAKE_SYSTEM_NAME STREQUAL "Linux")
                       LINKER:--version-script=${CMAKE_CURRENT_SOURCE_DIR}/exports.map)
 endif()
 
+include(CheckCXXSourceCompiles)
+check_cxx_source_compiles(
+  "#if !defined(__x86_64__) || !(defined(__GNUC__) || defined(__clang__))
+   #error
+   #endif
+   int main() {}" MPSKCORE_X86)
+
 # Optimisation is set here, so that the engine is fast in a program that is not optimised. The further
 # arguments are GCC's: they choose the passes that repay their compile time.
 function(build_as_engine target)
   target_link_libraries(${target} PRIVATE $<BUILD_INTERFACE:mpskcore::mpskcore>)
   set_target_properties(${target} PROPERTIES POSITION_INDEPENDENT_CODE ON CXX_VISIBILITY_PRESET hidden
                                              VISIBILITY_INLINES_HIDDEN ON)
-  target_compile_definitions(${target} PRIVATE MPSKCORE_LIBRARY EIGEN_MPL2_ONLY EIGEN_DONT_PARALLELIZE NDEBUG)
+  target_compile_definitions(
+    ${target} PRIVATE MPSKCORE_LIBRARY EIGEN_MPL2_ONLY EIGEN_DONT_PARALLELIZE NDEBUG
+                      $<$<BOOL:${MPSKCORE_X86}>:MPSKCORE_X86>
+                      MPSKCORE_COMPILER="${CMAKE_CXX_COMPILER_ID} ${CMAKE_CXX_COMPILER_VERSION}")
   if(NOT MSVC)
     target_compile_options(${target} PRIVATE -O2 -fno-math-errno)
   endif()
@@ -42,8 +52,8 @@ add_library(mpskcore_common OBJECT EXCLUDE_FROM_ALL engine.cpp levels.cpp)
 build_as_engine(mpskcore_common -fno-inline-functions -fno-schedule-insns2 -fno-tree-pre -fno-gcse
                 -fno-tree-vrp -fno-thread-jumps -fno-expensive-optimizations)
 set(objects $<TARGET_OBJECTS:mpskcore_common>)
-target_compile_definitions(
-  mpskcore_common PRIVATE MPSKCORE_COMPILER="${CMAKE_CXX_COMPILER_ID} ${CMAKE_CXX_COMPILER_VERSION}")
+# Reading Eigen and the intrinsics is a fifth of each level's compile time, so it is done once.
+target_precompile_headers(mpskcore_common PRIVATE shared.hpp)
 
 function(add_level level)
   add_library(mpskcore_${level} OBJECT EXCLUDE_FROM_ALL lanes.cpp)
@@ -54,20 +64,14 @@ function(add_level level)
     build_as_engine(mpskcore_${level} -fpeel-loops -fvect-cost-model=dynamic -fno-gcse -fno-tree-vrp
                     -fno-thread-jumps)
   endif()
+  target_precompile_headers(mpskcore_${level} REUSE_FROM mpskcore_common)
   target_compile_definitions(mpskcore_${level} PRIVATE MPSKCORE_LIBRARY_LEVEL=${level} ${ARGN})
   set(objects ${objects} $<TARGET_OBJECTS:mpskcore_${level}> PARENT_SCOPE)
 endfunction()
 
 add_level(baseline)
 
-include(CheckCXXSourceCompiles)
-check_cxx_source_compiles(
-  "#if !defined(__x86_64__) || !(defined(__GNUC__) || defined(__clang__))
-   #error
-   #endif
-   int main() {}" MPSKCORE_X86)
 if(MPSKCORE_X86)
-  target_compile_definitions(mpskcore_common PRIVATE MPSKCORE_X86)
   add_level(avx2 MPSKCORE_TARGET_AVX2)
   add_level(avx512 MPSKCORE_TARGET_AVX512)
 endif()

@@ -34,8 +34,8 @@ def maximize(
     Args:
         V: `(..., N, D)`, real or complex. Leading axes are a batch, and a 1-D V is one column.
         M: the number of phases, any whole number from 1. For b bits it is 2**b.
-        threads: None or 0 follows `OMP_NUM_THREADS` and threadpoolctl. The answer does not
-            depend on it.
+        threads: None or 0 follows `OMP_NUM_THREADS`, or a threadpoolctl limit that was set in
+            the calling thread. The answer does not depend on it.
         method: "auto", "search", "enumerate" (the paper's), "sweep" (rank one), "tree",
             "ellipsoid" or "exhaustive". All are exact.
         offset: `(..., D)`, a fixed term such as a direct path. Without it, the sequence is rotated

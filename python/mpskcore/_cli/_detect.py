@@ -15,7 +15,16 @@ from ..detection._carrier import Carrier
 from ..io import recordings
 from . import _commands, _output
 
-_TABLE_FLAGS = "variable", "transpose", "pairs", "delimiter", "decimal", "skip_rows", "skip_columns"
+_TABLE_FLAGS = (
+    "variable",
+    "transpose",
+    "pairs",
+    "polar",
+    "delimiter",
+    "decimal",
+    "skip_rows",
+    "skip_columns",
+)
 _NAMED_FORMATS = ".mat", ".npy", ".npz", ".h5", ".hdf5", ".csv", ".tsv", ".txt"
 
 

@@ -67,7 +67,11 @@ inline double sample_work(Brancher& brancher, Task& task, Index beam, double by_
       added += task.work * weights[i] / chance[i];
     }
     total += added;
-    if (added < 1e-3 * total) break;
+    // A cheap level can lead to dear ones, so only a tree that has stopped widening is left early.
+    const auto width = [](const std::vector<double>& of) {
+      return std::accumulate(of.begin(), of.end(), 0.0);
+    };
+    if (added < 1e-3 * total && width(next_weights) <= width(weights)) break;
   }
   return total;
 }

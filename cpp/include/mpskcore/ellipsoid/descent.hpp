@@ -68,8 +68,7 @@ class alignas(64) Descent {
       if (cell.arcs.empty()) return offer(cell.fixed, cell.lost);
       if (!limit_box(cell)) return;
       const auto rows = double(cell.arcs.size());
-      if (cell.floor == 0 && rows > Tuning::few_rows &&
-          cell.box.radius2() > Tuning::widest_rated * threshold2() && threshold2() > 0) {
+      if (is_too_wide(cell)) {
         task_->work += Tuning::cell_work + rows;
         return halve_box(depth, cell.y);
       }
@@ -95,6 +94,14 @@ class alignas(64) Descent {
       if (!promote(cell, gap)) return divide_row(depth);
       return halve_box(depth, bound_.likely());
     }
+  }
+
+  /// Whether the box is sure to be halved, and so need not be rated. A sample (branch/estimate.hpp)
+  /// rates it all the same, since it chooses its nodes by their bounds.
+  bool is_too_wide(const Cell& cell) const {
+    return task_->budget() > 0 && cell.floor == 0 && Index(cell.arcs.size()) > Tuning::few_rows &&
+           threshold2() > 0 && cell.box.size() <= Tuning::most_strong &&
+           cell.box.radius2() > Tuning::widest_rated * threshold2();
   }
 
   /// Returns false if nothing in the cell can beat the best sequence.

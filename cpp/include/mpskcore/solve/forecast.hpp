@@ -72,6 +72,11 @@ class Forecast {
     const double kept = std::clamp(earlier, fresh / Tuning::doubt, fresh * Tuning::doubt);
     ahead_ = fresh >= Tuning::horizon ? infinity : earlier > 0 ? (fresh + kept) / 2 : fresh;
     sampled_ = &lead, done_then_ = lead.frontier.work();
+    // The reviews' small samples can miss that a problem is hopeless. These are larger.
+    hopeless_ = fresh > Tuning::doubt * work_limit ? hopeless_ + 1 : 0;
+    if (job_.control.refuses && hopeless_ >= Tuning::hopeless_samples &&
+        now() < begun_ + Tuning::last_refusal)
+      refuse(job_);
   }
 
   const Job& job_;
@@ -79,6 +84,7 @@ class Forecast {
   double begun_, next_;
   double work_ = 1e5, seconds_ = 1e-4;  ///< which start at the nominal pace
   const Entrant* sampled_ = nullptr;
+  int hopeless_ = 0;      ///< samples in a row that were far past the limit
   double ahead_ = 0;      ///< the work that it had ahead at the last sample,
   double done_then_ = 0;  ///< and behind it
 };

@@ -24,7 +24,9 @@ struct ForecastTuning {
   static constexpr double effort = 0.01;  ///< of a sample, beside the work so far
   static constexpr double doubt = 4;      ///< the factor by which a sample may well be off
   static constexpr double stale = 0.5;  ///< the least work ahead, beside that since the last sample
-  static constexpr double horizon = 1e17;  ///< more work than this counts as endless
+  static constexpr int hopeless_samples = 2;  ///< in a row, for a refusal,
+  static constexpr double last_refusal = 60;  ///< within so many seconds of the start
+  static constexpr double horizon = 1e17;     ///< more work than this counts as endless
 };
 
 /// Passes of shrinking gap (solve/ladder.hpp).
