@@ -113,23 +113,25 @@ def path(N):
 
 @pytest.mark.parametrize("M", [2, 3, 4])
 @pytest.mark.parametrize(
-    ("build", "best"),
+    ("build", "best", "norm"),
     [
-        (lambda: 0.3 * sparse.identity(1_000_000), Fraction(0.3) * 1_000_000),
-        (lambda: star(200_000), Fraction(0.3) * 400_000),
-        (lambda: np.diag([1e9, 0.3, -1e9]), Fraction(0.3)),
-        (lambda: path(400), Fraction(0.3) * 798),
-        (lambda: np.full((600, 600), 0.3), Fraction(0.3) * 360_000),
-        (lambda: np.full((3, 3), 5e-324), Fraction(5e-324) * 9),
+        (lambda: 0.3 * sparse.identity(1_000_000), Fraction(0.3) * 1_000_000, 0.3),
+        (lambda: star(200_000), Fraction(0.3) * 400_000, 135),
+        (lambda: np.diag([1e9, 0.3, -1e9]), Fraction(0.3), 1e9),
+        (lambda: path(400), Fraction(0.3) * 798, 1e7),
+        (lambda: np.full((600, 600), 0.3), Fraction(0.3) * 360_000, 180),
+        (lambda: np.full((3, 3), 5e-324), Fraction(5e-324) * 9, 1.5e-323),
     ],
     ids=["identity", "star", "cancelling", "path", "dense", "subnormal"],
 )
-def test_quadratic_bounds(build, best, M):
+def test_quadratic_bounds(build, best, norm, M):
     """No entry off the diagonal is negative, so equal symbols are optimal."""
     Q = build()
-    terms = Q.shape[0] * Fraction(abs(Q.diagonal()).max())  # which may cancel
-    allowed = TOLERANCE * max(best, terms) + Fraction(5e-324)
-    for result in mpskcore.maximize_quadratic(Q, M), next(mpskcore.rank_path(Q, M, time_limit=0.1)):
+    whole = mpskcore.maximize_quadratic(Q, M)
+    step = next(mpskcore.rank_path(Q, M, time_limit=0.1))
+    # The promise is relative to what may cancel: the diagonal, or with eigenpairs N ‖Q‖.
+    for result, term in (whole, abs(Q.diagonal()).max()), (step, norm):
+        allowed = TOLERANCE * max(best, Q.shape[0] * Fraction(term)) + Fraction(5e-324)
         assert best <= Fraction(result.upper_bound) <= best + allowed
         assert abs(Fraction(result.value) / best - 1) < 1e-15
 

@@ -52,19 +52,20 @@ add_library(mpskcore_common OBJECT EXCLUDE_FROM_ALL engine.cpp levels.cpp)
 build_as_engine(mpskcore_common -fno-inline-functions -fno-schedule-insns2 -fno-tree-pre -fno-gcse
                 -fno-tree-vrp -fno-thread-jumps -fno-expensive-optimizations)
 set(objects $<TARGET_OBJECTS:mpskcore_common>)
-# Reading Eigen and the intrinsics is a fifth of each level's compile time, so it is done once.
-target_precompile_headers(mpskcore_common PRIVATE shared.hpp)
 
+# The levels must not share a precompiled header with the common code: GCC then optimises them with
+# that header's options, which makes the search a third slower.
 function(add_level level)
   add_library(mpskcore_${level} OBJECT EXCLUDE_FROM_ALL lanes.cpp)
-  # -O3 gains some 5% for a quarter more compile time, which is spent on the most common level.
+  # -O3 gains some 5% for a quarter more compile time, which is spent on the most common level. On
+  # x86-64, only processors without AVX2 run the baseline.
+  set(passes -fpeel-loops -fvect-cost-model=dynamic -fno-gcse -fno-tree-vrp -fno-thread-jumps)
   if(level STREQUAL "avx2")
-    build_as_engine(mpskcore_${level} -O3)
-  else()
-    build_as_engine(mpskcore_${level} -fpeel-loops -fvect-cost-model=dynamic -fno-gcse -fno-tree-vrp
-                    -fno-thread-jumps)
+    set(passes -O3)
+  elseif(level STREQUAL "baseline" AND MPSKCORE_X86)
+    list(APPEND passes -O1)
   endif()
-  target_precompile_headers(mpskcore_${level} REUSE_FROM mpskcore_common)
+  build_as_engine(mpskcore_${level} ${passes})
   target_compile_definitions(mpskcore_${level} PRIVATE MPSKCORE_LIBRARY_LEVEL=${level} ${ARGN})
   set(objects ${objects} $<TARGET_OBJECTS:mpskcore_${level}> PARENT_SCOPE)
 endfunction()

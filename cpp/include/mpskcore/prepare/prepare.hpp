@@ -119,7 +119,9 @@ class Preparation {
       return RowsView<Scalar>(reinterpret_cast<Scalar*>(p.rows.data()), p.N, columns);
     };
     work.has_basis = false;
-    if (columns > std::min<Index>(p.N, 32)) {
+    // Up to this width, the whole eigenproblem costs no more than looking for a low rank.
+    constexpr Index narrow = std::is_same_v<Scalar, double> ? 128 : 64;
+    if (columns > std::min(p.N, narrow)) {
       work.basis = row_span(rows(), control);
       work.has_basis = work.basis.size() > 0;
       if (work.has_basis) {

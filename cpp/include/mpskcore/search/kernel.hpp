@@ -42,8 +42,8 @@ template <class T>
 struct Projections {
   std::array<Lanes<T>, groups_per_sum<T>> re, im;
 
-  MPSKCORE_NOINLINE Projections(const Rows<T>& rows, Index first, Index count, const T* c,
-                                bool real) {
+  MPSKCORE_INLINE Projections(const Rows<T>& rows, Index first, Index count, const T* c,
+                              [[maybe_unused]] bool real) {
     const Index K = rows.K, stride = rows.stride;
     const T* const start = rows.group(first);
     const auto each_group = [&](auto pairs, auto with_im) MPSKCORE_INLINE_LAMBDA {
@@ -60,8 +60,10 @@ struct Projections {
         im[g] = with_im ? y : Lanes<T>{};
       }
     };
-    // With the rank known to the compiler, c stays in registers.
-    if (real) {
+    // With the rank known to the compiler, c stays in registers. Float64 is too rare to repay that.
+    if constexpr (std::is_same_v<T, double>) {  // NOLINT(bugprone-branch-clone)
+      each_group(K / 2, std::true_type());
+    } else if (real) {
       each_group(K / 2, std::false_type());
     } else if (K == 4) {
       each_group(std::integral_constant<Index, 2>(), std::true_type());
