@@ -72,8 +72,7 @@ class ShortKernel {
           partial[4 + i].add(upper.at_least(opposite), weights);
         }
       }
-      WeightedSum::add_four(&partial[0], &maxima[0]);
-      WeightedSum::add_four(&partial[4], &maxima[4]);
+      WeightedSum::add_all(partial, maxima.data());
     }
     const double linear = stage.linear = above.linear + above.moved[child];
     for (int i = 0; i < box_children; i += width<double>) {
@@ -89,7 +88,7 @@ class ShortKernel {
   /// x stays within this, and its roundings within the rest of 16 bits.
   static constexpr float full_scale = 32000;
   /// So many groups, with weights up to this, sum to less than 2^31.
-  static constexpr Index groups_per_sum = 64;
+  static constexpr Index groups_per_sum = 1024 / short_width;
   static constexpr float heaviest = 63;
   /// Of one figure: a half, and under 10 roundings of float32 at full scale.
   static constexpr double rounding = 0.52;
@@ -146,7 +145,7 @@ class ShortKernel {
         to[quarters] = Shorts{}, to[weight] = whole, to[halves] = centre;
         partial[0].add(centre, whole), partial[1].add(ones, whole);
       }
-      WeightedSum::add_four(partial.data(), totals.data());
+      WeightedSum::add_all(partial, totals.data());
     }
     stage.linear = -unit_ * totals[0], stage.moved = {};
     rounding_ = rounding * unit_ * totals[1];
@@ -189,7 +188,7 @@ class ShortKernel {
         to[third] = step, to[weight] = weights;
         partial[0].add(sum, weights), partial[1].add(gap, weights), partial[2].add(step, weights);
       }
-      WeightedSum::add_four(partial.data(), totals.data());
+      WeightedSum::add_all(partial, totals.data());
     }
     const std::array<double, 4> moves = {-totals[0], -totals[1], totals[1], totals[0]};
     for (int i = 0; i < box_children; ++i) {

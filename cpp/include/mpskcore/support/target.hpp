@@ -8,7 +8,7 @@
 #pragma once
 
 #if defined(MPSKCORE_TARGET_AVX512)
-#define MPSKCORE_FEATURES "avx2,fma,popcnt,avx512f,avx512dq,avx512vl"
+#define MPSKCORE_FEATURES "avx2,fma,popcnt,avx512f,avx512dq,avx512vl,avx512bw"
 #define MPSKCORE_VECTOR_BYTES 64
 #elif defined(MPSKCORE_TARGET_AVX2)
 #define MPSKCORE_FEATURES "avx2,fma,popcnt"
@@ -29,7 +29,8 @@
 #endif
 
 // Which intrinsics the lanes may use. A pragma does not define __AVX2__ and its like.
-#if defined(MPSKCORE_TARGET_AVX512) || (MPSKCORE_VECTOR_BYTES == 64 && defined(__AVX512DQ__))
+#if defined(MPSKCORE_TARGET_AVX512) || \
+    (MPSKCORE_VECTOR_BYTES == 64 && defined(__AVX512DQ__) && defined(__AVX512BW__))
 #define MPSKCORE_AVX512
 #define MPSKCORE_LEVEL avx512
 #elif defined(MPSKCORE_TARGET_AVX2) || (MPSKCORE_VECTOR_BYTES == 32 && defined(__AVX2__))
