@@ -26,37 +26,36 @@ struct Factor {
       : rows(problem.N), diagonal(d * (1 + lift)), pivots(problem.N), upper(problem.N, problem.N) {
     const Index N = problem.N;
     std::iota(rows.begin(), rows.end(), 0);
-    Matrix<Complex>& P = upper;
-    for (Index j = 0; j < N; ++j) {
-      for (Index i = 0; i < j; ++i) {
-        const Complex q = inner(problem.row(i), problem.row(j), problem.D);
-        P(i, j) = problem.real ? -q.real() : -q;
-        P(j, i) = std::conj(P(i, j));
-      }
-      P(j, j) = diagonal[j] - squared_norm(problem.row(j), problem.D);
-    }
+    // Row i of U is made from the rows above it. Until its turn, pivots[j] is what is left of dⱼ.
+    for (Index j = 0; j < N; ++j) pivots[j] = diagonal[j] - squared_norm(problem.row(j), problem.D);
+    std::vector<Complex> weighted(N);
     double terms = 0;  // Σᵢ pᵢ (Σⱼ |Uᵢⱼ|)²
     for (Index i = 0; i < N; ++i) {
       // Eliminating the smallest pivot first leaves large ones for the top of the tree, where a
       // wrong symbol is then dear and is dropped early.
       Index next = rows[i] == last ? N - 1 : i;
       for (Index j = i + 1; j < N; ++j) {
-        if (rows[j] != last && P(j, j).real() < P(next, next).real()) next = j;
+        if (rows[j] != last && pivots[j] < pivots[next]) next = j;
       }
-      P.row(i).swap(P.row(next));
-      P.col(i).swap(P.col(next));
+      for (Index k = 0; k < i; ++k) {
+        std::swap(upper(k, i), upper(k, next));
+        weighted[k] = upper(k, i) * pivots[k];
+      }
       std::swap(rows[i], rows[next]);
       std::swap(diagonal[i], diagonal[next]);
+      std::swap(pivots[i], pivots[next]);
       // Any d will do, so a pivot that is too small is raised by raising its dᵢ.
-      pivots[i] = std::max(P(i, i).real(), least_pivot * diagonal[i]);
-      diagonal[i] += pivots[i] - P(i, i).real();
+      const double pivot = std::max(pivots[i], least_pivot * diagonal[i]), inverse = 1 / pivot;
+      diagonal[i] += pivot - std::exchange(pivots[i], pivot);
       double row_sum = 1;
       for (Index j = i + 1; j < N; ++j) {
-        P(i, j) *= 1 / pivots[i];
-        row_sum += std::sqrt(abs2(P(i, j)));
-        add_multiple(&P(i + 1, j), &P(i + 1, i), -P(i, j), N - 1 - i);
+        const Complex q = inner(problem.row(rows[i]), problem.row(rows[j]), problem.D);
+        const Complex above = inner(weighted.data(), &upper(0, j), i);
+        const double size2 = abs2(upper(i, j) = ((problem.real ? q.real() : q) + above) * -inverse);
+        pivots[j] -= pivot * size2;
+        row_sum += std::sqrt(size2);
       }
-      terms += pivots[i] * square(row_sum);
+      terms += pivot * square(row_sum);
     }
     // The factors are exact for a matrix within (N + 4) u |U|ᴴp|U| of the one given, entry by entry
     // (Higham, 2002, theorem 10.3), which moves the form by (N + 4) u terms. The tree's own sums
