@@ -52,7 +52,6 @@ class Projector {
 class Terms {
  public:
   void clear() { terms_.clear(); }
-  bool empty() const { return terms_.empty(); }
   MPSKCORE_INLINE void push(const Complex* row, Complex s) { terms_.push_back({as_reals(row), s}); }
 
   /// sum += the terms, of K real coordinates, and lost += what rounding took from that.

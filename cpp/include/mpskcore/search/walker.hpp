@@ -190,8 +190,8 @@ class alignas(64) Walker {
   bool worth_narrowing(const Cap& cap, const Rows<T>& rows, Place place) const {
     if (cap.tan2 > Tuning::shrinkage * rows.tan2 || !rows_can_settle(cap)) return false;
     // While the segments give the bounds, fewer rows help only in the few boxes that get very
-    // small.
-    if (place.start != nullptr) {
+    // small. Those that go on to float64 would each add up all the rows that are not yet settled.
+    if (place.start != nullptr && cap.tan2 > ShortTuning::near_float64 * float_limit_) {
       return foretells(cap, task_->threshold(), problem_->D, ShortTuning::boxes_to_settle);
     }
     const auto sides = double(alphabet_->usual_size());

@@ -42,8 +42,10 @@ struct ShortTuning {
   static constexpr double boxes_to_start = 20;  ///< boxes ahead that repay a first kernel,
   static constexpr double boxes_to_renew = 25;  ///< a later one,
   static constexpr double boxes_to_settle = 100;  ///< and settling rows while a kernel serves
-  static constexpr double shrinkage = 0.3;        ///< of tan² δ, from one start to the next
-  static constexpr double widest_renewal = 0.4;   ///< the largest tan² δ for a later start
+  /// unless tan² δ is within this factor of the least that float32 serves
+  static constexpr double near_float64 = 100;
+  static constexpr double shrinkage = 0.3;       ///< of tan² δ, from one start to the next
+  static constexpr double widest_renewal = 0.4;  ///< the largest tan² δ for a later start
   static constexpr double error = 0.1;      ///< the largest error that will do, over ‖z‖ tan² δ
   static constexpr double looseness = 0.1;  ///< the share of r² that the quick test may give away
   static constexpr double reach = 20;  ///< the least tan² δ, times the squared number of segments
