@@ -55,26 +55,23 @@ set(objects $<TARGET_OBJECTS:mpskcore_common>)
 
 # The levels must not share a precompiled header with the common code: GCC then optimises them with
 # that header's options, which makes the search a third slower.
-function(add_level level)
-  add_library(mpskcore_${level} OBJECT EXCLUDE_FROM_ALL lanes.cpp)
-  # -O3 gains some 5% for a quarter more compile time, which is spent on the most common level. On
-  # x86-64, only processors without AVX2 run the baseline.
-  set(passes -fpeel-loops -fvect-cost-model=dynamic -fno-gcse -fno-tree-vrp -fno-thread-jumps)
-  if(level STREQUAL "avx2")
-    set(passes -O3)
-  elseif(level STREQUAL "baseline" AND MPSKCORE_X86)
-    list(APPEND passes -O1)
+function(add_level level source)
+  add_library(mpskcore_${level} OBJECT EXCLUDE_FROM_ALL ${source})
+  # On x86-64 only processors without AVX2 run the baseline, so it gets the quickest build.
+  set(passes -O3)
+  if(level STREQUAL "baseline" AND MPSKCORE_X86)
+    set(passes -O1 -fpeel-loops -fvect-cost-model=dynamic -fno-thread-jumps)
   endif()
   build_as_engine(mpskcore_${level} ${passes})
   target_compile_definitions(mpskcore_${level} PRIVATE MPSKCORE_LIBRARY_LEVEL=${level} ${ARGN})
   set(objects ${objects} $<TARGET_OBJECTS:mpskcore_${level}> PARENT_SCOPE)
 endfunction()
 
-add_level(baseline)
+add_level(baseline lanes.cpp)
 
 if(MPSKCORE_X86)
-  add_level(avx2 MPSKCORE_TARGET_AVX2)
-  add_level(avx512 MPSKCORE_TARGET_AVX512)
+  add_level(avx2 lanes.cpp MPSKCORE_TARGET_AVX2)
+  add_level(avx512 avx512.cpp MPSKCORE_TARGET_AVX512)
 endif()
 
 target_sources(mpskcore_compiled PRIVATE ${objects})

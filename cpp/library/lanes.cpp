@@ -1,4 +1,5 @@
-// The code that uses vector lanes, compiled once for each SIMD level (support/target.hpp).
+// The code that uses vector lanes, compiled once for each SIMD level (support/target.hpp) but
+// AVX-512, which has avx512.cpp.
 #include "mpskcore/solve/lane_methods.hpp"
 
 #define MPSKCORE_JOIN(a, b) a##b

@@ -15,13 +15,6 @@
 
 namespace mpskcore::detail {
 
-// From lanes.cpp.
-std::unique_ptr<Methods> make_baseline();
-#if defined(MPSKCORE_X86)
-std::unique_ptr<Methods> make_avx2();
-std::unique_ptr<Methods> make_avx512();
-#endif
-
 namespace {
 
 #if defined(MPSKCORE_X86)
@@ -50,11 +43,11 @@ std::vector<NamedLevel> find_levels() {
   std::vector<NamedLevel> levels = {{"baseline", make_baseline}};
 #if defined(MPSKCORE_X86)
   constexpr std::uint32_t fma_osxsave_avx = 1U << 12U | 1U << 27U | 1U << 28U, avx2 = 1U << 5U;
-  constexpr std::uint32_t avx512_f_dq_vl = 1U << 16U | 1U << 17U | 1U << 31U;
+  constexpr std::uint32_t avx512_f_dq_bw_vl = 1U << 16U | 1U << 17U | 1U << 30U | 1U << 31U;
   if (identify(0)[0] < 7 || !has(identify(1)[2], fma_osxsave_avx)) return levels;
   if (!has(saved_state(), 0x06) || !has(identify(7)[1], avx2)) return levels;
   levels.push_back({"avx2", make_avx2});
-  if (has(saved_state(), 0xe6) && has(identify(7)[1], avx512_f_dq_vl)) {
+  if (has(saved_state(), 0xe6) && has(identify(7)[1], avx512_f_dq_bw_vl)) {
     levels.push_back({"avx512", make_avx512});
   }
 #endif

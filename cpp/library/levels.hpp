@@ -10,6 +10,11 @@ namespace mpskcore::detail {
 class Methods;
 using Level = std::unique_ptr<Methods> (*)();
 
+// From lanes.cpp and avx512.cpp. Only x86-64 has the last two.
+std::unique_ptr<Methods> make_baseline();
+std::unique_ptr<Methods> make_avx2();
+std::unique_ptr<Methods> make_avx512();
+
 struct NamedLevel {
   const char* name;
   Level make;
