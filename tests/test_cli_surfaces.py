@@ -161,3 +161,14 @@ def test_a_touchstone_file_is_a_batch_of_frequencies_or_an_alphabet(run):
     assert "leave out --batch-last" in run("solve a.s1p -M 4 --batch-last")[2]
     assert run("solve a.s1p -M 4 --variable S11 --json")[1]["value"] == pytest.approx(3)
     assert run("surface A.npy --alphabet a.s1p --json")[1]["M"] == 3
+
+
+@pytest.mark.parametrize(
+    "ending",
+    ["-M 4 --direct -0.5+2j", "-M 4 --direct -.5j", "-M 4 --noise-db -1e1", "--alphabet -1,1j"],
+)
+def test_a_value_may_start_with_a_minus(run, ending):
+    line = "rate link.mat --variable b --gap 0 --json "
+    spaced = run(line + ending)
+    assert spaced[0] == 0
+    assert spaced == run(line + "=".join(ending.rsplit(" ", 1)))
