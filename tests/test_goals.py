@@ -177,6 +177,21 @@ def test_errors_name_their_cause():
 
 
 @pytest.mark.parametrize(
+    "call",
+    [
+        lambda ones, size: maximize_sinr(ones, 32 * size * ones, 4, noise=32**2),
+        lambda ones, size: maximize_rate(32 * size * ones, 4, noise=32**2),
+        lambda ones, size: maximize_weakest(32 * ones * [1, size], 4),
+    ],
+)
+def test_the_widest_range_is_the_documented_one(call):
+    ones = np.ones((4, 1))
+    call(ones, 0.99e60 / 4)
+    with pytest.raises(ValueError, match="1e60"):
+        call(ones, 1.01e60 / 4)
+
+
+@pytest.mark.parametrize(
     ("N", "ranks", "M"), [(34, (1, 2), 2), (34, (2, 3), 2), (34, (2, 12), 4), (300, (1, 3), 4)]
 )
 def test_a_difference_of_low_ranks(N, ranks, M):
