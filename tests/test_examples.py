@@ -6,6 +6,7 @@ import os
 import pkgutil
 import re
 import shlex
+import shutil
 import subprocess
 import sys
 import sysconfig
@@ -70,12 +71,29 @@ def test_docstrings():
     assert failed == 0 < attempted
 
 
+def built_and_run(project, target, folder):
+    folder.mkdir(exist_ok=True)
+    package = run(sys.executable, "-m", "mpskcore", "--cmake-dir", cwd=folder).strip()
+    run("cmake", project, f"-Dmpskcore_DIR={package}", cwd=folder)
+    run("cmake", "--build", ".", "--target", target, cwd=folder)
+    (program,) = (path for path in folder.rglob("*") if path.name in (target, f"{target}.exe"))
+    return run(program, cwd=folder)
+
+
 def test_a_cmake_project_builds_against_the_wheel(tmp_path):
-    package = run(sys.executable, "-m", "mpskcore", "--cmake-dir", cwd=tmp_path).strip()
-    run("cmake", ROOT / "examples" / "cpp", f"-Dmpskcore_DIR={package}", cwd=tmp_path)
-    run("cmake", "--build", ".", cwd=tmp_path)
-    for name in "example", "example_compiled":
-        (program,) = (
-            path for path in tmp_path.rglob("example*") if path.name in (name, f"{name}.exe")
-        )
-        assert run(program, cwd=tmp_path) == "indices 0 1 2, value 3.60555, proven optimal\n"
+    for target in "example", "example_compiled":
+        printed = built_and_run(ROOT / "examples" / "cpp", target, tmp_path)
+        assert printed == "indices 0 1 2, value 3.60555, proven optimal\n"
+
+
+def test_the_cpp_page(tmp_path):
+    """Its C++ is the body of one `main`, built against the wheel's library."""
+    lines = "".join(blocks(ROOT / "docs" / "cpp.md", "cpp")).splitlines()
+    includes = [line for line in lines if line.startswith("#include")]
+    body = [line for line in lines if line not in includes]
+    ending = "return result.optimal && best.optimal ? 0 : 1; }"
+    (tmp_path / "main.cpp").write_text(
+        "\n".join([*includes, "int main() {", *body, ending]), "utf-8"
+    )
+    shutil.copy(ROOT / "examples" / "cpp" / "CMakeLists.txt", tmp_path)
+    assert built_and_run(tmp_path, "example_compiled", tmp_path / "build") == ""
