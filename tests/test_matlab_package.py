@@ -6,6 +6,7 @@ import shutil
 import signal
 import subprocess
 import sys
+import sysconfig
 
 import mpskcore
 import numpy as np
@@ -80,11 +81,22 @@ def test_problems_past_brute_force_get_pythons_answers(folder):
 
 
 @needs_octave
-def test_the_docs_first_example(folder):
-    page = (ROOT / "docs" / "matlab.md").read_text("utf-8").partition("## Porting")[0]
-    code = "\n".join(re.findall(r"^```matlab\n(.*?)^```", page, re.M | re.S))
-    assert "mpskcore.maximize" in code
-    octave(folder, re.sub(r"addpath\(.*?\);", "", code))
+def test_each_example_in_the_docs_runs_alone(folder, monkeypatch):
+    monkeypatch.setenv("PATH", sysconfig.get_path("scripts"), prepend=os.pathsep)
+    page = (ROOT / "docs" / "matlab.md").read_text("utf-8")
+    examples = re.findall(r"^```matlab\n(.*?)^```", page, re.M | re.S)
+    assert examples
+    octave(folder, re.sub(r"addpath\(.*?\);", "", "clear;\n".join(examples)))
+
+
+@needs_octave
+def test_each_functions_help_has_an_example_that_runs(folder):
+    functions = [*folder.glob("+mpskcore/[a-z]*.m"), folder / "rankD_compute_candidates.m"]
+    examples = [
+        re.search(r"Example:\n((?: +%     .*\n)+)", path.read_text("utf-8"))[1]
+        for path in functions
+    ]
+    octave(folder, re.sub(r"(?m)^ +%", "", "clear;\n".join(examples)))
 
 
 @needs_octave
