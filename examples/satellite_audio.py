@@ -5,6 +5,8 @@
 mpskcore expects one complex sample for each symbol. SciPy makes those here: it mixes the audio
 down, filters it, and finds the symbols' timing. The detector then follows what is left of the
 carrier. With no file, the example makes up a recording.
+
+It needs SciPy: pip install ".[io]"
 """
 
 import binascii

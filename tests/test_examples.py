@@ -63,6 +63,16 @@ def test_links(page):
     assert [target for target in targets if not (page.parent / target).exists()] == []
 
 
+@pytest.mark.parametrize(
+    "path", [*PAGES, *sorted(ROOT.glob("examples/*.py"))], ids=lambda p: p.name
+)
+def test_an_extra_is_named_before_it_is_imported(path):
+    text = path.read_text("utf-8")
+    for package, extra in {"scipy": "io", "matplotlib": "plot", "distributed": "dask"}.items():
+        if imported := re.search(rf"^(from|import) {package}\b", text, re.M):
+            assert f'pip install ".[{extra}]"' in text[: imported.start()]
+
+
 def test_docstrings():
     modules = [
         importlib.import_module(name) for name in MODULES if not re.search("_engine|__", name)
