@@ -108,3 +108,11 @@ def test_the_cpp_page(tmp_path):
     )
     shutil.copy(ROOT / "examples" / "cpp" / "CMakeLists.txt", tmp_path)
     assert built_and_run(tmp_path, "example_compiled", tmp_path / "build") == ""
+
+
+@pytest.mark.skipif(sys.platform != "linux" or not shutil.which("g++"), reason="needs Linux's GCC")
+def test_the_cpp_pages_build_without_cmake(tmp_path):
+    page = (ROOT / "docs" / "cpp.md").read_text("utf-8")
+    commands = re.search(r"With GCC on Linux:\s+```sh\n(.*?)```", page, re.S)[1]
+    shutil.copytree(ROOT / "examples", tmp_path / "examples")
+    assert "proven optimal" in run("sh", "-ec", commands + "./example", cwd=tmp_path)
