@@ -26,8 +26,12 @@ struct LanesOf {
   // GCC ignores the attribute on a dependent alias, so this must be a typedef.
   // NOLINTNEXTLINE(modernize-use-using)
   typedef T type __attribute__((vector_size(MPSKCORE_VECTOR_BYTES)));
+  // The same at any address. With memcpy in its place, GCC keeps some sums on the stack.
+  // NOLINTNEXTLINE(modernize-use-using)
+  typedef T loose __attribute__((vector_size(MPSKCORE_VECTOR_BYTES), aligned(1), may_alias));
 #else
   using type = T;
+  using loose = T;
 #endif
 };
 
@@ -39,14 +43,12 @@ inline constexpr std::ptrdiff_t width = sizeof(Lanes<T>) / sizeof(T);
 
 template <class T>
 MPSKCORE_INLINE Lanes<T> load(const T* from) {
-  Lanes<T> x;
-  std::memcpy(&x, from, sizeof x);
-  return x;
+  return *reinterpret_cast<const typename LanesOf<T>::loose*>(from);
 }
 
 template <class T>
 MPSKCORE_INLINE void store(T* to, Lanes<T> x) {
-  std::memcpy(to, &x, sizeof x);
+  *reinterpret_cast<typename LanesOf<T>::loose*>(to) = x;
 }
 
 template <class T>
@@ -54,13 +56,34 @@ MPSKCORE_INLINE Lanes<T> splat(T x) {
   return x - Lanes<T>{};
 }
 
+/// Left to itself, GCC often spends a comparison and a blend on this.
 template <class X>
 MPSKCORE_INLINE X larger(X a, X b) {
+#if defined(MPSKCORE_AVX512)
+  if constexpr (std::is_same_v<X, Lanes<float>>) return _mm512_maskz_max_ps(0xffff, a, b);
+  if constexpr (std::is_same_v<X, Lanes<double>>) return _mm512_maskz_max_pd(0xff, a, b);
+#elif defined(MPSKCORE_AVX2)
+  if constexpr (std::is_same_v<X, Lanes<float>>) return _mm256_max_ps(a, b);
+  if constexpr (std::is_same_v<X, Lanes<double>>) return _mm256_max_pd(a, b);
+#elif MPSKCORE_VECTOR_BYTES == 16 && defined(__SSE2__)
+  if constexpr (std::is_same_v<X, Lanes<float>>) return _mm_max_ps(a, b);
+  if constexpr (std::is_same_v<X, Lanes<double>>) return _mm_max_pd(a, b);
+#endif
   return a > b ? a : b;
 }
 
 template <class X>
 MPSKCORE_INLINE X smaller(X a, X b) {
+#if defined(MPSKCORE_AVX512)
+  if constexpr (std::is_same_v<X, Lanes<float>>) return _mm512_maskz_min_ps(0xffff, a, b);
+  if constexpr (std::is_same_v<X, Lanes<double>>) return _mm512_maskz_min_pd(0xff, a, b);
+#elif defined(MPSKCORE_AVX2)
+  if constexpr (std::is_same_v<X, Lanes<float>>) return _mm256_min_ps(a, b);
+  if constexpr (std::is_same_v<X, Lanes<double>>) return _mm256_min_pd(a, b);
+#elif MPSKCORE_VECTOR_BYTES == 16 && defined(__SSE2__)
+  if constexpr (std::is_same_v<X, Lanes<float>>) return _mm_min_ps(a, b);
+  if constexpr (std::is_same_v<X, Lanes<double>>) return _mm_min_pd(a, b);
+#endif
   return a < b ? a : b;
 }
 
