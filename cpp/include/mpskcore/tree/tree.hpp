@@ -52,7 +52,10 @@ class Tree final : public Brancher {
     path.pull.resize(N_, N_);
     path.pull.col(N_ - 1).setZero();
     Index level = N_ - 1;
-    for (std::size_t i = 1; i < node.state.size(); ++i) choose(path, level--, Index(node.state[i]));
+    for (std::size_t i = 1; i < node.state.size(); ++i, --level) {
+      pull_down(path, level);
+      path.chosen[level] = Index(node.state[i]);
+    }
     descend(path, level, node.state[0], 0, task);
   }
 
@@ -65,7 +68,7 @@ class Tree final : public Brancher {
   struct alignas(64) Path {
     std::vector<Index> chosen;  ///< by level
     std::vector<double> left;   ///< by point
-    Matrix<Complex> pull;       ///< column l holds Σ_{j>l} Uᵢⱼsⱼ for each i <= l
+    Matrix<Complex> pull;       ///< column l holds Σ_{j>l} Uᵢⱼsⱼ for each i < l
     std::vector<Complex> s, z;
     VectorSum<Complex> sum;
   };
@@ -74,13 +77,20 @@ class Tree final : public Brancher {
     return alphabet.size(problem.origin[problem.N - 1]) == 1 ? problem.N - 1 : -1;
   }
 
-  void choose(Path& path, Index level, Index point) const {
-    path.chosen[level] = point;
-    if (level == 0) return;
-    const Complex s = points_[point].s;
-    const Complex* const from = &path.pull(0, level);
-    const Complex* const column = &factor_.upper(0, level);
-    Complex* const to = &path.pull(0, level - 1);
+  /// Σ_{j>l} Uₗⱼsⱼ for this level l, from the column and the point of the level above.
+  MPSKCORE_INLINE Complex pull_on(const Path& path, Index level) const {
+    if (level == N_ - 1) return 0;
+    const Complex s = points_[path.chosen[level + 1]].s;
+    return path.pull(level, level + 1) + times(factor_.upper(level, level + 1), s);
+  }
+
+  /// Fills in the pull on the levels below. Most nodes have no children, and are spared this.
+  MPSKCORE_INLINE void pull_down(Path& path, Index level) const {
+    if (level == N_ - 1) return;
+    const Complex s = points_[path.chosen[level + 1]].s;
+    const Complex* const from = &path.pull(0, level + 1);
+    const Complex* const column = &factor_.upper(0, level + 1);
+    Complex* const to = &path.pull(0, level);
     for (Index i = 0; i < level; ++i) to[i] = from[i] + times(column[i], s);
   }
 
@@ -88,7 +98,7 @@ class Tree final : public Brancher {
     if (level < 0) return score(path, task);
     if (task.must_defer(depth)) return defer(path, level, left, task);
     task.work += node_work_;
-    const Complex pull = path.pull(level, level);
+    const Complex pull = pull_on(path, level);
     const double pivot = factor_.pivots[level];
     const Index first = first_point_[level], last = first_point_[level + 1];
     Index best = first;
@@ -100,11 +110,12 @@ class Tree final : public Brancher {
       most = std::max(most, after);
     }
     if (most <= square(task.threshold())) return;
-    choose(path, level, best);
+    pull_down(path, level);
+    path.chosen[level] = best;
     descend(path, level - 1, most, depth + 1, task);
     for (Index k = first; k < last; ++k) {
       if (k == best || path.left[k] <= square(task.threshold())) continue;
-      choose(path, level, k);
+      path.chosen[level] = k;
       descend(path, level - 1, path.left[k], depth + 1, task);
     }
   }
