@@ -131,16 +131,17 @@ class RivalSearch {
     }
     const PskSupport best_along(*psk_);
     double h = rounding * (strong_sum_ + weak_sum_), most = 0;
-    for (Index n = 0; n < N_; ++n) {
-      x_[n] = inner(block_->row(n), c_.data(), D_);  // so that row n adds Re(conj(x) s) to Re(cᴴz)
-      h += support_[n] = best_along(x_[n]);
-    }
+    // In locals, which the compiler need not load again after each store.
+    Complex* const x = x_.data();
+    double* const support = support_.data();
+    with_size(D_, [x, w = block_->row(0), c = c_.data(), N = N_](auto D) {
+      // Row n adds Re(conj(x) s) to Re(cᴴz).
+      for (Index n = 0; n < N; ++n) x[n] = inner(w + n * D, c, D);
+    });
+    for (Index n = 0, N = N_; n < N; ++n) h += support[n] = best_along(x[n]);
     budget_ -= double(N_) + double(parent.last - parent.first);
     open_.resize(std::max(open_.size(), 2 * parent.last - parent.first));
-    // In locals, which the compiler need not load again after each store.
     const FixedStep* const steps = rivals_->steps.data();
-    const Complex* const x = x_.data();
-    const double* const support = support_.data();
     OpenStep* const open = open_.data();
     std::size_t last = own.last;
     for (std::size_t i = parent.first; i < parent.last; ++i) {
@@ -161,15 +162,21 @@ class RivalSearch {
   /// under `room`. Returns false if there are too many.
   bool list_variants(double radius, double room) {
     variants_.assign(1, {0, 0, 0, 0});
+    const double sine = psk_->edge().imag(), cosine2 = square(psk_->edge().real());
+    // The next symbol's loss is 2 sin(π/M) times the distance to the line between the two.
+    const double farthest = room / (2 * sine);
     for (Index n = 0; n < N_; ++n) {
-      const std::int64_t best = psk_->nearest(0, x_[n]);
-      s_[n] = psk_->symbol(0, best);
       const double moves = (half_[0] * strong_[n] + radius * weak_[n]) * (1 + rounding);
+      // Most rows are too far from any such line, which shows without finding their symbol.
+      const double clear = support_[n] * sine - std::min(moves, farthest);
+      const double across2 = abs2(x_[n]) * (1 + rounding) - square(support_[n]);
+      if (clear * std::abs(clear) > across2 * cosine2) continue;
+      const std::int64_t best = psk_->nearest(0, x_[n]);
       const std::size_t earlier = variants_.size();
       std::int64_t left = M_ - 1;
       for (const int way : {1, -1}) {
         const Complex edge = way > 0 ? psk_->edge() : std::conj(psk_->edge());
-        Complex symbol = s_[n];
+        Complex symbol = psk_->symbol(0, best);
         for (std::int64_t k = best; left > 0; --left) {
           // x must cross the line between this symbol and the next.
           if (way * conj_times(x_[n], times(symbol, edge)).imag() >= moves) break;
@@ -190,6 +197,7 @@ class RivalSearch {
 
   void try_variants(Span open) {
     z_.assign(variants_.size() * D_, 0);
+    for (Index n = 0; n < N_; ++n) s_[n] = psk_->symbol(0, psk_->nearest(0, x_[n]));
     for (Index n = 0; n < N_; ++n) add_multiple(z_.data(), block_->row(n), s_[n], D_);
     varied_ = s_;
     const PskSupport best_along(*psk_);
