@@ -40,10 +40,11 @@ def numeric(name: str, value: ArrayLike) -> NDArray[Any]:
 
 def require_finite(name: str, array: NDArray[Any], first_row: int = 0) -> None:
     """Raise at the first NaN or infinity. `array` may be the rows of `name` from `first_row`."""
-    finite = np.isfinite(array)
+    as_reals = array.dtype == np.complex128 and array.ndim > 0 and array.flags.c_contiguous
+    finite = np.isfinite(array.view(np.float64) if as_reals else array)  # which is quicker
     if np.count_nonzero(finite) == finite.size:
         return
-    place = [int(i) for i in np.argwhere(~finite)[0]]
+    place = [int(i) for i in np.argwhere(~np.isfinite(array))[0]]
     cause = "NaN" if np.isnan(array[tuple(place)]) else "infinite"
     if not place:
         raise ValueError(f"{name} is {cause}")

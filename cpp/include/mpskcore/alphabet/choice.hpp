@@ -33,6 +33,10 @@ MPSKCORE_INLINE auto one_by_one(Support support) {
              };
 }
 
+/// A support of this type takes the imaginary parts times this, which costs its caller little.
+template <class Support>
+inline constexpr double imaginary_scale = 1;
+
 /// The cap's terms in the test above.
 template <class T>
 struct Margins {

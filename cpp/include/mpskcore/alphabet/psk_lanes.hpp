@@ -10,6 +10,18 @@
 namespace mpskcore::detail {
 MPSKCORE_BEGIN_LANES
 
+/// The support of 3-PSK, which is (3 max(re, |im| / √3) - re) / 2.
+template <class T>
+struct TriangleSupport {
+  MPSKCORE_INLINE void operator()(Quartet<T> re, Quartet<T> im, const T* /*extra*/,
+                                  Lanes<T>* sums) const {
+    for (int i = 0; i < 4; ++i) sums[i] += (larger(re[i], magnitude(im[i])) * 3 - re[i]) * T(0.5);
+  }
+};
+
+template <class T>
+inline constexpr double imaginary_scale<TriangleSupport<T>> = 0.57735026918962576451;
+
 /// PolygonLanes has the same members, but for locate(), and the search is written to them.
 class PskLanes : public Alphabet {
  public:
@@ -31,6 +43,12 @@ class PskLanes : public Alphabet {
   template <class T, class X>
   MPSKCORE_INLINE Location<X> locate(X re, X im) const {
     const X zero{}, one = zero + T(1);
+    if (M_ == 4) {  // the commonest alphabet needs no products
+      const auto real = magnitude(re) >= magnitude(im);
+      const X along = real ? re : im, sign = along < zero ? -one : one;
+      return {(real ? one : one + one) - sign, magnitude(along), sign * (real ? im : -re),
+              real ? sign : zero, real ? zero : sign};
+    }
     X sign = im < zero ? -one : one, index = zero, s_re = one, s_im = zero;
     const auto turned = [&](Complex turn) {
       const X sine = sign * T(turn.imag());
@@ -82,20 +100,20 @@ class PskLanes : public Alphabet {
   MPSKCORE_INLINE double with_support(double tan2, const Use& use) const {
     using X = Lanes<T>;
     const auto each = [&](auto support) { use(one_by_one<T>(support)); };
-    if (M_ == 2) {
+    // Float64 is too rare to repay a kernel for each alphabet.
+    constexpr bool own_kernel = std::is_same_v<T, float>;
+    if (own_kernel && M_ == 2) {
       each([](X re, X /*im*/, const T*) { return magnitude(re); });
-    } else if (M_ == 3) {
-      each([](X re, X im, const T*) {
-        return larger(re, magnitude(im) * T(0.86602540378443864676) - re * T(0.5));
-      });
+    } else if (own_kernel && M_ == 3) {
+      use(TriangleSupport<T>());
     } else if (M_ == 4) {
       each([](X re, X im, const T*) { return larger_magnitude(re, im); });
-    } else if (M_ == 8) {
+    } else if (own_kernel && M_ == 8) {
       each([](X re, X im, const T*) {
         const X diagonal = (magnitude(re) + magnitude(im)) * T(0.70710678118654752440);
         return larger(larger_magnitude(re, im), diagonal);
       });
-    } else if (M_ == 16) {
+    } else if (own_kernel && M_ == 16) {
       each([](X re, X im, const T*) {
         const X high = larger_magnitude(re, im), low = smaller_magnitude(re, im);
         const X between = high * T(0.92387953251128675613) + low * T(0.38268343236508977173);

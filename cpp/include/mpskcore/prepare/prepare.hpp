@@ -92,16 +92,19 @@ class Preparation {
     Index kept = 0;
     Sum mass;
     for (Index first = 0; first < p.N; first += sum_block) {
-      const Index start = kept, last = std::min(p.N, first + sum_block);
-      with_size(p.D, [&p, &kept, fetch, first, last](auto D) {
-        Index next = kept;
-        for (Index n = first; n < last; ++n) {
-          p.origin[next] = fetch(n, &p.rows[next * D], D);
-          p.norms[next] = squared_norm(&p.rows[next * D], D);
-          if (p.norms[next] >= 1e-60) ++next;
+      const Index start = kept, count = std::min(sum_block, p.N - first);
+      with_size(p.D, [&p, fetch, first, start, count](auto D) {
+        for (Index i = 0; i < count; ++i) {
+          p.origin[start + i] = fetch(first + i, &p.rows[(start + i) * D], D);
+          p.norms[start + i] = squared_norm(&p.rows[(start + i) * D], D);
         }
-        kept = next;
       });
+      // A loop of its own, or the place of each row would wait for the norm of the last.
+      for (Index n = start; n < start + count; ++n) {
+        if (p.norms[n] < 1e-60) continue;
+        if (kept < n) move_row(n, kept);
+        ++kept;
+      }
       auto norms = Eigen::ArrayXd::Map(&p.norms[start], kept - start);
       norms = norms.sqrt();
       mass.add(norms.sum());
@@ -110,6 +113,12 @@ class Preparation {
     // Vector loads run past the last row.
     std::fill_n(as_reals(p.rows.data() + kept * p.D), Buffer<Complex>::spare_bytes / sizeof(double),
                 0.0);
+  }
+
+  void move_row(Index from, Index to) {
+    Problem& p = problem_;
+    std::copy_n(&p.rows[from * p.D], p.D, &p.rows[to * p.D]);
+    p.origin[to] = p.origin[from], p.norms[to] = p.norms[from];
   }
 
   template <class Scalar>

@@ -82,10 +82,10 @@ template <class T>
 class ChildParts {
  public:
   /// A step along axis k adds step w[k] to the real part, and ∓step w[k ^ 1] to the imaginary part.
-  MPSKCORE_INLINE ChildParts(const Split& split, bool imaginary) {
+  MPSKCORE_INLINE ChildParts(const Split& split, bool imaginary, double scale) {
     for (int b = 0; b < 3; ++b) {
       at_[b] = (split.axis[b] ^ Index(imaginary)) * width<T>;
-      step_[b] = T(imaginary && split.axis[b] % 2 == 0 ? -split.step[b] : split.step[b]);
+      step_[b] = T(split.step[b] * (imaginary && split.axis[b] % 2 == 0 ? -scale : scale));
     }
   }
 
@@ -115,7 +115,8 @@ class ChildParts {
 template <class T, class Support>
 void sum_supports(const Rows<T>& rows, const T* c, bool real, const Split& split,
                   Support add_supports, PerChild& sums) {
-  const ChildParts<T> real_parts(split, false), imaginary_parts(split, true);
+  constexpr double scale = imaginary_scale<Support>;
+  const ChildParts<T> real_parts(split, false, 1), imaginary_parts(split, true, scale);
   sums = {};
   [[maybe_unused]] PerChild lost{};
   const Index groups = rows.groups();
@@ -125,7 +126,7 @@ void sum_supports(const Rows<T>& rows, const T* c, bool real, const Split& split
     Octet<T> partial{};
     const T* group = rows.group(first);
     for (Index g = 0; g < count; ++g, group += rows.stride) {
-      const auto re = real_parts(group, x.re[g]), im = imaginary_parts(group, x.im[g]);
+      const auto re = real_parts(group, x.re[g]), im = imaginary_parts(group, x.im[g] * T(scale));
       add_supports(re.half(false), im.half(false), rows.extra(group), &partial[0]);
       add_supports(re.half(true), im.half(true), rows.extra(group), &partial[4]);
     }

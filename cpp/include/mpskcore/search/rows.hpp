@@ -45,7 +45,7 @@ struct Rows {
     K = 2 * problem.D;
     stride = (K + 1 + alphabet.extra_columns()) * width<T>;
     T* const start = data.reserve(groups() * stride);
-    if (count > 0) std::fill_n(start + (groups() - 1) * stride, stride, T(0));
+    if (count % width<T> > 0) std::fill_n(start + (groups() - 1) * stride, stride, T(0));
     for (Index first = 0; first < count; first += width<T>) {
       T* to = start + first / width<T> * stride;
       for (Index i = first; i < std::min(count, first + width<T>); ++i, ++to) {

@@ -46,7 +46,7 @@ class Segments {
     double length = 0;
     for (Index j = 0; j < edges; ++j) {
       const Complex edge = (psk.symbol(0, j + 1) - psk.symbol(0, j)) / 2.0;
-      length += std::abs(edge) * problem.mass;
+      length += std::sqrt(abs2(edge)) * problem.mass;
       for (Index d = 0; d < problem.D; ++d) {
         float* const to = data + 2 * d * pitch_ + j * problem.N;
         for (Index n = 0; n < problem.N; ++n) {

@@ -41,20 +41,21 @@ MPSKCORE_INLINE void add_rows(const Problem& problem, const std::int32_t* ids,
 template <class T, class Next, class AlphabetLanes>
 void add_chosen(const Problem& problem, const AlphabetLanes& alphabet, const Rows<T>& rows,
                 const T* choices, Rows<Next>& open) {
+  static_assert(sum_block <= 32);
   open.lost.resize(problem.D);
-  std::array<T, sum_block> index;
   std::array<std::int32_t, sum_block> ids;
   std::array<double, 2 * sum_block> symbols;
   auto* const s = reinterpret_cast<Complex*>(symbols.data());
   for (Index first = 0; first < rows.count; first += sum_block) {
+    // A mask, since a branch for each row would be a coin toss.
+    const Index count = std::min(sum_block, rows.count - first);
+    unsigned chosen = 0;
+    for (Index i = 0; i < count; ++i) chosen |= unsigned(choices[first + i] >= 0) << unsigned(i);
     Index taken = 0;
-    for (Index i = first; i < std::min(rows.count, first + sum_block); ++i) {
+    for (; chosen != 0; chosen &= chosen - 1, ++taken) {
+      const Index i = first + lowest_set_bit(chosen);
       ids[taken] = rows.ids[i];
-      index[taken] = choices[i];
-      taken += choices[i] >= 0 ? 1 : 0;  // without a branch, which would be a coin toss
-    }
-    for (Index i = 0; i < taken; ++i) {
-      s[i] = alphabet.symbol(problem.origin[ids[i]], std::int64_t(index[i]));
+      s[taken] = alphabet.symbol(problem.origin[rows.ids[i]], std::int64_t(choices[i]));
     }
     add_rows(problem, ids.data(), s, taken, open.fixed.data(), open.lost.data());
   }

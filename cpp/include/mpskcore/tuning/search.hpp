@@ -15,7 +15,7 @@ struct SearchTuning {
   static constexpr double float_reach = 24;
   static constexpr double region_test = 0.3;  ///< the least N tan² δ that repays asking the Region
   static constexpr double settling_width = 2.5;  ///< the largest M² tan² δ at which rows settle
-  static constexpr double shrinkage = 0.4;       ///< of tan² δ, from one settling to the next
+  static constexpr double shrinkage = 0.6;       ///< of tan² δ, from one settling to the next
   /// the largest (M N tan δ)² to settle a short block
   static constexpr double short_settling = 120;
   static constexpr double boxes_per_rank = 8;  ///< boxes ahead that repay settling
