@@ -50,7 +50,10 @@ endfunction()
 # The engine is compiled once, into objects that the library for MATLAB links too.
 add_library(mpskcore_common OBJECT EXCLUDE_FROM_ALL engine.cpp levels.cpp)
 build_as_engine(mpskcore_common -fno-inline-functions -fno-schedule-insns2 -fno-tree-pre -fno-gcse
-                -fno-tree-vrp -fno-thread-jumps -fno-expensive-optimizations)
+                -fno-tree-vrp -fno-thread-jumps -fno-expensive-optimizations -fno-ipa-icf
+                -fno-ipa-cp -fno-ipa-vrp -fno-ipa-bit-cp
+                -fno-devirtualize-speculatively -fno-code-hoisting
+                -fno-tree-tail-merge -fno-rerun-cse-after-loop -fno-cse-follow-jumps -fno-crossjumping)
 set(objects $<TARGET_OBJECTS:mpskcore_common>)
 
 # The levels must not share a precompiled header with the common code: GCC then optimises them with
@@ -58,7 +61,9 @@ set(objects $<TARGET_OBJECTS:mpskcore_common>)
 function(add_level level source)
   add_library(mpskcore_${level} OBJECT EXCLUDE_FROM_ALL ${source})
   # On x86-64 only processors without AVX2 run the baseline, so it gets the quickest build.
-  set(passes -O3)
+  set(passes -O3 -fno-ipa-cp-clone -fno-ipa-icf -fno-split-loops -fno-split-paths -fno-gcse
+             -fno-gcse-after-reload -fno-predictive-commoning -fno-tree-partial-pre -fno-tree-vrp
+             -fno-tree-loop-distribution --param=vect-epilogues-nomask=0)
   if(level STREQUAL "baseline" AND MPSKCORE_X86)
     set(passes -O1 -fpeel-loops -fvect-cost-model=dynamic -fno-thread-jumps)
   endif()

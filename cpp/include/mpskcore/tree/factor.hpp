@@ -51,9 +51,11 @@ struct Factor {
       for (Index j = i + 1; j < N; ++j) {
         const Complex q = inner(problem.row(rows[i]), problem.row(rows[j]), problem.D);
         const Complex above = inner(weighted.data(), &upper(0, j), i);
-        const double size2 = abs2(upper(i, j) = ((problem.real ? q.real() : q) + above) * -inverse);
-        pivots[j] -= pivot * size2;
-        row_sum += std::sqrt(size2);
+        upper(i, j) = ((problem.real ? q.real() : q) + above) * -inverse;
+      }
+      for (Index j = i + 1; j < N; ++j) {
+        pivots[j] -= pivot * abs2(upper(i, j));
+        row_sum += std::sqrt(abs2(upper(i, j)));
       }
       terms += pivot * square(row_sum);
     }
