@@ -15,6 +15,7 @@ from ._result import Result
 
 Method = Literal["auto", "search", "enumerate", "sweep", "tree", "exhaustive", "ellipsoid"]
 METHODS: tuple[str, ...] = engine.method_names
+_METHOD_NAMES = np.array(METHODS)
 Settings = tuple[int, str, float | None, float]
 Reply = tuple[Any, ...]
 
@@ -67,8 +68,10 @@ def run(
 def result_of(reply: Reply, batch: tuple[int, ...]) -> Result:
     s, indices, value, upper_bound, optimal, method, _, error = reply
     if batch:
-        columns = s, indices, value, upper_bound, optimal, np.array(METHODS)[method]
-        result = Result(*(column.reshape(batch + column.shape[1:]) for column in columns))
+        columns = [s, indices, value, upper_bound, optimal, _METHOD_NAMES.take(method)]
+        if value.shape != batch:
+            columns = [column.reshape(batch + column.shape[1:]) for column in columns]
+        result = Result(*columns)
     else:
         result = Result(s, indices, value, upper_bound, optimal, METHODS[method])
     if error is None:
