@@ -20,7 +20,7 @@ from ._spectra import BINS, MIDDLE, SEGMENT, Spectra, evidence, heights, peaks, 
 _LEVELS = 5
 """A cell is 2, 4, 8, ... segments, at so many levels."""
 _REACH = 2
-"""A cell is judged from a window of itself and so many cells on each side."""
+"""A cell is judged from a window of itself and so many cells on each side, as `_windows` sums."""
 _EVIDENCE = 14.0
 """The log-likelihood ratio that moves the estimate. Noise reaches it in about 1 window of 10⁵."""
 _CLEAR, _STEADY = 0.2, 12.0
@@ -87,7 +87,8 @@ class Carrier:
         if not offsets.any():
             return piece
         turns = np.repeat(np.r_[1, np.exp(-1j * offsets)], np.r_[1, lengths])
-        return np.asarray(piece * np.cumprod(turns, out=turns)[:, None])
+        column = np.cumprod(turns, out=turns)[:, None]
+        return np.multiply(piece, column, out=column if piece.shape[1] == 1 else None)
 
     def _runs(self, first: int, last: int) -> tuple[RealArray, IndexArray]:
         """Return the offsets of the segments that these steps lie in, and how many lie in each."""
@@ -200,12 +201,13 @@ def _windows(cells: Spectra) -> Spectra:
     padded[side:-side] = cells.ravel()
     sums = np.empty((2 * _STEEPEST + 1, cells.size), np.float32)
     for total, drift in zip(sums, range(-_STEEPEST, _STEEPEST + 1), strict=True):
-        starts = (side + distance * (BINS + drift) for distance in range(-_REACH, _REACH + 1))
-        first, second, *others = (padded[start : start + cells.size] for start in starts)
-        np.add(first, second, out=total)
-        for other in others:
-            total += other
-    windows, edge = sums.reshape(-1, *cells.shape), _REACH * _STEEPEST
-    for ends in slice(edge), slice(-edge, None):
-        windows[..., ends] = windows[_STEEPEST, :, ends].copy()
+        stride = BINS + drift
+        path = padded[side - _REACH * stride :]
+        pairs = path[: cells.size + 2 * stride] + path[stride : cells.size + 3 * stride]
+        np.add(pairs[: cells.size], pairs[2 * stride :], out=total)
+        total += path[4 * stride : 4 * stride + cells.size]
+    windows = sums.reshape(-1, *cells.shape)
+    ends = windows.view(f"V{_REACH * _STEEPEST * sums.itemsize}")  # each end as one item
+    for end in 0, -1:
+        ends[..., end] = ends[_STEEPEST, :, end].copy()
     return windows
