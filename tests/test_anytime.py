@@ -96,7 +96,8 @@ def impatient(monkeypatch):
         ),
     ],
 )
-def test_a_long_call_warns_once(call):
+def test_a_long_call_warns_once(call, monkeypatch):
+    monkeypatch.setattr(_waiting, "LONG", 5.0)  # so that each call is long on a fast machine too
     with pytest.warns(mpskcore.LongSolveWarning) as caught, pytest.raises(Enough):
         call(progress=stop_after(0.7))
     (warning,) = caught

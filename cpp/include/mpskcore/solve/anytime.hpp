@@ -25,7 +25,8 @@ class Anytime {
   bool step() {
     const double proof = forecast_.seconds_left();
     if (proof < Tuning::sure_proof * left() || now() < proof_until_) return false;
-    if (goes_best_first()) return best_first(), true;
+    if (can_go_best_first() && now() >= best_first_until_) weigh_best_first();
+    if (can_go_best_first()) return best_first(), true;
     const double work = next_pass();
     if (work == 0) {
       // What the passes leave goes to the proof if that has a chance, and else mostly to ascents.
@@ -35,8 +36,8 @@ class Anytime {
       return true;
     }
     // The wider the gap that a pass has left, the more of it may be the sequence's fault.
-    const double gap = last_allowed_ > 0 ? job_.verdict.bound / job_.value() - 1 : 0;
-    const double share = std::clamp(gap, Tuning::ascents, Tuning::most_ascents);
+    const double share =
+        std::clamp(last_allowed_ > 0 ? gap() : 0, Tuning::ascents, Tuning::most_ascents);
     const double owed = share * (in_passes_ + work / forecast_.pace()) - in_ascents_;
     if (proof < Tuning::possible_proof * left() && !weighed_) {
       weigh_proof(work);
@@ -58,19 +59,29 @@ class Anytime {
 
   double now() const { return job_.control.watch->elapsed(); }
   double left() const { return job_.control.deadline - now(); }
+  double gap() const { return job_.verdict.bound / job_.value() - 1; }
 
   /// A method that resumes freely needs no passes, since it can always take its highest bound. It
-  /// goes on so while its nodes fit in memory, unless it fails to set the bound in good time.
-  bool goes_best_first() const {
+  /// goes on so while its nodes fit in memory, unless passes have taken over.
+  bool can_go_best_first() const {
     const Frontier& proof = entrants_.lead().frontier;
-    if (!proof.brancher().resumes_freely() || proof.full() || last_allowed_ > 0) return false;
-    return proof.bound() <= job_.verdict.bound || in_passes_ < Tuning::best_first_trial * left();
+    return proof.brancher().resumes_freely() && !proof.full() && !in_ladder_;
+  }
+
+  /// Its bound can stay high for long and then drop at once. So it gives way only if it is not
+  /// likely to end, and has yet to beat the relaxation.
+  void weigh_best_first() {
+    const Frontier& proof = entrants_.lead().frontier;
+    const double all = left() * forecast_.pace();
+    best_first_until_ = now() + Tuning::best_first_stint * left();
+    restarts_.relax();
+    in_ladder_ = proof.bound() > job_.verdict.bound && all > Tuning::too_late * proof.work() &&
+                 ladder_.proof_work(Tuning::weighing * all, all) > Tuning::likely_best_first * all;
   }
 
   void best_first() {
     Frontier& proof = entrants_.lead().frontier;
-    const double share =
-        std::clamp(job_.verdict.bound / job_.value() - 1, Tuning::ascents, Tuning::most_ascents);
+    const double share = std::clamp(gap(), Tuning::ascents, Tuning::most_ascents);
     if (share * in_passes_ > in_ascents_) return ascend(share * in_passes_ - in_ascents_);
     const double start = now();
     proof.aim_at_bound();
@@ -110,7 +121,8 @@ class Anytime {
   void pass(double work) {
     const double start = now();
     last_allowed_ = last_work_ = work, weighed_ = false;
-    if (const auto planned = ladder_.plan(work)) {
+    in_ladder_ = true;
+    if (const auto planned = ladder_.plan(work, forecast_.pace())) {
       const double begun = now();
       const double done = ladder_.make(*planned, Tuning::overrun * work, forecast_.pace());
       const bool by_lead = entrants_.begin() + planned->entrant == &entrants_.lead();
@@ -143,6 +155,8 @@ class Anytime {
   double last_allowed_ = 0, last_work_ = 0;                    ///< of the last pass
   double proof_until_ = 0;  ///< the proof runs until then, whatever its forecast
   bool weighed_ = false;    ///< whether the proof has been found too long since the last pass
+  double best_first_until_ = begun_ + Tuning::best_first_trial * left();  ///< its next weighing
+  bool in_ladder_ = false;  ///< whether passes have taken over
   bool relaxation_gains_ = true;
 };
 

@@ -20,8 +20,11 @@ struct Entrant {
   Method method = Method::search;
   std::unique_ptr<Brancher> owned;  ///< null for a method that Methods holds
   Frontier frontier;
-  double estimate = 0;  ///< of its whole work, averaged over the reviews of one value
-  double to_prove = 0;  ///< that value
+  double estimate = 0;        ///< of its whole work, averaged over the reviews of one value
+  double to_prove = -1;       ///< that value
+  double last_sample = 0;     ///< the last of those estimates,
+  double beam = 0;            ///< its beam,
+  double sample_seconds = 0;  ///< and the time that it took
 
   /// The work that it still needs. A sample tends to miss the largest subtrees, the tree's above
   /// all. So a method that has run long is taken to need about as long again, which limits the cost
@@ -58,11 +61,24 @@ class Entrants {
   }
 
   bool rival_waits() const { return plan_.rival.has_value(); }
+  /// The work at which the next rival starts in any case.
+  double trial() const { return rival_waits() ? plan_.trial : infinity; }
   bool rival_is_due() const { return work() >= trial(); }
 
   /// The work of starting the next rival.
   double rival_setup() const {
     return setup_work(job_.problem, plan_.rival.value_or(Method::tree));
+  }
+
+  /// Whether there is a next rival, and the time limit has room for that.
+  bool can_start_rival() const {
+    return rival_waits() && rival_setup() <= ReviewTuning::setup * job_.allowance();
+  }
+
+  /// The work of starting it, with its first samples.
+  double rival_trial_cost() const {
+    return rival_setup() *
+           (plan_.rival == Method::tree ? RaceTuning::tree_trial_cost : RaceTuning::trial_cost);
   }
 
   /// The work ahead that gives the next rival a chance. The tree's model is too rough to say.
@@ -114,12 +130,10 @@ class Entrants {
   }
 
  private:
-  double trial() const { return rival_waits() ? plan_.trial : infinity; }
-
   void enter(Method method, double budget) {
     job_.verdict.method = method;
     Entrant& entrant = slots_[count_];
-    entrant.method = method, entrant.estimate = 0;
+    entrant.method = method, entrant.estimate = 0, entrant.to_prove = -1;
     Brancher* const brancher = build(method, entrant.owned);
     if (brancher == nullptr) return;
     if (job_.control.refuses && brancher->known_work().value_or(0) > most_work(job_)) refuse(job_);

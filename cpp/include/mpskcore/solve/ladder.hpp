@@ -36,15 +36,22 @@ class Ladder {
   }
 
   /// The pass of about `work` with the narrowest gap, if there is one that would lower the bound.
-  /// The best method for that need not be the best for the proof.
-  std::optional<Pass> plan(double work) {
+  /// The best method for that need not be the best for the proof, so the others are tried if their
+  /// samples are cheap. `pace` is the work of a second, or 0 to make the plan independent of the
+  /// clock.
+  std::optional<Pass> plan(double work, double pace) {
     const auto plan_for = [&](int number) {
-      return narrowest({}, work, [&](double gap) { return rate(number, gap, work); });
+      const bool resumes = entrant(number).frontier.brancher().resumes_freely();
+      const double least = resumes ? Tuning::narrowest_trusted * present_gap() : 0;
+      const double until = pace > 0 ? now() + Tuning::planning * work / pace : infinity;
+      return narrowest({}, work, least, until, [&](double gap) { return rate(number, gap, work); });
     };
     std::optional<Pass> best = plan_for(lead());
     for (int i = 0; i < entrants_.count(); ++i) {
       const double gap = best ? best->gap : Tuning::least_step * present_gap();
-      if (i == lead() || rate(i, gap, work).work >= work) continue;
+      const double share = best ? Tuning::rival_sample : Tuning::needed_rival_sample;
+      if (i == lead() || entrant(i).sample_seconds * pace > share * work) continue;
+      if (rate(i, gap, work).work >= work) continue;
       const std::optional<Pass> own = plan_for(i);
       if (own && (!best || own->gap < best->gap)) best = own;
     }
@@ -55,16 +62,15 @@ class Ladder {
   /// it took. `pace` is the work of a second. Now and then the pass samples what it has left, and
   /// widens its gap if that does not fit, which keeps what it has done.
   double make(const Pass& planned, double limit, double pace) {
-    const Watch& watch = *job_.control.watch;
-    const double start = watch.elapsed();
+    const double start = now();
     Pass pass = planned;
     Control control = with_gap(pass.gap);
     Frontier frontier = begin_pass(pass.entrant, control);
     frontier.aim_at_bound();
     const auto room = [&] {
-      const double now = watch.elapsed(), prior = Tuning::known_pace * planned.work;
-      const double own_pace = (frontier.work() + prior) / (now - start + prior / pace);
-      return std::min(limit - frontier.work(), (control.deadline - now) * own_pace);
+      const double time = now(), prior = Tuning::known_pace * planned.work;
+      const double own_pace = (frontier.work() + prior) / (time - start + prior / pace);
+      return std::min(limit - frontier.work(), (control.deadline - time) * own_pace);
     };
     // The threshold never falls, so nothing that was dropped exceeds the present one.
     const auto record_bound = [&] {
@@ -74,7 +80,7 @@ class Ladder {
     double check_at = Tuning::room_between_checks * room();
     while (!frontier.finished() && !control.expired() && room() > 0) {
       record_bound();
-      if (room() < check_at) {
+      if (room() < check_at && room() > Tuning::least_refit * frontier.brancher().task_budget()) {
         pass = refit(pass, frontier, Tuning::fill * room());
         control = with_gap(pass.gap);
         check_at = Tuning::room_between_checks * room();
@@ -93,6 +99,7 @@ class Ladder {
 
   Entrant& entrant(int number) { return entrants_.begin()[number]; }
 
+  double now() const { return job_.control.watch->elapsed(); }
   int lead() { return int(&entrants_.lead() - entrants_.begin()); }
   double present_gap() const { return job_.verdict.bound / job_.value() - 1; }
 
@@ -117,25 +124,28 @@ class Ladder {
   }
 
   /// Looks for the gap at which rate_at(gap) gives a pass of about `work`, between the present gap
-  /// and that of `exceeds`. It takes ever longer strides until it has a pass on either side.
+  /// and that of `exceeds`. It takes ever longer strides until it has a pass on either side. It
+  /// tries no gap below `least`, and none after the time `until`.
   template <class Rate>
-  std::optional<Pass> narrowest(Pass exceeds, double work, const Rate& rate_at) const {
+  std::optional<Pass> narrowest(Pass exceeds, double work, double least, double until,
+                                const Rate& rate_at) const {
     Pass fits{present_gap(), 0};
     double factor = Tuning::first_factor;
     // The sample for a short pass is too noisy to repay a close fit.
     const double tolerance = std::min(Tuning::tolerance * std::sqrt(1 + Tuning::least_work / work),
                                       Tuning::widest_tolerance);
-    for (int i = 0; i < Tuning::most_samples && !job_.control.expired(); ++i) {
+    for (int i = 0; i < Tuning::most_samples && now() < until && !job_.control.expired(); ++i) {
       // On a cliff, the least step shows at once whether any pass fits.
       const bool cliff = i == 1 && fits.work == 0 && exceeds.work >= Tuning::clear_excess * work;
       const double stride = cliff ? Tuning::least_step : factor;
-      const Pass pass =
-          rate_at(exceeds.gap > 0 && !cliff ? between(fits, exceeds, work) : fits.gap * stride);
+      const double gap =
+          exceeds.gap > 0 && !cliff ? between(fits, exceeds, work) : fits.gap * stride;
+      const Pass pass = rate_at(std::max(gap, least));
       if (cliff && pass.work >= Tuning::clear_excess * work) break;
       if (std::abs(std::log(pass.work / work)) < tolerance) return pass;
       (pass.work < work ? fits : exceeds) = pass;
       factor *= factor;
-      if (pass.work < work && 1 + pass.gap <= job_.control.slack) break;
+      if (pass.work < work && (gap <= least || 1 + gap <= job_.control.slack)) break;
     }
     return fits.work > 0 ? std::optional(fits) : std::nullopt;
   }
@@ -157,7 +167,7 @@ class Ladder {
     };
     const Pass present = rate_rest(pass.gap);
     if (std::log(present.work / work) < Tuning::tolerance) return present;
-    const Pass wider = narrowest(present, work, rate_rest).value_or(present);
+    const Pass wider = narrowest(present, work, 0, infinity, rate_rest).value_or(present);
     return wider.gap > pass.gap ? wider : present;
   }
 
@@ -171,9 +181,11 @@ class Ladder {
 
   /// The work under `frontier` at this gap, from a sample that suits a pass of `work`.
   double sample(int number, const Frontier& frontier, double gap, double work, double enough) {
-    const double scale = Tuning::shortfall * std::exp(log_scales_[number]);
-    const bool is_tree = entrant(number).method == Method::tree;
-    const double effort = Tuning::effort * work / (is_tree ? Tuning::tree_take_up : 1);
+    const Method method = entrant(number).method;
+    const double scale = (method == Method::search ? Tuning::search_shortfall : Tuning::shortfall) *
+                         std::exp(log_scales_[number]);
+    const double effort =
+        Tuning::effort * work / (method == Method::tree ? Tuning::tree_take_up : 1);
     const double sampled = estimate_open(frontier.brancher(), frontier.nodes(), effort,
                                          enough / scale, with_gap(gap), job_.best);
     return scale * std::max(sampled, 1.0);

@@ -45,8 +45,7 @@ class Review {
     const Problem& problem = job_.problem;
     const double ahead = estimate(), done = entrants_.work();
     entrants_.choose_lead();
-    if (entrants_.rival_waits() && entrants_.rival_setup() <= Tuning::setup * job_.allowance() &&
-        ahead > entrants_.rival_chance() &&
+    if (entrants_.can_start_rival() && time_allows_rival() && ahead > entrants_.rival_chance() &&
         ahead > Tuning::rival_setups * entrants_.rival_setup() + Tuning::rival_multiple * done) {
       entrants_.enter_rival();
       return true;
@@ -54,11 +53,18 @@ class Review {
     const double pass =
         double(problem.N * problem.D) * std::max(Tuning::least_symbol_cost, job_.alphabet.cost());
     if (ahead > Tuning::relax_passes * pass) restarts_.relax();
-    // One small sample can be far too high, so a refusal takes two in a row.
+    // A better sequence can shrink the tree a great deal, so a refusal takes a second look.
     const bool again = std::exchange(hopeless_, ahead + done >= most_work(job_));
     if (!hopeless_ || !job_.control.refuses || entrants_.settled()) return false;
     if (again) refuse(job_);
     return true;
+  }
+
+  /// Under a time limit, a rival must be cheap to try, or have a chance to end its proof in time.
+  bool time_allows_rival() const {
+    const double allowance = job_.allowance();
+    return entrants_.rival_trial_cost() <= Tuning::trial * allowance ||
+           RaceTuning::rival_chance * entrants_.trial() <= allowance;
   }
 
   /// Samples each method's tree, and returns the least work that any has ahead.
@@ -66,7 +72,8 @@ class Review {
     const double done = entrants_.work();
     const auto beam =
         Index(std::clamp(done / task_budget(), Tuning::narrowest_beam, Tuning::widest_beam));
-    const double effort = Tuning::effort * job_.allowance() / job_.control.shard.count;
+    const double effort =
+        std::min(Tuning::effort * job_.allowance() / job_.control.shard.count, Tuning::most_effort);
     double least = infinity;
     for (Entrant& each : entrants_) {
       // Under a time limit, a closer look at a method that is far out of reach is time lost.
@@ -76,14 +83,22 @@ class Review {
       }
       const double enough =
           std::min(most_work(job_), Tuning::clear_loss * (std::max(least, 0.0) + done));
-      const double total =
-          estimate_work(each.frontier.brancher(), beam, enough, job_.control, job_.best, effort);
-      const bool fresh = each.estimate == 0 || each.to_prove != job_.best.value;
-      each.estimate = fresh ? total : std::sqrt(each.estimate) * std::sqrt(total);
-      each.to_prove = job_.best.value;
-      least = std::min(least, total - each.frontier.work());
+      // The same beam would draw the same sample again.
+      if (each.to_prove != job_.best.value || beam > Tuning::wider_beam * each.beam)
+        sample(each, beam, enough, effort);
+      least = std::min(least, each.last_sample - each.frontier.work());
     }
     return least;
+  }
+
+  void sample(Entrant& entrant, Index beam, double enough, double effort) {
+    const double start = job_.control.watch->elapsed(), value = job_.best.value;
+    const double total =
+        estimate_work(entrant.frontier.brancher(), beam, enough, job_.control, job_.best, effort);
+    const bool fresh = entrant.to_prove != value;
+    entrant.estimate = fresh ? total : std::sqrt(entrant.estimate) * std::sqrt(total);
+    entrant.last_sample = total, entrant.to_prove = value, entrant.beam = double(beam);
+    entrant.sample_seconds = job_.control.watch->elapsed() - start;
   }
 
   /// A review runs on one thread, so a method that is alone and on course is left to finish.

@@ -33,7 +33,7 @@ inline bool ready_to_divide(const Job& job, Entrants& entrants, const Review& re
 inline void lead_by_bound(const Job& job, Entrants& entrants) {
   const double work =
       std::min(job.allowance() / job.control.shard.count, ShardTuning::longest_trial);
-  const auto pass = Ladder(job, entrants).plan(work);
+  const auto pass = Ladder(job, entrants).plan(work, 0);  // shards must not go by their clocks
   Entrant* const best = pass ? entrants.begin() + pass->entrant : &entrants.lead();
   if (best != &entrants.lead()) std::swap(*best, entrants.lead());
   job.verdict.method = entrants.lead().method;

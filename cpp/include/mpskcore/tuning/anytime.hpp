@@ -35,6 +35,10 @@ struct LadderTuning {
   static constexpr double first_factor = 0.6;  ///< from the present gap to the first one tried
   /// and to the one that other methods try if none fits
   static constexpr double least_step = 0.97;
+  /// The samples of a method that resumes freely miss its deep subtrees, so they are trusted only
+  /// down to this share of the present gap.
+  static constexpr double narrowest_trusted = 0.15;
+  static constexpr double planning = 0.25;         ///< the most time for a plan, beside its pass's
   static constexpr double tolerance = 0.15;        ///< of the logarithm of a pass's expected work
   static constexpr double widest_tolerance = 0.4;  ///< for a short pass
   static constexpr double clearance = 0.15;  ///< of a gap that is tried, from those on either side
@@ -47,8 +51,13 @@ struct LadderTuning {
   static constexpr double tree_take_up = 8;    ///< a sampled node of the tree costs so many steps
   static constexpr double clear_excess = 16;   ///< a sample stops this far above the work sought
   static constexpr double trusted_work = 3e7;  ///< such a pass corrects half of its sample's error
-  static constexpr double trusted_overrun = 3e6;  ///< and so does this one if it ran over
-  static constexpr double shortfall = 1.25;       ///< how far a sample is first taken to underrate
+  static constexpr double trusted_overrun = 1.5e7;  ///< and so does this one if it ran over
+  static constexpr double shortfall = 1.25;        ///< a method's true work over its first samples,
+  static constexpr double search_shortfall = 0.7;  ///< and the search's
+  static constexpr double rival_sample =
+      0.05;  ///< the time of a rival's sample, beside the pass's,
+  static constexpr double needed_rival_sample = 1;    ///< and if the lead has no pass that fits
+  static constexpr double least_refit = 12;           ///< tasks' worth of room that repay a check
   static constexpr double room_between_checks = 0.6;  ///< the share of a pass's room that is left
   static constexpr double fill = 0.75;       ///< the share of that room that a wider gap aims at
   static constexpr double refit_effort = 2;  ///< its samples are so much wider than a plan's
@@ -68,13 +77,16 @@ struct AnytimeTuning {
   /// a proof or a pass may take this multiple of its estimate
   static constexpr double overrun = 2;
   static constexpr double doubt = 1;  ///< a proof is taken to need this multiple of its work so far
-  static constexpr double best_first_trial = 0.5;  ///< for the proof's own bound to become the best
+  static constexpr double best_first_trial = 0.2;   ///< before going best first is weighed,
+  static constexpr double best_first_stint = 0.3;   ///< and before it is weighed again
+  static constexpr double likely_best_first = 0.8;  ///< it goes on if it should end within this,
+  static constexpr double too_late = 0.7;  ///< or if the work left is so little beside its own
   static constexpr double best_first_round = 0.02;  ///< the work of a round, beside that so far
-  static constexpr double last_pass = 0.62;         ///< the share that the last pass aims at
+  static constexpr double last_pass = 0.75;         ///< the share that the last pass aims at
   static constexpr double growth = 10;              ///< of the work, from one pass to the next
   static constexpr double least_growth = 1.3;
   static constexpr double shortest_pass = 2;     ///< a pass counts for at least its aim over this
-  static constexpr double fewest_tasks = 8;      ///< in any pass but the last
+  static constexpr double fewest_tasks = 20;     ///< in any pass but the last
   static constexpr double longest_round = 0.02;  ///< of the proof
   static constexpr double ascents = 0.05;        ///< their time, beside that of the passes
   static constexpr double most_ascents = 0.3;    ///< a gap between these two is itself the share

@@ -15,7 +15,10 @@ struct RaceTuning {
   static constexpr double latest_trial = 0.5;  ///< but never for more than this share
   /// a review starts it if so many times that lies ahead,
   static constexpr double rival_chance = 3;
-  static constexpr double any_rival = 3e9;       ///< or this much
+  static constexpr double any_rival = 3e9;  ///< or this much
+  /// the cost of starting and sampling the tree, and any other method, in its set-ups
+  static constexpr double tree_trial_cost = 2;
+  static constexpr double trial_cost = 400;
   static constexpr double tree_shortfall = 5;    ///< how far a sample underrates the tree
   static constexpr double search_shortfall = 2;  ///< and any other method
 };
@@ -36,8 +39,11 @@ struct ReviewTuning {
   static constexpr double relax_passes = 2500;  ///< passes ahead that repay the relaxation
   /// of a sample, beside the work that a time limit allows
   static constexpr double effort = 0.002;
+  static constexpr double most_effort = 1.5e8;  ///< and with any limit or none
+  static constexpr double wider_beam = 1.5;  ///< the factor that repays a new sample of one value
   static constexpr double out_of_reach = 1000;  ///< times that work, at which sampling ends
   static constexpr double setup = 0.05;  ///< the most of that work that starting a rival may take
+  static constexpr double trial = 0.02;  ///< and starting and sampling one that has little chance
   static constexpr double least_symbol_cost = 8;
 };
 
