@@ -84,7 +84,7 @@ class Review {
       const double enough =
           std::min(most_work(job_), Tuning::clear_loss * (std::max(least, 0.0) + done));
       // The same beam would draw the same sample again.
-      if (each.to_prove != job_.best.value || beam > Tuning::wider_beam * each.beam)
+      if (each.to_prove != job_.best.value || double(beam) > Tuning::wider_beam * each.beam)
         sample(each, beam, enough, effort);
       least = std::min(least, each.last_sample - each.frontier.work());
     }
