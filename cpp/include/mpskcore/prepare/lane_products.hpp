@@ -35,8 +35,8 @@ class LaneProducts final : public Products {
   void multiply(double* X, Index N, Index K, const double* U, Index kept,
                 const Control& control) override {
     constexpr Index rows = Dense::tile_rows;
-    sums_.set_zero(K, kept), panel_.set_zero(rows, K), lost_.set_zero(rows, kept);
-    for (Index k = 0; k < K; ++k) std::copy_n(U + k * kept, kept, sums_[k]);
+    factor_.set_zero(K, kept), panel_.set_zero(rows, K), product_.set_zero(rows, kept);
+    for (Index k = 0; k < K; ++k) std::copy_n(U + k * kept, kept, factor_[k]);
     for (Index first = 0; first < N; first += rows) {
       poll_rows(control, first / rows, rows * K * kept / 8);
       const Index count = std::min(rows, N - first);
@@ -44,14 +44,14 @@ class LaneProducts final : public Products {
         std::copy_n(X + (first + n) * K, K, panel_[n]);
       const double* const from = count < rows ? panel_[0] : X + first * K;
       for (Index j = 0; j < kept; j += Dense::tile_columns) {
-        const Tile tile(from, count < rows ? panel_.stride() : K, 1, sums_[0] + j, sums_.stride(),
-                        K);
+        const Tile tile(from, count < rows ? panel_.stride() : K, 1, factor_[0] + j,
+                        factor_.stride(), K);
         for (Index r = 0; r < rows; ++r) {
           for (Index v = 0; v < Tile::vectors; ++v)
-            store(lost_[r] + j + v * width<double>, tile.sums[r][v]);
+            store(product_[r] + j + v * width<double>, tile.sums[r][v]);
         }
       }
-      for (Index n = 0; n < count; ++n) std::copy_n(lost_[n], kept, X + (first + n) * kept);
+      for (Index n = 0; n < count; ++n) std::copy_n(product_[n], kept, X + (first + n) * kept);
     }
   }
 
@@ -70,7 +70,7 @@ class LaneProducts final : public Products {
     }
   }
 
-  Dense sums_, lost_, panel_;
+  Dense sums_, lost_, panel_, factor_, product_;
 };
 
 MPSKCORE_END_LANES

@@ -16,6 +16,24 @@ struct Plane {
   double base = 0;
   std::vector<double> weights;  ///< one for each of the first outputs
   Matrix<Complex> cancel;       ///< empty for none
+
+  Index outputs() const { return Index(weights.size()); }
+
+  /// yₖ at z. With `conjugated`, z is given as its conjugate, and so is the result.
+  Complex y(const Complex* z, Index k, bool conjugated = false) const {
+    Complex sum = z[k];
+    for (Index j = 0; j < cancel.rows(); ++j) {
+      const Complex other = z[outputs() + j];
+      sum -= conjugated ? conj_times(cancel(j, k), other) : times(cancel(j, k), other);
+    }
+    return sum * weights[k];
+  }
+
+  double height(const Complex* z) const {
+    double sum = base;
+    for (Index k = 0; k < outputs(); ++k) sum += abs2(y(z, k));
+    return sum;
+  }
 };
 
 /// Sets of outputs that some sequences reach, one in each row.

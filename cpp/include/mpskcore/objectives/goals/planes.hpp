@@ -46,17 +46,10 @@ class alignas(64) PlaneSolver {
   /// Fills W_ with the plane's y of each open row, conjugated, and last with that of all the rest.
   /// Returns the most by which rounding moves ‖y‖.
   double map(const Plane& plane, const Choices& choices) {
-    const Index N = layout_.N, D = layout_.D, outputs = Index(plane.weights.size());
+    const Index N = layout_.N, D = layout_.D, outputs = plane.outputs();
     W_.setZero(N + 1, outputs);
     const auto write = [&](const Complex* z, Index row, bool conjugated) {
-      for (Index k = 0; k < outputs; ++k) {
-        Complex y = z[k];
-        for (Index j = 0; j < plane.cancel.rows(); ++j) {
-          y -= conjugated ? conj_times(plane.cancel(j, k), z[outputs + j])
-                          : times(plane.cancel(j, k), z[outputs + j]);
-        }
-        W_(row, k) = y * plane.weights[k];
-      }
+      for (Index k = 0; k < outputs; ++k) W_(row, k) = plane.y(z, k, conjugated);
     };
     for (Index n = 0; n < N; ++n) {
       if (choices[n] < 0) write(&layout_.V(n, 0), n, true);

@@ -79,12 +79,13 @@ class Pursuit {
 
   /// Tries every sequence, if that takes no more than this work.
   bool try_all(double allowed) {
+    allowed = std::min(allowed, Tuning::longest_try);
+    if (layout_.thinned || all_work_ > allowed) return false;
     std::vector<Complex> fixed;
     const std::vector<Option> options = all_options(layout_, fixed);
     Scorer scorer(layout_, goal_);
-    if (layout_.thinned ||
-        count_sequences(options) * scorer.sequence_work() > std::min(allowed, Tuning::longest_try))
-      return false;
+    all_work_ = count_sequences(options) * scorer.sequence_work();
+    if (all_work_ > allowed) return false;
     Choices choices(layout_.N);
     scorer.try_all(options, fixed, choices, best_);
     bound_ = best_.value * (1 + tie_tolerance);
@@ -119,7 +120,8 @@ class Pursuit {
       if (!plane_ || bound < plane_bound_) plane_ = plane, plane_bound_ = bound;
       // No plane can go below the best mixture, which this one touches at the known sequences.
       double known = 0;
-      for (const std::vector<Complex>& z : reached_) known = std::max(known, height(plane, z));
+      for (const std::vector<Complex>& z : reached_)
+        known = std::max(known, plane.height(z.data()));
       if (first) reached_.clear();
       std::vector<Complex> z;
       layout_.add_up(choices, z);
@@ -132,17 +134,6 @@ class Pursuit {
           !(plane_doubt_ > Tuning::plane_gap_share * Tuning::plane_gap_share * open_gap()) ||
           bound_ < known;
     }
-  }
-
-  static double height(const Plane& plane, const std::vector<Complex>& z) {
-    double sum = plane.base;
-    for (std::size_t k = 0; k < plane.weights.size(); ++k) {
-      Complex y = z[k];
-      for (Index j = 0; j < plane.cancel.rows(); ++j)
-        y -= times(plane.cancel(j, Index(k)), z[plane.weights.size() + j]);
-      sum += abs2(y * plane.weights[k]);
-    }
-    return sum;
   }
 
   /// Branching on rows alone barely lowers a bound until it ends, so it is not given easy gaps, and
@@ -211,6 +202,7 @@ class Pursuit {
   Incumbent best_;
   double bound_ = infinity;
   double work_ = 0;
+  double all_work_ = 0;  ///< of trying every sequence, once it has been counted
   Seeker seeker_;
 
   PlaneSolver planes_;
