@@ -3,7 +3,7 @@
 python bench/detection_figures.py [FOLDER]
 """
 
-import sys
+import argparse
 from pathlib import Path
 from typing import Any
 
@@ -55,9 +55,15 @@ def doppler(axes: Any) -> None:
     axes.set(title="4-PSK at 40 dB, one antenna", xlabel="Doppler frequency over the symbol rate")
 
 
-if __name__ == "__main__":
-    folder = Path(sys.argv[1] if sys.argv[1:] else "docs/images")
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
+    parser.add_argument("folder", nargs="?", type=Path, default=Path("docs/images"))
+    folder = parser.parse_args().folder
     for draw in offset, doppler:
         figure = Figure(figsize=(7, 4.2), layout="constrained")
         draw(figure.subplots())
         figure.savefig(folder / f"detection_{draw.__name__}.png", dpi=110)
+
+
+if __name__ == "__main__":
+    main()
