@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from .. import _checks
-from .._checks import ComplexArray, IndexArray, RealArray
+from .._checks import ComplexArray, RealArray
 from .._samples import Samples
 from ._mapping import angle
 from ._recording import SAMPLES_AT_ONCE, read, recording
@@ -79,26 +79,24 @@ class Carrier:
 
     def offsets(self, first: int, last: int) -> RealArray:
         """Return the offset of each step from `first` up to `last`."""
-        return np.repeat(*self._runs(first, last))
+        return np.repeat(self._covering(first, last), SEGMENT)[first % SEGMENT :][: last - first]
 
     def removed_from(self, piece: ComplexArray, first: int) -> ComplexArray:
         """Return the samples from number `first` on, turned back by their offset."""
-        offsets, lengths = self._runs(first, first + len(piece) - 1)
+        offsets = self._covering(first, first + len(piece) - 1)
         if not offsets.any():
             return piece
-        turns = np.repeat(np.r_[1, np.exp(-1j * offsets)], np.r_[1, lengths])
-        column = np.cumprod(turns, out=turns)[:, None]
-        return np.multiply(piece, column, out=column if piece.shape[1] == 1 else None)
+        column = _turns(offsets)[first % SEGMENT :][: len(piece), None]
+        return np.asarray(np.multiply(piece, column, out=column if piece.shape[1] == 1 else None))
 
-    def _runs(self, first: int, last: int) -> tuple[RealArray, IndexArray]:
-        """Return the offsets of the segments that these steps lie in, and how many lie in each."""
+    def _covering(self, first: int, last: int) -> RealArray:
+        """Return the offsets of the segments that the samples from `first` to `last` lie in."""
         start, end = first // SEGMENT, last // SEGMENT + 1
         tiles = [
             self._of_tile(number)[max(start - number * _TILE, 0) : end - number * _TILE]
             for number in range(start // _TILE, (end - 1) // _TILE + 1)
         ]
-        edges = np.clip(SEGMENT * np.arange(start, end + 1), first, last)
-        return np.concatenate(tiles), np.diff(edges)
+        return np.concatenate(tiles)
 
     def _of_tile(self, number: int) -> RealArray:
         if number != self._number:
@@ -123,6 +121,19 @@ class Carrier:
             whole = spectra(read(self._samples, length - SEGMENT, length), self._M, self._rotation)
             found[-1] = whole[0] * (length % SEGMENT / SEGMENT)
         return found
+
+
+def _turns(offsets: RealArray) -> ComplexArray:
+    """Return the phasor that undoes these segments' offsets, for each of their samples.
+
+    Doubling the filled part of all segments at once is several times faster than `cumprod`.
+    """
+    turns, step = np.empty((SEGMENT, len(offsets)), complex), np.exp(-1j * offsets)
+    turns[0] = np.exp(-1j * SEGMENT * (np.cumsum(offsets) - offsets))
+    for filled in 2 ** np.arange(SEGMENT.bit_length() - 1):
+        np.multiply(turns[:filled], step, out=turns[filled : 2 * filled])
+        step *= step
+    return turns.T.ravel()
 
 
 def _follow(segments: Spectra) -> RealArray:
