@@ -129,6 +129,19 @@ def test_many_columns_equal_brute_force(seed, kind, M, size):
     assert result.value <= best * (1 + 1e-11)
 
 
+@given(seeds, st.sampled_from([2, 3, 4]), st.booleans(), st.sampled_from([0, 1e-9, 1e-2, 1, 1e3]))
+def test_a_sample_of_the_rows_does_not_hide_the_others(seed, M, real, size):
+    """Turned copies of a row add up, and an axis that only one row has adds its square."""
+    rng = np.random.default_rng(seed)
+    few, copies, columns = gaussian(rng, 6, 3), int(rng.integers(50, 60)), int(rng.integers(24, 38))
+    turns = rng.choice([1, -1] if M % 2 == 0 else [1], (6 * copies, 1))
+    V = np.c_[turns * np.repeat(few.real if real else few, copies, axis=0), np.zeros(6 * copies)]
+    best = np.hypot(copies * optimum(V[::copies], M), size)
+    V[rng.choice([-1, rng.integers(len(V))]), -1] = size
+    V = V @ np.linalg.qr(rng.normal(size=(columns, 4)))[0].T if real else rotated(rng, V, columns)
+    assert_proven(mpskcore.maximize(V, M), best)
+
+
 @pytest.mark.parametrize("decay", [1, 0.99, 0.8])
 def test_the_first_bound_on_many_columns_is_near_the_largest_singular_value(decay):
     rng = np.random.default_rng(0)

@@ -8,7 +8,6 @@
 #pragma once
 
 #include <algorithm>
-#include <numeric>
 #include <vector>
 
 #include "mpskcore/prepare/spectrum.hpp"
@@ -74,34 +73,18 @@ void weighted_gram(const Rows& W, const double* weights, const Control& control,
   }
 }
 
-/// An orthonormal basis of the rows' span, by Gram-Schmidt with pivoting. It costs O(N C rank), so
-/// a wide matrix of low rank never meets a C x C eigenproblem. Empty if the rank is high.
+/// The map from w to Uᴴw as Products takes it: each row is what one real coordinate of w adds.
 template <class Scalar>
-Matrix<Scalar> row_span(const RowsView<Scalar>& W, const Control& control) {
-  const Index N = W.rows(), C = W.cols();
-  // Where the eigenproblem is affordable, only a much lower rank repays the looking.
-  const Index most = C <= std::min(N, largest_eigenproblem)
-                         ? C / 8
-                         : std::min(N <= largest_eigenproblem || 2 * N <= C ? N : 64, C - 1);
-  std::vector<Scalar> rest(W.data(), W.data() + N * C);
-  std::vector<double> sizes(N);
-  for (Index n = 0; n < N; ++n) sizes[n] = squared_norm(&rest[n * C], C);
-  const auto left = [&] { return std::accumulate(sizes.begin(), sizes.end(), 0.0); };
-  const double enough = negligible * left() / double(N);
-  Matrix<Scalar> basis(C, most);
-  for (Index rank = 0; rank < most; ++rank) {
-    Scalar* const axis = &basis(0, rank);
-    std::copy_n(&rest[(std::max_element(sizes.begin(), sizes.end()) - sizes.begin()) * C], C, axis);
-    for (Index j = 0; j < rank; ++j) remove_component(axis, &basis(0, j), C);
-    normalise(axis, C);
-    for (Index n = 0; n < N; ++n) {
-      poll_rows(control, rank * N + n, 4 * C);
-      remove_component(&rest[n * C], axis, C);
-      sizes[n] = squared_norm(&rest[n * C], C);
+RowMajor<Scalar> in_real_terms(const Matrix<Scalar>& U) {
+  constexpr Index parts = std::is_same_v<Scalar, Complex> ? 2 : 1;
+  RowMajor<Scalar> R(parts * U.rows(), U.cols());
+  for (Index j = 0; j < U.cols(); ++j) {
+    for (Index i = 0; i < U.rows(); ++i) {
+      R(parts * i + parts - 1, j) = narrowed<Scalar>(conj_times(Complex(U(i, j)), {0, 1}));
+      R(parts * i, j) = Eigen::numext::conj(U(i, j));
     }
-    if (left() <= enough) return basis.leftCols(rank + 1);
   }
-  return {};
+  return R;
 }
 
 /// Replaces each w by Uᴴw, packed to U.cols() columns, in place. U has no more columns than rows.
@@ -112,13 +95,7 @@ void turn_rows(RowsView<Scalar> W, const Matrix<Scalar>& U, const Control& contr
   const Index C = W.cols(), kept = U.cols();
   if (suits_products(W.rows(), C, control)) {
     constexpr Index parts = std::is_same_v<Scalar, Complex> ? 2 : 1;
-    RowMajor<Scalar> R(parts * C, kept);  // whose rows are what each real coordinate of w adds
-    for (Index j = 0; j < kept; ++j) {
-      for (Index i = 0; i < C; ++i) {
-        R(parts * i + parts - 1, j) = narrowed<Scalar>(conj_times(Complex(U(i, j)), {0, 1}));
-        R(parts * i, j) = Eigen::numext::conj(U(i, j));
-      }
-    }
+    const RowMajor<Scalar> R = in_real_terms(U);
     return control.products->multiply(reinterpret_cast<double*>(W.data()), W.rows(), parts * C,
                                       reinterpret_cast<const double*>(R.data()), parts * kept,
                                       control);

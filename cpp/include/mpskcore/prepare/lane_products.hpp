@@ -34,28 +34,64 @@ class LaneProducts final : public Products {
 
   void multiply(double* X, Index N, Index K, const double* U, Index kept,
                 const Control& control) override {
-    constexpr Index rows = Dense::tile_rows;
-    factor_.set_zero(K, kept), panel_.set_zero(rows, K), product_.set_zero(rows, kept);
-    for (Index k = 0; k < K; ++k) std::copy_n(U + k * kept, kept, factor_[k]);
+    take_factor(U, K, kept);
     for (Index first = 0; first < N; first += rows) {
       poll_rows(control, first / rows, rows * K * kept / 8);
       const Index count = std::min(rows, N - first);
       for (Index n = 0; n < count && count < rows; ++n)
         std::copy_n(X + (first + n) * K, K, panel_[n]);
-      const double* const from = count < rows ? panel_[0] : X + first * K;
-      for (Index j = 0; j < kept; j += Dense::tile_columns) {
-        const Tile tile(from, count < rows ? panel_.stride() : K, 1, factor_[0] + j,
-                        factor_.stride(), K);
-        for (Index r = 0; r < rows; ++r) {
-          for (Index v = 0; v < Tile::vectors; ++v)
-            store(product_[r] + j + v * width<double>, tile.sums[r][v]);
-        }
-      }
+      multiply_rows(count < rows ? panel_[0] : X + first * K, count < rows ? panel_.stride() : K, K,
+                    kept);
       for (Index n = 0; n < count; ++n) std::copy_n(product_[n], kept, X + (first + n) * kept);
     }
   }
 
+  double share_outside(const double* X, Index N, Index K, const double* U, Index kept,
+                       const Control& control) override {
+    take_factor(U, K, kept), transposed_.set_zero(kept, K);
+    for (Index k = 0; k < K; ++k) {
+      for (Index j = 0; j < kept; ++j) transposed_[j][k] = U[k * kept + j];
+    }
+    Lanes<double> outside{}, all{};
+    for (Index first = 0; first < N; first += rows) {
+      poll_rows(control, first / rows, rows * K * kept / 4);
+      const Index count = std::min(rows, N - first);
+      for (Index n = 0; n < count; ++n) std::copy_n(X + (first + n) * K, K, panel_[n]);
+      multiply_rows(panel_[0], panel_.stride(), K, kept);
+      for (Index j = 0; j < K; j += Dense::tile_columns) {
+        const Tile within(product_[0], product_.stride(), 1, transposed_[0] + j,
+                          transposed_.stride(), kept);
+        for (Index n = 0; n < count; ++n) {
+          for (Index v = 0; v < Tile::vectors; ++v) {
+            const Lanes<double> x = load(panel_[n] + j + v * width<double>),
+                                rest = x - within.sums[n][v];
+            outside += rest * rest, all += x * x;
+          }
+        }
+      }
+    }
+    return lane_sum(outside) / lane_sum(all);
+  }
+
  private:
+  static constexpr Index rows = Dense::tile_rows;
+
+  void take_factor(const double* U, Index K, Index kept) {
+    factor_.set_zero(K, kept), panel_.set_zero(rows, K), product_.set_zero(rows, kept);
+    for (Index k = 0; k < K; ++k) std::copy_n(U + k * kept, kept, factor_[k]);
+  }
+
+  /// product_ = one tile's rows, which start at `from`, times factor_.
+  void multiply_rows(const double* from, Index stride, Index K, Index kept) {
+    for (Index j = 0; j < kept; j += Dense::tile_columns) {
+      const Tile tile(from, stride, 1, factor_[0] + j, factor_.stride(), K);
+      for (Index r = 0; r < rows; ++r) {
+        for (Index v = 0; v < Tile::vectors; ++v)
+          store(product_[r] + j + v * width<double>, tile.sums[r][v]);
+      }
+    }
+  }
+
   /// add_compensated() for a tile.
   MPSKCORE_INLINE void add(const Tile& tile, Index i, Index j) {
     for (Index r = 0; r < Dense::tile_rows; ++r) {
@@ -70,7 +106,7 @@ class LaneProducts final : public Products {
     }
   }
 
-  Dense sums_, lost_, panel_, factor_, product_;
+  Dense sums_, lost_, panel_, factor_, transposed_, product_;
 };
 
 MPSKCORE_END_LANES

@@ -5,6 +5,7 @@
 #include <vector>
 
 #include "mpskcore/prepare/leading_axes.hpp"
+#include "mpskcore/prepare/span.hpp"
 #include "mpskcore/problem/checks.hpp"
 
 namespace mpskcore::detail {
@@ -128,14 +129,9 @@ class Preparation {
       return RowsView<Scalar>(reinterpret_cast<Scalar*>(p.rows.data()), p.N, columns);
     };
     work.has_basis = false;
-    // Up to this width, the whole eigenproblem costs no more than looking for a low rank.
-    constexpr Index narrow = std::is_same_v<Scalar, double> ? 128 : 64;
-    if (columns > std::min(p.N, narrow)) {
-      work.basis = row_span(rows(), control);
-      work.has_basis = work.basis.size() > 0;
-      if (work.has_basis) {
-        turn_rows(rows(), work.basis, control, work.row), columns = work.basis.cols();
-      }
+    if (Matrix<Scalar> span = row_span(rows(), control); span.size() > 0) {
+      work.basis.swap(span), work.has_basis = true;
+      turn_rows(rows(), work.basis, control, work.row), columns = work.basis.cols();
     }
     work.reflected = columns > largest_eigenproblem;
     if (work.reflected) work.leading.turn(rows(), p.norms.data(), control);

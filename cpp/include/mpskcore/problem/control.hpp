@@ -132,6 +132,9 @@ class Products {
   /// X = XU in place, for a U of K x kept, with kept <= K.
   virtual void multiply(double* X, Index N, Index K, const double* U, Index kept,
                         const Control& control) = 0;
+  /// ‖X - XUUᵀ‖² / ‖X‖², for the same U.
+  virtual double share_outside(const double* X, Index N, Index K, const double* U, Index kept,
+                               const Control& control) = 0;
 };
 
 /// Counts the work of a solve, which ends as if out of time once that passes the limit.

@@ -3,6 +3,18 @@
 
 namespace mpskcore::detail {
 
+/// Looking for a low rank (prepare/span.hpp).
+struct SpanTuning {
+  /// Up to so many complex columns, the eigenproblem costs no more than a look at every row.
+  static constexpr int narrow = 64;
+  static constexpr int columns_per_axis = 8;  ///< where it is affordable, a rank that repays a look
+  static constexpr int most_axes = 64;        ///< where it is not, and the rows are many
+  static constexpr int least_sampled = 24;    ///< columns that repay a look at a sample,
+  static constexpr int rows_per_column = 8;   ///< if there are so many rows for each
+  static constexpr int columns_per_sampled_axis = 4;
+  static constexpr int spare_rows = 4;  ///< in a sample, beyond the rank that it may find
+};
+
 /// Structure that a rotation hides (prepare/row_basis.hpp).
 struct StructureTuning {
   /// A V with no more entries is solved faster than it is examined.
