@@ -11,10 +11,7 @@ namespace mpskcore::detail {
 class Review {
  public:
   Review(const Job& job, Entrants& entrants, Restarts& restarts)
-      : job_(job),
-        entrants_(entrants),
-        restarts_(restarts),
-        next_(std::max(Tuning::first, task_budget() / 4)) {}
+      : job_(job), entrants_(entrants), restarts_(restarts), next_(first()) {}
 
   /// The work at which the next review is due.
   double next() const { return next_; }
@@ -39,6 +36,15 @@ class Review {
   using Tuning = ReviewTuning;
 
   double task_budget() { return entrants_.lead().frontier.brancher().task_budget(); }
+
+  /// A method that resumes freely has short tasks, so a sample costs several. An earlier review
+  /// would double the time of a solve that is about to end.
+  double first() {
+    const double soonest = std::max(Tuning::first, task_budget() / 4);
+    if (!entrants_.lead().frontier.brancher().resumes_freely()) return soonest;
+    return std::max(soonest, std::min(Tuning::first_tasks * task_budget(),
+                                      Tuning::first_share * job_.allowance()));
+  }
 
   /// Returns whether another look is needed at once.
   bool look() {

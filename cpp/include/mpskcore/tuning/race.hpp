@@ -25,7 +25,9 @@ struct RaceTuning {
 
 /// When the work ahead is estimated, and what follows from that (solve/review.hpp).
 struct ReviewTuning {
-  static constexpr double first = 1e6;  ///< the work before the first review
+  static constexpr double first = 1e6;      ///< the work before the first review
+  static constexpr double first_tasks = 8;  ///< or so many tasks of a method that resumes freely,
+  static constexpr double first_share = 0.03;  ///< up to this share of what a time limit allows
   static constexpr double second = 2e6;
   static constexpr double last = 3e7;          ///< none starts later than this
   static constexpr double growth_in_race = 3;  ///< of the work, from one review to the next
