@@ -78,10 +78,11 @@ class Ladder {
       job_.publish();
     };
     double check_at = Tuning::room_between_checks * room();
+    Checks checks;
     while (!frontier.finished() && !control.expired() && room() > 0) {
       record_bound();
       if (room() < check_at && room() > Tuning::least_refit * frontier.brancher().task_budget()) {
-        pass = refit(pass, frontier, Tuning::fill * room());
+        pass = refit(pass, frontier, Tuning::fill * room(), checks);
         control = with_gap(pass.gap);
         check_at = Tuning::room_between_checks * room();
       }
@@ -96,6 +97,13 @@ class Ladder {
 
  private:
   using Tuning = LadderTuning;
+
+  /// What the earlier checks of one pass have shown.
+  struct Checks {
+    double foretold = infinity;  ///< its whole work, by the last sample,
+    double ahead = infinity;     ///< and the part of that which was yet to do
+    double doubt = 1;            ///< the factor by which samples of its rest fall short
+  };
 
   Entrant& entrant(int number) { return entrants_.begin()[number]; }
 
@@ -159,16 +167,24 @@ class Ladder {
   }
 
   /// The same pass, with a gap no narrower, at which what is left of it takes at most about `work`.
-  Pass refit(const Pass& pass, const Frontier& rest, double work) {
+  /// A pass that does not end gains nothing, so samples that have proven too low are doubted.
+  Pass refit(const Pass& pass, const Frontier& rest, double work, Checks& checks) {
     const auto rate_rest = [&](double gap) {
       const double enough = Tuning::clear_excess * work;
       return Pass{gap, sample(pass.entrant, rest, gap, Tuning::refit_effort * work, enough),
                   pass.entrant};
     };
-    const Pass present = rate_rest(pass.gap);
-    if (std::log(present.work / work) < Tuning::tolerance) return present;
-    const Pass wider = narrowest(present, work, 0, infinity, rate_rest).value_or(present);
-    return wider.gap > pass.gap ? wider : present;
+    Pass fitted = rate_rest(pass.gap);
+    const double overrun = rest.work() + fitted.work - checks.foretold;
+    if (overrun > 0)
+      checks.doubt = std::clamp(1 + overrun / checks.ahead, checks.doubt, Tuning::most_doubt);
+    const double aim = work / checks.doubt;
+    if (std::log(fitted.work / aim) >= Tuning::tolerance) {
+      const Pass wider = narrowest(fitted, aim, 0, infinity, rate_rest).value_or(fitted);
+      if (wider.gap > pass.gap) fitted = wider;
+    }
+    checks.foretold = rest.work() + fitted.work, checks.ahead = fitted.work;
+    return fitted;
   }
 
   /// The sample for a short pass is noisy, so its error counts for little. An overrun counts
@@ -179,11 +195,19 @@ class Ladder {
     log_scales_[planned.entrant] += error * planned.work / (planned.work + trusted);
   }
 
+  /// A method's true work over its first samples. Those of the search fall further short for a long
+  /// V, whose beams are narrow and whose trees are deep.
+  double shortfall(Method method) const {
+    if (method != Method::search) return Tuning::shortfall;
+    const double growth =
+        std::pow(double(job_.problem.N) / Tuning::shortfall_rows, Tuning::shortfall_power);
+    return Tuning::search_shortfall * std::clamp(growth, 1.0, Tuning::most_shortfall_growth);
+  }
+
   /// The work under `frontier` at this gap, from a sample that suits a pass of `work`.
   double sample(int number, const Frontier& frontier, double gap, double work, double enough) {
     const Method method = entrant(number).method;
-    const double scale = (method == Method::search ? Tuning::search_shortfall : Tuning::shortfall) *
-                         std::exp(log_scales_[number]);
+    const double scale = shortfall(method) * std::exp(log_scales_[number]);
     const double effort =
         Tuning::effort * work / (method == Method::tree ? Tuning::tree_take_up : 1);
     const double sampled = estimate_open(frontier.brancher(), frontier.nodes(), effort,

@@ -54,6 +54,9 @@ struct LadderTuning {
   static constexpr double trusted_overrun = 1.5e7;  ///< and so does this one if it ran over
   static constexpr double shortfall = 1.25;        ///< a method's true work over its first samples,
   static constexpr double search_shortfall = 0.7;  ///< and the search's
+  static constexpr double shortfall_rows = 256;    ///< which grows from so many rows,
+  static constexpr double shortfall_power = 0.35;  ///< as this power of N,
+  static constexpr double most_shortfall_growth = 3;  ///< by at most this factor
   static constexpr double rival_sample =
       0.05;  ///< the time of a rival's sample, beside the pass's,
   static constexpr double needed_rival_sample = 1;    ///< and if the lead has no pass that fits
@@ -61,6 +64,7 @@ struct LadderTuning {
   static constexpr double room_between_checks = 0.6;  ///< the share of a pass's room that is left
   static constexpr double fill = 0.75;       ///< the share of that room that a wider gap aims at
   static constexpr double refit_effort = 2;  ///< its samples are so much wider than a plan's
+  static constexpr double most_doubt = 3;    ///< they count up to so many times if they prove low
   static constexpr double known_pace = 0.2;  ///< the earlier pace counts as this share of a pass
   static constexpr double rounds = 16;       ///< of the frontier, in the room that is left
   static constexpr double least_round = 2e5;
