@@ -70,7 +70,7 @@ def test_a_hard_problem_leaves_time_for_the_rest_of_its_batch():
 @pytest.mark.parametrize(
     ("shape", "method"),
     [((400, 60), "auto"), ((400, 60), "search"), ((200, 4), "enumerate"), ((40, 2), "exhaustive"),
-     ((300, 3), "tree"), ((600, 2), "tree")],
+     ((300, 3), "tree"), ((600, 2), "tree"), ((520, 520), "auto"), ((1000, 100), "auto")],
 )  # fmt: skip
 def test_refusal(shape, method):
     with pytest.raises(mpskcore.ProblemTooLarge, match="time_limit="):

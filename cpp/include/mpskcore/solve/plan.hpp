@@ -82,13 +82,21 @@ inline double expected_ellipsoid(const Problem& problem) {
                            200.0));
 }
 
+/// Whether the local ellipsoids are so far out of reach, and so dear to sample, that they are left
+/// out. Each cell of a sample may fit a matrix to all rows, which takes seconds at 1000 x 1000.
+inline bool ellipsoid_is_futile(const Problem& problem) {
+  const auto rows = double(2 * problem.N), axes = double(2 * problem.D);
+  const double fit = EllipsoidTuning::product_work * rows * axes * std::min(rows, axes);
+  return fit > RaceTuning::dear_fit && expected_ellipsoid(problem) > RaceTuning::futile;
+}
+
 inline Plan plan_for(const Problem& problem, std::int64_t symbols, bool is_psk) {
   using Tuning = RaceTuning;
   if (is_psk && problem.D == 1) return {Method::sweep, std::nullopt};
   const bool has_tree = tree_fits(problem, symbols);
   if (problem.D <= (is_psk ? 2 : 1))
     return {Method::search, has_tree ? std::optional(Method::tree) : std::nullopt};
-  constexpr double beyond = 1e100;  // so that only a method that cannot run is infinite
+  constexpr double beyond = 1e100;  // so that only a method that is left out is infinite
   // The ellipsoids scan a polygon's vertices one by one.
   const double vertices =
       is_psk ? 1 : std::max(1.0, double(symbols) / CostModel::ellipsoid_free_vertices);
@@ -99,7 +107,9 @@ inline Plan plan_for(const Problem& problem, std::int64_t symbols, bool is_psk) 
   std::array<Choice, 3> choices = {{
       {Method::search, std::min(expected_search(problem, double(symbols), is_psk), beyond),
        Tuning::earliest_search},
-      {Method::ellipsoid, expected_ellipsoid(problem) * vertices, Tuning::earliest_search},
+      {Method::ellipsoid,
+       ellipsoid_is_futile(problem) ? infinity : expected_ellipsoid(problem) * vertices,
+       Tuning::earliest_search},
       {Method::tree,
        has_tree ? std::min(expected_tree(problem, double(symbols)), beyond) : infinity,
        Tuning::earliest_tree},
@@ -113,6 +123,7 @@ inline Plan plan_for(const Problem& problem, std::int64_t symbols, bool is_psk) 
         Tuning::earliest_trial + Tuning::trial_setups * setup_work(problem, rival.method);
     return std::clamp(soon, rival.expected * rival.earliest, rival.expected * Tuning::latest_trial);
   };
+  if (choices[1].expected == infinity) return {choices[0].method, std::nullopt};
   Plan plan{choices[0].method, choices[1].method, trial(choices[1])};
   if (choices[2].expected < infinity)
     plan.reserve = choices[2].method, plan.reserve_trial = trial(choices[2]);

@@ -19,6 +19,8 @@ struct RaceTuning {
   /// the cost of starting and sampling the tree, and any other method, in its set-ups
   static constexpr double tree_trial_cost = 2;
   static constexpr double trial_cost = 400;
+  static constexpr double dear_fit = 5e6;  ///< the ellipsoids are left out if one cell costs this,
+  static constexpr double futile = 1e20;   ///< and their model expects this much work
   static constexpr double tree_shortfall = 5;    ///< how far a sample underrates the tree
   static constexpr double search_shortfall = 2;  ///< and any other method
 };
