@@ -51,7 +51,8 @@ class Review {
     const Problem& problem = job_.problem;
     const double ahead = estimate(), done = entrants_.work();
     entrants_.choose_lead();
-    if (entrants_.can_start_rival() && time_allows_rival() && ahead > entrants_.rival_chance() &&
+    const double own = ahead / job_.control.shard.count;  // every shard repeats a rival's trial
+    if (entrants_.can_start_rival() && time_allows_rival() && own > entrants_.rival_chance() &&
         ahead > Tuning::rival_setups * entrants_.rival_setup() + Tuning::rival_multiple * done) {
       entrants_.enter_rival();
       return true;
