@@ -38,7 +38,7 @@ _STEADY_FAVOUR = 1.03
 """A window drifts only if that raises its peak by this factor."""
 _CENTROID_SCORE = 4.5
 """Standard errors by which the middle of a spectrum must lie off 0."""
-_TILE = 2**12
+_TILE = 2**13
 """Segments that are estimated at once."""
 _ANGLES = 2 * np.pi / BINS * (np.arange(BINS) - MIDDLE)
 _CIRCLE = np.array([np.cos(_ANGLES), np.sin(_ANGLES)], np.float32)
@@ -102,19 +102,21 @@ class Carrier:
         if number != self._number:
             start = max(0, number * _TILE - _MARGIN)
             end = min(self._segments, (number + 1) * _TILE + _MARGIN)
-            bins = _follow(self._spectra(start, end))[number * _TILE - start :][:_TILE]
+            bins = _follow(self._pairs(start, end))[: end - start][number * _TILE - start :][:_TILE]
             turns = (bins / BINS + 0.5) % 1 - 0.5
             self._number, self._tile = number, turns * (2 * np.pi / self._M)
         return self._tile
 
-    def _spectra(self, start: int, end: int) -> Spectra:
+    def _pairs(self, start: int, end: int) -> Spectra:
+        """Return the spectra of these segments, summed in pairs."""
         n_rx = self._samples.size // len(self._samples)
-        part = max(1, SAMPLES_AT_ONCE // (8 * SEGMENT * n_rx))  # which stays in the cache
-        found = np.empty((end - start, BINS), np.float32)
-        for first in range(start, end, part):
-            last = min(end, first + part)
-            piece = read(self._samples, first * SEGMENT, last * SEGMENT)
-            found[first - start : last - start] = spectra(piece, self._M, self._rotation)
+        part = 2 * max(1, SAMPLES_AT_ONCE // (16 * SEGMENT * n_rx))  # which stays in the cache
+        firsts = range(start, end, part)
+        return np.concatenate([_in_pairs(self._spectra(n, min(end, n + part))) for n in firsts])
+
+    def _spectra(self, start: int, end: int) -> Spectra:
+        piece = read(self._samples, start * SEGMENT, end * SEGMENT)
+        found = spectra(piece, self._M, self._rotation)
         length = len(self._samples)
         if end * SEGMENT > length > SEGMENT:
             # A short last segment would have a wide line. A whole one counts for what is new in it.
@@ -136,9 +138,9 @@ def _turns(offsets: RealArray) -> ComplexArray:
     return turns.T.ravel()
 
 
-def _follow(segments: Spectra) -> RealArray:
-    """Return the carrier's place, in bins, for each segment."""
-    levels = [_in_pairs(segments)]
+def _follow(pairs: Spectra) -> RealArray:
+    """Return the carrier's place, in bins, for both segments of each pair."""
+    levels = [pairs]
     while len(levels) < _LEVELS and len(levels[-1]) > _REACH + 1:
         levels.append(_in_pairs(levels[-1]))
     place, drift = _centroids(levels[0], 2 ** (len(levels) - 1)), np.zeros(len(levels[-1]))
@@ -147,7 +149,7 @@ def _follow(segments: Spectra) -> RealArray:
         place, drift = np.repeat(place, 2), np.repeat(drift / 2, 2)
         place[::2] -= drift[::2] / 2
         place[1::2] += drift[1::2] / 2
-    return place[: len(segments)]
+    return place
 
 
 def _centroids(cells: Spectra, group: int) -> RealArray:

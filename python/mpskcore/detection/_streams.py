@@ -125,12 +125,19 @@ def _blocks(
         span = min(span, steps - first)
         most = max(1, SAMPLES_AT_ONCE // (span * n_rx * fading.rank(span + 1)))
         last = first + span * min(most, (steps - first) // span)
-        piece = read(samples, first, last + 1)
-        if carrier is not None:
-            piece = carrier.removed_from(piece, first)
-        windows = np.lib.stride_tricks.sliding_window_view(piece, span + 1, axis=0)
-        blocks = windows[::span].swapaxes(1, 2).copy()
-        if turn:
-            blocks *= turning(turn, span + 1).conj()[:, None]
-        yield slice(first, last), blocks
+        yield slice(first, last), _cut(samples, first, last, span, carrier, turn)
         first = last
+
+
+def _cut(
+    samples: Samples, first: int, last: int, span: int, carrier: Carrier | None, turn: float
+) -> ComplexArray:
+    """Return the blocks of the steps from `first` up to `last`, with `span` steps in each."""
+    piece = read(samples, first, last + 1)
+    if carrier is not None:
+        piece = carrier.removed_from(piece, first)
+    windows = np.lib.stride_tricks.sliding_window_view(piece, span + 1, axis=0)
+    blocks = windows[::span].swapaxes(1, 2).copy()
+    if turn:
+        blocks *= turning(turn, span + 1).conj()[:, None]
+    return blocks
