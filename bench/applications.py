@@ -65,13 +65,16 @@ def cluster() -> None:
     """one long problem on two Dask workers, against one local thread"""
     from distributed import Client
 
-    V = rayleigh(256, 6)
-    with Client(n_workers=2, threads_per_worker=1, dashboard_address=None) as client:
+    def row(N: int, D: int, client: Client) -> list[str]:
+        V = rayleigh(N, D)
         here, there = side_by_side(
             partial(mpskcore.maximize, V, 4, 1),
             partial(mpskcore.distributed.maximize, V, 4, client),
-            rounds=5,
+            rounds=3,
             pick=np.median,
         )
-    row = ["256 x 6, M = 4", duration(here), duration(there), f"{here / there:.2f}"]
-    table(["Problem", "Local", "Cluster", "Ratio"], [row])
+        return [f"{N:,} x {D}, M = 4", duration(here), duration(there), f"{here / there:.2f}"]
+
+    with Client(n_workers=2, threads_per_worker=1, dashboard_address=None) as client:
+        rows = [row(256, 6, client), row(1024, 5, client)]
+    table(["Problem", "Local", "Cluster", "Ratio"], rows)
