@@ -43,12 +43,7 @@ class Cover {
              const std::vector<Weights>& weights) {
     problem_ = &problem, strong_ = strong, fitted_ = true;
     fill(arcs, weights);
-    if (dual_) {
-      transposed_.set_zero(B_.columns(), B_.rows());
-      for (Index i = 0; i < B_.rows(); ++i) {
-        for (Index k = 0; k < B_.columns(); ++k) transposed_[k][i] = B_[i][k];
-      }
-    }
+    if (dual_) transposed_.set_transposed(B_);
     gram(dual_ ? transposed_ : B_, gram_);
     top_ = largest_eigenvalue();
     for (scale_ = std::max(1.0, top_ / Tuning::fitted_target); !factorise();)

@@ -48,10 +48,7 @@ class LaneProducts final : public Products {
 
   double share_outside(const double* X, Index N, Index K, const double* U, Index kept,
                        const Control& control) override {
-    take_factor(U, K, kept), transposed_.set_zero(kept, K);
-    for (Index k = 0; k < K; ++k) {
-      for (Index j = 0; j < kept; ++j) transposed_[j][k] = U[k * kept + j];
-    }
+    take_factor(U, K, kept), transposed_.set_transposed(factor_);
     Lanes<double> outside{}, all{};
     for (Index first = 0; first < N; first += rows) {
       poll_rows(control, first / rows, rows * K * kept / 4);

@@ -34,6 +34,13 @@ class Dense {
     std::fill_n(data_.reserve(size), size, 0.0);
   }
 
+  void set_transposed(const Dense& other) {
+    set_zero(other.columns(), other.rows());
+    for (Index i = 0; i < columns_; ++i) {
+      for (Index k = 0; k < rows_; ++k) (*this)[k][i] = other[i][k];
+    }
+  }
+
   Index rows() const { return rows_; }
   Index columns() const { return columns_; }
   Index stride() const { return stride_; }
