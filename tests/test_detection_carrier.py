@@ -98,7 +98,7 @@ def test_noise_and_silence_show_no_offset():
     assert estimate_frequency_offset([1j], 4).shape == (0,)
 
 
-@pytest.mark.parametrize("L", [2**16, 2**16 + 1, 150_000])
+@pytest.mark.parametrize("L", [2**16, 2**16 + 1, 150_000, 2**18 + 1, 300_000])
 def test_the_detectors_remove_what_is_estimated(L):
     _, y = link(np.random.default_rng(0), L, 4, 12, n_rx=2)
     offset = np.linspace(-0.5, 0.5, L - 1)

@@ -102,7 +102,7 @@ class Carrier:
         if number != self._number:
             start = max(0, number * _TILE - _MARGIN)
             end = min(self._segments, (number + 1) * _TILE + _MARGIN)
-            bins = _follow(self._pairs(start, end))[: end - start][number * _TILE - start :][:_TILE]
+            bins = _follow(self._pairs(start, end))[number * _TILE - start : end - start][:_TILE]
             turns = (bins / BINS + 0.5) % 1 - 0.5
             self._number, self._tile = number, turns * (2 * np.pi / self._M)
         return self._tile
