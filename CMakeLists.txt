@@ -4,7 +4,13 @@ file(READ cpp/include/mpskcore/version.hpp version_header)
 string(REGEX MATCH "version = \"([0-9.]+)\"" _ "${version_header}")
 project(mpskcore VERSION ${CMAKE_MATCH_1} LANGUAGES CXX)
 
-option(MPSKCORE_OPENMP "Use OpenMP where the compiler has it" ON)
+# macOS and Windows have no OpenMP runtime that all programs share, and two in one process can abort.
+if(APPLE OR WIN32)
+  set(shares_openmp OFF)
+else()
+  set(shares_openmp ON)
+endif()
+option(MPSKCORE_OPENMP "Take threads from OpenMP where the compiler has it" ${shares_openmp})
 option(MPSKCORE_COMPILED "Build and install mpskcore::compiled, as the wheel always does" OFF)
 option(MPSKCORE_MATLAB "Build the folder for MATLAB and Octave, as the wheel always does" OFF)
 option(MPSKCORE_TESTS "Build the C++ tests" OFF)
@@ -17,6 +23,8 @@ if(SKBUILD)
   set(CMAKE_INSTALL_DATADIR share)
   set(CMAKE_INSTALL_LIBDIR lib)
   set(CMAKE_INSTALL_BINDIR lib)
+  # A Windows wheel then needs no msvcp140.dll, of which the host may have loaded an old one.
+  set(CMAKE_MSVC_RUNTIME_LIBRARY MultiThreaded)
 else()
   include(GNUInstallDirs)
 endif()
@@ -24,7 +32,10 @@ endif()
 add_library(mpskcore INTERFACE)
 add_library(mpskcore::mpskcore ALIAS mpskcore)
 target_compile_features(mpskcore INTERFACE cxx_std_17)
-target_compile_options(mpskcore INTERFACE $<$<CXX_COMPILER_ID:MSVC>:/utf-8 /bigobj>)
+# GCC for Windows does not align its stack for AVX (its bug 54412).
+target_compile_options(
+  mpskcore INTERFACE $<$<CXX_COMPILER_ID:MSVC>:/utf-8 /bigobj>
+  $<$<AND:$<PLATFORM_ID:Windows>,$<CXX_COMPILER_ID:GNU>>:-Wa,-mbig-obj,-muse-unaligned-vector-move>)
 target_include_directories(
   mpskcore INTERFACE $<BUILD_INTERFACE:${CMAKE_CURRENT_SOURCE_DIR}/cpp/include>
                      $<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}>)
@@ -35,14 +46,17 @@ if(SKBUILD)
 elseif(NOT TARGET Eigen3::Eigen)
   find_package(Eigen3 CONFIG REQUIRED)
 endif()
+find_package(Threads REQUIRED)
 if(MPSKCORE_OPENMP)
   find_package(OpenMP COMPONENTS CXX)
 endif()
-target_link_libraries(
-  mpskcore INTERFACE $<BUILD_INTERFACE:$<TARGET_NAME_IF_EXISTS:Eigen3::Eigen>>)
+set(threads Threads::Threads)
 if(MPSKCORE_OPENMP AND OpenMP_CXX_FOUND)
-  target_link_libraries(mpskcore INTERFACE $<BUILD_INTERFACE:OpenMP::OpenMP_CXX>)
+  list(APPEND threads OpenMP::OpenMP_CXX)
 endif()
+message(STATUS "mpskcore's threads: ${threads}")
+target_link_libraries(
+  mpskcore INTERFACE "$<BUILD_INTERFACE:$<TARGET_NAME_IF_EXISTS:Eigen3::Eigen>;${threads}>")
 
 add_subdirectory(cpp/library)
 if(SKBUILD)

@@ -1,23 +1,16 @@
 # The folder for MATLAB and Octave. Its library is the engine's objects linked a second time, so
 # that it asks for no C++ or OpenMP runtime, of which the host has loaded its own.
-add_library(mpskcore_standalone MODULE ${MPSKCORE_ENGINE_OBJECTS})
+add_library(mpskcore_standalone MODULE ${MPSKCORE_ENGINE_OBJECTS} ../cpp/library/team.cpp)
 set_target_properties(
   mpskcore_standalone PROPERTIES PREFIX "" OUTPUT_NAME mpskcore.standalone LINKER_LANGUAGE CXX
                                  CXX_VISIBILITY_PRESET hidden)
 target_compile_features(mpskcore_standalone PRIVATE cxx_std_17)
-if(MPSKCORE_OPENMP AND OpenMP_CXX_FOUND)
-  if(CMAKE_CXX_COMPILER_ID MATCHES "GNU|Clang" AND NOT MSVC)
-    find_package(Threads REQUIRED)
-    target_sources(mpskcore_standalone PRIVATE library/team.cpp)
-    target_compile_options(mpskcore_standalone PRIVATE -O2)
-    target_link_libraries(mpskcore_standalone PRIVATE Threads::Threads)
-  else()
-    target_link_libraries(mpskcore_standalone PRIVATE OpenMP::OpenMP_CXX)
-  endif()
-endif()
+target_compile_definitions(mpskcore_standalone PRIVATE MPSKCORE_LIBRARY)
+target_include_directories(mpskcore_standalone PRIVATE ../cpp/include)
+target_link_libraries(mpskcore_standalone PRIVATE Threads::Threads)
 
 if(CMAKE_SYSTEM_NAME STREQUAL "Linux")
-  # An OpenMP call that team.cpp lacks must fail here, and not find the host's runtime.
+  # A stray OpenMP call must fail here, and not find the host's runtime.
   target_link_options(mpskcore_standalone PRIVATE LINKER:--no-undefined LINKER:--gc-sections -s
                       LINKER:--version-script=${PROJECT_SOURCE_DIR}/cpp/library/exports.map)
   include(CheckLinkerFlag)

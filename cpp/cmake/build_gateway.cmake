@@ -12,6 +12,10 @@ set(libraries "")
 if(CMAKE_HOST_SYSTEM_NAME STREQUAL "Linux")
   set(libraries -ldl)
 endif()
+set(exports "")
+if(CMAKE_HOST_APPLE)
+  set(exports LINKEXPORTCPP=)
+endif()
 
 # TeX also has a program called mex, so MATLAB's is found by way of MATLAB.
 find_program(matlab matlab)
@@ -23,11 +27,16 @@ endif()
 if(mex)
   execute_process(
     COMMAND "${mex}" -R2018a "CXXFLAGS=$CXXFLAGS -std=c++17" "COMPFLAGS=$COMPFLAGS /std:c++17"
-            source/gateway.cpp ${libraries} WORKING_DIRECTORY "${internal}" COMMAND_ERROR_IS_FATAL ANY)
+            ${exports} source/gateway.cpp ${libraries}
+    WORKING_DIRECTORY "${internal}" COMMAND_ERROR_IS_FATAL ANY)
 endif()
 
 find_program(mkoctfile mkoctfile)
 if(mkoctfile)
+  execute_process(COMMAND "${mkoctfile}" --version OUTPUT_VARIABLE said ERROR_VARIABLE said)
+  if(said MATCHES "version [0-6]\\.")
+    message(FATAL_ERROR "mpskcore needs Octave 7 or later, and found ${said}")
+  endif()
   execute_process(
     COMMAND "${CMAKE_COMMAND}" -E env "CXXFLAGS=-O2 -std=c++17" "${mkoctfile}" --mex -R2018a
             source/gateway.cpp ${libraries} WORKING_DIRECTORY "${internal}" COMMAND_ERROR_IS_FATAL ANY)

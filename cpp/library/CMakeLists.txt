@@ -29,56 +29,42 @@ check_cxx_source_compiles(
    #endif
    int main() {}" MPSKCORE_X86)
 
-# Optimisation is set here, so that the engine is fast in a program that is not optimised. The further
-# arguments are GCC's: they choose the passes that repay their compile time.
-function(build_as_engine target)
-  target_link_libraries(${target} PRIVATE $<BUILD_INTERFACE:mpskcore::mpskcore>)
-  set_target_properties(${target} PROPERTIES POSITION_INDEPENDENT_CODE ON CXX_VISIBILITY_PRESET hidden
-                                             VISIBILITY_INLINES_HIDDEN ON)
+# Optimisation is set here, so that the engine is fast in a program that is not optimised.
+function(add_engine_part name)
+  add_library(mpskcore_${name} OBJECT EXCLUDE_FROM_ALL ${ARGN})
+  target_link_libraries(mpskcore_${name} PRIVATE mpskcore::mpskcore)
+  set_target_properties(mpskcore_${name} PROPERTIES POSITION_INDEPENDENT_CODE ON
+                        CXX_VISIBILITY_PRESET hidden VISIBILITY_INLINES_HIDDEN ON)
   target_compile_definitions(
-    ${target} PRIVATE MPSKCORE_LIBRARY EIGEN_MPL2_ONLY EIGEN_DONT_PARALLELIZE NDEBUG
-                      $<$<BOOL:${MPSKCORE_X86}>:MPSKCORE_X86>
-                      MPSKCORE_COMPILER="${CMAKE_CXX_COMPILER_ID} ${CMAKE_CXX_COMPILER_VERSION}")
+    mpskcore_${name} PRIVATE MPSKCORE_LIBRARY EIGEN_MPL2_ONLY EIGEN_DONT_PARALLELIZE NDEBUG
+                             $<$<BOOL:${MPSKCORE_X86}>:MPSKCORE_X86>
+                             MPSKCORE_COMPILER="${CMAKE_CXX_COMPILER_ID} ${CMAKE_CXX_COMPILER_VERSION}")
   if(NOT MSVC)
-    target_compile_options(${target} PRIVATE -O2 -fno-math-errno)
+    target_compile_options(mpskcore_${name} PRIVATE -O3 -fno-math-errno -Wno-psabi)
   endif()
-  if(CMAKE_CXX_COMPILER_ID STREQUAL "GNU")
-    target_compile_options(${target} PRIVATE -Wno-psabi ${ARGN})
-  endif()
+  set(objects ${objects} $<TARGET_OBJECTS:mpskcore_${name}> PARENT_SCOPE)
 endfunction()
-
-# The engine is compiled once, into objects that the library for MATLAB links too.
-add_library(mpskcore_common OBJECT EXCLUDE_FROM_ALL engine.cpp levels.cpp)
-build_as_engine(mpskcore_common -fno-inline-functions -fno-schedule-insns2 -fno-tree-pre -fno-gcse
-                -fno-tree-vrp -fno-thread-jumps -fno-expensive-optimizations -fno-ipa-icf
-                -fno-ipa-cp -fno-ipa-vrp -fno-ipa-bit-cp
-                -fno-devirtualize-speculatively -fno-code-hoisting
-                -fno-tree-tail-merge -fno-rerun-cse-after-loop -fno-cse-follow-jumps -fno-crossjumping)
-set(objects $<TARGET_OBJECTS:mpskcore_common>)
 
 # The levels must not share a precompiled header with the common code: GCC then optimises them with
 # that header's options, which makes the search a third slower.
-function(add_level level source)
-  add_library(mpskcore_${level} OBJECT EXCLUDE_FROM_ALL ${source})
-  # On x86-64 only processors without AVX2 run the baseline, so it gets the quickest build.
-  set(passes -O3 -fno-ipa-cp-clone -fno-ipa-icf -fno-split-loops -fno-split-paths -fno-gcse
-             -fno-gcse-after-reload -fno-predictive-commoning -fno-tree-partial-pre -fno-tree-vrp
-             -fno-tree-loop-distribution --param=vect-epilogues-nomask=0)
-  if(level STREQUAL "baseline" AND MPSKCORE_X86)
-    set(passes -O1 -fpeel-loops -fvect-cost-model=dynamic -fno-thread-jumps)
-  endif()
-  build_as_engine(mpskcore_${level} ${passes})
+macro(add_level level source)
+  add_engine_part(${level} ${source})
   target_compile_definitions(mpskcore_${level} PRIVATE MPSKCORE_LIBRARY_LEVEL=${level} ${ARGN})
-  set(objects ${objects} $<TARGET_OBJECTS:mpskcore_${level}> PARENT_SCOPE)
-endfunction()
+endmacro()
 
+# The engine is compiled once, into objects that the library for MATLAB links too.
+set(objects "")
+add_engine_part(common engine.cpp levels.cpp)
 add_level(baseline lanes.cpp)
-
 if(MPSKCORE_X86)
   add_level(avx2 lanes.cpp MPSKCORE_TARGET_AVX2)
   add_level(avx512 avx512.cpp MPSKCORE_TARGET_AVX512)
 endif()
+set(MPSKCORE_ENGINE_OBJECTS ${objects} PARENT_SCOPE)
 
+add_engine_part(team team.cpp)
 target_sources(mpskcore_compiled PRIVATE ${objects})
 target_link_libraries(mpskcore_compiled PRIVATE $<BUILD_INTERFACE:mpskcore::mpskcore>)
-set(MPSKCORE_ENGINE_OBJECTS ${objects} PARENT_SCOPE)
+if(MINGW)
+  target_link_options(mpskcore_compiled PRIVATE -static)
+endif()

@@ -13,13 +13,10 @@ MPSKCORE_ENTRY void mpskcore_describe(Build* build) {
   *build = {version,
             MPSKCORE_COMPILER,
             {EIGEN_WORLD_VERSION, EIGEN_MAJOR_VERSION, EIGEN_MINOR_VERSION},
-            0,
+            detail::openmp_date(),
             detail::team_size(0),
             {},
             {}};
-#if defined(_OPENMP)
-  build->openmp = _OPENMP;
-#endif
   const char** name = build->levels;
   for (const detail::NamedLevel& level : detail::available_levels()) *name++ = level.name;
   std::copy(detail::method_names.begin(), detail::method_names.end(), build->methods);

@@ -1,30 +1,51 @@
 option(MPSKCORE_SANITIZE "Run the C++ tests under AddressSanitizer and UBSan" ON)
 
-function(add_unit name source)
+function(add_unit name source engine)
   add_executable(${name} ${source})
-  target_link_libraries(${name} PRIVATE mpskcore::mpskcore)
+  target_link_libraries(${name} PRIVATE mpskcore::${engine})
   set_target_properties(${name} PROPERTIES CXX_STANDARD 17 CXX_EXTENSIONS OFF)
-  target_compile_options(${name} PRIVATE -Og -Wall -Wextra -Wpedantic -Werror ${ARGN})
-  # GCC 12's own AVX-512 headers initialise variables from themselves (its bug 105593).
-  target_compile_options(${name} PRIVATE $<$<CXX_COMPILER_ID:GNU>:-Wno-init-self>)
+  target_compile_options(${name} PRIVATE -Og -Wall -Wextra -Wpedantic -Werror -Wno-psabi ${ARGN})
+  # GCC 12's own AVX-512 headers initialise variables from themselves (its bug 105593), and its
+  # analysis of vector types loses its way under the sanitizers.
+  target_compile_options(${name} PRIVATE
+                         $<$<CXX_COMPILER_ID:GNU>:-Wno-init-self -Wno-maybe-uninitialized>)
   if(MPSKCORE_SANITIZE)
     set(sanitize -fsanitize=address,undefined -fno-sanitize-recover=all)
     target_compile_options(${name} PRIVATE ${sanitize})
     target_link_options(${name} PRIVATE ${sanitize})
   endif()
   add_test(NAME ${name} COMMAND ${name})
+  set_tests_properties(${name} PROPERTIES TIMEOUT 900)
 endfunction()
 
 include(CheckCXXCompilerFlag)
 check_cxx_compiler_flag(-march=native MPSKCORE_HAS_NATIVE)
 set(native $<$<BOOL:${MPSKCORE_HAS_NATIVE}>:-march=native>)
 
-# GCC's analysis of vector types loses its way under the sanitizers.
-add_unit(test_solve test_solve.cpp ${native} $<$<CXX_COMPILER_ID:GNU>:-Wno-maybe-uninitialized>)
-add_unit(test_rounding test_rounding.cpp ${native})
-add_unit(test_quota test_quota.cpp)
-foreach(bytes 0 16 64)
-  add_unit(test_rounding_${bytes} test_rounding.cpp -DMPSKCORE_VECTOR_BYTES=${bytes} -Wno-psabi)
+# The allowances for rounding must hold whether or not products are fused with additions.
+foreach(unit lanes rounding)
+  add_unit(test_${unit} test_${unit}.cpp mpskcore -ffp-contract=off)
+  add_unit(test_${unit}_fused test_${unit}.cpp mpskcore ${native} -O2 -ffp-contract=fast)
+endforeach()
+add_unit(test_short_walk test_short_walk.cpp mpskcore ${native})
+add_unit(test_threads test_threads.cpp mpskcore)
+
+# With the library, these try what a wheel holds, at each SIMD level.
+if(MPSKCORE_COMPILED)
+  add_unit(test_solve test_solve.cpp compiled)
+  add_unit(soak soak.cpp compiled -O2)
+  if(MPSKCORE_X86)
+    add_test(NAME soak_baseline COMMAND soak)
+    set_tests_properties(soak_baseline PROPERTIES ENVIRONMENT MPSKCORE_SIMD=baseline)
+  endif()
+  return()
+endif()
+
+add_unit(test_solve test_solve.cpp mpskcore ${native})
+add_unit(test_quota test_quota.cpp mpskcore)
+add_unit(test_lanes_0 test_lanes.cpp mpskcore -DMPSKCORE_VECTOR_BYTES=0)
+foreach(bytes 0 64)
+  add_unit(test_rounding_${bytes} test_rounding.cpp mpskcore -DMPSKCORE_VECTOR_BYTES=${bytes})
 endforeach()
 
 add_library(after_windows OBJECT after_windows.cpp)

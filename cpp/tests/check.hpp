@@ -10,6 +10,7 @@
 #include <random>
 #include <stdexcept>
 #include <string>
+#include <vector>
 
 #define CHECK(condition) testing::check((condition), #condition, __FILE__, __LINE__)
 
@@ -45,6 +46,28 @@ inline Eigen::VectorXcd psk(int M) {
   Eigen::VectorXcd points(M);
   for (int k = 0; k < M; ++k) points[k] = std::polar(1.0, 2 * std::acos(-1.0) * k / M);
   return points;
+}
+
+/// The largest ‖Vᴴs‖, by trying every M-PSK sequence that starts with 1.
+inline double largest_norm(const Eigen::MatrixXcd& V, int M) {
+  const Eigen::Index N = V.rows(), D = V.cols();
+  const Eigen::VectorXcd points = psk(M);
+  std::vector<std::complex<double>> terms, sums((N + 1) * D);
+  for (Eigen::Index i = 0; i < N * M * D; ++i)
+    terms.push_back(std::conj(V(i / (M * D), i % D)) * points[i / D % M]);
+  double best = 0;
+  const auto extend = [&](const auto& self, Eigen::Index n) -> void {
+    for (int k = 0; k < (n == 0 ? 1 : M); ++k) {
+      const auto *const from = &sums[n * D], *const term = &terms[(n * M + k) * D];
+      auto* const to = &sums[(n + 1) * D];
+      double power = 0;
+      for (Eigen::Index d = 0; d < D; ++d) power += std::norm(to[d] = from[d] + term[d]);
+      if (n + 1 < N) self(self, n + 1);
+      if (n + 1 == N && power > best) best = power;
+    }
+  };
+  extend(extend, 0);
+  return std::sqrt(best);
 }
 
 }  // namespace testing

@@ -1,4 +1,4 @@
-// The float32 and 16-bit passes against long double: their errors stay within the allowances of
+// The float32 and 16-bit passes against float64: their errors stay within the allowances of
 // kernel.hpp and short_kernel.hpp.
 #include <algorithm>
 #include <array>
@@ -15,7 +15,7 @@
 namespace {
 
 using namespace mpskcore::detail;
-using Wide = std::complex<long double>;
+
 
 /// Alike rows make the roundings add up, where unlike ones would let them cancel.
 void fill(Problem& problem, Index N, Index D, bool alike) {
@@ -32,14 +32,14 @@ void fill(Problem& problem, Index N, Index D, bool alike) {
   }
 }
 
-long double support(const Problem& problem, Index n, const std::vector<double>& c,
+double support(const Problem& problem, Index n, const std::vector<double>& c,
                     const Eigen::VectorXcd& points) {
-  Wide x = 0;
+  Complex x = 0;
   for (Index d = 0; d < problem.D; ++d) {
-    x += std::conj(Wide(problem.row(n)[d])) * Wide(c[2 * d], c[2 * d + 1]);
+    x += std::conj(problem.row(n)[d]) * Complex(c[2 * d], c[2 * d + 1]);
   }
-  long double best = std::numeric_limits<long double>::lowest();
-  for (const Complex s : points) best = std::max(best, (std::conj(Wide(s)) * x).real());
+  double best = std::numeric_limits<double>::lowest();
+  for (const Complex s : points) best = std::max(best, (std::conj(s) * x).real());
   return best;
 }
 
@@ -58,7 +58,7 @@ void check_supports(const Problem& problem, const Rows<float>& rows, const Alpha
   for (int i = 0; i < box_children; ++i) {
     std::vector<double> centre(K);
     split.child_centre(i, mid.data(), centre.data());
-    long double exact = 0;
+    double exact = 0;
     for (Index n = 0; n < problem.N; ++n) exact += support(problem, n, centre, points);
     CHECK(std::abs(sums[i] - exact) <= allowance);
   }
@@ -75,7 +75,7 @@ void check_settling(const Problem& problem, const Rows<float>& rows, const Alpha
   open.fixed.assign(problem.D, 0.0);
   settle(problem, alphabet, rows, c.data(), margins, choices.data(), open);
 
-  std::vector<Wide> rest(open.fixed.begin(), open.fixed.end());
+  std::vector<Complex> rest(open.fixed.begin(), open.fixed.end());
   Index kept = 0;
   for (Index n = 0; n < problem.N; ++n) {
     if (choices[n] < 0) {
@@ -86,11 +86,11 @@ void check_settling(const Problem& problem, const Rows<float>& rows, const Alpha
     }
     const Eigen::VectorXcd chosen = points.segment(Index(choices[n]), 1);
     CHECK(support(problem, n, mid, chosen) == support(problem, n, mid, points));
-    for (Index d = 0; d < problem.D; ++d) rest[d] -= Wide(problem.row(n)[d]) * Wide(chosen[0]);
+    for (Index d = 0; d < problem.D; ++d) rest[d] -= problem.row(n)[d] * chosen[0];
   }
   CHECK(kept == open.count);
-  long double squared = 0;
-  for (const Wide entry : rest) squared += std::norm(entry);
+  double squared = 0;
+  for (const Complex entry : rest) squared += std::norm(entry);
   CHECK(std::sqrt(squared) <=
         sum_error<float>(rows.K, alphabet.roundings(), rows.groups()) * problem.mass);
 }
@@ -152,7 +152,7 @@ void check_path(const Problem& problem, int M, double size, int renewal) {
     child = renewal == 12 ? box_children - 1 : int(random.below(box_children));
     for (const int i : {depth % box_children, child}) {
       split.child_centre(i, mid.data(), centre.data());
-      long double exact = 0;
+      double exact = 0;
       for (Index n = 0; n < problem.N; ++n) exact += support(problem, n, centre, points);
       CHECK(std::abs(h[i] - exact) <= error);
     }

@@ -5,6 +5,9 @@
 // exceptions. Complex numbers are pairs of doubles, and matrices are stored row by row. The caller
 // owns all memory.
 //
+// The MATLAB gateway includes this file, and so it keeps to what MinGW 6.3 compiles: no inline
+// variables.
+//
 // This is private, and may change with any release; abi_version tells a stale caller so.
 #pragma once
 
@@ -24,7 +27,7 @@
 
 namespace mpskcore::abi {
 
-inline constexpr std::int32_t abi_version = 2;
+constexpr std::int32_t abi_version = 2;
 
 // Fixed arrays and 32-bit enums, so that every compiler lays these out alike.
 // NOLINTBEGIN(modernize-avoid-c-arrays, performance-enum-size)

@@ -54,6 +54,9 @@ class ShortWalk {
     wait_ = second < Tuning::even_axes * problem.axes[0] ? Tuning::patience * full_work_ : 0;
   }
 
+  /// Whether a kernel has rated any box of this problem.
+  bool has_run() const { return all_.count > 0; }
+
   /// Begins a task. Only that of the whole problem may be too short for the segments.
   void begin(bool whole) { first_start_ = whole ? wait_ : 0; }
 

@@ -66,6 +66,8 @@ class alignas(64) Walker {
     visit(Cap{square(node.bound), node.promise, node.state[2 * K_ + 1]}, 0, *all_rows_, 0, {});
   }
 
+  const ShortWalk& shorts() const { return shorts_; }
+
   /// The work of rating the children of one box.
   template <class T>
   double split_work(const Rows<T>& rows) const {

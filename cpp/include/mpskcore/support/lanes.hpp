@@ -10,10 +10,6 @@
 #include <cstring>
 #include <type_traits>
 
-#if defined(__SSE2__)
-#include <immintrin.h>
-#endif
-
 #include "mpskcore/support/numbers.hpp"
 #include "mpskcore/support/target.hpp"
 
@@ -26,12 +22,8 @@ struct LanesOf {
   // GCC ignores the attribute on a dependent alias, so this must be a typedef.
   // NOLINTNEXTLINE(modernize-use-using)
   typedef T type __attribute__((vector_size(MPSKCORE_VECTOR_BYTES)));
-  // The same at any address. With memcpy in its place, GCC keeps some sums on the stack.
-  // NOLINTNEXTLINE(modernize-use-using)
-  typedef T loose __attribute__((vector_size(MPSKCORE_VECTOR_BYTES), aligned(1), may_alias));
 #else
   using type = T;
-  using loose = T;
 #endif
 };
 
@@ -43,12 +35,12 @@ inline constexpr std::ptrdiff_t width = sizeof(Lanes<T>) / sizeof(T);
 
 template <class T>
 MPSKCORE_INLINE Lanes<T> load(const T* from) {
-  return *reinterpret_cast<const typename LanesOf<T>::loose*>(from);
+  return unaligned<Lanes<T>>(from)->lanes;
 }
 
 template <class T>
 MPSKCORE_INLINE void store(T* to, Lanes<T> x) {
-  *reinterpret_cast<typename LanesOf<T>::loose*>(to) = x;
+  unaligned<Lanes<T>>(to)->lanes = x;
 }
 
 template <class T>
@@ -56,7 +48,8 @@ MPSKCORE_INLINE Lanes<T> splat(T x) {
   return x - Lanes<T>{};
 }
 
-/// Left to itself, GCC often spends a comparison and a blend on this.
+/// Left to itself, GCC often spends a comparison and a blend on this. On every target it is exact,
+/// and gives b where a is NaN. Targets differ where b is NaN, and in the sign of a zero.
 template <class X>
 MPSKCORE_INLINE X larger(X a, X b) {
 #if defined(MPSKCORE_AVX512)
@@ -65,9 +58,12 @@ MPSKCORE_INLINE X larger(X a, X b) {
 #elif defined(MPSKCORE_AVX2)
   if constexpr (std::is_same_v<X, Lanes<float>>) return _mm256_max_ps(a, b);
   if constexpr (std::is_same_v<X, Lanes<double>>) return _mm256_max_pd(a, b);
-#elif MPSKCORE_VECTOR_BYTES == 16 && defined(__SSE2__)
+#elif defined(MPSKCORE_SSE2)
   if constexpr (std::is_same_v<X, Lanes<float>>) return _mm_max_ps(a, b);
   if constexpr (std::is_same_v<X, Lanes<double>>) return _mm_max_pd(a, b);
+#elif defined(MPSKCORE_NEON)
+  if constexpr (std::is_same_v<X, Lanes<float>>) return vmaxnmq_f32(a, b);
+  if constexpr (std::is_same_v<X, Lanes<double>>) return vmaxnmq_f64(a, b);
 #endif
   return a > b ? a : b;
 }
@@ -80,9 +76,12 @@ MPSKCORE_INLINE X smaller(X a, X b) {
 #elif defined(MPSKCORE_AVX2)
   if constexpr (std::is_same_v<X, Lanes<float>>) return _mm256_min_ps(a, b);
   if constexpr (std::is_same_v<X, Lanes<double>>) return _mm256_min_pd(a, b);
-#elif MPSKCORE_VECTOR_BYTES == 16 && defined(__SSE2__)
+#elif defined(MPSKCORE_SSE2)
   if constexpr (std::is_same_v<X, Lanes<float>>) return _mm_min_ps(a, b);
   if constexpr (std::is_same_v<X, Lanes<double>>) return _mm_min_pd(a, b);
+#elif defined(MPSKCORE_NEON)
+  if constexpr (std::is_same_v<X, Lanes<float>>) return vminnmq_f32(a, b);
+  if constexpr (std::is_same_v<X, Lanes<double>>) return vminnmq_f64(a, b);
 #endif
   return a < b ? a : b;
 }
@@ -134,9 +133,12 @@ MPSKCORE_INLINE Lanes<T> square_root(Lanes<T> x) {
 #elif defined(MPSKCORE_AVX2)
   if constexpr (sizeof(T) == 4) return _mm256_sqrt_ps(x);
   if constexpr (sizeof(T) == 8) return _mm256_sqrt_pd(x);
-#elif MPSKCORE_VECTOR_BYTES == 16 && defined(__SSE2__)
+#elif defined(MPSKCORE_SSE2)
   if constexpr (sizeof(T) == 4) return _mm_sqrt_ps(x);
   if constexpr (sizeof(T) == 8) return _mm_sqrt_pd(x);
+#elif defined(MPSKCORE_NEON)
+  if constexpr (sizeof(T) == 4) return vsqrtq_f32(x);
+  if constexpr (sizeof(T) == 8) return vsqrtq_f64(x);
 #else
   std::array<T, width<T>> each;
   store(each.data(), x);
@@ -145,19 +147,36 @@ MPSKCORE_INLINE Lanes<T> square_root(Lanes<T> x) {
 #endif
 }
 
-/// Bit i is set if lane i is below `limit`.
-MPSKCORE_INLINE unsigned lanes_below(Lanes<double> x, double limit) {
+/// Bit i is set if a[i] < b[i].
+template <class T>
+MPSKCORE_INLINE unsigned lanes_less(Lanes<T> a, Lanes<T> b) {
 #if defined(MPSKCORE_AVX512)
-  return _mm512_cmp_pd_mask(x, splat(limit), _CMP_LT_OQ);
+  if constexpr (sizeof(T) == 4) return _mm512_cmp_ps_mask(a, b, _CMP_LT_OQ);
+  if constexpr (sizeof(T) == 8) return _mm512_cmp_pd_mask(a, b, _CMP_LT_OQ);
 #elif defined(MPSKCORE_AVX2)
-  return _mm256_movemask_pd(_mm256_cmp_pd(x, splat(limit), _CMP_LT_OQ));
+  if constexpr (sizeof(T) == 4) return _mm256_movemask_ps(_mm256_cmp_ps(a, b, _CMP_LT_OQ));
+  if constexpr (sizeof(T) == 8) return _mm256_movemask_pd(_mm256_cmp_pd(a, b, _CMP_LT_OQ));
+#elif defined(MPSKCORE_SSE2)
+  if constexpr (sizeof(T) == 4) return _mm_movemask_ps(_mm_cmplt_ps(a, b));
+  if constexpr (sizeof(T) == 8) return _mm_movemask_pd(_mm_cmplt_pd(a, b));
+#elif defined(MPSKCORE_NEON)
+  if constexpr (sizeof(T) == 4) return vaddvq_u32(vcltq_f32(a, b) & uint32x4_t{1, 2, 4, 8});
+  if constexpr (sizeof(T) == 8) return unsigned(vaddvq_u64(vcltq_f64(a, b) & uint64x2_t{1, 2}));
 #else
-  std::array<double, width<double>> each;
-  store(each.data(), x);
+  std::array<T, width<T>> left, right;
+  store(left.data(), a), store(right.data(), b);
   unsigned bits = 0;
-  for (unsigned i = 0; i < each.size(); ++i) bits |= (each[i] < limit ? 1U : 0U) << i;
+  for (unsigned i = 0; i < left.size(); ++i) bits |= (left[i] < right[i] ? 1U : 0U) << i;
   return bits;
 #endif
+}
+
+MPSKCORE_INLINE unsigned lanes_below(Lanes<double> x, double limit) {
+  return lanes_less<double>(x, splat(limit));
+}
+
+MPSKCORE_INLINE unsigned positive_lanes(Lanes<float> x) {
+  return lanes_less<float>(Lanes<float>{}, x);
 }
 
 /// The number of the lowest bit that is set, of at least one.
@@ -206,7 +225,17 @@ MPSKCORE_INLINE void add_totals(const std::array<Lanes<T>, 8>& sums, double* tot
       const __m256 four = _mm256_hadd_ps(_mm256_hadd_ps(sums[i], sums[i + 1]),
                                          _mm256_hadd_ps(sums[i + 2], sums[i + 3]));
       const __m128 sum = _mm256_castps256_ps128(four) + _mm256_extractf128_ps(four, 1);
-      _mm256_storeu_pd(totals + i, _mm256_loadu_pd(totals + i) + _mm256_cvtps_pd(sum));
+      store(totals + i, load(totals + i) + _mm256_cvtps_pd(sum));
+    }
+    return;
+  }
+#elif defined(MPSKCORE_NEON)
+  if constexpr (std::is_same_v<T, float>) {
+    for (int i = 0; i < 8; i += 4) {
+      const float32x4_t four =
+          vpaddq_f32(vpaddq_f32(sums[i], sums[i + 1]), vpaddq_f32(sums[i + 2], sums[i + 3]));
+      store(totals + i, load(totals + i) + vcvt_f64_f32(vget_low_f32(four)));
+      store(totals + i + 2, load(totals + i + 2) + vcvt_high_f64_f32(four));
     }
     return;
   }

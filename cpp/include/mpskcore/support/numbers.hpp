@@ -8,6 +8,8 @@
 #include <limits>
 #include <type_traits>
 
+#include "mpskcore/support/unaligned.hpp"
+
 #if defined(__GNUC__) || defined(__clang__)
 #define MPSKCORE_INLINE inline __attribute__((always_inline))
 #define MPSKCORE_INLINE_LAMBDA __attribute__((always_inline))
@@ -98,12 +100,12 @@ MPSKCORE_INLINE void add_multiple(Scalar* y, const Scalar* x, Scalar factor, Ind
 
 #if defined(__GNUC__) || defined(__clang__)
 // A complex number fills the narrowest vector of any processor, which halves the work of these.
-using Pair = double __attribute__((vector_size(16), aligned(8), may_alias));
+using Pair = double __attribute__((vector_size(16)));
 
 MPSKCORE_INLINE Complex short_inner(const Complex* a, const Complex* b, Index size) {
   Pair along{}, across{};
   for (Index i = 0; i < size; ++i) {
-    const Pair x = *reinterpret_cast<const Pair*>(a + i), y = *reinterpret_cast<const Pair*>(b + i);
+    const Pair x = unaligned<Pair>(a + i)->lanes, y = unaligned<Pair>(b + i)->lanes;
     along += x * y, across += x * Pair{y[1], y[0]};
   }
   return {along[0] + along[1], across[0] - across[1]};
@@ -121,15 +123,15 @@ MPSKCORE_INLINE Complex inner(const Complex* a, const Complex* b, Index size) {
 
 MPSKCORE_INLINE void add_multiple(double* y, const double* x, double factor, Index size) {
   for (Index i = 0; i + 1 < size; i += 2)
-    *reinterpret_cast<Pair*>(y + i) += *reinterpret_cast<const Pair*>(x + i) * factor;
+    unaligned<Pair>(y + i)->lanes += unaligned<Pair>(x + i)->lanes * factor;
   if (size % 2 == 1) y[size - 1] += x[size - 1] * factor;
 }
 
 MPSKCORE_INLINE void add_multiple(Complex* y, const Complex* x, Complex factor, Index size) {
   const Pair re = {factor.real(), factor.real()}, im = {-factor.imag(), factor.imag()};
   for (Index i = 0; i < size; ++i) {
-    const Pair v = *reinterpret_cast<const Pair*>(x + i);
-    *reinterpret_cast<Pair*>(y + i) += v * re + Pair{v[1], v[0]} * im;
+    const Pair v = unaligned<Pair>(x + i)->lanes;
+    unaligned<Pair>(y + i)->lanes += v * re + Pair{v[1], v[0]} * im;
   }
 }
 #endif

@@ -10,17 +10,11 @@
 namespace mpskcore::detail {
 MPSKCORE_BEGIN_LANES
 
-// positive_lanes(x) has bit i set if lane i is above 0.
-//
 // Packing(kept, used) takes the lanes whose bits are set in `kept`, and puts them after the `used`
 // lanes of the list's `last` vector. What does not fit goes to `next`. Later lanes are unspecified.
 // With `used` = 0, write(x, to) stores them at any address, and may overwrite a whole vector there.
 
 #if defined(MPSKCORE_AVX512)
-
-inline unsigned positive_lanes(Lanes<float> x) {
-  return _mm512_cmp_ps_mask(x, _mm512_setzero_ps(), _CMP_GT_OQ);
-}
 
 class Packing {
  public:
@@ -36,9 +30,9 @@ class Packing {
 
   template <class T>
   void append(const T* from, T* last, T* next) const {
-    const __m512i x = _mm512_maskz_permutexvar_epi32(0xffff, order_, _mm512_loadu_si512(from));
+    const __m512i x = _mm512_maskz_permutexvar_epi32(0xffff, order_, __m512i(load(from)));
     _mm512_mask_storeu_epi32(last, free_, x);
-    _mm512_storeu_si512(next, x);
+    store(next, Lanes<T>(x));
   }
 
   void write(Lanes<float> x, float* to) const {
@@ -52,10 +46,6 @@ class Packing {
 };
 
 #elif defined(MPSKCORE_AVX2)
-
-inline unsigned positive_lanes(Lanes<float> x) {
-  return _mm256_movemask_ps(_mm256_cmp_ps(x, _mm256_setzero_ps(), _CMP_GT_OQ));
-}
 
 /// For each mask, the numbers of its set bits, four bits each.
 inline constexpr std::array<std::uint32_t, 256> set_bits = [] {
@@ -81,12 +71,9 @@ class Packing {
 
   template <class T>
   void append(const T* from, T* last, T* next) const {
-    const auto read = [](const T* at) {
-      return _mm256_loadu_si256(reinterpret_cast<const __m256i*>(at));
-    };
-    const __m256i x = _mm256_permutevar8x32_epi32(read(from), order_);
-    _mm256_storeu_si256(reinterpret_cast<__m256i*>(last), _mm256_blendv_epi8(x, read(last), used_));
-    _mm256_storeu_si256(reinterpret_cast<__m256i*>(next), x);
+    const __m256i x = _mm256_permutevar8x32_epi32(__m256i(load(from)), order_);
+    store(last, Lanes<T>(_mm256_blendv_epi8(x, __m256i(load(last)), used_)));
+    store(next, Lanes<T>(x));
   }
 
   void write(Lanes<float> x, float* to) const { store(to, _mm256_permutevar8x32_ps(x, order_)); }
@@ -96,15 +83,52 @@ class Packing {
   std::size_t count_;
 };
 
-#else
+#elif defined(MPSKCORE_NEON)
 
-inline unsigned positive_lanes(Lanes<float> x) {
-  std::array<float, width<float>> each;
-  store(each.data(), x);
-  unsigned bits = 0;
-  for (unsigned i = 0; i < each.size(); ++i) bits |= (each[i] > 0 ? 1U : 0U) << i;
-  return bits;
-}
+/// For each `used` and each mask, the byte of the source that goes to each place.
+inline constexpr std::array<std::uint8_t, std::size_t{4} * 16 * 16> byte_orders = [] {
+  std::array<std::uint8_t, std::size_t{4} * 16 * 16> table{};
+  for (unsigned order = 0; order < 4 * 16; ++order) {
+    for (unsigned lane = 0, place = order / 16; lane < 4; ++lane) {
+      if ((order >> lane & 1U) == 0) continue;
+      for (unsigned byte = 0; byte < 4; ++byte)
+        table[16 * order + place % 4 * 4 + byte] = std::uint8_t(4 * lane + byte);
+      ++place;
+    }
+  }
+  return table;
+}();
+
+class Packing {
+ public:
+  Packing(unsigned kept, std::size_t used)
+      : order_(load(&byte_orders[16 * (16 * used + kept)])),
+        used_(vcltq_u32(uint32x4_t{0, 1, 2, 3}, vdupq_n_u32(std::uint32_t(used)))),
+        count_(set_bit_counts >> (4 * kept) & 15U) {}
+
+  std::size_t count() const { return count_; }
+
+  template <class T>
+  void append(const T* from, T* last, T* next) const {
+    const auto x = uint32x4_t(vqtbl1q_u8(uint8x16_t(load(from)), order_));
+    store(last, Lanes<T>(vbslq_u32(used_, uint32x4_t(load(last)), x)));
+    store(next, Lanes<T>(x));
+  }
+
+  void write(Lanes<float> x, float* to) const {
+    store(to, Lanes<float>(vqtbl1q_u8(uint8x16_t(x), order_)));
+  }
+
+ private:
+  /// A digit for each mask. Counting bits would take a trip through the vector registers.
+  static constexpr std::uint64_t set_bit_counts = 0x4332322132212110;
+
+  uint8x16_t order_;
+  uint32x4_t used_;
+  std::size_t count_;
+};
+
+#else
 
 class Packing {
  public:

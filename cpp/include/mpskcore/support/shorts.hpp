@@ -1,6 +1,7 @@
 // Vectors of 16-bit integers, which hold twice as many numbers as those of float32.
 //
-// Levels below AVX2 get plain loops, which give true bounds too but do not repay their use.
+// A target with none of the intrinsics below gets plain loops, which give true bounds too but do not
+// repay their use.
 #pragma once
 
 #include <algorithm>
@@ -13,38 +14,57 @@
 namespace mpskcore::detail {
 MPSKCORE_BEGIN_LANES
 
-inline constexpr Index short_width = std::max<Index>(16, 2 * width<float>);
+inline constexpr Index short_width = 2 * width<float>;
 
-/// As many floats, in as many vectors as that takes.
-using ShortFloats = std::array<Lanes<float>, short_width / width<float>>;
+/// As many floats.
+using ShortFloats = std::array<Lanes<float>, 2>;
 
 // Shorts::nearest(x) rounds floats that are within range. It may reorder them, but always alike.
 // WeightedSum::add(x, weights) adds up products, whose magnitudes must sum to less than 2^31.
 // WeightedSum::add_all(sums, totals) adds each of four or eight sums to its total.
 
-#if defined(MPSKCORE_AVX512)
+#if defined(MPSKCORE_AVX512) || defined(MPSKCORE_AVX2) || defined(MPSKCORE_SSE2) || \
+    defined(MPSKCORE_NEON)
 
 inline constexpr bool shorts_are_fast = true;
 
 struct Shorts {
-  __m512i lanes;
+  using Vector = Lanes<std::int16_t>;
+  Vector lanes;
 
   static MPSKCORE_INLINE Shorts nearest(const ShortFloats& x) {
-    return {_mm512_packs_epi32(_mm512_maskz_cvtps_epi32(0xffff, x[0]),
-                               _mm512_maskz_cvtps_epi32(0xffff, x[1]))};
+#if defined(MPSKCORE_AVX512)
+    return {Vector(_mm512_packs_epi32(_mm512_maskz_cvtps_epi32(0xffff, x[0]),
+                                      _mm512_maskz_cvtps_epi32(0xffff, x[1])))};
+#elif defined(MPSKCORE_AVX2)
+    return {Vector(_mm256_packs_epi32(_mm256_cvtps_epi32(x[0]), _mm256_cvtps_epi32(x[1])))};
+#elif defined(MPSKCORE_SSE2)
+    return {Vector(_mm_packs_epi32(_mm_cvtps_epi32(x[0]), _mm_cvtps_epi32(x[1])))};
+#else
+    return {vqmovn_high_s32(vqmovn_s32(vcvtnq_s32_f32(x[0])), vcvtnq_s32_f32(x[1]))};
+#endif
   }
 
-  MPSKCORE_INLINE Shorts operator+(Shorts x) const { return {_mm512_add_epi16(lanes, x.lanes)}; }
-  MPSKCORE_INLINE Shorts operator-(Shorts x) const { return {_mm512_sub_epi16(lanes, x.lanes)}; }
-  MPSKCORE_INLINE Shorts at_least(Shorts x) const { return {_mm512_max_epi16(lanes, x.lanes)}; }
+  MPSKCORE_INLINE Shorts operator+(Shorts x) const { return {lanes + x.lanes}; }
+  MPSKCORE_INLINE Shorts operator-(Shorts x) const { return {lanes - x.lanes}; }
+  MPSKCORE_INLINE Shorts at_least(Shorts x) const { return {larger(lanes, x.lanes)}; }
 };
 
 struct WeightedSum {
-  using Ints = std::int32_t __attribute__((vector_size(64)));
+  using Ints = Lanes<std::int32_t>;
   Ints lanes;
 
   MPSKCORE_INLINE void add(Shorts x, Shorts weights) {
-    lanes += Ints(_mm512_madd_epi16(x.lanes, weights.lanes));
+#if defined(MPSKCORE_AVX512)
+    lanes += Ints(_mm512_madd_epi16(__m512i(x.lanes), __m512i(weights.lanes)));
+#elif defined(MPSKCORE_AVX2)
+    lanes += Ints(_mm256_madd_epi16(__m256i(x.lanes), __m256i(weights.lanes)));
+#elif defined(MPSKCORE_SSE2)
+    lanes += Ints(_mm_madd_epi16(__m128i(x.lanes), __m128i(weights.lanes)));
+#else
+    lanes = vmlal_s16(lanes, vget_low_s16(x.lanes), vget_low_s16(weights.lanes));
+    lanes = vmlal_high_s16(lanes, x.lanes, weights.lanes);
+#endif
   }
 
   template <std::size_t count>
@@ -54,60 +74,42 @@ struct WeightedSum {
       return pairs(pairs(sums[i].lanes, sums[i + 1].lanes),
                    pairs(sums[i + 2].lanes, sums[i + 3].lanes));
     };
+#if defined(MPSKCORE_AVX512)
     const Ints two = pairs(four(0), count == 8 ? four(count - 4) : Ints{});
     const Ints one = pairs(two, two);
-    __m256i eight;
-    std::memcpy(&eight, &one, sizeof eight);
-    const __m512d wide = _mm512_maskz_cvtepi32_pd(0xff, eight);
+    const __m512d wide = _mm512_maskz_cvtepi32_pd(0xff, unaligned<__m256i>(&one)->lanes);
     for (std::size_t i = 0; i < count && count == 4; ++i) totals[i] += wide[i];
     if (count == 8) store(totals, load(totals) + wide);
+#elif defined(MPSKCORE_AVX2)
+    for (std::size_t i = 0; i < count; i += 4) {
+      const auto halves = __m256i(four(i));
+      const __m128i sum =
+          _mm_add_epi32(_mm256_castsi256_si128(halves), _mm256_extracti128_si256(halves, 1));
+      store(totals + i, load(totals + i) + _mm256_cvtepi32_pd(sum));
+    }
+#else
+    for (std::size_t i = 0; i < count; i += 4) {
+      const Ints sum = four(i);
+      for (int j = 0; j < 4; ++j) totals[i + j] += sum[j];
+    }
+#endif
   }
 
  private:
-  /// The sums of neighbouring lanes, of a and then of b.
+  /// The sums of neighbouring lanes, of a and then of b. AVX2 does this in each half.
   static MPSKCORE_INLINE Ints pairs(Ints a, Ints b) {
+#if defined(MPSKCORE_AVX512)
     const Ints even = {0, 2, 4, 6, 8, 10, 12, 14, 16, 18, 20, 22, 24, 26, 28, 30};
     return Ints(_mm512_permutex2var_epi32(__m512i(a), __m512i(even), __m512i(b))) +
            Ints(_mm512_permutex2var_epi32(__m512i(a), __m512i(even + 1), __m512i(b)));
-  }
-};
-
 #elif defined(MPSKCORE_AVX2)
-
-inline constexpr bool shorts_are_fast = true;
-
-struct Shorts {
-  __m256i lanes;
-
-  static MPSKCORE_INLINE Shorts nearest(const ShortFloats& x) {
-    const auto* const from = reinterpret_cast<const float*>(x.data());
-    return {_mm256_packs_epi32(_mm256_cvtps_epi32(_mm256_loadu_ps(from)),
-                               _mm256_cvtps_epi32(_mm256_loadu_ps(from + 8)))};
-  }
-
-  MPSKCORE_INLINE Shorts operator+(Shorts x) const { return {_mm256_add_epi16(lanes, x.lanes)}; }
-  MPSKCORE_INLINE Shorts operator-(Shorts x) const { return {_mm256_sub_epi16(lanes, x.lanes)}; }
-  MPSKCORE_INLINE Shorts at_least(Shorts x) const { return {_mm256_max_epi16(lanes, x.lanes)}; }
-};
-
-struct WeightedSum {
-  using Ints = std::int32_t __attribute__((vector_size(32)));
-  Ints lanes;
-
-  MPSKCORE_INLINE void add(Shorts x, Shorts weights) {
-    lanes += Ints(_mm256_madd_epi16(x.lanes, weights.lanes));
-  }
-
-  template <std::size_t count>
-  static MPSKCORE_INLINE void add_all(const std::array<WeightedSum, count>& sums, double* totals) {
-    for (std::size_t i = 0; i < count; i += 4) {
-      const __m256i four = _mm256_hadd_epi32(
-          _mm256_hadd_epi32(__m256i(sums[i].lanes), __m256i(sums[i + 1].lanes)),
-          _mm256_hadd_epi32(__m256i(sums[i + 2].lanes), __m256i(sums[i + 3].lanes)));
-      const __m128i sum =
-          _mm_add_epi32(_mm256_castsi256_si128(four), _mm256_extracti128_si256(four, 1));
-      _mm256_storeu_pd(totals + i, _mm256_loadu_pd(totals + i) + _mm256_cvtepi32_pd(sum));
-    }
+    return Ints(_mm256_hadd_epi32(__m256i(a), __m256i(b)));
+#elif defined(MPSKCORE_SSE2)
+    return Ints(_mm_shuffle_ps(__m128(a), __m128(b), 0x88)) +
+           Ints(_mm_shuffle_ps(__m128(a), __m128(b), 0xdd));
+#else
+    return vpaddq_s32(a, b);
+#endif
   }
 };
 

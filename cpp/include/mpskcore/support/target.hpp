@@ -38,6 +38,29 @@
 #define MPSKCORE_LEVEL avx2
 #else
 #define MPSKCORE_LEVEL baseline
+#if MPSKCORE_VECTOR_BYTES == 16 && defined(__SSE2__)
+#define MPSKCORE_SSE2
+#elif MPSKCORE_VECTOR_BYTES == 16 && defined(__ARM_NEON) && defined(__aarch64__)
+#define MPSKCORE_NEON
+#endif
+#endif
+
+#if defined(MPSKCORE_NEON)
+#include <arm_neon.h>
+#elif defined(MPSKCORE_SSE2) || defined(MPSKCORE_AVX2) || defined(MPSKCORE_AVX512)
+#include <immintrin.h>
+#endif
+
+// Before version 19, clang-cl declares only the intrinsics that its flags allow.
+#if defined(MPSKCORE_FEATURES) && defined(_MSC_VER) && defined(__clang__) && __clang_major__ < 19
+// clang-format off
+#include <smmintrin.h>
+#include <avxintrin.h>
+#include <avx2intrin.h>
+#include <avx512fintrin.h>
+#include <avx512bwintrin.h>
+#include <avx512dqintrin.h>
+// clang-format on
 #endif
 
 #define MPSKCORE_PRAGMA(text) _Pragma(#text)

@@ -1,0 +1,46 @@
+// The search takes its 16-bit kernel on this target, and then agrees with brute force.
+#include <numeric>
+
+#include "check.hpp"
+#include "mpskcore/search/walker.hpp"
+
+namespace {
+
+using namespace mpskcore::detail;
+
+void the_kernel_runs_and_is_exact() {
+  const Psk psk(4);
+  const PskLanes alphabet(psk);
+  for (const Index D : {2, 3, 4}) {
+    const Eigen::MatrixXcd V = testing::gaussian(ShortTuning::least_rows, D);
+    Problem problem;
+    problem.N = V.rows(), problem.D = D;
+    RowMajor<Complex>::Map(problem.rows.reserve(V.size()), V.rows(), D) = V.conjugate();
+    Eigen::VectorXd::Map(problem.norms.reserve(V.rows()), V.rows()) = V.rowwise().norm();
+    std::int32_t* const origin = problem.origin.reserve(V.rows());
+    std::iota(origin, origin + V.rows(), 0);
+    problem.bound = problem.mass = V.rowwise().norm().sum();
+    problem.axes.assign(2 * D, square(problem.mass));
+
+    Region region;
+    region.reset(problem, 4);
+    Rows<float> rows;
+    rows.take_all(problem, alphabet);
+    Walker<PskLanes> walker;
+    walker.attach(problem, alphabet, region, rows);
+    const Settings settings;
+    Watch watch(settings, 1);
+    const Control control(settings, watch);
+    Incumbent none;
+    none.reset(D);
+    Task task;
+    task.begin(none, infinity, control);
+    walker.walk_all(task);
+    CHECK(walker.shorts().has_run() && task.deferred.empty());
+    CHECK(std::abs(task.best.value / testing::largest_norm(V, 4) - 1) < 1e-12);
+  }
+}
+
+}  // namespace
+
+int main() { return testing::run({the_kernel_runs_and_is_exact}); }
