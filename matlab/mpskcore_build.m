@@ -13,6 +13,9 @@ function mpskcore_build()
         sources{end + 1} = '-ldl';
     end
     if exist('OCTAVE_VERSION', 'builtin')
+        if verLessThan('Octave', '7')
+            error('mpskcore:setup', 'mpskcore needs Octave 7 or later, and this is %s', version());
+        end
         flags = getenv('CXXFLAGS');
         restore = onCleanup(@() setenv('CXXFLAGS', flags));
         setenv('CXXFLAGS', '-O2 -std=c++17');
@@ -21,6 +24,12 @@ function mpskcore_build()
             error('mpskcore:setup', 'mkoctfile could not build the gateway. %s', output);
         end
     else
+        if verLessThan('matlab', '9.4')
+            error('mpskcore:setup', 'mpskcore needs MATLAB R2018a or later');
+        end
+        if ismac  % Xcode's linker refuses to export the C++ API's symbols, which a C API file lacks
+            sources = [{'LINKEXPORTCPP='}, sources];
+        end
         mex('CXXFLAGS=$CXXFLAGS -std=c++17', 'COMPFLAGS=$COMPFLAGS /std:c++17', sources{:});
     end
     clear('go_back');

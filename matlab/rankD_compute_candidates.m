@@ -19,7 +19,7 @@ function S = rankD_compute_candidates(V, N, D, M)
     if ~(isnumeric(N) && isscalar(N) && isnumeric(D) && isscalar(D))
         error('mpskcore:invalid', 'N and D must each be one number');
     end
-    shape = [double(N), double(D)];
+    shape = full([double(N), double(D)]);  % error() takes no sparse numbers
     if D == 1 && isrow(V)
         V = V(:);
     end

@@ -196,6 +196,27 @@ def test_a_compiler_that_fails_is_quoted(tmp_path):
     assert re.search("no compiler for .*gateway.cpp.*mpskcore_build", done.stderr, re.S)
 
 
+@linux_only
+def test_an_old_octave_is_named(tmp_path):
+    (tmp_path / "mkoctfile").write_text('#!/bin/sh\necho "mkoctfile, version 6.4.0" >&2\n')
+    (tmp_path / "mkoctfile").chmod(0o755)
+    done = set_up(tmp_path / "toolbox", PATH=str(tmp_path))
+    assert done.returncode == 1
+    assert re.search("needs Octave 7 or later.* 6.4.0", done.stderr)
+
+
+@needs_octave
+@linux_only
+def test_the_gateway_suits_an_old_compiler(folder):
+    """MinGW 6.3 has C++14, and of C++17 little more than nested namespaces."""
+    headers = subprocess.check_output(["mkoctfile", "-p", "OCTINCLUDEDIR"], text=True).strip()
+    source = folder / "+mpskcore/+internal/source/gateway.cpp"
+    command = "g++", "-std=c++14", "-Wpedantic", "-fsyntax-only", "-isystem", headers, source
+    done = subprocess.run(command, capture_output=True, text=True)
+    assert done.returncode == 0, done.stderr
+    assert [w for w in re.findall("warning: .*", done.stderr) if "nested namespace" not in w] == []
+
+
 def test_a_file_in_the_way_is_kept(tmp_path):
     (tmp_path / "notes").write_text("mine")
     assert set_up(tmp_path / "notes").returncode == 1

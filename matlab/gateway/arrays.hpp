@@ -31,7 +31,7 @@ inline double scalar(const mxArray* array) {
 /// The number of phases.
 inline Index order_of(const mxArray* array) {
   const double M = scalar(array);
-  require(M >= 1 && M <= 0x1p53 && M == double(Index(M)));
+  require(M >= 1 && M <= double(Index(1) << 53) && M == double(Index(M)));
   return Index(M);
 }
 

@@ -9,9 +9,9 @@
 namespace gateway {
 
 // When a call with no time limit warns, in seconds, as in Python's _waiting.py.
-inline constexpr double settling = 3;    ///< before an estimate is trusted
-inline constexpr double long_wait = 60;  ///< still to go
-inline constexpr double overdue = 300;   ///< spent, whatever the estimate
+constexpr double settling = 3;    ///< before an estimate is trusted
+constexpr double long_wait = 60;  ///< still to go
+constexpr double overdue = 300;   ///< spent, whatever the estimate
 
 /// The host's errors are exceptions of another C++ runtime, and must not pass through the engine.
 /// So nothing here raises one until the engine has returned.

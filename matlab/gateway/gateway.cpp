@@ -6,7 +6,8 @@
 //   names = gateway('methods')
 //
 // It uses no exceptions, containers or destructors, so it needs nothing of a C++ runtime, and an
-// error from the host can leave any function here without a leak.
+// error from the host can leave any function here without a leak. It keeps to C++14 and nested
+// namespaces, for the MinGW 6.3 of older MATLAB releases.
 #include <cstring>
 
 #include "call.hpp"

@@ -23,7 +23,7 @@ void raise(const char* identifier, const char* format, Values... values) {
   mexErrMsgIdAndTxt(identifier, format, values...);
 }
 
-inline constexpr int longest_path = 4096;
+constexpr int longest_path = 4096;
 
 #if defined(_WIN32)
 

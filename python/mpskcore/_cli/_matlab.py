@@ -1,6 +1,7 @@
 """`mpskcore matlab FOLDER`: copy the MATLAB package out of the wheel, and build its gateway."""
 
 import os
+import re
 import shutil
 import subprocess
 import sys
@@ -19,6 +20,9 @@ def run(arguments: Namespace) -> None:
     _copy_package(folder)
     built, failures = [], []
     for host, (command, variables) in _compilers().items():
+        if host == "Octave" and (old := _old_octave(command[0])):
+            failures.append(f"mpskcore needs Octave 7 or later, and {command[0]} is from {old}.")
+            continue
         done = subprocess.run(
             [*command, *SOURCES],
             cwd=folder / INTERNAL,  # the compilers' wrappers trip over a space in a path
@@ -47,11 +51,8 @@ def run(arguments: Namespace) -> None:
 
 
 def _copy_package(folder: Path) -> None:
-    package = Path(engine.__file__).parent
-    source = package / "share" / "matlab"
+    source = Path(engine.__file__).parent / "share" / "matlab"
     files = {path.relative_to(source): path for path in source.rglob("*") if path.is_file()}
-    # A library built by MSVC needs that compiler's runtimes, which the wheel keeps beside itself.
-    files |= {INTERNAL / path.name: path for path in package.parent.glob("mpskcore.libs/*.dll")}
     if folder == source.resolve():
         raise ValueError(f"{folder} is the wheel's own copy; choose another folder")
     folder.mkdir(parents=True, exist_ok=True)
@@ -68,13 +69,18 @@ def _compilers() -> dict[str, tuple[list[str], dict[str, str]]]:
     """Return the command, and its environment variables, for each host that is installed."""
     found: dict[str, tuple[list[str], dict[str, str]]] = {}
     if mex := _matlabs_mex():
-        found["MATLAB"] = (
-            [mex, "CXXFLAGS=$CXXFLAGS -std=c++17", "COMPFLAGS=$COMPFLAGS /std:c++17"],
-            {},
-        )
+        flags = ["CXXFLAGS=$CXXFLAGS -std=c++17", "COMPFLAGS=$COMPFLAGS /std:c++17"]
+        found["MATLAB"] = [mex, *flags, *(["LINKEXPORTCPP="] if sys.platform == "darwin" else [])], {}
     if mkoctfile := shutil.which("mkoctfile"):
         found["Octave"] = [mkoctfile, "--mex"], {"CXXFLAGS": "-O2 -std=c++17"}
     return found
+
+
+def _old_octave(mkoctfile: str) -> str | None:
+    """Return its version, if that is too old for the interleaved complex numbers of -R2018a."""
+    said = subprocess.run([mkoctfile, "--version"], capture_output=True, text=True, errors="replace")
+    old = re.search(r"version ([0-6]\.\S+)", said.stdout + said.stderr)
+    return old[1] if old else None
 
 
 def _matlabs_mex() -> str | None:
