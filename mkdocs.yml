@@ -75,6 +75,7 @@ nav:
       - reference/matlab.md
       - reference/reference.md
   - About:
+      - platforms.md
       - performance.md
       - methods.md
       - CONTRIBUTING.md

@@ -13,8 +13,15 @@ jobs:
     strategy:
       fail-fast: false
       matrix:
-        release: [R2022b, latest] # the older one's libstdc++ is far behind the compiler's
-    runs-on: ubuntu-24.04
+        include:
+          - { os: ubuntu-24.04, release: R2022b } # whose libstdc++ is far behind the compiler's
+          - { os: ubuntu-24.04, release: latest }
+          - { os: macos-15, release: latest }
+          - { os: windows-2022, release: latest, build: -Ccmake.args=-TClangCL }
+    runs-on: ${{ matrix.os }}
+    defaults:
+      run:
+        shell: bash
     timeout-minutes: 30
     steps:
       - uses: actions/checkout@v6
@@ -24,7 +31,7 @@ jobs:
       - uses: matlab-actions/setup-matlab@v3
         with:
           release: ${{ matrix.release }}
-      - run: pip install .
+      - run: pip install . ${{ matrix.build }}
       - run: mpskcore matlab "build/my toolbox"
       - uses: matlab-actions/run-command@v3
         with:
