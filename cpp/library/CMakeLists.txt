@@ -40,7 +40,7 @@ function(add_engine_part name)
                              $<$<BOOL:${MPSKCORE_X86}>:MPSKCORE_X86>
                              MPSKCORE_COMPILER="${CMAKE_CXX_COMPILER_ID} ${CMAKE_CXX_COMPILER_VERSION}")
   if(NOT MSVC)
-    target_compile_options(mpskcore_${name} PRIVATE -O3 -fno-math-errno -Wno-psabi)
+    target_compile_options(mpskcore_${name} PRIVATE -O3 -Wno-psabi)
   endif()
   set(objects ${objects} $<TARGET_OBJECTS:mpskcore_${name}> PARENT_SCOPE)
 endfunction()
