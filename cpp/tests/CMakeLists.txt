@@ -21,6 +21,10 @@ endfunction()
 include(CheckCXXCompilerFlag)
 check_cxx_compiler_flag(-march=native MPSKCORE_HAS_NATIVE)
 set(native $<$<BOOL:${MPSKCORE_HAS_NATIVE}>:-march=native>)
+if(MINGW)
+  # Eigen 3.4's own AVX-512 code does not compile with Clang for MinGW.
+  list(APPEND native -DEIGEN_DONT_VECTORIZE)
+endif()
 
 # The allowances for rounding must hold whether or not products are fused with additions.
 foreach(unit lanes rounding)

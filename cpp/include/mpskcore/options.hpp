@@ -60,7 +60,7 @@ struct Progress {
 };
 
 struct Options {
-  int threads = 0;  ///< 0 follows OpenMP's default
+  int threads = 0;  ///< 0 takes all cores, or follows OMP_NUM_THREADS
   Method method = Method::automatic;
   Eigen::VectorXcd offset;  ///< b in ‖b + Vᴴs‖; empty for none
   /// Seconds for the whole call. Any value, infinity too, lifts the limit on a problem's size.
