@@ -118,7 +118,8 @@ def test_a_processor_without_avx():
         "method=k) for k in ('search', 'tree') for a in ([1, 1j, -1, -1j], [0, 1, 2j]))]))"
     )
     command = ["qemu-x86_64", "-cpu", "Nehalem", sys.executable, "-c", script]
-    environment = {**os.environ, "MPSKCORE_SIMD": ""}
+    # NumPy must not be told to use kernels that the emulated processor lacks.
+    environment = {**os.environ, "MPSKCORE_SIMD": "", "OPENBLAS_CORETYPE": "Nehalem"}
     run = subprocess.run(command, env=environment, capture_output=True, text=True, timeout=300)
     assert run.stdout == "['baseline'] True\n", run.stderr
 

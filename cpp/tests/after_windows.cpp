@@ -3,9 +3,11 @@
 #include <Eigen/SVD>
 #include <Eigen/SparseCore>
 #include <chrono>
+#include <condition_variable>
 #include <fstream>
 #include <functional>
 #include <memory>
+#include <mutex>
 #include <numeric>
 #include <optional>
 #include <thread>
