@@ -16,7 +16,6 @@ namespace {
 
 using namespace mpskcore::detail;
 
-
 /// Alike rows make the roundings add up, where unlike ones would let them cancel.
 void fill(Problem& problem, Index N, Index D, bool alike) {
   const Eigen::MatrixXcd V = testing::gaussian(N, D);
@@ -33,7 +32,7 @@ void fill(Problem& problem, Index N, Index D, bool alike) {
 }
 
 double support(const Problem& problem, Index n, const std::vector<double>& c,
-                    const Eigen::VectorXcd& points) {
+               const Eigen::VectorXcd& points) {
   Complex x = 0;
   for (Index d = 0; d < problem.D; ++d) {
     x += std::conj(problem.row(n)[d]) * Complex(c[2 * d], c[2 * d + 1]);

@@ -1,7 +1,8 @@
 // A pool of the standard library's threads, for builds without OpenMP.
 //
 // A second OpenMP runtime can hang or abort a process, and MATLAB, PyTorch and conda's NumPy each
-// bring their own. This pool needs none. Where a thread cannot be started, it carries on with fewer.
+// bring their own. This pool needs none. Where a thread cannot be started, it carries on with
+// fewer.
 #pragma once
 
 #include <algorithm>

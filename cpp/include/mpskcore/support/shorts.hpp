@@ -1,7 +1,7 @@
 // Vectors of 16-bit integers, which hold twice as many numbers as those of float32.
 //
-// A target with none of the intrinsics below gets plain loops, which give true bounds too but do not
-// repay their use.
+// A target with none of the intrinsics below gets plain loops, which give true bounds too but do
+// not repay their use.
 #pragma once
 
 #include <algorithm>
