@@ -1,6 +1,7 @@
 """Recognise a file by its content and hand it to the reader for that format."""
 
 import os
+import warnings
 from contextlib import ExitStack
 from dataclasses import replace
 from typing import BinaryIO, NamedTuple
@@ -14,6 +15,7 @@ from ._variables import (
     MAX_TEXT_BYTES,
     MAX_UNPACKED_BYTES,
     Array,
+    Doubt,
     NotATableError,
     ReadError,
     Variable,
@@ -21,10 +23,11 @@ from ._variables import (
     read_variable,
 )
 from .binary import _hdf5, _mat4, _mat5, _netcdf, _numpy, _workbook
-from .text import _octave, _pasted, _touchstone
+from .text import _octave, _pasted, _plain, _touchstone
 from .text._blocks import blocks
 from .text._columns import join_pairs
-from .text._decode import read_lines
+from .text._decode import Line, read_bytes, read_lines
+from .text._foreign import refuse_keywords
 from .text._table import read_table, table_variable
 
 _HEAD_BYTES = 1024
@@ -53,7 +56,8 @@ def load_matrix(
     """Read a matrix from a MATLAB, Octave, NumPy, HDF5, NetCDF, Touchstone, workbook or text file.
 
     The content decides the format, and the file may be packed by gzip, bzip2 or xz. What a file
-    leaves ambiguous is refused, with the name of the option that settles it.
+    leaves ambiguous is refused, with the name of the option that settles it. A table that is read,
+    but may not be one matrix, gives a warning.
 
     Args:
         path: the file.
@@ -142,17 +146,26 @@ def _read(
                 raise NotATableError(f"{option} applies only to text tables, and this is not one")
         chosen = choose(variables, name)
         array = join_pairs(read_variable(chosen), remaining, notes)
-        return Loaded(array, chosen.name, tuple(dict.fromkeys(notes)))
+        for doubt in (note for note in notes if isinstance(note, Doubt)):
+            warnings.warn(printable(f"{path}: {doubt}"), stacklevel=5)
+        conversions = (note for note in notes if not isinstance(note, Doubt))
+        return Loaded(array, chosen.name, tuple(dict.fromkeys(conversions)))
 
     if (sheets := _workbook.sheets(file, head)) is not None:
         return one_of(_workbook.variables(sheets, options, notes), Options())
     if (variables := _binary_variables(file, head[:128], stack)) is not None:
         return one_of(variables, options)
-    lines = read_lines(file)
+    data = read_bytes(file)
+    if (start := _plain.sample(data, options)) and _is_one_table(start, path):
+        refuse_keywords(start, options)
+        if (matrix := _plain.read(data, start, options, notes)) is not None:
+            return one_of([parsed("", matrix)], Options())
+    lines = read_lines(data)
     if _octave.recognises(lines):
         return one_of(_octave.variables(lines), options)
     if _touchstone.recognises(lines, path):
         return one_of(_touchstone.variables(lines, path, notes), options)
+    refuse_keywords(lines, options)
     if _pasted.recognises(lines[options.skip_rows :]):
         variables = _pasted.variables(lines[options.skip_rows :], options)
         return one_of(variables, Options(pairs=options.pairs, polar=options.polar))
@@ -160,6 +173,13 @@ def _read(
     if "" in tables:
         return one_of([parsed("", read_table(tables[""], options, notes))], Options())
     return one_of([table_variable(*table, options, notes) for table in tables.items()], Options())
+
+
+def _is_one_table(start: list[Line], path: str) -> bool:
+    """Whether a file that has only numbers after these lines is a table."""
+    if _octave.recognises(start) or _touchstone.recognises(start, path):
+        return False
+    return not (_pasted.recognises(start) or any("BEGIN" in line.text for line in start))
 
 
 def _binary_variables(file: BinaryIO, head: bytes, stack: ExitStack) -> list[Variable] | None:

@@ -25,8 +25,7 @@ _SIGNATURES = {
     rb"TDSm": f"a LabVIEW TDMS file; {_SAVE}",
     rb"RD[XA][23]\n|X\n\0\0\0[\x02\x03]": f"in R's format; {_SAVE}",
     rb".{4}\0{4}\{\"": f"a safetensors file; {_SAVE}",
-    rb"(?:![^\n]*\n)*CITIFILE": "a CITIfile; export it as Touchstone",
-    rb"(?:RIFF|RF64).{4}WAVE|fLaC|OggS": "a sound recording, not a matrix",
+    rb"(?:RIFF|RF64|BW64).{4}WAVE|fLaC|OggS": "a sound recording, not a matrix",
     rb"\xd4\xc3\xb2\xa1|\xa1\xb2\xc3\xd4|\x0a\x0d\x0d\x0a\S\0": (
         f"a packet capture; extract the channel, and {_SAVE}"
     ),

@@ -28,6 +28,10 @@ class ReadError(ValueError):
     names: Sequence[str] = ()  # of the variables that the message lists
 
 
+class Doubt(str):
+    """A note that becomes a warning, if the variable that it concerns is the one that is read."""
+
+
 class NotATableError(ReadError):
     """An option for text tables was given for a file of another kind."""
 

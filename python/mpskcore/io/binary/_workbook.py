@@ -25,6 +25,7 @@ Sheet = tuple[str, Iterable[Cells]]
 
 _MOST_CELLS = 2**22  # empty ones too, up to the last that is filled
 _ODS_TYPE = b"application/vnd.oasis.opendocument.spreadsheet"
+_STRICT = b"purl.oclc.org/ooxml/spreadsheetml/main"
 _OLE_SIGNATURE = b"\xd0\xcf\x11\xe0"
 
 
@@ -44,6 +45,10 @@ def sheets(file: BinaryIO, head: bytes) -> Iterator[Sheet] | None:
         _check_bytes(sum(member.file_size for member in archive.infolist()))
         if "mimetype" in members and archive.read("mimetype").startswith(_ODS_TYPE):
             return _ods(file)
+        if "xl/workbook.xml" in members and _STRICT in archive.read("xl/workbook.xml"):
+            raise ReadError(
+                "this is a Strict Open XML workbook; save it as an ordinary Excel workbook or CSV"
+            )
         if any(member.startswith("xl/") for member in members):
             return _xlsx(file)
     raise ReadError("this is an office document but not a workbook; save the table as CSV")

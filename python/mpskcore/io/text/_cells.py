@@ -94,7 +94,7 @@ def _space_or_comma(lines: list[Line], decimal: str | None) -> str:
 def find_detached_imaginary(cells: list[str]) -> str | None:
     """The first "1 -2i", which spaces alone cannot show to be one entry or two."""
     for left, right in pairwise(cells):
-        if right[-1:] in ("i", "j") and right[0] in "+-":
+        if right.endswith(("i", "j", "im")) and right[0] in "+-":
             lone = re.fullmatch(IMAGINARY, right[1:].replace(",", "."), re.I)
             if lone and isinstance(parse(left.replace(",", ".")), float):
                 return f"{left} {right}"

@@ -6,14 +6,17 @@ from typing import NamedTuple
 import numpy as np
 
 from .._options import Options
-from .._variables import Array, ReadError, join_parts
+from .._variables import Array, Doubt, ReadError, join_parts
 from . import _polar
 from ._numbers import Row, is_number, quote
 from ._polar import MODULUS_WORDS, PHASE_WORDS
+from ._units import refuse_mixed_units
 
 _REAL = {"re", "real", "realteil", "inphase"}
 _IMAGINARY = {"im", "imag", "imaginary", "imaginärteil", "quadrature"}
-_SWEEP = {"freq", "frequency", "frequenz", "hz", "time", "stimulus", "state", "code", "bias"}
+_AXES = {"freq", "frequency", "frequenz", "hz", "time", "timestamp", "stimulus", "wavelength"}
+_SWEEP = _AXES | {"state", "code", "bias"}
+_REFERENCE = re.compile(r"ref\w*\W*imp|port\W*imp|z_?ref|z_?[0o]\b.*(?:ohm|Ω)", re.I)  # impedance
 _INDEX = {"index", "idx", "element", "antenna", "sample", "row", "n"}
 _WORD = re.compile(r"[A-Z]+(?![a-zä])|[A-Z]?[a-zä]+|[0-9]+|[^\W_]")
 _DECIBEL = re.compile(r"dB(?:FS|[imcVW])?(?![a-z])(?:20)?|(?<![A-Za-z])(?i:db[im]|d b)(?![a-z])")
@@ -25,6 +28,7 @@ _CHOICES = "pass pairs='interleaved', pairs='halves' or pairs='none'"
 class _Column(NamedTuple):
     name: str
     words: list[str]
+    place: int  # among all the columns of the file, from 1
 
 
 def join_pairs(array: Array, options: Options, notes: list[str]) -> Array:
@@ -55,19 +59,23 @@ def join_columns(
 ) -> Array:
     """Join as the options say, or else by the lowest line above the matrix that names the parts."""
     width = matrix.shape[1]
-    if matrix.dtype.kind == "c" or options.pairs == "none":
-        return join_pairs(matrix, options, notes)
-    for k, (line, names) in reversed(list(enumerate(headers))):
+    if options.pairs == "none":
+        return matrix
+    named = [(line, _columns(names, width, skipped) or []) for line, names in headers]
+    aside = {c.place for _, columns in named for c in columns if _is_setting(c)}
+    for line, found in named:
+        refuse_mixed_units(line, [column.name for column in found if column.place not in aside])
+    for k, (line, names) in reversed(list(enumerate([] if matrix.dtype.kind == "c" else headers))):
         words = {word for name in names for word in _words(_QUANTITY.sub("", name))}
         columns = _columns(names, width, skipped)
         cartesian = words & _IMAGINARY or {"i", "q"} <= words
         if columns and cartesian:
             if options.polar:
                 raise ReadError(f"line {line} names real and imaginary parts; leave out polar=")
-            if options.pairs and not words & _SWEEP:
+            if options.pairs and not any(map(_is_setting, columns)):
                 break
             markers = (_REAL, _IMAGINARY) if words & _IMAGINARY else ({"i"}, {"q"})
-            real, imaginary = _match(line, columns, markers, options, notes)
+            real, imaginary = _match(matrix, line, columns, markers, options, notes)
             return join_parts(matrix[:, real], matrix[:, imaginary])
         if columns and words & (MODULUS_WORDS | PHASE_WORDS):
             # Names and their units may stand on two lines.
@@ -86,7 +94,52 @@ def join_columns(
                 f"line {line} speaks of real and imaginary parts but does not name each of the "
                 f"{width} columns; {_CHOICES}"
             )
+    if options.skip_columns != 0:
+        for line, found in named:
+            _refuse_settings(matrix, line, found)
     return join_pairs(matrix, options, notes)
+
+
+def is_header(names: list[str], width: int, above: list[list[str]]) -> bool:
+    """Whether a comment among the rows names the columns, as one `above` does or in known words."""
+    if not _columns(names, width, 0) or any(map(is_number, names)):
+        return False
+    known = _REAL | _IMAGINARY | _AXES | _polar.UNIT_WORDS
+    return (width > 1 and names in above) or all(known.intersection(_words(n)) for n in names)
+
+
+def _is_setting(column: _Column) -> bool:
+    """Whether the name is that of a condition of the measurement, and not of its result."""
+    return bool(_SWEEP.intersection(column.words) or _REFERENCE.search(column.name))
+
+
+def _refuse_settings(matrix: Array, line: int, columns: list[_Column]) -> None:
+    """Refuse frequencies, times or an impedance beside columns that do not pair up.
+
+    The numbers must bear the name out, since the words of a title may be as many as the columns.
+    """
+    named = [
+        (k, column)
+        for k, column in enumerate(columns)
+        if _AXES.intersection(column.words) or _REFERENCE.search(column.name)
+    ]
+    if len(named) == len(columns):  # such as one column for each frequency
+        return
+    found = [(k, column) for k, column in named if _is_swept(matrix[:, k])]
+    if found:
+        k, column = found[-1]
+        way = f"drop it with skip_columns={column.place}" if k + 1 == len(found) else "remove it"
+        raise ReadError(f"line {line}: column {quote(column.name)} is no part of the matrix; {way}")
+
+
+def _is_swept(values: Array) -> bool:
+    """Whether the values are real, and run one way or start again."""
+    rises, falls = values.real[1:] > values.real[:-1], values.real[1:] < values.real[:-1]
+    return not values.imag.any() and (not rises.any() or not falls.any() or _restarts(values))
+
+
+def _restarts(values: Array) -> bool:
+    return bool(((values[1:] == values[0]) & (values[:-1] != values[0])).any())
 
 
 def names_a_pair(first: str, second: str) -> bool:
@@ -112,7 +165,8 @@ def _columns(names: list[str], width: int, skipped: int) -> list[_Column] | None
             glued.append(name)
     for cells in (names, glued):
         if len(cells) in (width, width + skipped):
-            return [_Column(name, _words(_QUANTITY.sub("", name))) for name in cells[-width:]]
+            places = enumerate(cells[-width:], skipped + 1)
+            return [_Column(name, _words(_QUANTITY.sub("", name)), k) for k, name in places]
     return None
 
 
@@ -121,7 +175,7 @@ def _stacked(upper: _Column, lower: _Column) -> _Column:
     known = MODULUS_WORDS | PHASE_WORDS | _polar.FILLER_WORDS | _SWEEP
     if not known.intersection(upper.words):
         return lower
-    return _Column(f"{upper.name} {lower.name}", upper.words + lower.words)
+    return _Column(f"{upper.name} {lower.name}", upper.words + lower.words, lower.place)
 
 
 def _join_polar(
@@ -139,7 +193,7 @@ def _join_polar(
                 "numbers themselves are meant"
             )
         return None
-    moduli, phases = _match(line, columns, (MODULUS_WORDS, PHASE_WORDS), options, notes)
+    moduli, phases = _match(matrix, line, columns, (MODULUS_WORDS, PHASE_WORDS), options, notes)
     joined = []
     for m, p in zip(moduli, phases, strict=True):
         polar = options.polar or _polar.units(
@@ -151,6 +205,7 @@ def _join_polar(
 
 
 def _match(
+    matrix: Array,
     line: int,
     columns: list[_Column],
     markers: tuple[set[str], set[str]],
@@ -161,26 +216,37 @@ def _match(
     polar = markers[0] is MODULUS_WORDS
     ignored = markers[0] | markers[1] | (_polar.FILLER_WORDS if polar else set())
     parts: tuple[dict[tuple[str, ...], list[int]], ...] = ({}, {})
-    for place, (name, words) in enumerate(columns):
-        found = [k for k in (0, 1) if markers[k].intersection(words)]
-        if not found and (_SWEEP.intersection(words) or (words and _INDEX.issuperset(words))):
+    strays: dict[int, str] = {}
+    for k, (name, words, _) in enumerate(columns):
+        found = [part for part in (0, 1) if markers[part].intersection(words)]
+        counts = bool(_SWEEP.intersection(words) or (words and _INDEX.issuperset(words)))
+        if (counts and not found) or (any(parts) and _REFERENCE.search(name)):
             notes.append(f"without the column {quote(name)}")
-            continue
-        if len(found) != 1:
+            if _AXES.intersection(words) and _restarts(matrix[:, k]):
+                stacked = "starts again, so several sweeps are read as one, end to end"
+                notes.append(Doubt(f"line {line}: column {quote(name)} {stacked}"))
+        elif len(found) != 1:
             kind = "a magnitude nor a phase" if polar else "a real nor an imaginary part"
-            way = "remove it" if any(parts) else "drop it with skip_columns="
-            raise ReadError(f"line {line}: column {quote(name)} is neither {kind}; {way}")
-        stem = tuple(word for word in words if word not in ignored)
-        parts[found[0]].setdefault(() if options.pairs else stem, []).append(place)
+            strays[k] = f"is neither {kind}"
+        else:
+            stem = tuple(word for word in words if word not in ignored)
+            parts[found[0]].setdefault(() if options.pairs else stem, []).append(k)
     pairs: list[tuple[int, int]] = []
+    halves: list[int] = []
     for stem in {**parts[0], **parts[1]}:
         first, second = parts[0].get(stem, []), parts[1].get(stem, [])
-        if len(first) != len(second):
-            way = "remove it, or name the two of a pair alike"
-            raise ReadError(
-                f"line {line}: column {quote(columns[(first + second)[-1]].name)} has no partner; "
-                + (way if polar or len(columns) % 2 else _CHOICES)
-            )
-        pairs += zip(first, second, strict=True)
+        while polar and len(second) > len(first) and second[0] < min(first, default=len(columns)):
+            strays[second.pop(0)] = "has no partner"  # it may be an angle that was swept
+        pairs += zip(first, second, strict=False)
+        halves += first[len(second) :] + second[len(first) :]
+    if strays or halves:
+        k = max(strays or halves)
+        way = "remove it" if strays else "remove it, or name the two of a pair alike"
+        if pairs and not halves and k < min(map(min, pairs)):
+            way = f"drop it with skip_columns={columns[k].place}"
+        elif not (strays or polar or len(columns) % 2 or any(map(_is_setting, columns))):
+            way = _CHOICES
+        cause = strays.get(k, "has no partner")
+        raise ReadError(f"line {line}: column {quote(columns[k].name)} {cause}; {way}")
     pairs.sort()
     return [first for first, _ in pairs], [second for _, second in pairs]

@@ -34,7 +34,7 @@ class Line(NamedTuple):
     text: str
 
 
-def read_lines(file: BinaryIO) -> list[Line]:
+def read_bytes(file: BinaryIO) -> bytes:
     size = file.seek(0, os.SEEK_END)
     if size > MAX_TEXT_BYTES:
         raise ReadError(
@@ -42,7 +42,11 @@ def read_lines(file: BinaryIO) -> list[Line]:
             "known binary format; save the matrix as .mat or .npy"
         )
     file.seek(0)
-    text = _decode(file.read(size)).rstrip("\x1a")
+    return file.read(size)
+
+
+def read_lines(data: bytes) -> list[Line]:
+    text = _decode(data).rstrip("\x1a")
     if re.search(r"[\x00-\x06]", text):
         raise ReadError("this is neither text nor a known binary format, or it is damaged")
     return lines_of(text)

@@ -72,8 +72,9 @@ def _is_heading(row: Row, model: Row) -> bool:
         return len(cells) == 1 < len(_filled(model)) and bool(_TITLE.search(cells[0]))
     if words == len(cells):
         return True
-    # "n,I1,I2" is a header, but "a,j2" may be a label and its entry.
-    if _is_real([model]) and all(is_word(c) or re.fullmatch(r"[IJ]\d+", c) for c in cells):
+    # "n,I1,I2" and "i2,q2" are headers, but "a,j2" may be a label and its entry.
+    unpaired = [cell for cell in cells if not (cell[0] == "i" and f"q{cell[1:]}" in cells)]
+    if _is_real([model]) and all(is_word(c) or re.fullmatch(r"[IJ]\d+", c) for c in unpaired):
         return True
     if is_word(_filled(model)[0]) and is_word(cells[0]) and words == 1:
         return False

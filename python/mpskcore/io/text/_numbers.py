@@ -11,7 +11,7 @@ from .._variables import Array, ReadError
 
 UNSIGNED = r"(?:(?:[0-9]+(?:\.[0-9]*)?|\.[0-9]+)(?:[ed][+-]?[0-9]+)?|inf(?:inity)?|nan)"
 _REAL = rf"[+-]?{UNSIGNED}"
-IMAGINARY = rf"(?:{UNSIGNED}(?: ?\* ?1?)?[ij]|[ij](?:\*?{UNSIGNED})?)"
+IMAGINARY = rf"(?:{UNSIGNED}(?: ?\* ?1?)?(?:im|[ij])|[ij](?:\*?{UNSIGNED})?)"
 _PLAIN = re.compile(_REAL, re.I)
 _PAIR = re.compile(rf"\(\s*({_REAL})\s*,\s*({_REAL})\s*\)", re.I)
 # Old versions of numpy.savetxt write a negative imaginary part as "+-".

@@ -97,7 +97,7 @@ def _read_display(lines: list[Line], options: Options) -> Array:
     plain = Options(options.delimiter, skip_rows=0, skip_columns=0, pairs="none")
     starts = [k for k, line in enumerate(lines) if _COLUMNS.fullmatch(line.text)]
     if not starts:
-        matrix = read_table(lines, plain)
+        matrix = read_table(lines, plain, [])
     elif starts[0]:
         raise ReadError(f"line {lines[0].number}: the 'Columns' line above this row is missing")
     else:
@@ -119,7 +119,7 @@ def _read_block(lines: list[Line], before: list[Array], options: Options) -> Arr
         raise ReadError(f"{place} should start at column {expected}")
     if len(lines) == 1:
         raise ReadError(f"{place} has no rows")
-    block = read_table(lines[1:], options)
+    block = read_table(lines[1:], options, [])
     shape = (len(before[0] if before else block), last - first + 1)
     if block.shape != shape:
         raise ReadError(

@@ -1,15 +1,26 @@
 """A table of text as a matrix: split it, find where the numbers are, and convert them."""
 
 import re
+from typing import NamedTuple
 
 from .._options import Options
 from .._variables import Array, ReadError, Variable
+from . import _foreign
 from ._cells import find_delimiter, find_detached_imaginary, split
 from ._columns import join_columns
 from ._decode import Line, comment, without_comments
-from ._graphs import refuse_edge_list
 from ._margins import count_heading_rows, count_index_columns, find_remarks
 from ._numbers import UNCALCULATED, Row, find_decimal, is_number, is_word, quote, to_array
+
+
+class Table(NamedTuple):
+    """The rows of the matrix, the lines above them, and how the cells are to be read."""
+
+    rows: list[Row]
+    headers: list[Row]
+    skipped: int
+    delimiter: str
+    decimal: str | None
 
 
 def table_variable(name: str, lines: list[Line], options: Options, notes: list[str]) -> Variable:
@@ -36,8 +47,22 @@ def table_variable(name: str, lines: list[Line], options: Options, notes: list[s
     return Variable(name, matrix.shape, read, is_complex=matrix.dtype.kind == "c")
 
 
-def read_table(lines: list[Line], options: Options, notes: list[str] | None = None) -> Array:
-    """`notes` gets a few words on each conversion that was made."""
+def read_table(lines: list[Line], options: Options, notes: list[str]) -> Array:
+    """`notes` gets a few words on each conversion that was made, and each doubt."""
+    table = lay_out(lines, options, notes)
+    return finish(table, to_array(table.rows, table.decimal, table.skipped), options, notes)
+
+
+def finish(table: Table, numbers: Array, options: Options, notes: list[str]) -> Array:
+    """Return the matrix that the table's numbers stand for."""
+    _foreign.check_size_line(table.rows[0], numbers, options, notes)
+    matrix = join_columns(numbers, table.headers, table.skipped, options, notes)
+    _foreign.check_unnamed_sweep(table.rows[0], matrix, options, notes)
+    return matrix
+
+
+def lay_out(lines: list[Line], options: Options, notes: list[str]) -> Table:
+    """Find the part that each line and each column plays."""
     body = without_comments([line for line in lines if line.number > (options.skip_rows or 0)])
     if options.delimiter is None and not any(";" in line.text.rstrip()[:-1] for line in body):
         # Semicolons that only end lines are MATLAB's row ends.
@@ -54,12 +79,17 @@ def read_table(lines: list[Line], options: Options, notes: list[str] | None = No
         Row(number, _trimmed(cells[:remarks])) for number, cells in rows if any(cells[:remarks])
     ]
     if options.skip_rows is None:
-        refuse_edge_list(rows)
+        _foreign.refuse_edge_list(rows)
         rows = rows[count_heading_rows(rows, margin, delimiter) :]
 
-    above = [line for line in lines if line.number < rows[0].line and line.text.strip(" \t,;|")]
-    headers = [Row(line.number, _names(line.text, delimiter)[:remarks]) for line in above]
-    header = headers[-1].cells if above and comment(above[-1].text) is None else []
+    taken = {row.line for row in rows}
+    rest = [line for line in lines if line.number < rows[-1].line and line.number not in taken]
+    rest = [line for line in rest if line.text.strip(" \t,;|")]
+    others = [Row(line.number, _names(line.text, delimiter)[:remarks]) for line in rest]
+    _foreign.check_between_rows(rows, others, rest, options, notes)
+    _foreign.check_entry_list(rows, options, notes)
+    headers = [row for row in others if row.line < rows[0].line]
+    header = headers[-1].cells if headers and comment(rest[len(headers) - 1].text) is None else []
     if delimiter != " ":
         _restore_empty_cells(rows, body, delimiter, header)
         _check_separators(rows, header, delimiter, options)
@@ -72,8 +102,7 @@ def read_table(lines: list[Line], options: Options, notes: list[str] | None = No
     if skipped >= len(rows[0].cells):
         raise ReadError(f"line {rows[0].line}: no column is left; lower skip_columns")
     decimal = options.decimal or find_decimal([Row(n, cells[skipped:]) for n, cells in rows])
-    matrix = to_array(rows, decimal, skipped)
-    return join_columns(matrix, headers, skipped, options, [] if notes is None else notes)
+    return Table(rows, headers, skipped, delimiter, decimal)
 
 
 def _names(text: str, delimiter: str) -> list[str]:

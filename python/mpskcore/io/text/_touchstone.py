@@ -1,4 +1,8 @@
-"""Touchstone files, through scikit-rf: S-parameters with axes (frequency, port, port)."""
+"""Touchstone files: S-parameters with axes (frequency, port, port).
+
+scikit-rf reads the numbers. It gets them under a plain heading, as it takes less than the
+specification allows, and scales version 1's Y, H and G as if they were Z.
+"""
 
 import io
 import math
@@ -6,29 +10,57 @@ import re
 from dataclasses import replace
 from itertools import islice, product
 
+import numpy as np
+
 from ..._extras import require
-from .._variables import Array, ReadError, Variable, check_size, parsed
+from .._variables import Array, Doubt, ReadError, Variable, check_size, parsed
 from ._decode import Line
+from ._numbers import quote
 
 NOTE = "S-parameters by frequency"
 _SUFFIX = re.compile(r"\.[sghyz](\d+)p(?:\.(?:gz|bz2|xz))?$", re.I)
-_OPTION_LINE = re.compile(r"#\s*[kmg]?hz\s+[sghyz]\s+(?:db|ma|ri)\b", re.I)
+_OPTION = re.compile(
+    r"\s*(?:(?P<unit>[kmg]?hz)|(?P<kind>[sghyz])|(?P<form>db|ma|ri)"
+    r"|r(?P<ohms>(?:\s+\(?[-+.\d]\S*)+))(?!\S)"
+)
+_DEFAULTS = {"unit": "ghz", "kind": "s", "form": "ma", "ohms": "50"}
 _VERSION_LINE = re.compile(r"\[version\]\s*2", re.I)
+_INFORMATION = re.compile(r"^\[begin information\].*?^\[end information\]", re.M | re.S)
 _NOISE_COLUMNS = 5
+# For each port, 1 where the parameters give its voltage, and -1 where they give its current
+_GIVEN = {"z": [1], "y": [-1], "h": [1, -1], "g": [-1, 1]}
 
 
 def _content(lines: list[Line]) -> list[str]:
     return [text for line in lines if (text := line.text.partition("!")[0].strip())]
 
 
+def _options(text: str) -> dict[str, str] | None:
+    """The fields of an option line, which may come in any order or be left out."""
+    fields: dict[str, str] = {}
+    rest = text.lower().strip()[1:]
+    while match := _OPTION.match(rest):
+        name, rest = str(match.lastgroup), rest[match.end() :]
+        if name in fields:
+            return None
+        fields[name] = match[name].strip()
+    return None if rest else fields
+
+
+def is_option_line(text: str) -> bool:
+    """Whether a line can be nothing else, as "# Hz dB" may be the header of a table."""
+    fields = _options(text.partition("!")[0]) if text.lstrip().startswith("#") else None
+    return fields is not None and (len(fields) > 2 or "ohms" in fields)
+
+
 def recognises(lines: list[Line], path: str) -> bool:
     first = next((text for line in lines for text in _content([line])), "")
-    return bool(_SUFFIX.search(path) or _OPTION_LINE.match(first) or _VERSION_LINE.match(first))
+    return bool(_SUFFIX.search(path) or is_option_line(first) or _VERSION_LINE.match(first))
 
 
 def variables(lines: list[Line], path: str, notes: list[str]) -> list[Variable]:
     """The whole array is called S. Each entry, such as S21 or S2_1, is a column by frequency."""
-    S = _parse(_content(lines), path)
+    S = _parse(_content(lines), path, notes)
     notes.append(NOTE)
     found = [parsed("S", S)]
     for i, j in product(range(S.shape[1]), repeat=2):
@@ -37,17 +69,22 @@ def variables(lines: list[Line], path: str, notes: list[str]) -> list[Variable]:
     return found
 
 
-def _parse(content: list[str], path: str) -> Array:
+def _parse(content: list[str], path: str, notes: list[str]) -> Array:
     if not content:
         raise ReadError("the file holds no numbers")
     # Comments are left out, as scikit-rf looks for more than S-parameters in them.
-    text = io.StringIO("\n".join(content))
-    if _VERSION_LINE.match(content[0]):
-        text.name = "network.ts"
-        for ports in re.findall(r"\[number of ports\]\s*(\d+)", text.getvalue(), re.I):
-            check_size(int(ports) ** 2, "one frequency")
+    content = _INFORMATION.sub("", "\n".join(content).lower()).split("\n")
+    options = _chosen_options([text for text in content if text.startswith("#")], notes)
+    content = [text for text in content if text and not text.startswith("#")]
+    is_version_2 = bool(content and _VERSION_LINE.match(content[0]))
+    if is_version_2:
+        content, name = _version_2(content, notes), "network.ts"
     else:
-        text.name = f"network.s{_count_ports(content, path)}p"
+        ports = _count_ports(content, path)
+        content, name = _without_noise(content) if ports == 2 else content, f"network.s{ports}p"
+    content.insert(is_version_2, "# {unit} s {form} r {ohms}".format(**options))
+    text = io.StringIO("\n".join(content))
+    text.name = name
     reader = require("skrf.io.touchstone", "io").Touchstone
     try:
         network = reader(text)
@@ -58,9 +95,75 @@ def _parse(content: list[str], path: str) -> Array:
     cut = network.frequency_nb not in (None, len(S))
     if cut or (len(S) and 2 * network.s_flat.shape[1] < S[0].size):
         raise ReadError("this Touchstone file has fewer or more values than it declares")
-    if network.noise is not None and network.noise.shape[1] != _NOISE_COLUMNS:
+    if network.noise is not None:
         raise ReadError("the frequencies of this Touchstone file must increase")
-    return S
+    if options["kind"] == "s":
+        return S
+    # Version 1 stores the parameters already divided or multiplied by the reference.
+    return _scattering(S, options["kind"], network.z0 if is_version_2 else np.ones(S.shape[:2]))
+
+
+def _chosen_options(texts: list[str], notes: list[str]) -> dict[str, str]:
+    """The first option line counts, as the specification says."""
+    fields = _options(texts[0]) if texts else {}
+    if fields is None:
+        raise ReadError(f"{quote(texts[0])} is not an option line, such as '# GHz S MA R 50'")
+    for text in filter(is_option_line, texts[1:]):
+        if _DEFAULTS | (_options(text) or {}) != _DEFAULTS | fields:
+            notes.append(Doubt(f"only the first option line counts, and {quote(text)} differs"))
+    return _DEFAULTS | fields
+
+
+def _version_2(content: list[str], notes: list[str]) -> list[str]:
+    """The keywords and the network data, without what follows them."""
+    content = [" ".join(text.replace("]", "] ").split()) for text in content]
+    if "[end]" in content[:-1]:
+        raise ReadError("more follows the [End] of this Touchstone file; save each network apart")
+    if "[noise data]" in content:
+        content = content[: content.index("[noise data]")]
+    keywords = dict(text[1:].partition("] ")[::2] for text in content if text.startswith("["))
+    ports = keywords.get("number of ports", "")
+    check_size(int(ports) ** 2 if ports.isdecimal() else 0, "one frequency")
+    order = "two-port data order"
+    if keywords.get("matrix format", "full") not in ("full", "lower", "upper"):
+        raise ReadError("[Matrix Format] must be Full, Lower or Upper")
+    if keywords.get("matrix format", "full") != "full":
+        # A triangle has no order. In the other one, scikit-rf mirrors the half that is not there.
+        return [content[0], f"[{order}] 12_21", *(t for t in content[1:] if order not in t)]
+    if ports == "2" and order not in keywords:
+        notes.append(Doubt("[Two-Port Data Order] is missing; S21 is taken to come before S12"))
+    elif ports == "2" and keywords[order] not in ("12_21", "21_12"):
+        raise ReadError("[Two-Port Data Order] must be 12_21 or 21_12")
+    return content
+
+
+def _without_noise(content: list[str]) -> list[str]:
+    """Noise data end a two-port file, and start at or below the last frequency before them."""
+    end = len(content)
+    while end and len(content[end - 1].split()) == _NOISE_COLUMNS:
+        end -= 1
+    starts = (cells[0] for text in reversed(content[:end]) if len(cells := text.split()) % 2)
+    try:
+        is_noise = float(content[end].split()[0]) <= float(next(starts))
+    except (IndexError, StopIteration, ValueError):
+        return content
+    return content[:end] if is_noise else content
+
+
+def _scattering(P: Array, kind: str, ohms: Array) -> Array:
+    """With unit references, v = a + b and i = a - b. So a + σb = P (a - σb), for σ in _GIVEN."""
+    ports = P.shape[1]
+    if len(_GIVEN[kind]) == 2 != ports:
+        raise ReadError(f"{kind.upper()}-parameters need two ports, not {ports}")
+    if ohms.imag.any() or not (ohms.real > 0).all():
+        raise ReadError(f"{kind.upper()}-parameters need a reference that is real and above 0")
+    signs, identity = np.resize(_GIVEN[kind], ports), np.eye(ports)
+    scale = ohms.real ** (-signs / 2)
+    P = P * scale[:, :, None] * scale[:, None, :]
+    try:
+        return np.asarray(signs[:, None] * np.linalg.solve(P + identity, P - identity))
+    except np.linalg.LinAlgError:
+        raise ReadError(f"these {kind.upper()}-parameters have no finite S-parameters") from None
 
 
 def _count_ports(content: list[str], path: str) -> int:

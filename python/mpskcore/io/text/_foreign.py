@@ -1,0 +1,165 @@
+"""Recognise what would pass for a table, and is not one matrix.
+
+What is plain is refused. What may be only untidy is read, and leaves a `Doubt` among the notes.
+"""
+
+import math
+import re
+from itertools import pairwise
+
+import numpy as np
+
+from .._options import Options
+from .._variables import Array, Doubt, ReadError
+from ._columns import is_header
+from ._decode import Line, comment
+from ._numbers import Row, is_number, quote
+from ._touchstone import is_option_line
+
+_ENTRIES = (
+    "a list of entries (row, column, value), not a matrix; build the matrix from them, and for a "
+    "QUBO or a graph call maximize_quadratic"
+)
+_KEYWORDS = {
+    r"CITIFILE\b": "a CITIfile; export it as Touchstone",
+    r"VAR\s+\S+\s*=|BEGIN\s+(?:AC|N|IMT|DSCR)DATA\b": "MDIF; export each block as Touchstone",
+    r"p\s+qubo\s|#\s*vartype\s*[=:]|ARMA_SPM_|%%MatrixMarket": _ENTRIES,
+    r"ARMA_CUB_": "an Armadillo cube; save it as HDF5",
+    r"\[Network Data\]": "Touchstone; it must begin with its [Version] line",
+}
+_KEYWORD = re.compile(r"\s*(?:" + "|".join(f"({keyword})" for keyword in _KEYWORDS) + ")")
+_FEWEST_ENTRIES, _FEWEST_WHOLE_ENTRIES = 3, 6  # whole values look like indices, so it takes more
+_SHORTEST_SWEEP = 4
+_EVEN_STEPS = 1e-3  # the share by which rounding may change the steps of a sweep
+
+
+def refuse_keywords(lines: list[Line], options: Options) -> None:
+    """The keywords of another format say that the columns are not what they seem."""
+    if options.skip_rows is not None and options.skip_columns is not None:
+        return  # the caller has said where the matrix lies
+    for number, text in lines:
+        if match := _KEYWORD.match(text):
+            kind = list(_KEYWORDS.values())[(match.lastindex or 1) - 1]
+        elif is_option_line(text):
+            kind = "Touchstone; above that line, it may have only comments that begin with '!'"
+        else:
+            continue
+        raise ReadError(f"line {number}: {quote(text.strip())} shows that this is {kind}")
+
+
+def refuse_edge_list(rows: list[Row]) -> None:
+    """Gset and Biq Mac begin "vertices edges", and DIMACS begins "p edge vertices edges"."""
+    rows = [row for row in rows if row.cells[0] != "c"]
+    if len(rows) < 2:
+        return
+    head, edges = rows[0].cells, [row.cells for row in rows[1:]]
+    if head[0] == "p" and len(head) == 4:
+        head, edges = head[2:], [cells[1:] for cells in edges]
+    elif len(edges[0]) != 3:
+        return
+    if len(head) != 2 or not all(map(str.isdecimal, head)) or int(head[1]) != len(edges):
+        return
+    if all(cell.isdecimal() and int(cell) <= int(head[0]) for edge in edges for cell in edge[:2]):
+        raise ReadError(
+            f"line {rows[0].line}: this looks like an edge list of {head[0]} vertices and "
+            f"{head[1]} edges, not a matrix; build its Laplacian and call maximize_quadratic, as "
+            "examples/graph_cut.py does"
+        )
+
+
+def may_list_entries(rows: list[Row]) -> bool:
+    """Whether each row is two indices, and then one value or its two parts."""
+    return all(len(c) in (3, 4) and c[0].isdecimal() and c[1].isdecimal() for _, c in rows)
+
+
+def check_entry_list(rows: list[Row], options: Options, notes: list[str]) -> None:
+    """A list names no place twice, and its indices repeat and leave few numbers out."""
+    if options.skip_columns is not None or not may_list_entries(rows):
+        return
+    places = [(float(cells[0]), float(cells[1])) for _, cells in rows]
+    if len(set(places)) < len(places) or len(places) < _FEWEST_ENTRIES:
+        return
+    first, second = map(set, zip(*places, strict=True))
+    if not all(1 < len(used) < len(places) for used in (first, second)):
+        return
+    if min(first | second) > 1 or max(first | second) > 2 * len(first | second):
+        return
+    if all(cell.lstrip("+-").isdecimal() for _, cells in rows for cell in cells[2:]):
+        triangular = len({i < j for i, j in places if i != j}) == 1
+        ordered = places in (sorted(places), sorted(places, key=lambda place: place[::-1]))
+        if len(places) < _FEWEST_WHOLE_ENTRIES or not (triangular or ordered):
+            return
+    message = f"line {rows[0].line}: this looks like {_ENTRIES}"
+    if options.skip_rows is None:
+        raise ReadError(message)
+    notes.append(Doubt(message))
+
+
+def check_size_line(first: Row, matrix: Array, options: Options, notes: list[str]) -> None:
+    """A first row of whole numbers may give the size of the rest."""
+    count, width = len(matrix) - 1, len(first.cells)
+    if options.skip_rows is not None or width > 3 or not all(map(str.isdecimal, first.cells)):
+        return
+    size = [float(cell) for cell in first.cells]
+    by_rows = size[0] == count and size[1:] in ([], [1], [2])
+    by_rows |= size == [2, count]
+    if count < 2 or not (by_rows or math.prod(size) == count):
+        return
+    message = (
+        f"line {first.line}: {quote(' '.join(first.cells))} may be the size of what follows, or "
+        f"the first row; pass skip_rows={first.line - 1} for a row"
+    )
+    if size in ([count], [count, width]):
+        message += f" or skip_rows={first.line} for a size"
+    if (matrix == matrix.real.round()).all(axis=1)[1:].any():  # other rows look the same
+        notes.append(Doubt(message))
+    else:
+        raise ReadError(message)
+
+
+def check_unnamed_sweep(first: Row, matrix: Array, options: Options, notes: list[str]) -> None:
+    """A first column that rises in even steps, unlike the next, may hold frequencies or times."""
+    if options.skip_columns is not None or len(matrix) < _SHORTEST_SWEEP or matrix.shape[1] < 2:
+        return
+    if matrix.shape[1] < len(first.cells) or matrix[:, 0].imag.any():
+        return
+    with np.errstate(over="ignore", invalid="ignore"):
+        steps = np.diff(matrix[:, :2].real, axis=0)
+        even = (abs(steps - steps[0]) < _EVEN_STEPS * steps[0]).all(axis=0)
+    if even[0] and not even[1]:
+        notes.append(
+            Doubt(
+                f"line {first.line}: column 1 rises in even steps, as a frequency or an index "
+                "does, and is read as data; pass skip_columns=1 to drop it or skip_columns=0 to "
+                "keep it"
+            )
+        )
+
+
+def check_between_rows(
+    rows: list[Row], others: list[Row], lines: list[Line], options: Options, notes: list[str]
+) -> None:
+    """Account for the lines among the rows. `others` are the cells of all that are not rows."""
+    texts, width = dict(lines), len(rows[0].cells)
+    above = [cells for line, cells in others if line < rows[0].line]
+    among = [row for row in others if row.line > rows[0].line]
+    repeats = [row for row in rows if row.cells in above[-1:] and options.skip_rows is None]
+    for line, cells in repeats + [row for row in among if is_header(row.cells, width, above)]:
+        raise ReadError(
+            f"line {line}: {quote(' '.join(cells))} is a second header, so the file holds more "
+            "than one table; save each in a file of its own"
+        )
+    disabled = {line for line, cells in among if all(map(is_number, cells))}
+    words = [line for line, _ in among if line not in disabled and comment(texts[line])]
+    gaps = [
+        [line for line in range(upper.line + 1, lower.line) if line not in disabled]
+        for upper, lower in pairwise(rows)
+    ]
+    spacing = min(map(len, gaps), default=0)  # of a file with an empty line after every row
+    if breaks := words or [gap[0] for gap in gaps if len(gap) > spacing]:
+        notes.append(
+            Doubt(
+                f"line {breaks[0]} may begin another table, but the rows above and below it are "
+                "read as one matrix; remove the line if they are one"
+            )
+        )
