@@ -1,4 +1,4 @@
-"""A recording whose samples become complex numbers only as they are read."""
+"""Recordings whose samples are converted only as they are read."""
 
 from typing import Any
 
@@ -42,4 +42,29 @@ class IntegerSamples:
         return f"IntegerSamples(shape={self.shape}, dtype={self.dtype})"
 
 
+class CentredSamples:
+    """A recording less one constant for each antenna. It is read by slices of rows."""
+
+    ndim = 2
+
+    def __init__(self, samples: "Samples", level: NDArray[Any]) -> None:
+        self._samples, self.level = samples, level
+        self.shape: tuple[int, ...] = (len(samples), len(level))
+        self.size: int = samples.size
+
+    def __len__(self) -> int:
+        return self.shape[0]
+
+    def __getitem__(self, rows: slice) -> NDArray[Any]:
+        return np.asarray(self._samples[rows].reshape(-1, len(self.level)) - self.level)
+
+
 Samples = NDArray[Any] | IntegerSamples
+Readable = Samples | CentredSamples
+
+
+def rows_of(samples: Samples, first: int, last: int) -> Samples:
+    """Return a part of a recording, without reading it."""
+    if isinstance(samples, IntegerSamples):
+        return IntegerSamples(samples._stored[first:last], samples._zero)
+    return samples[first:last]

@@ -1,5 +1,23 @@
 """Radio recordings: bare I/Q samples, SigMF and WAV."""
 
-from ._open import FORMATS, is_recording, open_recording
+from ._open import (
+    FORMATS,
+    cut_at,
+    describe_breaks,
+    is_recording,
+    open_captures,
+    open_recording,
+    open_with_breaks,
+)
+from ._sigmf import MATRIX_SUFFIXES
 
-__all__ = ["FORMATS", "is_recording", "open_recording"]
+__all__ = [
+    "FORMATS",
+    "MATRIX_SUFFIXES",
+    "cut_at",
+    "describe_breaks",
+    "is_recording",
+    "open_captures",
+    "open_recording",
+    "open_with_breaks",
+]

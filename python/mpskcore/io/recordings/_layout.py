@@ -1,42 +1,61 @@
 """Where a recording's samples lie in a file, and mapping them from there."""
 
+import tempfile
+from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
+from typing import IO, Any
 
 import numpy as np
 
 from ..._samples import IntegerSamples, Samples
 
+_COPY_BYTES = 2**20
+
 
 @dataclass(frozen=True)
 class Layout:
-    """`size` bytes from byte `start`: for each instant and antenna, I then Q, or one real part."""
+    """Runs of bytes that hold, for each instant and antenna, I then Q, or one real part."""
 
     path: Path
-    start: int
-    size: int
+    spans: Sequence[tuple[int, int]]
+    """The start and the size of each run."""
     part: np.dtype[Any]
     antennas: int
     is_complex: bool = True
     zero: float | None = None
     """The stored integer that stands for 0. None is the middle of the type's range."""
+    breaks: Sequence[tuple[int, str]] = ()
+    """The samples that do not follow on from the one before, and why."""
 
     def mapped(self) -> Samples:
+        """Several runs are first joined in a temporary file, which lasts as long as its map."""
+        with self.path.open("rb") as file:
+            if len(self.spans) == 1:
+                return self._mapped(file, *self.spans[0])
+            with tempfile.TemporaryFile() as joined:
+                for start, size in self.spans:
+                    file.seek(start)
+                    for done in range(0, size, _COPY_BYTES):
+                        joined.write(file.read(min(_COPY_BYTES, size - done)))
+                joined.flush()
+                return self._mapped(joined, 0, joined.tell())
+
+    def _mapped(self, file: IO[bytes], start: int, size: int) -> Samples:
         parts, bits = 1 + self.is_complex, 8 * self.part.itemsize
         width = parts * self.part.itemsize
-        if self.size <= 0 or self.size % (width * self.antennas):
+        if size <= 0 or size % (width * self.antennas):
             name = self.part.name
             if self.is_complex:
                 name = f"complex{2 * bits}" if self.part.kind == "f" else f"I and Q as {name}"
             raise ValueError(
-                f"{max(self.size, 0)} bytes are not one or more samples of "
+                f"{max(size, 0)} bytes are not one or more samples of "
                 f"{self.antennas} x {width} bytes ({name})"
             )
-        shape = self.size // (width * self.antennas), self.antennas
+        shape = size // (width * self.antennas), self.antennas
         if self.part.kind == "f":
             kind = f"{self.part.byteorder}{'c' if self.is_complex else 'f'}{width}"
-            return np.memmap(self.path, np.dtype(kind), "r", self.start, shape)
+            return np.memmap(file, np.dtype(kind), "r", start, shape)
         middle = (2**bits - 1) / 2 if self.part.kind == "u" else 0
-        stored = np.memmap(self.path, self.part, "r", self.start, (*shape, parts))
+        stored = np.memmap(file, self.part, "r", start, (*shape, parts))
         return IntegerSamples(stored, middle if self.zero is None else self.zero)

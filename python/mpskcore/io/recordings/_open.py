@@ -2,12 +2,14 @@
 
 import os
 import stat
+import warnings
+from itertools import pairwise
 from pathlib import Path
 
 import numpy as np
 
 from ... import _checks
-from ..._samples import Samples
+from ..._samples import Samples, rows_of
 from . import _sigmf, _wav
 from ._layout import Layout
 
@@ -35,12 +37,14 @@ def open_recording(
     Args:
         path: a WAV file, a SigMF archive or either file of a SigMF pair, or bare samples.
         format: "cu8", "cs8", "cs16", "cf32" or "cf64", to read the whole file as bare little-endian
-            samples, I then Q. By default the header or the suffix decides.
+            samples, I then Q. By default the header, SigMF metadata beside the file or the
+            suffix decides.
         antennas: how many are interleaved in a bare file; 1 by default.
 
     Returns:
         `(L, n_rx)` samples. Floats come as a read-only memory map. Integers come as an object that
         converts them as it is sliced, with full scale at 1; `numpy.asarray` converts it all.
+        If the samples run across a gap or a retune, a warning says so; see `open_captures`.
 
     >>> import pathlib, tempfile
     >>> with tempfile.TemporaryDirectory() as folder:
@@ -49,6 +53,48 @@ def open_recording(
     ...     open_recording(path)[:].tolist()
     [[(0.5+0j)], [0.25j]]
     """
+    samples, breaks = open_with_breaks(path, format, antennas)
+    if breaks:
+        way = "open_captures gives each part by itself"
+        warnings.warn(f"{describe_breaks(path, breaks)}; {way}", stacklevel=2)
+    return samples
+
+
+def open_captures(
+    path: str | os.PathLike[str], format: str | None = None, *, antennas: int | None = None
+) -> list[Samples]:
+    """Map a recording as `open_recording` does, cut at each gap or retune that SigMF declares.
+
+    Args:
+        path, format, antennas: as in `open_recording`.
+
+    Returns:
+        The unbroken parts, in order. A file of another format has one.
+
+    >>> import pathlib, tempfile
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     path = pathlib.Path(folder, "capture.cs8")
+    ...     _ = path.write_bytes(bytes([64, 0, 0, 32]))
+    ...     [len(part) for part in open_captures(path)]
+    [2]
+    """
+    return cut_at(*open_with_breaks(path, format, antennas))
+
+
+def cut_at(samples: Samples, breaks: dict[int, str]) -> list[Samples]:
+    return [rows_of(samples, *span) for span in pairwise([0, *breaks, len(samples)])]
+
+
+def describe_breaks(path: str | os.PathLike[str], breaks: dict[int, str]) -> str:
+    start, cause = next(iter(breaks.items()))
+    more = f", and {len(breaks) - 1} more break(s)" if len(breaks) > 1 else ""
+    return f"{os.fspath(path)} has {cause} before sample {start}{more}"
+
+
+def open_with_breaks(
+    path: str | os.PathLike[str], format: str | None, antennas: int | None
+) -> tuple[Samples, dict[int, str]]:
+    """Return the samples, and the cause of the break before each that follows one."""
     if format is not None and format not in FORMATS:
         raise ValueError(f"format must be one of {', '.join(FORMATS)}; got {format!r}")
     count = None if antennas is None else _checks.whole_number("antennas", antennas, 1)
@@ -56,15 +102,16 @@ def open_recording(
         layout = _layout(Path(path), format, count or 1)
         if count not in (None, layout.antennas):
             raise ValueError(f"it says that it holds {layout.antennas} antenna(s), not {count}")
-        return layout.mapped()
+        samples = layout.mapped()
     except ValueError as error:
         raise ValueError(f"{os.fspath(path)}: {error}") from None
+    return samples, {start: why for start, why in sorted(layout.breaks) if 0 < start < len(samples)}
 
 
 def is_recording(path: Path) -> bool:
-    """Whether the file's suffix or header says how it holds samples."""
+    """Whether the file's suffix, header or metadata say how it holds samples."""
     named = path.suffix.lower() in (*_SUFFIXES, *_sigmf.SUFFIXES, ".wav")
-    return named or (path.is_file() and _wav.recognises(path))
+    return named or (path.is_file() and (_wav.recognises(path) or bool(_sigmf.describing(path))))
 
 
 def _layout(path: Path, format: str | None, antennas: int) -> Layout:
@@ -76,10 +123,12 @@ def _layout(path: Path, format: str | None, antennas: int) -> Layout:
             return _sigmf.layout(path)
         if _wav.recognises(path):
             return _wav.layout(path)
+        if meta := _sigmf.describing(path):
+            return _sigmf.layout(path, meta)
         if suffix not in _SUFFIXES:
             raise ValueError(
                 "neither a header nor its suffix says how it holds samples; "
                 f"give format= as one of {', '.join(FORMATS)}"
             )
     part = np.dtype(FORMATS[format or _SUFFIXES[suffix]])
-    return Layout(path, 0, status.st_size, part, antennas)
+    return Layout(path, [(0, status.st_size)], part, antennas)

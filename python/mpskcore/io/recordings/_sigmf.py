@@ -3,6 +3,10 @@
 import json
 import re
 import tarfile
+import warnings
+from collections.abc import Iterator
+from datetime import datetime
+from itertools import pairwise
 from pathlib import Path
 from typing import Any
 
@@ -11,13 +15,37 @@ import numpy as np
 from ._layout import Layout
 
 META, DATA, ARCHIVE = SUFFIXES = ".sigmf-meta", ".sigmf-data", ".sigmf"
+MATRIX_SUFFIXES = ".mat", ".npy", ".npz", ".h5", ".hdf5", ".csv", ".tsv", ".txt"
 _DATATYPE = re.compile(r"([cr])(f32|f64|[iu](?:8|16|32))(_le|_be)?")
+_CLOCK_JITTER = 0.01  # seconds by which a computer's time stamps may stray from its samples
 
 
-def layout(path: Path) -> Layout:
+def describing(path: Path) -> Path | None:
+    """Return the metadata beside a file of another suffix, if they are about that file."""
+    if not path.is_file():
+        return None
+    for meta in path.with_suffix(META), path.with_name(path.name + META):
+        if not meta.is_file():
+            continue
+        try:
+            named = _parsed(meta.read_bytes())[0].get("core:dataset")
+        except ValueError as error:
+            warnings.warn(f"{path} is read without {meta.name}, as {error}", stacklevel=1)
+            continue
+        if Path(str(named)).name == path.name or not (named or _has_own_data(meta, path)):
+            return meta
+    return None
+
+
+def _has_own_data(meta: Path, path: Path) -> bool:
+    """Metadata that name no file are about their own data, never about a matrix of that name."""
+    return meta.with_suffix(DATA).exists() or path.suffix.lower() in MATRIX_SUFFIXES
+
+
+def layout(path: Path, meta: Path | None = None) -> Layout:
     if path.suffix.lower() == ARCHIVE:
         return _in_archive(path)
-    meta = path if path.suffix.lower() == META else path.with_suffix(META)
+    meta = meta or (path if path.suffix.lower() == META else path.with_suffix(META))
     if not meta.is_file():
         raise ValueError(f"{meta.name} is not beside it; without that file, give format=")
     fields, captures = _parsed(meta.read_bytes())
@@ -65,7 +93,40 @@ def _described(
         raise ValueError("it has headers between its samples (core:header_bytes); remove them")
     size -= header + _count(fields, "core:trailing_bytes", 0)
     antennas = _count(fields, "core:num_channels", 1)
-    return Layout(path, start + header, size, part, antennas, domain == "c")
+    breaks = list(_breaks(fields, captures))
+    return Layout(path, [(start + header, size)], part, antennas, domain == "c", breaks=breaks)
+
+
+def _breaks(fields: dict[str, Any], captures: list[dict[str, Any]]) -> Iterator[tuple[int, str]]:
+    """Yield the first sample of each capture that follows a gap or a retune, and which it is."""
+    starts = [_count(capture, "core:sample_start", 0) for capture in captures]
+    offset = min([_count(fields, "core:offset", 0), *starts])  # the number of the first sample
+    frequency = None
+    for (earlier, old), (start, new) in pairwise(zip(starts, captures, strict=True)):
+        frequency = old.get("core:frequency", frequency)
+        causes = ["a gap"] * _is_gap(old, new, start - earlier, fields.get("core:sample_rate"))
+        if frequency is not None and new.get("core:frequency", frequency) != frequency:
+            causes.append("a retune")
+        if causes:
+            yield start - offset, " and ".join(causes)
+
+
+def _is_gap(old: dict[str, Any], new: dict[str, Any], samples: int, rate: Any) -> bool:
+    """Whether the receiver's count, or else the clock, ran on by other than so many samples."""
+    if "core:global_index" in old or "core:global_index" in new:
+        first, second = (
+            _count(c, "core:global_index" if "core:global_index" in c else "core:sample_start", 0)
+            for c in (old, new)
+        )
+        return second - first != samples
+    try:
+        stamps = [capture["core:datetime"] for capture in (old, new)]
+        before, after = map(datetime.fromisoformat, stamps)
+        lost = (after - before).total_seconds() - samples / rate
+    except (KeyError, TypeError, ValueError, ZeroDivisionError):
+        return False
+    digits = min(len("".join(re.findall(r"\.(\d+)", stamp))) for stamp in stamps)
+    return bool(abs(lost) > max(10.0**-digits, _CLOCK_JITTER))
 
 
 def _count(fields: dict[str, Any], name: str, lowest: int) -> int:
