@@ -3,19 +3,23 @@
 A long window finds a weak, steady carrier, and a short one follows a strong one that moves or comes
 in bursts. So the estimate starts at 0, and windows from the longest to the shortest each replace
 it where their own spectra show that it is wrong. Where none does, it stays exactly 0.
+`_support` then takes it back from the segments that do not bear it out.
 """
 
-from typing import Any
+from collections.abc import Iterator
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from .. import _checks
 from .._checks import ComplexArray, RealArray
-from .._samples import Samples
+from .._samples import Readable
+from ._dc import DcOffset, centred
 from ._mapping import angle
 from ._recording import SAMPLES_AT_ONCE, read, recording
 from ._spectra import BINS, MIDDLE, SEGMENT, Spectra, evidence, heights, peaks, spectra
+from ._support import borne_out, change_point
 
 _LEVELS = 5
 """A cell is 2, 4, 8, ... segments, at so many levels."""
@@ -38,20 +42,25 @@ _STEADY_FAVOUR = 1.03
 """A window drifts only if that raises its peak by this factor."""
 _CENTROID_SCORE = 4.5
 """Standard errors by which the middle of a spectrum must lie off 0."""
-_TILE = 2**13
+_JUMP = 1
+"""Bins. A larger change from one segment to the next is placed to the sample."""
+_TILE = 2**12
 """Segments that are estimated at once."""
 _ANGLES = 2 * np.pi / BINS * (np.arange(BINS) - MIDDLE)
 _CIRCLE = np.array([np.cos(_ANGLES), np.sin(_ANGLES)], np.float32)
 _MARGIN = _REACH * 2**_LEVELS
 
 
-def estimate_frequency_offset(y: ArrayLike, M: int, *, rotation: float = 0.0) -> RealArray:
+def estimate_frequency_offset(
+    y: ArrayLike, M: int, *, rotation: float = 0.0, dc_offset: DcOffset = "auto"
+) -> RealArray:
     """Estimate the carrier's frequency offset along a recording, as `detect_stream` removes it.
 
     Args:
         y: `(L,)` or `(L, n_rx)`, one sample for each symbol. The antennas share one offset.
         M: the number of phases.
         rotation: that of `differential_encode`, which is not counted as offset.
+        dc_offset: as in `detect_stream`.
 
     Returns:
         `(L - 1,)` radians a symbol, from -π/M to π/M; a larger offset cannot be told from data.
@@ -62,67 +71,109 @@ def estimate_frequency_offset(y: ArrayLike, M: int, *, rotation: float = 0.0) ->
     array([0.1, 0.1, 0.1])
     """
     order = _checks.whole_number("M", M, 1)
-    samples = recording(y, order)
-    return Carrier(samples, order, angle("rotation", rotation)).offsets(0, len(samples) - 1)
+    turn = angle("rotation", rotation)
+    samples = centred(recording(y, order), order, turn, dc_offset)
+    return Carrier(samples, order, turn).offsets(0, len(samples) - 1)
+
+
+class _Patch(NamedTuple):
+    """Steps beside a jump, which have the offset of the segment across it."""
+
+    first: int
+    last: int
+    offset: float
 
 
 class Carrier:
-    """A recording's offset, which is one number for each segment, worked out a tile at a time."""
+    """A recording's offset: a number for each segment, and patches, worked out a tile at a time."""
 
-    def __init__(self, samples: Samples, M: int, rotation: float) -> None:
+    def __init__(self, samples: Readable, M: int, rotation: float) -> None:
         self._samples, self._M, self._rotation = samples, M, rotation
         self._segments = -(-len(samples) // SEGMENT)
-        self._number, self._tile = -1, np.empty(0)
+        self._number = -1
+        self._tile: tuple[RealArray, list[_Patch]] = np.empty(0), []
 
     def by_segment(self) -> RealArray:
-        return np.concatenate([self._of_tile(n) for n in range(-(-self._segments // _TILE))])
+        return self._covering(0, len(self._samples) - 1)[0]
 
     def offsets(self, first: int, last: int) -> RealArray:
         """Return the offset of each step from `first` up to `last`."""
-        return np.repeat(self._covering(first, last), SEGMENT)[first % SEGMENT :][: last - first]
+        return _by_step(*self._covering(first, last), first, last)
 
     def removed_from(self, piece: ComplexArray, first: int) -> ComplexArray:
         """Return the samples from number `first` on, turned back by their offset."""
-        offsets = self._covering(first, first + len(piece) - 1)
-        if not offsets.any():
+        last = first + len(piece) - 1
+        offsets, patches = self._covering(first, last)
+        if patches:
+            phases = np.r_[0, np.cumsum(_by_step(offsets, patches, first, last))]
+            column = np.exp(-1j * phases)[:, None]
+        elif offsets.any():
+            column = _turns(offsets)[first % SEGMENT :][: len(piece), None]
+        else:
             return piece
-        column = _turns(offsets)[first % SEGMENT :][: len(piece), None]
         return np.asarray(np.multiply(piece, column, out=column if piece.shape[1] == 1 else None))
 
-    def _covering(self, first: int, last: int) -> RealArray:
-        """Return the offsets of the segments that the samples from `first` to `last` lie in."""
+    def _covering(self, first: int, last: int) -> tuple[RealArray, list[_Patch]]:
+        """Return the segments' offsets and the patches, for the samples from `first` to `last`."""
         start, end = first // SEGMENT, last // SEGMENT + 1
-        tiles = [
-            self._of_tile(number)[max(start - number * _TILE, 0) : end - number * _TILE]
-            for number in range(start // _TILE, (end - 1) // _TILE + 1)
-        ]
-        return np.concatenate(tiles)
+        parts, found = [], []
+        for number in range(start // _TILE, (end - 1) // _TILE + 1):
+            if number != self._number:
+                self._number, self._tile = number, self._estimate(number)
+            offsets, patches = self._tile
+            parts.append(offsets[max(start - number * _TILE, 0) : end - number * _TILE])
+            found += [patch for patch in patches if patch.first < last and patch.last > first]
+        return np.concatenate(parts), found
 
-    def _of_tile(self, number: int) -> RealArray:
-        if number != self._number:
-            start = max(0, number * _TILE - _MARGIN)
-            end = min(self._segments, (number + 1) * _TILE + _MARGIN)
-            bins = _follow(self._pairs(start, end))[number * _TILE - start : end - start][:_TILE]
-            turns = (bins / BINS + 0.5) % 1 - 0.5
-            self._number, self._tile = number, turns * (2 * np.pi / self._M)
-        return self._tile
-
-    def _pairs(self, start: int, end: int) -> Spectra:
-        """Return the spectra of these segments, summed in pairs."""
+    def _estimate(self, number: int) -> tuple[RealArray, list[_Patch]]:
+        first, last = number * _TILE, min(self._segments, (number + 1) * _TILE)
+        start, end = max(0, first - _MARGIN), min(self._segments, last + _MARGIN)
         n_rx = self._samples.size // len(self._samples)
         part = 2 * max(1, SAMPLES_AT_ONCE // (16 * SEGMENT * n_rx))  # which stays in the cache
-        firsts = range(start, end, part)
-        return np.concatenate([_in_pairs(self._spectra(n, min(end, n + part))) for n in firsts])
+        parts = (self._spectra(n, min(end, n + part)) for n in range(start, end, part))
+        segments, log_powers = map(np.concatenate, zip(*parts, strict=True))
+        bins = _follow(_in_pairs(segments))[: end - start]
+        if not bins.any():
+            return bins[first - start : last - start], []
+        bins = borne_out(segments, log_powers, bins)
+        offsets = ((bins / BINS + 0.5) % 1 - 0.5) * (2 * np.pi / self._M)
+        patches = [
+            _Patch(max(p.first, first * SEGMENT), min(p.last, last * SEGMENT), p.offset)
+            for p in self._patches(offsets, start)
+        ]
+        return offsets[first - start : last - start], [p for p in patches if p.first < p.last]
 
-    def _spectra(self, start: int, end: int) -> Spectra:
+    def _patches(self, offsets: RealArray, start: int) -> Iterator[_Patch]:
+        """Move each jump between these segments, the first of which is `start`, to its sample."""
+        jumps = np.flatnonzero(abs(np.diff(offsets)) > _JUMP * 2 * np.pi / (BINS * self._M))
+        cut = 0
+        for k in jumps.tolist():
+            edge, (before, after) = (start + k + 1) * SEGMENT, offsets[k : k + 2]
+            first = max(0, edge - 2 * SEGMENT)
+            piece = read(self._samples, first, edge + 2 * SEGMENT)
+            if len(piece) < 2 * SEGMENT:
+                continue
+            turns = before + self._rotation, after + self._rotation
+            cut = max(cut, first + change_point(piece, self._M, *turns))
+            yield _Patch(cut, edge, after) if cut < edge else _Patch(edge, cut, before)
+
+    def _spectra(self, start: int, end: int) -> tuple[Spectra, RealArray]:
         piece = read(self._samples, start * SEGMENT, end * SEGMENT)
-        found = spectra(piece, self._M, self._rotation)
+        found, log_powers = spectra(piece, self._M, self._rotation)
         length = len(self._samples)
         if end * SEGMENT > length > SEGMENT:
             # A short last segment would have a wide line. A whole one counts for what is new in it.
-            whole = spectra(read(self._samples, length - SEGMENT, length), self._M, self._rotation)
+            piece = read(self._samples, length - SEGMENT, length)
+            whole, log_powers[-1:] = spectra(piece, self._M, self._rotation)
             found[-1] = whole[0] * (length % SEGMENT / SEGMENT)
-        return found
+        return found, log_powers
+
+
+def _by_step(offsets: RealArray, patches: list[_Patch], first: int, last: int) -> RealArray:
+    steps = np.repeat(offsets, SEGMENT)[first % SEGMENT :][: last - first]
+    for patch in patches:
+        steps[max(patch.first - first, 0) : patch.last - first] = patch.offset
+    return steps
 
 
 def _turns(offsets: RealArray) -> ComplexArray:

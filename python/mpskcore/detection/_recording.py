@@ -7,7 +7,7 @@ from numpy.typing import ArrayLike
 
 from .. import _checks
 from .._checks import ComplexArray
-from .._samples import IntegerSamples, Samples
+from .._samples import IntegerSamples, Readable, Samples
 
 SAMPLES_AT_ONCE = 2**17
 
@@ -54,21 +54,23 @@ def recording(y: ArrayLike, M: int) -> Samples:
     return samples
 
 
-def read(samples: Samples, first: int, last: int) -> ComplexArray:
+def read(samples: Readable, first: int, last: int) -> ComplexArray:
     """Return the rows from `first` up to `last`, as finite `(rows, n_rx)` complex128."""
-    piece = np.ascontiguousarray(samples[first:last], dtype=np.complex128)
+    with np.errstate(invalid="ignore"):  # widening a signalling NaN
+        piece = np.ascontiguousarray(samples[first:last], dtype=np.complex128)
     if not np.isfinite(piece.view(np.float64)).all():
         _checks.require_finite("y", piece, first)
     return piece.reshape(len(piece), -1)
 
 
-def stretches(samples: Samples) -> ComplexArray:
+def stretches(samples: Readable) -> ComplexArray:
     """Return `(stretches, length, n_rx)` samples from all along the recording."""
     length = min(len(samples), _PROBE_LENGTH)
     n_rx = samples.size // len(samples)
     count = min(_PROBES, len(samples) // length, max(1, SAMPLES_AT_ONCE // (length * n_rx)))
     starts = np.linspace(0, len(samples) - length, count).astype(int)
-    probes = np.array([samples[first : first + length] for first in starts], dtype=np.complex128)
+    with np.errstate(invalid="ignore"):
+        probes = np.array([samples[first : first + length] for first in starts], np.complex128)
     probes[~np.isfinite(probes)] = 0  # `read` reports them, in order
     return probes.reshape(count, length, n_rx)
 

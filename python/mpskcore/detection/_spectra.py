@@ -27,15 +27,18 @@ _LEAST_FLOOR = 0.05
 _LARGEST_SINGLE_ORDER = 256
 """Higher powers need double precision."""
 _SILENCE = 1e-30
+_MOST_PREDICTED = 0.99
 _COMBINING_PASSES = 2
 
 Spectra = NDArray[np.float32]
 
 
-def spectra(samples: ComplexArray, M: int, rotation: float) -> Spectra:
-    """Return `(segments, BINS)` power spectra of `(L, n_rx)` samples.
+def spectra(samples: ComplexArray, M: int, rotation: float) -> tuple[Spectra, RealArray]:
+    """Return `(segments, BINS)` power spectra of `(L, n_rx)` samples, and two log powers.
 
     Each has mean 1, so that a loud stretch counts for no more than a quiet one. Silence gives 0.
+    The powers are the whole, and the part that the sample before does not predict: a tone or
+    narrow noise has little of that, and data have all.
     """
     count, n_rx = -(-len(samples) // SEGMENT), samples.shape[1]
     y = np.zeros((count, SEGMENT, n_rx), "c8" if M <= _LARGEST_SINGLE_ORDER else "c16")
@@ -46,16 +49,28 @@ def spectra(samples: ComplexArray, M: int, rotation: float) -> Spectra:
     x = y[..., 0] if n_rx == 1 else _combined(y)
     size = np.abs(x)
     weight = size * size
+    power = np.einsum("knd,knd->k", *[y.view(y.real.dtype)] * 2) + _SILENCE
+    predicted = np.abs(np.einsum("kn,kn->k", x[:, 1:], x[:, :-1].conj()))
+    predicted /= np.einsum("kn->k", weight) + _SILENCE
+    powers = np.column_stack([power, power * (1 - np.minimum(predicted, _MOST_PREDICTED) ** 2)])
     energy = np.einsum("kn,kn->k", weight, weight)
     weight *= np.sqrt(BINS / (energy + _SILENCE))[:, None]
     size += _SILENCE
     x *= np.reciprocal(size, out=size)
     x *= np.exp(1j * (np.pi / M - rotation) * np.arange(SEGMENT)).astype(x.dtype)  # 0 to MIDDLE
-    tone = np.zeros((count, BINS), np.complex64)
-    np.multiply(_raised(x, M), weight, out=tone[:, :SEGMENT], casting="same_kind")
+    padded = np.zeros((count, BINS), np.complex64)
+    np.multiply(_raised(x, M), weight, out=padded[:, :SEGMENT], casting="same_kind")
     # Any scaling keeps NumPy's transform in single precision, which is faster.
-    lines = np.abs(np.fft.fft(tone, norm="ortho")).astype(np.float32, copy=False)
-    return np.asarray(np.square(lines, out=lines))
+    lines = np.abs(np.fft.fft(padded, norm="ortho")).astype(np.float32, copy=False)
+    return np.square(lines, out=lines), np.log(powers, dtype=float) + 2 * np.log(largest)
+
+
+def tone(samples: ComplexArray, M: int) -> tuple[RealArray, ComplexArray]:
+    """Return the relative power of each of a few samples, and the phasor of M times its phase."""
+    parts = samples.view(np.float64)
+    y = (parts / max(np.abs(parts).max(), np.finfo(float).tiny)).view(complex)
+    x = y[:, 0] if y.shape[1] == 1 else _combined(y[None])[0]
+    return np.sum(np.abs(y) ** 2, axis=1) + _SILENCE, np.exp(1j * M * np.angle(x)) * (x != 0)
 
 
 def _combined(y: NDArray[Any]) -> NDArray[Any]:

@@ -9,10 +9,11 @@ from numpy.typing import ArrayLike
 from .. import _checks
 from .._call import SolverOptions
 from .._checks import ComplexArray, IndexArray, RealArray
-from .._samples import Samples
+from .._samples import Readable
 from .._stages import Stages
 from ._blocks import likeliest_steps
 from ._carrier import Carrier
+from ._dc import DcOffset, centred
 from ._fading import Fading, noise_variances, warn_unless_unit_power
 from ._mapping import Labels, angle, turning
 from ._recording import SAMPLES_AT_ONCE, read, recording, stretches
@@ -29,6 +30,7 @@ def detect_stream(
     block: int = 16,
     rotation: float = 0.0,
     frequency_offset: Offset = "auto",
+    dc_offset: DcOffset = "auto",
     doppler: float = 0.0,
     noise_variance: float | None = None,
     channel_variance: float | None = None,
@@ -45,6 +47,8 @@ def detect_stream(
         rotation: that of `differential_encode`.
         frequency_offset: "auto" removes what `estimate_frequency_offset` finds. A number is a
             known offset in radians a symbol, so 0 removes none.
+        dc_offset: "auto" removes the mean where that is plainly the receiver's, and warns where it
+            may be. A number, or one for each antenna, is subtracted, so 0 removes none.
         doppler, noise_variance, channel_variance: for fading within a block, as in `detect`.
         options: `method`, `time_limit`, `gap` and `progress`, as in `maximize`.
 
@@ -55,7 +59,8 @@ def detect_stream(
     array([1, 1, 2, 0, 3])
     """
     order, fading = _checks.whole_number("M", M, 1), Fading.of(doppler, channel_variance)
-    samples, noise = recording(y, order), fading.noise_for_decisions(noise_variance, ())
+    samples = centred(recording(y, order), order, angle("rotation", rotation), dc_offset)
+    noise = fading.noise_for_decisions(noise_variance, ())
     if noise is not None and channel_variance is None:
         warn_unless_unit_power(stretches(samples), noise)
     steps = np.empty(len(samples) - 1, dtype=np.int64)
@@ -78,6 +83,7 @@ def soft_detect_stream(
     labels: Labels = "gray",
     rotation: float = 0.0,
     frequency_offset: Offset = "auto",
+    dc_offset: DcOffset = "auto",
     doppler: float = 0.0,
     clip: float | None = None,
     **options: Unpack[SolverOptions],
@@ -85,7 +91,7 @@ def soft_detect_stream(
     """Find the log-likelihood ratios of `soft_detect`, over the blocks of `detect_stream`.
 
     Args:
-        y, M, threads, block, rotation, frequency_offset, options: as in `detect_stream`.
+        y, M, threads, block, rotation, frequency_offset, dc_offset, options: as in `detect_stream`.
         noise_variance: E|noise|² of one complex sample.
         channel_variance, labels, doppler, clip: as in `soft_detect`.
 
@@ -97,7 +103,7 @@ def soft_detect_stream(
     """
     noise = noise_variances(_checks.real_number("noise_variance", noise_variance), ())
     soft, fading = SoftOutput(M, labels, clip), Fading.of(doppler, channel_variance)
-    samples = recording(y, soft.M)
+    samples = centred(recording(y, soft.M), soft.M, angle("rotation", rotation), dc_offset)
     if fading.doppler and channel_variance is None:
         warn_unless_unit_power(stretches(samples), noise)
     ratios = np.empty((len(samples) - 1, soft.width))
@@ -109,7 +115,7 @@ def soft_detect_stream(
 
 
 def _blocks(
-    samples: Samples, M: int, block: int, rotation: float, offset: Offset, fading: Fading
+    samples: Readable, M: int, block: int, rotation: float, offset: Offset, fading: Fading
 ) -> Iterator[tuple[slice, ComplexArray]]:
     """Yield parts of the steps and their blocks, turned back by the rotation and the offset."""
     span, turn = _checks.whole_number("block", block, 2) - 1, angle("rotation", rotation)
@@ -130,7 +136,7 @@ def _blocks(
 
 
 def _cut(
-    samples: Samples, first: int, last: int, span: int, carrier: Carrier | None, turn: float
+    samples: Readable, first: int, last: int, span: int, carrier: Carrier | None, turn: float
 ) -> ComplexArray:
     """Return the blocks of the steps from `first` up to `last`, with `span` steps in each."""
     piece = read(samples, first, last + 1)
