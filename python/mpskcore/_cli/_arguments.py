@@ -13,7 +13,7 @@ from ..io._options import POLAR_UNITS
 from . import _commands, _detect, _matlab, _surfaces
 
 _FLAGS = "time_limit|gap|method|variable|delimiter|decimal|skip_rows|skip_columns|pairs|polar"
-_FLAGS += "|format|doppler|noise_variance|channel_variance"
+_FLAGS += "|format|doppler|noise_variance|channel_variance|dc_offset"
 _SURFACES = {
     "surface": "maximise the power received by way of an elements x antennas channel",
     "sinr": "maximise wanted power over noise and unwanted power, for elements x outputs channels",
@@ -27,7 +27,7 @@ def in_flags(message: str, names: Iterable[str] = ()) -> str:
 
     The `names` of files and variables stay as they are, even one such as "gap=0.1.csv".
     """
-    keyword = rf"\b({_FLAGS})=(?=([\w'\".])?)"
+    keyword = rf"\b({_FLAGS})=(?=([-\w'\".])?)"
     kept = {name for name in names if re.search(keyword, name)}
     spellings = sorted(kept | set(map(printable, kept)), key=len, reverse=True)
 
@@ -138,8 +138,15 @@ def _add_problem(
     )
     reading.add_argument("--transpose", action="store_true", help="swap the axes; no conjugate")
     if batches:
-        reading.add_argument(
+        order = reading.add_mutually_exclusive_group()
+        order.add_argument(
             "--batch-last", action="store_true", help="the problems are MATLAB's pages, H(:, :, k)"
+        )
+        order.add_argument(
+            "--axes",
+            metavar="NAMES",
+            help="a name for each axis, such as users,rx,tx,subcarriers. The matrix has the axes "
+            "named rows and columns, or as the output names them; the rest are the batch",
         )
     reading.add_argument(
         "--pairs", choices=["interleaved", "halves", "none"], help="how re and im columns pair up"

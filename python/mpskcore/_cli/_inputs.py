@@ -17,6 +17,7 @@ from ..io._variables import NotATableError, ReadError, UnnamedArrayError
 from ..io.text import _touchstone
 from ..io.text._columns import join_pairs
 from ..io.text._numbers import parse
+from . import _axes
 
 Array = NDArray[Any]
 
@@ -51,7 +52,7 @@ def matrix(arguments: Namespace, name: str, axes: str) -> Given:
         loaded = load(arguments.file, arguments.variable, options)
     if _touchstone.NOTE in loaded.notes and vars(arguments).get("batch_last"):
         raise ValueError("a Touchstone file has its frequencies first, so leave out --batch-last")
-    return Given(name, axes, _arranged(arguments, loaded.array), _origin(loaded))
+    return Given(name, axes, _arranged(arguments, loaded.array, axes), _origin(loaded))
 
 
 def second_matrix(arguments: Namespace, name: str, axes: str) -> Given:
@@ -59,7 +60,7 @@ def second_matrix(arguments: Namespace, name: str, axes: str) -> Given:
     loaded = _further(arguments, name, is_channel=True)
     if not np.iscomplexobj(loaded.array):
         loaded = _paired(arguments, name, loaded)
-    return Given(name, axes, _arranged(arguments, loaded.array), _origin(loaded))
+    return Given(name, axes, _arranged(arguments, loaded.array, axes), _origin(loaded))
 
 
 def vectors(arguments: Namespace, name: str, beside: Given) -> Given | None:
@@ -73,6 +74,16 @@ def vectors(arguments: Namespace, name: str, beside: Given) -> Given | None:
     array = loaded.array
     if not batch or array.size == D == max(array.shape, default=1):
         array = array.ravel()
+    elif arguments.axes:
+        roles = _axes.roles(arguments.axes, beside.axes)
+        absent = 2 if arguments.transpose else 1  # the role of the axes of the elements
+        if array.ndim == len(roles) - roles.count(absent):
+            array = np.expand_dims(array, [k for k, role in enumerate(roles) if role == absent])
+        if array.ndim != len(roles) or _axes.arranged(array, roles).shape[absent - 3] != 1:
+            raise ValueError(
+                f"{flag(name)} must have the axes of --axes, less that of the elements"
+            )
+        array = _axes.arranged(array, roles).squeeze(absent - 3)
     elif arguments.batch_last:
         if array.ndim == len(batch) + 2 and 1 in array.shape[:2]:  # a vector on each page
             array = array.reshape(-1, *array.shape[2:])
@@ -162,7 +173,9 @@ def _batch_first(arguments: Namespace, array: Array) -> Array:
     return np.moveaxis(array, (0, 1), (-2, -1)) if pages else array
 
 
-def _arranged(arguments: Namespace, array: Array) -> Array:
+def _arranged(arguments: Namespace, array: Array, axes: str) -> Array:
+    if (names := vars(arguments).get("axes")) is not None:
+        array = _axes.arranged(array, _axes.roles(names, axes))
     array = _batch_first(arguments, array)
     return array.swapaxes(-1, -2) if arguments.transpose and array.ndim > 1 else array
 

@@ -8,6 +8,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from ..io.text import _touchstone
+from . import _axes
 from ._inputs import Given
 from ._output import Fields, readable
 
@@ -29,7 +30,7 @@ class Report:
         first = inputs[0]
         self._waiting: Fields = {given.name: str(given) for given in inputs} | settings
         if first.array.ndim > 2:
-            self._waiting["batch"] = _batch(first, arguments.batch_last)
+            self._waiting["batch"] = _batch(first, arguments.batch_last, arguments.axes)
         never_refused = arguments.time_limit is not None or arguments.gap is None
         if never_refused or self._stream.isatty():
             self._print({})
@@ -43,10 +44,14 @@ class Report:
         self._waiting = {}
 
 
-def _batch(given: Given, batch_last: bool) -> str:
+def _batch(given: Given, batch_last: bool, names: str | None) -> str:
     count, axes = math.prod(given.array.shape[:-2]), given.array.ndim - 2
     place = f"{'last' if batch_last else 'first'} {'axis' if axes == 1 else f'{axes} axes'}"
+    if names:
+        place = f"axes {_axes.batch_names(names, given.axes)}"
     text = f"{count} problem{'s' * (count != 1)}, along the file's {place}"
+    if names:
+        return text
     if _touchstone.NOTE in given.origin:
         return f"{text}; for one parameter across the frequencies, add --variable S21 or the like"
     return text if batch_last else f"{text}; for pages {given.name}(:, :, k), add --batch-last"
