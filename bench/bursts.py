@@ -4,6 +4,7 @@ python bench/bursts.py
 """
 
 import itertools
+import warnings
 
 import numpy as np
 from measure import Array, table
@@ -59,5 +60,6 @@ def row(link: tuple[int, int], kind: str) -> list[object]:
 
 
 if __name__ == "__main__":
+    warnings.filterwarnings("ignore", "y ")  # on what surrounds the bursts
     header = ["Link", "After", *(f"{length} symbols" for length in LENGTHS)]
     table(header, itertools.starmap(row, itertools.product(LINKS, KINDS)))

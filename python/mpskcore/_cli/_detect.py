@@ -161,7 +161,7 @@ def _detect(arguments: Namespace, y: Samples, share: float) -> _Found:
     with warnings.catch_warnings():
         warnings.filterwarnings("ignore", "y |doppler")  # the first pass has said these
         if arguments.noise_variance is not None:
-            labels = arguments.bits or "gray"
+            labels: Any = arguments.bits or "gray"
             llr = detection.soft_detect_stream(y, M, labels=labels, clip=arguments.clip, **shared)
         samples = centred(y, M, rotation, arguments.dc_offset)
     level = samples.level if isinstance(samples, CentredSamples) else np.zeros(y.size // len(y))

@@ -82,6 +82,8 @@ class _Patch(NamedTuple):
     first: int
     last: int
     offset: float
+    is_seam: bool = False
+    """It is the one step between two signals, and its turn is no frequency."""
 
 
 class Carrier:
@@ -98,7 +100,8 @@ class Carrier:
 
     def offsets(self, first: int, last: int) -> RealArray:
         """Return the offset of each step from `first` up to `last`."""
-        return _by_step(*self._covering(first, last), first, last)
+        offsets, patches = self._covering(first, last)
+        return _by_step(offsets, [patch for patch in patches if not patch.is_seam], first, last)
 
     def removed_from(self, piece: ComplexArray, first: int) -> ComplexArray:
         """Return the samples from number `first` on, turned back by their offset."""
@@ -138,7 +141,7 @@ class Carrier:
         bins = borne_out(segments, log_powers, bins)
         offsets = ((bins / BINS + 0.5) % 1 - 0.5) * (2 * np.pi / self._M)
         patches = [
-            _Patch(max(p.first, first * SEGMENT), min(p.last, last * SEGMENT), p.offset)
+            p._replace(first=max(p.first, first * SEGMENT), last=min(p.last, last * SEGMENT))
             for p in self._patches(offsets, start)
         ]
         return offsets[first - start : last - start], [p for p in patches if p.first < p.last]
@@ -146,7 +149,7 @@ class Carrier:
     def _patches(self, offsets: RealArray, start: int) -> Iterator[_Patch]:
         """Move each jump between these segments, the first of which is `start`, to its sample."""
         jumps = np.flatnonzero(abs(np.diff(offsets)) > _JUMP * 2 * np.pi / (BINS * self._M))
-        cut = 0
+        cut, seams = 0, []
         for k in jumps.tolist():
             edge, (before, after) = (start + k + 1) * SEGMENT, offsets[k : k + 2]
             first = max(0, edge - 2 * SEGMENT)
@@ -154,8 +157,12 @@ class Carrier:
             if len(piece) < 2 * SEGMENT:
                 continue
             turns = before + self._rotation, after + self._rotation
-            cut = max(cut, first + change_point(piece, self._M, *turns))
+            place, seam = change_point(piece, self._M, *turns)
+            if first + place > cut and seam:
+                seams.append(_Patch(first + place - 1, first + place, before + seam, is_seam=True))
+            cut = max(cut, first + place)
             yield _Patch(cut, edge, after) if cut < edge else _Patch(edge, cut, before)
+        yield from seams  # last, as later patches replace earlier ones
 
     def _spectra(self, start: int, end: int) -> tuple[Spectra, RealArray]:
         piece = read(self._samples, start * SEGMENT, end * SEGMENT)

@@ -28,6 +28,8 @@ _HIGHEST = SEGMENT / 2
 """The most that a segment's line is promised for being louder than its neighbours."""
 _SCATTER = 0.8
 """By how much noise may lower the root of a line's height."""
+_CLEAR = 0.3
+"""The size of a mean of a segment's phasors from which its phase counts. Noise gives about 0.16."""
 _PUREST = 1.05
 """Just above the greatest coherence, 1, so that a clean tone is not trusted without limit."""
 
@@ -82,11 +84,14 @@ def _promised(height: RealArray, log_powers: RealArray) -> RealArray:
     return promised
 
 
-def change_point(samples: ComplexArray, M: int, before: float, after: float) -> int:
+def change_point(samples: ComplexArray, M: int, before: float, after: float) -> tuple[int, float]:
     """Return where a signal that turns by `before` gives way to one that turns by `after`.
 
     Each place with a segment on both sides scores how much the two differ in power, and how much
     better each fits its own turn than the other's.
+
+    Also return the turn there that lines up the two constellations, or 0 if one is unclear. Without
+    it, the louder signal would impose its phase on the other in the block that they share.
     """
     power, phasors = tone(samples, M)
     n = np.arange(len(samples))
@@ -94,11 +99,13 @@ def change_point(samples: ComplexArray, M: int, before: float, after: float) -> 
     def means(values: NDArray[Any]) -> NDArray[Any]:
         return np.convolve(values, np.full(SEGMENT, 1 / SEGMENT), "valid")
 
-    misfit_before, misfit_after = (
-        np.log(_PUREST - np.abs(means(phasors * np.exp(-1j * M * turn * n))) ** 2)
-        for turn in (before, after)
-    )
-    for_before, level = misfit_after - misfit_before, means(power)
+    old, new = (means(phasors * np.exp(-1j * M * turn * n)) for turn in (before, after))
+    for_before = np.log((_PUREST - np.abs(new) ** 2) / (_PUREST - np.abs(old) ** 2))
+    level = means(power)
     left, right = level[:-SEGMENT], level[SEGMENT:]
     step = 2 * np.log((left + right) / 2) - np.log(left) - np.log(right)
-    return SEGMENT + int(np.argmax(step + for_before[:-SEGMENT] - for_before[SEGMENT:]))
+    cut = SEGMENT + int(np.argmax(step + for_before[:-SEGMENT] - for_before[SEGMENT:]))
+    sides = old[cut - SEGMENT], new[cut]
+    if min(map(abs, sides)) < _CLEAR:
+        return cut, 0.0
+    return cut, float(np.angle(sides[1] / sides[0] * np.exp(1j * M * (after - before) * cut))) / M

@@ -11,6 +11,7 @@ import numpy as np
 
 from .._options import Options
 from .._variables import Array, Doubt, ReadError
+from ._cells import is_data
 from ._columns import is_header
 from ._decode import Line, comment
 from ._numbers import Row, is_number, quote
@@ -67,6 +68,10 @@ def refuse_edge_list(rows: list[Row]) -> None:
         )
 
 
+def is_whole(cells: list[str]) -> bool:
+    return all(cell.lstrip("+-").isdecimal() for cell in cells)
+
+
 def may_list_entries(rows: list[Row]) -> bool:
     """Whether each row is two indices, and then one value or its two parts."""
     return all(len(c) in (3, 4) and c[0].isdecimal() and c[1].isdecimal() for _, c in rows)
@@ -74,7 +79,10 @@ def may_list_entries(rows: list[Row]) -> bool:
 
 def check_entry_list(rows: list[Row], options: Options, notes: list[str]) -> None:
     """A list names no place twice, and its indices repeat and leave few numbers out."""
-    if options.skip_columns is not None or not may_list_entries(rows):
+    if options.skip_columns is not None or not may_list_entries(rows[-_FEWEST_ENTRIES:]):
+        return
+    rows = [row for row in rows if len(row.cells) == len(rows[-1].cells) and is_data(row.cells)]
+    if not may_list_entries(rows):
         return
     places = [(float(cells[0]), float(cells[1])) for _, cells in rows]
     if len(set(places)) < len(places) or len(places) < _FEWEST_ENTRIES:
@@ -84,7 +92,7 @@ def check_entry_list(rows: list[Row], options: Options, notes: list[str]) -> Non
         return
     if min(first | second) > 1 or max(first | second) > 2 * len(first | second):
         return
-    if all(cell.lstrip("+-").isdecimal() for _, cells in rows for cell in cells[2:]):
+    if all(is_whole(cells) for _, cells in rows):
         triangular = len({i < j for i, j in places if i != j}) == 1
         ordered = places in (sorted(places), sorted(places, key=lambda place: place[::-1]))
         if len(places) < _FEWEST_WHOLE_ENTRIES or not (triangular or ordered):
@@ -95,9 +103,9 @@ def check_entry_list(rows: list[Row], options: Options, notes: list[str]) -> Non
     notes.append(Doubt(message))
 
 
-def check_size_line(first: Row, matrix: Array, options: Options, notes: list[str]) -> None:
+def check_size_line(rows: list[Row], matrix: Array, options: Options, notes: list[str]) -> None:
     """A first row of whole numbers may give the size of the rest."""
-    count, width = len(matrix) - 1, len(first.cells)
+    first, count, width = rows[0], len(matrix) - 1, len(rows[0].cells)
     if options.skip_rows is not None or width > 3 or not all(map(str.isdecimal, first.cells)):
         return
     size = [float(cell) for cell in first.cells]
@@ -111,7 +119,7 @@ def check_size_line(first: Row, matrix: Array, options: Options, notes: list[str
     )
     if size in ([count], [count, width]):
         message += f" or skip_rows={first.line} for a size"
-    if (matrix == matrix.real.round()).all(axis=1)[1:].any():  # other rows look the same
+    if any(is_whole(cells) for _, cells in rows[1:]):  # other rows look the same
         notes.append(Doubt(message))
     else:
         raise ReadError(message)

@@ -48,7 +48,9 @@ def count_heading_rows(rows: list[Row], margin: int, delimiter: str) -> int:
     if below and _is_numbered_header(row, below, margin, delimiter):
         return first + 1
     names = row.cells[margin:]
-    if all(map(_NUMBERED_NAME.fullmatch, names)) and _is_real(below):
+    if all(map(_NUMBERED_NAME.fullmatch, names)) and _is_real(
+        [other for other in below if other.cells != row.cells] or below
+    ):
         if all(name[0] in "IJ" for name in names):
             return first + 1
         raise _header_or_row(row, names, delimiter)
@@ -59,7 +61,10 @@ def count_heading_rows(rows: list[Row], margin: int, delimiter: str) -> int:
         raise ragged(row, model, hint if droppable else "")
     for column, (cell, sound) in enumerate(zip(row.cells, model.cells, strict=False), 1):
         if is_number(sound) and not is_number(cell):
-            hint = hint if 2 * sum(map(is_number, row.cells)) <= width else ""
+            # Numbers below a header, or beside a missing one, are a damaged row.
+            numbers = sum(map(is_number, row.cells))
+            is_title = not numbers or (2 * numbers <= width and not first and is_word(cell))
+            hint = hint if is_title else ""
             raise ReadError(f"line {row.line}, column {column}: {fault(cell)}{hint}")
     return first
 
@@ -171,7 +176,8 @@ def count_index_columns(rows: list[Row], header: list[str]) -> int:
                 f"line {rows[0].line}, column {column + 1}: this column may be an index or data; "
                 f"pass skip_columns={column + 1} for an index or skip_columns={column} for data"
             )
-        if not any(map(is_number, cells)):
+        # To a spreadsheet, "(2)" and "2-" are numbers.
+        if not any(is_number(cell) or is_number(cell.strip("()-")) for cell in cells):
             raise ReadError(
                 f"line {rows[0].line}, column {column + 1}: {fault(cells[0])}; pass "
                 f"skip_columns={column + 1} if the column holds labels"

@@ -7,19 +7,20 @@ rest could change that layout, or has any fault, the general reader gets the who
 import io
 import re
 from collections.abc import Iterator
+from itertools import islice
 
 import numpy as np
 
 from .._options import Options
 from .._variables import Array, ReadError
 from ._decode import Line, read_lines
-from ._foreign import may_list_entries
+from ._foreign import is_whole, may_list_entries
 from ._table import Table, finish, lay_out
 
 _PLAIN = b"0123456789+-.eEij(),;| \t\n"
 _SMALLEST_BYTES = 2**12
 _LONGEST_HEADING = 200  # lines
-_SAMPLE_ROWS, _SAMPLE_BYTES = 8, 2**10  # the bytes of each row, unless the heading is wider
+_SAMPLE_ROWS, _SAMPLE_BYTES = 5, 2**10  # the bytes of each row, unless the heading is wider
 _ENTRY_LIST_ROWS = 64  # enough to tell small whole numbers, which repeat, from distinct places
 _PIECE_BYTES = 2**16  # NumPy takes several times a line's size, so longer lines go in pieces
 
@@ -28,7 +29,7 @@ def sample(data: bytes, options: Options) -> list[Line] | None:
     """Return the heading and the start of the first rows, if the rest may be plain."""
     if len(data) < _SMALLEST_BYTES:
         return None
-    texts = data.split(b"\n", _LONGEST_HEADING)[:_LONGEST_HEADING]
+    texts = [text.removesuffix(b"\n") for text in islice(io.BytesIO(data), _LONGEST_HEADING)]
     worded = (k for k, text in enumerate(texts, 1) if text.translate(None, _PLAIN + b"\r"))
     heading = max(max(worded, default=0), options.skip_rows or 0)
     rows = texts[heading : heading + _SAMPLE_ROWS]
@@ -61,11 +62,12 @@ def read(data: bytes, lines: list[Line], options: Options, notes: list[str]) -> 
     doubts: list[str] = []
     try:
         table = lay_out(lines, options, doubts)
-        body = data.split(b"\n", table.rows[0].line - 1)[-1].rstrip()
+        start = sum(map(len, islice(io.BytesIO(data), table.rows[0].line - 1)))
+        body = data[start:].rstrip()
         matrix = _converted(body.replace(b"\r\n", b"\n") if b"\r" in body else body, table)
     except ValueError:
         return None
-    if doubts or matrix is None or not _sample_speaks_for(matrix, table, options):
+    if doubts or matrix is None or not _sample_speaks_for(body, matrix, table, options):
         return None
     return finish(table, matrix[:, table.skipped :], options, notes)
 
@@ -111,7 +113,7 @@ def _pieces(row: bytes, mark: bytes) -> Iterator[bytes]:
     yield row[start:]
 
 
-def _sample_speaks_for(matrix: Array, table: Table, options: Options) -> bool:
+def _sample_speaks_for(body: bytes, matrix: Array, table: Table, options: Options) -> bool:
     """Whether all the rows would be laid out as the first were."""
     if matrix.shape[1] < len(table.rows[0].cells):
         return False
@@ -123,7 +125,6 @@ def _sample_speaks_for(matrix: Array, table: Table, options: Options) -> bool:
         if may_list_entries(table.rows) and len(np.unique(places, axis=0)) == len(places):
             return bool((np.diff(matrix[:, 0]) == 1).all())  # an index, which no list has
     # Numbers that count along the first row or column are suspect only beside fractions.
-    cells = (cell for row in table.rows for cell in row.cells)
-    if all(cell.lstrip("+-").isdecimal() for cell in cells):
-        return bool((matrix == matrix.real.round()).all())
+    if all(is_whole(row.cells) for row in table.rows):
+        return not body.translate(None, b"0123456789+- \t\r\n" + table.delimiter.encode())
     return True

@@ -55,7 +55,7 @@ def read_table(lines: list[Line], options: Options, notes: list[str]) -> Array:
 
 def finish(table: Table, numbers: Array, options: Options, notes: list[str]) -> Array:
     """Return the matrix that the table's numbers stand for."""
-    _foreign.check_size_line(table.rows[0], numbers, options, notes)
+    _foreign.check_size_line(table.rows, numbers, options, notes)
     matrix = join_columns(numbers, table.headers, table.skipped, options, notes)
     _foreign.check_unnamed_sweep(table.rows[0], matrix, options, notes)
     return matrix
@@ -80,6 +80,8 @@ def lay_out(lines: list[Line], options: Options, notes: list[str]) -> Table:
     ]
     if options.skip_rows is None:
         _foreign.refuse_edge_list(rows)
+    _foreign.check_entry_list(rows, options, notes)  # before any advice to skip its heading
+    if options.skip_rows is None:
         rows = rows[count_heading_rows(rows, margin, delimiter) :]
 
     taken = {row.line for row in rows}
@@ -87,7 +89,6 @@ def lay_out(lines: list[Line], options: Options, notes: list[str]) -> Table:
     rest = [line for line in rest if line.text.strip(" \t,;|")]
     others = [Row(line.number, _names(line.text, delimiter)[:remarks]) for line in rest]
     _foreign.check_between_rows(rows, others, rest, options, notes)
-    _foreign.check_entry_list(rows, options, notes)
     headers = [row for row in others if row.line < rows[0].line]
     header = headers[-1].cells if headers and comment(rest[len(headers) - 1].text) is None else []
     if delimiter != " ":
