@@ -11,7 +11,7 @@ from measure import Array, table
 from mpskcore.detection import detect_stream, differential_encode
 from scipy.signal import lfilter
 
-BURSTS = 200
+BURSTS = 500
 LENGTHS = 64, 128, 500, 2000
 LINKS = (2, 3), (4, 5), (4, 10), (4, 30), (8, 10), (8, 15)  # M, and the SNR in dB
 KINDS = "silence", "a tone", "coloured noise", "another transmitter"

@@ -65,6 +65,14 @@ def test_a_dc_offset_that_may_be_a_carrier_is_named():
     np.testing.assert_array_equal(ratios < 0, to_bits(steps, 4))
 
 
+@pytest.mark.parametrize(("length", "level"), [(100, 1), (100, 5), (3000, 5)])
+def test_a_dc_offset_is_named_where_the_line_is_weak(length, level):
+    rng = np.random.default_rng(0)
+    y = differential_encode(rng.integers(8, size=length), 8) + 0.25 * noise(rng, length + 1)
+    with pytest.warns(UserWarning, match="DC offset"):
+        detect_stream(y + level, 8)
+
+
 @pytest.mark.filterwarnings("error")
 @pytest.mark.parametrize("sigma", [0, 0.1])
 @pytest.mark.parametrize("data", [0, 100, 1500])

@@ -95,6 +95,7 @@ def test_the_advice_gives_the_matrix(read, text, option, count, expected):
         ("1.5 2\n3 4\n\n\n5 6\n7 8", "line 3 may begin another table", 4),
         ("freq,re,im\n7,1,2\n8,3,4\n7,5,6\n8,7,8", "several sweeps", 4),
         ("1e9 .5\n2e9 .3\n3e9 .9\n4e9 .1", "even steps", 4),
+        ("Frequency response\n1.5 2\n3 4", "unless that line is a title", 2),
         ("2 2\n5 6\n7 8", "size of what follows", 3),
     ],
 )

@@ -107,13 +107,14 @@ class Carrier:
         """Return the samples from number `first` on, turned back by their offset."""
         last = first + len(piece) - 1
         offsets, patches = self._covering(first, last)
-        if patches:
-            phases = np.r_[0, np.cumsum(_by_step(offsets, patches, first, last))]
-            column = np.exp(-1j * phases)[:, None]
-        elif offsets.any():
-            column = _turns(offsets)[first % SEGMENT :][: len(piece), None]
-        else:
+        if not (patches or offsets.any()):
             return piece
+        column = _turns(offsets)[first % SEGMENT :][: len(piece), None]
+        if patches:
+            extra = _by_step(offsets, patches, first, last) - _by_step(offsets, [], first, last)
+            steps = np.flatnonzero(extra != 0)
+            turns = np.exp(-1j * np.r_[0, np.cumsum(extra[steps])])
+            column[:, 0] *= np.repeat(turns, np.diff(np.r_[0, steps + 1, len(piece)]))
         return np.asarray(np.multiply(piece, column, out=column if piece.shape[1] == 1 else None))
 
     def _covering(self, first: int, last: int) -> tuple[RealArray, list[_Patch]]:

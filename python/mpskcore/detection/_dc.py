@@ -18,11 +18,13 @@ from ._spectra import SEGMENT, spectra
 
 DcOffset = ArrayLike | Literal["auto"]
 
-_FEWEST_SEGMENTS = 4
+_FEWEST_SEGMENTS = 2
 _HARMLESS = 0.08
 """An offset does no harm below this share of the amplitude times the decision angle, π/M."""
 _MEAN_SCORE, _GAIN_SCORE = 3.5, 3.0
 """The standard errors by which a mean must differ from 0, and its removal change the lines."""
+_LINE_SCATTER = 1.0
+"""The least by which noise changes the height of a segment's line."""
 _CLEAR_LINE = 8.0
 """The mean height of the highest line in a segment. That of noise is about 4.5."""
 _WHITE = 3.0
@@ -58,7 +60,7 @@ def _safe_level(probes: ComplexArray, M: int, rotation: float) -> ComplexArray:
     power = np.mean(np.abs(rest) ** 2, axis=1).sum(axis=1)
     size, scatter = np.sum(np.abs(level) ** 2), means.var(axis=0, ddof=1).sum()
     error = max(scatter, power.mean() / SEGMENT) / len(y)
-    if size <= max(_MEAN_SCORE**2 * error, (_HARMLESS * np.pi / M) ** 2 * power.mean()):
+    if size <= max(error, (_HARMLESS * np.pi / M) ** 2 * power.mean()):
         return none
     if power.mean() < np.finfo(float).eps:  # nothing but the constant
         return none
@@ -66,12 +68,15 @@ def _safe_level(probes: ComplexArray, M: int, rotation: float) -> ComplexArray:
     weights = power / power.sum()
     before, after = _lines(y, M, rotation), _lines(rest, M, rotation)
     gain = weights @ (after - before)
-    doubt = _GAIN_SCORE * np.linalg.norm(weights * (after - before - gain))
+    spread = np.maximum(np.abs(after - before - gain), _LINE_SCATTER)
+    doubt = _GAIN_SCORE * np.linalg.norm(weights * spread)
     if gain > doubt:
         return np.asarray(level * scale)
     # An offset far above the signal has a clear line of its own, as a carrier does.
-    hidden = size > power.mean() > scatter * SEGMENT / _WHITE and weights @ after > _CLEAR_LINE
-    if gain > -doubt or hidden:
+    towers = size > power.mean() > scatter * SEGMENT / _WHITE
+    if size < _MEAN_SCORE**2 * error:
+        return none
+    if gain > -doubt or (towers and (weights @ after > _CLEAR_LINE or _has_steady_size(rest))):
         shown = ",".join(f"{z:.4g}" for z in level * scale)
         warnings.warn(
             f"y has a mean of {np.sqrt(size / power.mean()):.2g} times the size of the rest. If "
@@ -80,6 +85,13 @@ def _safe_level(probes: ComplexArray, M: int, rotation: float) -> ComplexArray:
             stacklevel=4,
         )
     return none
+
+
+def _has_steady_size(y: ComplexArray) -> bool:
+    """Whether |y| varies less than that of noise, for which E|y|⁴ is twice the square of E|y|²."""
+    power = np.abs(y.reshape(-1, y.shape[2])) ** 2
+    ratio = np.mean(power**2, axis=0).sum() / np.sum(power.mean(axis=0) ** 2)
+    return bool(ratio < 2 - _MEAN_SCORE * 2 / np.sqrt(len(power)))
 
 
 def _lines(segments: ComplexArray, M: int, rotation: float) -> RealArray:

@@ -49,9 +49,9 @@ def spectra(samples: ComplexArray, M: int, rotation: float) -> tuple[Spectra, Re
     x = y[..., 0] if n_rx == 1 else _combined(y)
     size = np.abs(x)
     weight = size * size
-    power = np.einsum("knd,knd->k", *[y.view(y.real.dtype)] * 2) + _SILENCE
-    predicted = np.abs(np.einsum("kn,kn->k", x[:, 1:], x[:, :-1].conj()))
-    predicted /= np.einsum("kn->k", weight) + _SILENCE
+    combined = np.einsum("kn->k", weight) + _SILENCE
+    power = combined if n_rx == 1 else np.einsum("knd,knd->k", *[y.view(size.dtype)] * 2) + _SILENCE
+    predicted = np.abs(x[:, None, 1:] @ x[:, :-1, None].conj())[:, 0, 0] / combined
     powers = np.column_stack([power, power * (1 - np.minimum(predicted, _MOST_PREDICTED) ** 2)])
     energy = np.einsum("kn,kn->k", weight, weight)
     weight *= np.sqrt(BINS / (energy + _SILENCE))[:, None]

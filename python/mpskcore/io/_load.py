@@ -167,7 +167,7 @@ def _read(
         return one_of(_touchstone.variables(lines, path, notes), options)
     refuse_keywords(lines, options)
     if _pasted.recognises(lines[options.skip_rows :]):
-        variables = _pasted.variables(lines[options.skip_rows :], options)
+        variables = _pasted.variables(lines[options.skip_rows :], options, notes)
         return one_of(variables, Options(pairs=options.pairs, polar=options.polar))
     tables = blocks(lines)
     if "" in tables:

@@ -28,10 +28,12 @@ def blocks(lines: list[Line]) -> dict[str, list[Line]]:
                 raise ReadError(f"line {lines[k].number}: BEGIN has no END; the file is cut short")
             name = begin[1] or "block"
             spans[name + f"_{len(spans) + 1}" * (name in spans)] = range(k, following)
+    if len(spans) < 2:  # an END stays as a comment, which is noticed if more rows follow it
+        begins = {span.start for span in spans.values()}
+        ends = {k: Line(lines[k].number, "# END") for k in marks}
+        return {"": [ends.get(k, line) for k, line in enumerate(lines) if k not in begins]}
     inside = {k for span in spans.values() for k in span}
     shared = set(range(len(lines))) - inside
-    if len(spans) < 2:
-        spans = {"": next(iter(spans.values()), range(0))}
     return {
         name: [lines[k] for k in sorted(shared.union(span).difference(marks))]
         for name, span in spans.items()

@@ -22,6 +22,7 @@ _WORD = re.compile(r"[A-Z]+(?![a-zä])|[A-Z]?[a-zä]+|[0-9]+|[^\W_]")
 _DECIBEL = re.compile(r"dB(?:FS|[imcVW])?(?![a-z])(?:20)?|(?<![A-Za-z])(?i:db[im]|d b)(?![a-z])")
 _HERTZ = re.compile(r"[kMGT]?Hz")
 _QUANTITY = re.compile(r"(?<![\w.,])[-+]?\d[\d.]* ?(?:db|deg|rad|°)\w*", re.I)  # as in "at 20 dB"
+_PHRASE = re.compile(r"[A-Z][a-z]+(?: [A-Za-z][a-z]+)+")  # "Frequency response" may be a title
 _CHOICES = "pass pairs='interleaved', pairs='halves' or pairs='none'"
 
 
@@ -96,7 +97,7 @@ def join_columns(
             )
     if options.skip_columns != 0:
         for line, found in named:
-            _refuse_settings(matrix, line, found)
+            _check_settings(matrix, line, found, notes)
     return join_pairs(matrix, options, notes)
 
 
@@ -113,7 +114,7 @@ def _is_setting(column: _Column) -> bool:
     return bool(_SWEEP.intersection(column.words) or _REFERENCE.search(column.name))
 
 
-def _refuse_settings(matrix: Array, line: int, columns: list[_Column]) -> None:
+def _check_settings(matrix: Array, line: int, columns: list[_Column], notes: list[str]) -> None:
     """Refuse frequencies, times or an impedance beside columns that do not pair up.
 
     The numbers must bear the name out, since the words of a title may be as many as the columns.
@@ -123,17 +124,22 @@ def _refuse_settings(matrix: Array, line: int, columns: list[_Column]) -> None:
         for k, column in enumerate(columns)
         if _AXES.intersection(column.words) or _REFERENCE.search(column.name)
     ]
-    if len(named) == len(columns):  # such as one column for each frequency
+    # There may be one column for each frequency, and a line with a number in it is a sentence.
+    if len(named) == len(columns) or any(is_number(column.name) for column in columns):
         return
     found = [(k, column) for k, column in named if _is_swept(matrix[:, k])]
-    if found:
-        k, column = found[-1]
-        way = f"drop it with skip_columns={column.place}" if k + 1 == len(found) else "remove it"
-        raise ReadError(f"line {line}: column {quote(column.name)} is no part of the matrix; {way}")
+    if not found:
+        return
+    k, column = found[-1]
+    way = f"drop it with skip_columns={column.place}" if k + 1 == len(found) else "remove it"
+    place = f"line {line}: column {quote(column.name)}"
+    if not _PHRASE.fullmatch(" ".join(column.name for column in columns)):
+        raise ReadError(f"{place} is no part of the matrix; {way}")
+    notes.append(Doubt(f"{place} is read as data; unless that line is a title, {way}"))
 
 
 def _is_swept(values: Array) -> bool:
-    """Whether the values are real, and run one way or start again."""
+    """Whether the values are real, and stand still, run one way or start again."""
     rises, falls = values.real[1:] > values.real[:-1], values.real[1:] < values.real[:-1]
     return not values.imag.any() and (not rises.any() or not falls.any() or _restarts(values))
 

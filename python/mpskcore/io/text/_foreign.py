@@ -94,6 +94,7 @@ def check_entry_list(rows: list[Row], options: Options, notes: list[str]) -> Non
         return
     if all(is_whole(cells) for _, cells in rows):
         triangular = len({i < j for i, j in places if i != j}) == 1
+        triangular &= len(places) >= 2 * _FEWEST_WHOLE_ENTRIES  # fewer are so by chance
         ordered = places in (sorted(places), sorted(places, key=lambda place: place[::-1]))
         if len(places) < _FEWEST_WHOLE_ENTRIES or not (triangular or ordered):
             return
@@ -105,24 +106,24 @@ def check_entry_list(rows: list[Row], options: Options, notes: list[str]) -> Non
 
 def check_size_line(rows: list[Row], matrix: Array, options: Options, notes: list[str]) -> None:
     """A first row of whole numbers may give the size of the rest."""
-    first, count, width = rows[0], len(matrix) - 1, len(rows[0].cells)
+    first, width = rows[0], len(rows[0].cells)
     if options.skip_rows is not None or width > 3 or not all(map(str.isdecimal, first.cells)):
         return
-    size = [float(cell) for cell in first.cells]
-    by_rows = size[0] == count and size[1:] in ([], [1], [2])
-    by_rows |= size == [2, count]
-    if count < 2 or not (by_rows or math.prod(size) == count):
+    whole = [is_whole(cells) for _, cells in rows]
+    stands_out = False in whole and not any(whole[whole.index(False) :])
+    heading = whole.index(False) if stands_out else 1
+    size, count = [float(cell) for cell in first.cells], len(matrix) - heading
+    is_exact = size in ([count], [count, width])
+    # Two columns may also be the parts of a vector, or of a matrix that is given entry by entry.
+    if count < 2 or not (is_exact or (stands_out and count in (math.prod(size), size[-1]))):
         return
     message = (
         f"line {first.line}: {quote(' '.join(first.cells))} may be the size of what follows, or "
         f"the first row; pass skip_rows={first.line - 1} for a row"
-    )
-    if size in ([count], [count, width]):
-        message += f" or skip_rows={first.line} for a size"
-    if any(is_whole(cells) for _, cells in rows[1:]):  # other rows look the same
-        notes.append(Doubt(message))
-    else:
+    ) + f" or skip_rows={rows[heading - 1].line} for a size" * is_exact
+    if stands_out:
         raise ReadError(message)
+    notes.append(Doubt(message))
 
 
 def check_unnamed_sweep(first: Row, matrix: Array, options: Options, notes: list[str]) -> None:

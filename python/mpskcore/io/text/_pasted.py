@@ -5,7 +5,7 @@ import re
 import numpy as np
 
 from .._options import Options
-from .._variables import Array, ReadError, Variable, parsed
+from .._variables import Array, Doubt, ReadError, Variable, parsed
 from ._decode import Line, without_comments
 from ._literal import OPENING, read_literal
 from ._numbers import is_number, parse, quote
@@ -32,7 +32,7 @@ def recognises(lines: list[Line]) -> bool:
     return False
 
 
-def variables(lines: list[Line], options: Options) -> list[Variable]:
+def variables(lines: list[Line], options: Options, notes: list[str]) -> list[Variable]:
     if options.skip_columns or options.decimal == ",":
         raise ReadError("skip_columns and decimal apply to tables, not to pasted output or code")
     sections: dict[str, list[Line]] = {"": []}
@@ -54,7 +54,7 @@ def variables(lines: list[Line], options: Options) -> list[Variable]:
             f"line {unnamed[0].number}: these numbers belong to no variable; pass "
             f"skip_rows={unnamed[-1].number} to leave them out"
         )
-    return [_variable(name, body, options) for name, body in (sections or {"": unnamed}).items()]
+    return [_variable(*section, options, notes) for section in (sections or {"": unnamed}).items()]
 
 
 def _without_commands(lines: list[Line]) -> list[Line]:
@@ -72,7 +72,7 @@ def _is_title(text: str) -> bool:
     return bool(re.match(r"\s*[^\W\d]{2}", text)) and not is_number(text.split()[0])
 
 
-def _variable(name: str, lines: list[Line], options: Options) -> Variable:
+def _variable(name: str, lines: list[Line], options: Options, notes: list[str]) -> Variable:
     lines = [line for line in lines if line.text.strip()]
     if not lines:
         raise ReadError(f"no numbers follow '{name} ='")
@@ -80,10 +80,10 @@ def _variable(name: str, lines: list[Line], options: Options) -> Variable:
         return parsed(name, read_literal(lines))
     if len(lines) == 1 and re.fullmatch(r"""\s*('[^']*'|"[^"]*");?\s*""", lines[0].text):
         return Variable(name, kind="text")
-    return parsed(name, _read_display(lines, options))
+    return parsed(name, _read_display(lines, options, notes))
 
 
-def _read_display(lines: list[Line], options: Options) -> Array:
+def _read_display(lines: list[Line], options: Options, notes: list[str]) -> Array:
     """An optional size, an optional common factor, then blocks of columns."""
     start = lines[0].number
     if size := _DESCRIPTION.fullmatch(lines[0].text):
@@ -97,7 +97,9 @@ def _read_display(lines: list[Line], options: Options) -> Array:
     plain = Options(options.delimiter, skip_rows=0, skip_columns=0, pairs="none")
     starts = [k for k, line in enumerate(lines) if _COLUMNS.fullmatch(line.text)]
     if not starts:
-        matrix = read_table(lines, plain, [])
+        matrix = read_table(lines, plain, notes)
+        if re.split(r"[\s,;]+", lines[0].text.strip()) == [*map(str, matrix[1:].shape)]:
+            notes.append(Doubt(f"line {lines[0].number} is read as a row, but may be the size"))
     elif starts[0]:
         raise ReadError(f"line {lines[0].number}: the 'Columns' line above this row is missing")
     else:
