@@ -29,6 +29,7 @@ def cases() -> Iterator[Case]:
     yield "One row of 1,600,000", V.real.reshape(1, -1), "%.15g", ",", ""
     yield "One column of 1,600,000", V.real.reshape(-1, 1), "%.15g", ",", ""
     yield "1,000 x 16, CSV", V.real[:1000], "%.15g", ",", ""
+    yield "10,000 x 16, in quotes: not plain", V.real[:10_000], '"%.15g"', ",", ""
 
 
 def processor_time(call: Callable[[], Array]) -> float:
@@ -41,9 +42,8 @@ def measured(path: Path, case: Case) -> list[object]:
     name, V, form, delimiter, header = case
     np.savetxt(path, V, form, delimiter, header=header, comments="")
     ours = partial(load_matrix, path)
-    theirs = partial(
-        np.loadtxt, path, V.dtype, delimiter=delimiter, skiprows=int(bool(header)), ndmin=2
-    )
+    layout = {"delimiter": delimiter, "skiprows": int(bool(header)), "quotechar": '"'}
+    theirs = partial(np.loadtxt, path, V.dtype, ndmin=2, **layout)
     tracemalloc.start()
     read = ours()
     peak = tracemalloc.get_traced_memory()[1]

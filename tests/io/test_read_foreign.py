@@ -184,6 +184,8 @@ def test_the_quick_way_agrees_with_the_general_one(tmp_path, monkeypatch, seed):
         cells = [[str(n), *row] for n, row in enumerate(cells)]
     if rng.random() < 0.5:
         cells[-1][rng.integers(D)] = rng.choice(["", "1e999", "(2)", "1 -2j", "0.5", "1,5", "77"])
+    if seed % 5 == 0:
+        cells = [[*row, ""] for row in cells]
     names = [["index", *map(str, range(D))], ["", *map(str, range(D))], ["re", "im"] * (D // 2), []]
     lines = [rng.choice(["", "A title", "# 60 GHz"]), mark.join(names[rng.integers(4)])]
     path = tmp_path / "V.txt"

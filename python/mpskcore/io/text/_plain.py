@@ -75,6 +75,9 @@ def read(data: bytes, lines: list[Line], options: Options, notes: list[str]) -> 
 def _converted(body: bytes, table: Table) -> Array | None:
     if not table.delimiter.isascii() or body.translate(None, _PLAIN):
         return None
+    mark = table.delimiter.encode()
+    if body.endswith(mark):  # as every row does, from some programs
+        body = body.replace(mark + b"\n", b"\n").removesuffix(mark)
     if table.decimal == ",":
         if b"." in body or table.delimiter == ",":
             return None
@@ -88,15 +91,14 @@ def _converted(body: bytes, table: Table) -> Array | None:
     def load(text: bytes) -> Array:
         if not text.strip():
             raise ValueError("no numbers")
-        mark = None if table.delimiter == " " else table.delimiter
+        between = None if table.delimiter == " " else table.delimiter
         kind = complex if is_complex else float
-        return np.loadtxt(io.BytesIO(text), kind, None, mark, ndmin=2, encoding="ascii")
+        return np.loadtxt(io.BytesIO(text), kind, None, between, ndmin=2, encoding="ascii")
 
     count = body.count(b"\n") + 1
     if len(body) < count * _PIECE_BYTES:
         matrix = load(body)
     else:
-        mark = table.delimiter.encode()
         matrix = np.vstack(
             [np.hstack([*map(load, _pieces(row, mark))]) for row in body.split(b"\n")]
         )
