@@ -13,7 +13,7 @@ import numpy as np
 import pytest
 from distributed import Client, LocalCluster
 from matrices import gaussian, optimum
-from mpskcore import _shards, _waiting, distributed, simulation
+from mpskcore import _call, _shards, _waiting, beamforming, distributed, simulation
 
 TIMEOUT = 60  # seconds
 
@@ -85,11 +85,37 @@ def test_offset_and_progress(client):
     assert reports[-1].done == reports[-1].total
 
 
+def test_any_objective_takes_a_client(client):
+    rng = np.random.default_rng(0)
+    cascade, targets = gaussian(rng, 24, 3), gaussian(rng, 10, 3)
+    for solve in (
+        lambda **given: beamforming.maximize_weakest(cascade, 4, direct=targets, **given),
+        lambda **given: beamforming.precode(cascade.T, targets, [1, -1, 1j], noise=1, **given),
+        lambda **given: mpskcore.maximize_quadratic(cascade @ cascade.conj().T, 4, **given),
+    ):
+        here, there = solve(effort=0.01), solve(effort=0.01, client=client)
+        assert type(there) is type(here)
+        for name, field in vars(here).items():
+            np.testing.assert_array_equal(getattr(there, name), field)
+
+
+def run_shard(V, shard, count, method="auto", seconds=None, progress=None):
+    settings = {"threads": 1, "method": method} | ({"time_limit": seconds} if seconds else {})
+    place = shard, count, 0, seconds or 0.0, -1
+    model = _call.Model("norm", V, 4)
+    return _call.Reply(*mpskcore._native.engine.solve(model, settings, None, progress, place))
+
+
+def run_shards(V, count, method="auto", seconds=None, known=None):
+    """Return the replies of all shards, which are told that some sequence reaches `known`."""
+    return [run_shard(V, i, count, method, seconds, lambda *report: known) for i in range(count)]
+
+
 def test_shards_divide_the_work():
-    V, settings = gaussian(np.random.default_rng(0), 13, 2), (1, "exhaustive", None, 0.0, None)
-    replies = [mpskcore._native.engine.maximize(V, 4, None, settings, i, 4) for i in range(4)]
-    assert len({reply[6] for reply in replies} - {0}) == 1
-    assert max(reply[2] for reply in replies) == pytest.approx(mpskcore.maximize(V, 4).value)
+    V = gaussian(np.random.default_rng(0), 13, 2)
+    replies = run_shards(V, 4, "exhaustive")
+    assert len({reply.division for reply in replies} - {0}) == 1
+    assert max(reply.value for reply in replies) == pytest.approx(mpskcore.maximize(V, 4).value)
 
 
 @pytest.mark.parametrize("seconds", [0, 0.1, 0.3])
@@ -142,16 +168,9 @@ def test_simulations_depend_only_on_the_seed(client):
         np.testing.assert_array_equal(here.rate, there.rate)
 
 
-def run_shards(V, count, method="auto", seconds=None, known=None):
-    """Return the replies of all shards, which are told that some sequence reaches `known`."""
-    settings = 1, method, seconds, 0.0, lambda *report: known
-    return [mpskcore._native.engine.maximize(V, 4, None, settings, i, count) for i in range(count)]
-
-
 def test_a_long_sequence_is_divided_among_many_shards():
-    V, settings = gaussian(np.random.default_rng(0), 100_000, 2), (1, "auto", None, 0.0, None)
-    replies = [mpskcore._native.engine.maximize(V, 4, None, settings, i, 64) for i in (0, 63)]
-    assert replies[0][6] == replies[1][6] != 0
+    V = gaussian(np.random.default_rng(0), 100_000, 2)
+    assert run_shard(V, 0, 64).division == run_shard(V, 63, 64).division != 0
 
 
 def test_a_hopeless_problem_is_divided_under_a_time_limit():
@@ -161,8 +180,8 @@ def test_a_hopeless_problem_is_divided_under_a_time_limit():
 
     V, divisions = gaussian(np.random.default_rng(0), 256, 9), set()
     for shard in range(2):
-        start, settings = time.process_time(), (1, "auto", 1e6, 0.0, stop)
-        divisions.add(mpskcore._native.engine.maximize(V, 4, None, settings, shard, 2)[6])
+        start = time.process_time()
+        divisions.add(run_shard(V, shard, 2, seconds=1e6, progress=stop).division)
     assert len(divisions) == 1
     assert 0 not in divisions
 
@@ -172,7 +191,8 @@ def test_a_hopeless_problem_is_divided_under_a_time_limit():
 def test_a_shared_value_loses_neither_the_sequence_nor_the_bound(method, shape, seconds):
     V = gaussian(np.random.default_rng(0), *shape)
     best = mpskcore.maximize(V, 4).value
-    _, _, value, bound, optimal, _ = _shards.join(run_shards(V, 3, method, seconds, best))
+    joined = _shards.join(run_shards(V, 3, method, seconds, best))
+    value, bound, optimal = joined.value, joined.upper_bound, joined.status == _shards.OPTIMAL
     assert value * (1 - 1e-13) <= best <= bound
     assert optimal or seconds is not None
     assert not optimal or value >= best * (1 - 1e-12)
@@ -180,12 +200,14 @@ def test_a_shared_value_loses_neither_the_sequence_nor_the_bound(method, shape, 
 
 def test_blocks_behind_a_rotation_are_divided():
     rng = np.random.default_rng(0)
-    parts = gaussian(rng, 9, 2), gaussian(rng, 400, 4)
-    V = np.block([[parts[0], np.zeros((9, 4))], [np.zeros((400, 2)), parts[1]]])
+    parts = gaussian(rng, 9, 2), gaussian(rng, 900, 4)
+    V = np.block([[parts[0], np.zeros((9, 4))], [np.zeros((900, 2)), parts[1]]])
     replies = run_shards(V @ np.linalg.qr(gaussian(rng, 6, 6))[0], 2)
-    assert replies[0][6] == replies[1][6] != 0
+    assert replies[0].division == replies[1].division != 0
     best = np.hypot(optimum(parts[0], 4), mpskcore.maximize(parts[1], 4).value)
-    assert _shards.join(replies)[2:5] == (pytest.approx(best, rel=1e-12),) * 2 + (True,)
+    joined = _shards.join(replies)
+    assert [joined.value, joined.upper_bound] == pytest.approx([best, best], rel=1e-12)
+    assert joined.status == _shards.OPTIMAL
 
 
 @pytest.mark.parametrize("with_offset", [False, True])

@@ -24,6 +24,11 @@ def test_no_header_includes_a_later_layer_or_another_method():
         for included in re.findall(r'#include "mpskcore/(.*)"', path.read_text("utf-8")):
             other_layer, other = place(included)
             beside = other_layer == layer and other != name and name.endswith("/")
-            if other_layer > layer or beside:
+            methods = (
+                {path.split("/")[1] for path in (header, included)}
+                if name == other == "bounds/"
+                else ()
+            )
+            if other_layer > layer or beside or len(methods) > 1:
                 wrong.append((header, included))
     assert wrong == []

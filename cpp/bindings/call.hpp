@@ -1,15 +1,13 @@
-// One call from Python into the library: its settings going in, and its reply coming out.
+// One call from Python into the library: its options going in, and its reply coming out.
 #pragma once
 
 #include <pybind11/complex.h>
 #include <pybind11/numpy.h>
 #include <pybind11/pybind11.h>
-#include <pybind11/stl.h>
 
+#include <array>
 #include <complex>
-#include <optional>
 #include <string>
-#include <tuple>
 #include <vector>
 
 #include "mpskcore/abi.hpp"
@@ -20,50 +18,50 @@ namespace py = pybind11;
 namespace abi = mpskcore::abi;
 
 using Complex = std::complex<double>;
-using ComplexArray = py::array_t<Complex, py::array::c_style | py::array::forcecast>;
-using IndexArray = py::array_t<std::int64_t, py::array::c_style | py::array::forcecast>;
-
-/// threads, method, time_limit, gap and progress. A shard's progress function may return the best
-/// value that any shard has found.
-using Settings = std::tuple<int, std::string, std::optional<double>, double, py::object>;
+template <class Number>
+using Array = py::array_t<Number, py::array::c_style | py::array::forcecast>;
 
 /// The SIMD level that the package chose on import, as a place in Build::levels.
 inline int chosen_level = -1;
 
-inline const double* as_pairs(const ComplexArray& array) {
-  return reinterpret_cast<const double*>(array.data());
-}
-
-inline abi::Build describe() {
-  abi::Build build{};
-  abi::mpskcore_describe(&build);
+inline const abi::Build& describe() {
+  static const abi::Build build = [] {
+    abi::Build own{};
+    abi::mpskcore_describe(&own);
+    return own;
+  }();
   return build;
 }
 
-inline int method_number(const std::string& name) {
-  static const abi::Build build = describe();
-  for (int number = 0; build.methods[number] != nullptr; ++number) {
-    if (name == build.methods[number]) return number;
-  }
-  throw py::value_error("unknown method");
+/// The characters last as long as the string.
+inline const char* text_of(py::handle string) {
+  const char* const text = PyUnicode_AsUTF8AndSize(string.ptr(), nullptr);
+  if (text == nullptr) throw py::error_already_set();
+  return text;
 }
 
-/// While the engine runs without the GIL, this serves Ctrl-C and `progress`, and keeps any
-/// exception from them so that the best sequence so far can be returned with it.
+/// While the engine runs without the GIL, this serves Ctrl-C, `progress` and the log. It keeps any
+/// exception from them, so that the best sequence so far can be returned with it.
 class Call : public abi::Call {
  public:
-  explicit Call(const Settings& settings = {0, "auto", std::nullopt, 0, py::none()})
-      : progress_(std::get<4>(settings)) {
-    threads = std::get<0>(settings);
-    method = method_number(std::get<1>(settings));
-    has_time_limit = std::get<2>(settings) ? 1 : 0;
-    time_limit = std::get<2>(settings).value_or(0);
-    gap = std::get<3>(settings);
+  /// `options` holds numbers and the method's name, and `words` is None or the caller's terms. A
+  /// shard's progress function may return the best value that any shard has found.
+  explicit Call(py::dict options = {}, py::object words = py::none(),
+                py::object reporter = py::none())
+      : options_(std::move(options)), words_(std::move(words)), progress_(std::move(reporter)) {
+    for (const auto& [name, value] : options_)
+      settings_.at(setting_count++) = {text_of(name), number_of(value)};
+    if (!words_.is_none()) {
+      for (const auto& [name, word] : words_.cast<py::dict>())
+        terms_.push_back({text_of(name), text_of(word)});
+    }
+    settings = settings_.data(), terms = terms_.data(), term_count = std::int32_t(terms_.size());
     level = chosen_level;
     context = this;
     progress = [](void* self, const abi::Report* at) {
       return static_cast<Call*>(self)->report(at) ? 1 : 0;
     };
+    log = [](void* self, const char* line) { static_cast<Call*>(self)->print(line); };
   }
   Call(const Call&) = delete;
   Call& operator=(const Call&) = delete;
@@ -71,83 +69,119 @@ class Call : public abi::Call {
   /// Runs entry() without the GIL, and raises unless it went well.
   template <class Entry>
   void run(const Entry& entry) {
-    abi::Status status{};
+    abi::Code code{};
     {
       const py::gil_scoped_release released;
-      status = entry();
+      code = entry();
     }
-    if (status != abi::Status::ok) raise(status);
+    if (code != abi::Code::ok) raise(code);
   }
 
   py::object error = py::none();
 
  private:
-  bool report(const abi::Report* at) {
-    if (at != nullptr && at->done == at->total && progress_.is_none())
-      return true;  // Python is about to resume
+  static double number_of(py::handle value) {
+    if (PyFloat_CheckExact(value.ptr()) != 0 || PyLong_CheckExact(value.ptr()) != 0)
+      return value.cast<double>();
+    for (int number = 0; PyUnicode_Check(value.ptr()) != 0 && number < describe().choices;
+         ++number) {
+      if (PyUnicode_CompareWithASCIIString(value.ptr(), describe().methods[number]) == 0)
+        return number;
+    }
+    throw py::type_error("an option has not been checked");
+  }
+
+  /// Returns false if `work` raises, or if something already has.
+  template <class Work>
+  bool in_python(const Work& work) {
     const py::gil_scoped_acquire gil;
     try {
-      if (PyErr_CheckSignals() != 0) throw py::error_already_set();
-      if (at == nullptr) return true;
-      warn_if_long(*at);
-      if (progress_.is_none()) return true;
-      const py::object known =
-          progress_(at->done, at->total, at->value, at->upper_bound, at->elapsed, at->remaining);
-      if (shards > 1 && py::isinstance<py::float_>(known)) known_value = known.cast<double>();
-      return true;
+      if (error.is_none()) work();
     } catch (const py::error_already_set& raised) {
       error = raised.value();
       if (raised.trace()) PyException_SetTraceback(error.ptr(), raised.trace().ptr());
-      return false;
     }
+    return error.is_none();
+  }
+
+  void print(const char* line) {
+    in_python([line] {
+      py::print(line, py::arg("file") = py::module_::import("sys").attr("stderr"),
+                py::arg("flush") = true);
+    });
+  }
+
+  bool report(const abi::Report* at) {
+    if (at != nullptr && at->done == at->total && progress_.is_none())
+      return true;  // Python is about to resume
+    return in_python([this, at] {
+      if (PyErr_CheckSignals() != 0) throw py::error_already_set();
+      if (at == nullptr) return;
+      warn_if_long(*at);
+      if (progress_.is_none()) return;
+      const py::object known = progress_(at->done, at->total, at->value, at->upper_bound,
+                                         at->elapsed, at->remaining, at->lower_bound);
+      if (shards > 1 && py::isinstance<py::float_>(known)) known_value = known.cast<double>();
+    });
   }
 
   void warn_if_long(const abi::Report& at) {
-    if (has_time_limit != 0 || warned_ || at.done == at.total) return;
+    if (options_.contains("time_limit") || warned_ || at.done == at.total) return;
     const py::object warn = py::module_::import("mpskcore._waiting").attr("warn_if_long");
     warned_ = warn(at.elapsed, at.remaining).cast<bool>();
   }
 
-  [[noreturn]] void raise(abi::Status status) const {
-    if (status == abi::Status::interrupted) {
+  [[noreturn]] void raise(abi::Code code) const {
+    if (code == abi::Code::interrupted) {
       py::set_error(py::type::of(error), error);
-    } else if (status == abi::Status::too_large) {
-      py::set_error(py::module_::import("mpskcore._errors").attr("ProblemTooLarge"), message);
-    } else if (status == abi::Status::stale) {
+    } else if (code == abi::Code::stale) {
       py::set_error(PyExc_ImportError,
                     "mpskcore's library is from another release; install it again");
-    } else if (status == abi::Status::no_memory) {
-      py::set_error(PyExc_MemoryError, message);
     } else {
-      py::set_error(status == abi::Status::invalid ? PyExc_ValueError : PyExc_RuntimeError,
-                    message);
+      const py::object too_large = py::module_::import("mpskcore._errors").attr("ProblemTooLarge");
+      const std::string where =
+          failed_problem >= 0 ? "in problem " + std::to_string(failed_problem) + " of the batch, "
+                              : "";
+      py::set_error(code == abi::Code::too_large   ? too_large.ptr()
+                    : code == abi::Code::no_memory ? PyExc_MemoryError
+                    : code == abi::Code::invalid   ? PyExc_ValueError
+                                                   : PyExc_RuntimeError,
+                    (where + message).c_str());
     }
     throw py::error_already_set();
   }
 
-  py::object progress_;
+  py::dict options_;
+  py::object words_, progress_;
+  std::array<abi::Setting, 16> settings_{};
+  std::vector<abi::Term> terms_;
   bool warned_ = false;
 };
 
-/// Room for the answers to one problem of shape {N}, or to a batch of shape {count, N}.
+/// Room for the answers to a batch of `count` problems, or to one if that is -1.
 class Reply {
  public:
-  explicit Reply(const std::vector<py::ssize_t>& shape)
-      : batched_(shape.size() == 2),
-        s_(output<Complex>(shape)),
-        indices_(output<std::int64_t>(shape)),
-        outcomes_(batched_ ? shape[0] : 1),
-        answers_{reinterpret_cast<double*>(s_.mutable_data()), indices_.mutable_data(),
-                 outcomes_.data()} {}
+  Reply(py::ssize_t count, py::ssize_t N, py::ssize_t extra)
+      : count_(count),
+        s_(output<Complex>(N)),
+        indices_(output<std::int64_t>(N)),
+        outcomes_(count < 0 ? 1 : count) {
+    answers_ = {reinterpret_cast<double*>(s_.mutable_data()), indices_.mutable_data(),
+                outcomes_.data(), nullptr, extra};
+    if (extra == 0) return;
+    py::array_t<double> numbers = output<double>(extra);
+    answers_.extra = numbers.mutable_data();
+    extra_ = numbers;
+  }
 
   const abi::Answers* answers() const { return &answers_; }
 
-  /// (s, indices, value, upper_bound, optimal, method number, division, error).
+  /// The fields of _call.Reply.
   py::tuple finish(const Call& call) const {
     using abi::Outcome;
-    return py::make_tuple(s_, indices_, column<double>(&Outcome::value),
-                          column<double>(&Outcome::upper_bound), column<bool>(&Outcome::optimal),
-                          column<int>(&Outcome::method), batched_ ? 0 : outcomes_[0].division,
+    return py::make_tuple(s_, indices_, column(&Outcome::value), column(&Outcome::lower_bound),
+                          column(&Outcome::upper_bound), column(&Outcome::status),
+                          column(&Outcome::method), extra_, count_ < 0 ? outcomes_[0].division : 0,
                           call.error);
   }
 
@@ -155,26 +189,28 @@ class Reply {
   /// A batch starts as zeros, which cost nothing until touched, for problems that Ctrl-C leaves
   /// out.
   template <class T>
-  static py::array_t<T> output(const std::vector<py::ssize_t>& shape) {
-    if (shape.size() == 1) return py::array_t<T>(shape);
-    return py::module_::import("numpy").attr("zeros")(shape, py::dtype::of<T>());
+  py::array_t<T> output(py::ssize_t size) const {
+    if (count_ < 0) return py::array_t<T>(size);
+    return py::module_::import("numpy").attr("zeros")(py::make_tuple(count_, size),
+                                                      py::dtype::of<T>());
   }
 
   /// A field of the outcomes: a Python scalar for one problem, or an array for a batch.
-  template <class T, class Field>
-  py::object column(Field field) const {
-    if (!batched_) return py::cast(T(outcomes_[0].*field));
-    py::array_t<T> values(py::ssize_t(outcomes_.size()));
+  template <class T>
+  py::object column(T abi::Outcome::* field) const {
+    if (count_ < 0) return py::cast(outcomes_[0].*field);
+    py::array_t<T> values(count_);
     T* to = values.mutable_data();
-    for (const abi::Outcome& outcome : outcomes_) *to++ = T(outcome.*field);
+    for (const abi::Outcome& outcome : outcomes_) *to++ = outcome.*field;
     return std::move(values);
   }
 
-  bool batched_;
+  py::ssize_t count_;
   py::array_t<Complex> s_;
   py::array_t<std::int64_t> indices_;
+  py::object extra_ = py::none();
   std::vector<abi::Outcome> outcomes_;
-  abi::Answers answers_;
+  abi::Answers answers_{};
 };
 
 }  // namespace bindings

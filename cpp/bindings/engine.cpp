@@ -7,128 +7,114 @@
 namespace bindings {
 namespace {
 
-using Rank = std::optional<std::int64_t>;
-
-/// V is (N,), (N, D) or (count, N, D).
-abi::Problems problems_of(const ComplexArray& V, const std::optional<ComplexArray>& offset) {
-  const bool batched = V.ndim() == 3;
-  return {as_pairs(V), offset ? as_pairs(*offset) : nullptr, batched ? V.shape(0) : 1,
-          V.shape(batched ? 1 : 0), V.ndim() == 1 ? 1 : V.shape(V.ndim() - 1)};
-}
-
-Reply reply_for(const ComplexArray& V) {
-  return Reply({V.shape(), V.shape() + (V.ndim() == 3 ? 2 : 1)});
-}
-
-py::tuple maximize(const ComplexArray& V, std::int64_t M, const std::optional<ComplexArray>& offset,
-                   const Settings& settings, int shard, int shards, int level, double seconds) {
-  const abi::Problems problems = problems_of(V, offset);
-  const Reply reply = reply_for(V);
-  Call call(settings);
-  call.shard = shard, call.shards = shards, call.shard_seconds = seconds;
-  if (level >= 0) call.level = level;
-  call.run([&] { return abi::mpskcore_maximize(&problems, M, &call, reply.answers()); });
-  return reply.finish(call);
-}
-
-py::tuple maximize_over(const ComplexArray& V, const ComplexArray& points, const IndexArray& starts,
-                        const std::optional<ComplexArray>& offset, const Settings& settings) {
-  const abi::Problems problems = problems_of(V, offset);
-  const abi::PointSets sets{as_pairs(points), starts.data(), starts.size() - 1};
-  const Reply reply = reply_for(V);
-  Call call(settings);
-  call.run([&] { return abi::mpskcore_maximize_over(&problems, &sets, &call, reply.answers()); });
-  return reply.finish(call);
-}
-
-/// An M of 0 stands for the sets of points.
-py::tuple maximize_goal(const ComplexArray& V, std::int64_t M, const ComplexArray& points,
-                        const IndexArray& starts, const std::optional<ComplexArray>& offset,
-                        int kind, std::int64_t wanted, double noise, bool bounded,
-                        const Settings& settings) {
-  const abi::Problems problems = problems_of(V, offset);
-  const abi::PointSets sets{as_pairs(points), starts.data(), starts.size() - 1};
-  const abi::Goal goal{abi::GoalKind(kind),      bounded ? 1 : 0, M,
-                       M == 0 ? &sets : nullptr, wanted,          noise};
-  const Reply reply = reply_for(V);
-  Call call(settings);
-  call.run([&] { return abi::mpskcore_maximize_goal(&problems, &goal, &call, reply.answers()); });
-  return reply.finish(call);
-}
-
-/// V is (count, N, D), and `bits` is (M, width). Returns the ratios, and any error from `progress`.
-py::tuple bit_ratios(const ComplexArray& V, const IndexArray& bits, double clip,
-                     const Settings& settings) {
-  const abi::Problems problems = problems_of(V, std::nullopt);
-  const abi::StepLabels labels{bits.data(), bits.shape(0), bits.shape(1)};
-  const Reply reply = reply_for(V);
-  py::array_t<double> ratios({V.shape(0), V.shape(1) - 1, bits.shape(1)});
-  double* const to = ratios.mutable_data();
-  Call call(settings);
-  call.run([&] {
-    return abi::mpskcore_bit_ratios(&problems, &labels, clip, &call, reply.answers(), to);
-  });
-  return py::make_tuple(ratios, call.error);
-}
-
-class Quadratic {
+/// From the fields of _call.Model. An array has a first axis for the batch unless it is shared.
+class Model : public abi::Model {
  public:
-  /// Q is a dense array, or a SciPy matrix in compressed rows.
-  Quadratic(const py::object& Q, bool single, std::int64_t M, Rank max_rank,
-            const Settings& settings)
-      : call_(settings), N_(Q.attr("shape")[py::int_(0)].cast<py::ssize_t>()) {
-    const bool dense = py::isinstance<py::array>(Q);
-    const auto values = (dense ? Q : Q.attr("data")).cast<ComplexArray>();
-    const auto starts = dense ? IndexArray() : Q.attr("indptr").cast<IndexArray>();
-    const auto columns = dense ? IndexArray() : Q.attr("indices").cast<IndexArray>();
-    const abi::Square square{
-        as_pairs(values), dense ? nullptr : starts.data(), columns.data(), N_, N_, single ? 1 : 0};
-    abi::Quadratic* opened = nullptr;
-    call_.run([&] {
-      return abi::mpskcore_quadratic_open(&square, M, max_rank ? &*max_rank : nullptr, &call_,
-                                          &opened);
-    });
+  explicit Model(const py::tuple& fields) {
+    objective = text_of(fields[0]);
+    read_matrix(fields[1]);
+    if (py::isinstance<py::int_>(fields[2])) {
+      M = fields[2].cast<std::int64_t>();
+    } else {
+      const auto given = fields[2].cast<py::tuple>();
+      sets = {strided<Complex>(given[0], 1).data, strided<std::int64_t>(given[1], 1).data,
+              std::int64_t(py::len(given[1])) - 1};
+    }
+    offset = strided<Complex>(fields[3], 1);
+    parameters = strided<double>(fields[4], 1);
+    start = strided<std::int64_t>(fields[5], 1);
+    extra = fields[6].cast<py::ssize_t>();
+    count = batch < 0 ? 1 : batch;
+  }
+
+  py::ssize_t batch = -1;  ///< its size, or -1 for one problem
+  py::ssize_t extra = 0;
+
+ private:
+  template <class Number>
+  using Part = std::conditional_t<std::is_same_v<Number, Complex>, double, Number>;
+
+  template <class Number>
+  abi::Strided<Part<Number>> strided(const py::object& given, py::ssize_t own_axes) {
+    if (given.is_none()) return {};
+    const auto array = given.cast<Array<Number>>();
+    kept_.at(arrays_++) = array;
+    const bool own = array.ndim() > own_axes;
+    if (own) batch = array.shape(0);
+    const auto parts = py::ssize_t(sizeof(Number) / sizeof(Part<Number>));
+    return {reinterpret_cast<const Part<Number>*>(array.data()),
+            own && batch > 0 ? parts * array.size() / batch : 0};
+  }
+
+  /// (N,), (N, D), (count, N, D), or a SciPy matrix in compressed rows.
+  void read_matrix(const py::object& matrix) {
+    if (py::isinstance<py::array>(matrix)) {
+      const auto array = py::reinterpret_borrow<py::array>(matrix);
+      V = strided<Complex>(matrix, 2);
+      N = array.shape(array.ndim() == 3 ? 1 : 0),
+      D = array.ndim() == 1 ? 1 : array.shape(array.ndim() - 1);
+      return;
+    }
+    V = strided<Complex>(matrix.attr("data"), 1);
+    row_starts = strided<std::int64_t>(matrix.attr("indptr"), 1).data;
+    columns = strided<std::int64_t>(matrix.attr("indices"), 1).data;
+    N = D = std::int64_t(py::len(matrix.attr("indptr"))) - 1;
+  }
+
+  std::array<py::object, 8> kept_;
+  int arrays_ = 0;
+};
+
+/// `shard` is None, or its number, their count, the probe's method, their seconds and SIMD level.
+py::tuple solve(const py::tuple& fields, const py::dict& options, const py::object& terms,
+                const py::object& progress, const py::object& shard) {
+  const Model model(fields);
+  const Reply reply(model.batch, model.N, model.extra);
+  Call call(options, terms, progress);
+  if (!shard.is_none()) {
+    std::tie(call.shard, call.shards, call.shard_method, call.shard_seconds, call.level) =
+        shard.cast<std::tuple<int, int, int, double, int>>();
+  }
+  call.run([&] { return abi::mpskcore_solve(&model, &call, reply.answers()); });
+  return reply.finish(call);
+}
+
+class RankPath {
+ public:
+  RankPath(const py::tuple& fields, const py::dict& options, const py::object& terms,
+           const py::object& progress)
+      : call_(options, terms, progress) {
+    const Model model(fields);
+    N_ = model.N;
+    abi::Ranks* opened = nullptr;
+    call_.run([&] { return abi::mpskcore_ranks_open(&model, &call_, &opened); });
     handle_.reset(opened);
   }
 
-  py::tuple solve(Rank rank) {
-    const Reply reply({N_});
-    call_.run([&] {
-      return abi::mpskcore_quadratic_solve(handle_.get(), rank ? &*rank : nullptr, &call_,
-                                           reply.answers());
-    });
-    return reply.finish(call_);
-  }
-
   py::object next() {
-    const Reply reply({N_});
+    const Reply reply(-1, N_, 0);
     std::int32_t found = 0;
-    call_.run([&] {
-      return abi::mpskcore_quadratic_next(handle_.get(), &call_, reply.answers(), &found);
-    });
+    call_.run(
+        [&] { return abi::mpskcore_ranks_next(handle_.get(), &call_, reply.answers(), &found); });
     return found != 0 ? py::object(reply.finish(call_)) : py::none();
   }
 
  private:
   Call call_;
-  py::ssize_t N_;
-  std::unique_ptr<abi::Quadratic, void (*)(abi::Quadratic*)> handle_{nullptr,
-                                                                     abi::mpskcore_quadratic_close};
+  py::ssize_t N_ = 0;
+  std::unique_ptr<abi::Ranks, void (*)(abi::Ranks*)> handle_{nullptr, abi::mpskcore_ranks_close};
 };
-
-py::tuple maximize_quadratic(const py::object& Q, bool single, std::int64_t M, Rank rank,
-                             const Settings& settings) {
-  return Quadratic(Q, single, M, std::nullopt, settings).solve(rank);
-}
 
 class CandidateSet {
  public:
-  CandidateSet(const ComplexArray& V, std::int64_t M) : N_(V.shape(0)) {
-    const abi::Problems problem = problems_of(V, std::nullopt);
+  CandidateSet(const Array<Complex>& V, std::int64_t M) : N_(V.shape(0)) {
+    abi::Model model;
+    model.V.data = reinterpret_cast<const double*>(V.data());
+    model.N = N_, model.D = V.shape(1), model.M = M;
     abi::Candidates* opened = nullptr;
     Call call;
     call.run([&] {
-      return abi::mpskcore_candidates_open(&problem, M, 1, &call, &opened, &size_, &brief_range_);
+      return abi::mpskcore_candidates_open(&model, 1, &call, &opened, &size_, &brief_range_);
     });
     handle_.reset(opened);
   }
@@ -137,11 +123,10 @@ class CandidateSet {
   std::int64_t brief_range() const { return brief_range_; }
 
   py::object range(std::int64_t first, std::int64_t last, int threads) const {
-    IndexArray rows({py::ssize_t(last - first), N_});
+    Array<std::int64_t> rows({py::ssize_t(last - first), N_});
     std::int64_t* const to = rows.mutable_data();
     std::int64_t written = 0;
-    Call call;
-    call.threads = threads;
+    Call call(py::dict(py::arg("threads") = threads));
     call.run([&] {
       return abi::mpskcore_candidates_range(handle_.get(), first, last, &call, to, &written);
     });
@@ -157,8 +142,8 @@ class CandidateSet {
       nullptr, abi::mpskcore_candidates_close};
 };
 
-ComplexArray symbols(const IndexArray& indices, std::int64_t M) {
-  ComplexArray s(std::vector<py::ssize_t>(indices.shape(), indices.shape() + indices.ndim()));
+Array<Complex> symbols(const Array<std::int64_t>& indices, std::int64_t M) {
+  Array<Complex> s(std::vector<py::ssize_t>(indices.shape(), indices.shape() + indices.ndim()));
   abi::mpskcore_symbols(indices.data(), indices.size(), M,
                         reinterpret_cast<double*>(s.mutable_data()));
   return s;
@@ -170,8 +155,18 @@ py::tuple names(const char* const* first) {
   return {all};
 }
 
+/// Each option's kind and help, by its name.
+py::dict option_records() {
+  constexpr std::array<const char*, 4> kinds = {"number", "whole", "flag", "method"};
+  py::dict all;
+  for (const abi::Option* each = describe().options; each->name != nullptr; ++each)
+    all[each->name] = py::make_tuple(kinds.at(std::size_t(each->kind)), each->help);
+  return all;
+}
+
 py::dict build_info() {
-  const abi::Build build = describe();
+  abi::Build build{};  // afresh, since the default number of threads can change
+  abi::mpskcore_describe(&build);
   py::dict info;
   info["version"] = build.version;
   info["compiler"] = build.compiler;
@@ -185,19 +180,16 @@ py::dict build_info() {
 
 PYBIND11_MODULE(_engine, module) {
   module.attr("method_names") = names(describe().methods);
+  module.attr("method_choices") = describe().choices;
+  module.attr("status_names") = names(describe().statuses);
+  module.attr("options") = option_records();
   module.attr("levels") = names(describe().levels);
-  module.def("maximize", &maximize, py::arg(), py::arg(), py::arg(), py::arg(),
-             py::arg("shard") = 0, py::arg("shards") = 1, py::arg("level") = -1,
-             py::arg("seconds") = 1.0);
-  module.def("maximize_over", &maximize_over);
-  module.def("maximize_goal", &maximize_goal);
-  module.def("bit_ratios", &bit_ratios);
-  module.def("maximize_quadratic", &maximize_quadratic);
-  py::class_<Quadratic>(module, "RankPath", py::module_local())
-      .def(py::init<py::object, bool, std::int64_t, Rank, Settings>())
-      .def("next", &Quadratic::next);
+  module.def("solve", &solve);
+  py::class_<RankPath>(module, "RankPath", py::module_local())
+      .def(py::init<py::tuple, py::dict, py::object, py::object>())
+      .def("next", &RankPath::next);
   py::class_<CandidateSet>(module, "CandidateSet", py::module_local())
-      .def(py::init<ComplexArray, std::int64_t>())
+      .def(py::init<Array<Complex>, std::int64_t>())
       .def("size", &CandidateSet::size)
       .def("brief_range", &CandidateSet::brief_range)
       .def("range", &CandidateSet::range);

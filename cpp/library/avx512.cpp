@@ -1,11 +1,12 @@
-// The AVX-512 level. Only the search and the sweep gain from it, so it borrows the rest from AVX2.
+// The AVX-512 level. Only the kernels of wide_kernels.hpp gain from it, so it borrows the rest from
+// AVX2.
 #include "levels.hpp"
-#include "mpskcore/solve/lane_searches.hpp"
+#include "mpskcore/solve/wide_kernels.hpp"
 
 namespace mpskcore::detail {
 MPSKCORE_BEGIN_LANES
 
-class WidestMethods final : public LaneSearches {
+class WidestKernels final : public WideKernels {
  public:
   Products& products() override { return narrower_->products(); }
 
@@ -18,12 +19,17 @@ class WidestMethods final : public LaneSearches {
     return narrower_->tree(problem, alphabet, diagonal, threads);
   }
 
+  Brancher& sphere(const Model& model, const Objective& objective, bool same_matrix,
+                   int threads) override {
+    return narrower_->sphere(model, objective, same_matrix, threads);
+  }
+
  private:
-  std::unique_ptr<Methods> narrower_ = make_avx2();
+  std::unique_ptr<Kernels> narrower_ = make_avx2();
 };
 
 MPSKCORE_END_LANES
 
-std::unique_ptr<Methods> make_avx512() { return std::make_unique<WidestMethods>(); }
+std::unique_ptr<Kernels> make_avx512() { return std::make_unique<WidestKernels>(); }
 
 }  // namespace mpskcore::detail

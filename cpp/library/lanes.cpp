@@ -1,14 +1,14 @@
 // The code that uses vector lanes, compiled once for each SIMD level (support/target.hpp) but
 // AVX-512, which has avx512.cpp.
-#include "mpskcore/solve/lane_methods.hpp"
+#include "mpskcore/solve/lane_kernels.hpp"
 
 #define MPSKCORE_JOIN(a, b) a##b
 #define MPSKCORE_MAKE(level) MPSKCORE_JOIN(make_, level)
 
 namespace mpskcore::detail {
 
-std::unique_ptr<Methods> MPSKCORE_MAKE(MPSKCORE_LIBRARY_LEVEL)() {
-  return std::make_unique<LaneMethods>();
+std::unique_ptr<Kernels> MPSKCORE_MAKE(MPSKCORE_LIBRARY_LEVEL)() {
+  return std::make_unique<LaneKernels>();
 }
 
 }  // namespace mpskcore::detail

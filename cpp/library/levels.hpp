@@ -7,13 +7,13 @@
 
 namespace mpskcore::detail {
 
-class Methods;
-using Level = std::unique_ptr<Methods> (*)();
+class Kernels;
+using Level = std::unique_ptr<Kernels> (*)();
 
 // From lanes.cpp and avx512.cpp. Only x86-64 has the last two.
-std::unique_ptr<Methods> make_baseline();
-std::unique_ptr<Methods> make_avx2();
-std::unique_ptr<Methods> make_avx512();
+std::unique_ptr<Kernels> make_baseline();
+std::unique_ptr<Kernels> make_avx2();
+std::unique_ptr<Kernels> make_avx512();
 
 struct NamedLevel {
   const char* name;

@@ -9,8 +9,8 @@
 #include "check.hpp"
 #include "mpskcore/alphabet/polygon_lanes.hpp"
 #include "mpskcore/alphabet/psk_lanes.hpp"
-#include "mpskcore/search/settle.hpp"
-#include "mpskcore/search/short_kernel.hpp"
+#include "mpskcore/bounds/search/settle.hpp"
+#include "mpskcore/bounds/search/short_kernel.hpp"
 
 namespace {
 

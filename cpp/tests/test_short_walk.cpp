@@ -2,7 +2,7 @@
 #include <numeric>
 
 #include "check.hpp"
-#include "mpskcore/search/walker.hpp"
+#include "mpskcore/bounds/search/walker.hpp"
 
 namespace {
 

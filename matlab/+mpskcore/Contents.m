@@ -9,4 +9,8 @@
 %   maximize_sinr       - the same for the SINR
 %   maximize_weakest    - the same for the weakest user's power
 %   maximize_rate       - the same for the mean rate over subcarriers
+%   maximize_capacity   - the same for MIMO capacity
+%   maximize_margin     - the same for a mask on the outputs' powers
+%   minimize_distance   - the outputs nearest to a target, as in MIMO detection
+%   precode             - quantised precoding with the least error
 %   detect              - noncoherent detection of differential M-PSK

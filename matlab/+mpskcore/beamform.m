@@ -9,7 +9,7 @@ function [w, gain, info] = beamform(H, M, varargin)
     %
     %   'NoiseCov'  R: n_rx x n_rx, pages of that, a variance for each antenna, or one for all (1)
     %
-    %   The rest of info, pages, 'TimeLimit', 'Threads' and 'Method' are as in mpskcore.maximize.
+    %   The rest of info, pages and the other options are as in mpskcore.maximize.
     %
     %   Example:
     %     H = randn(2, 16) + 1i * randn(2, 16);
@@ -33,9 +33,10 @@ function [w, gain, info] = beamform(H, M, varargin)
         mpskcore.internal.same_pages('H', H, '''NoiseCov''', W);
         H = page_product(W, H);
     end
-    if isfield(options, 'Gap')
-        options.Gap = sqrt(1 + options.Gap) - 1;  % the gain is the square of the norm
+    if isfield(options.Settings, 'gap') && options.Settings.gap > 0
+        options.Settings.gap = sqrt(1 + options.Settings.gap) - 1;  % the gain is the norm squared
     end
+    options.Terms = struct('V', 'H', 'rows', 'transmit antennas');
     M = mpskcore.internal.whole_number('M', M, 1);
     [w, value, info] = mpskcore.internal.solve(nargout, 'norm', adjoint(H), M, options);
     gain = value.^2;
@@ -43,6 +44,7 @@ function [w, gain, info] = beamform(H, M, varargin)
         shape = size(w);
         received = page_product(H, reshape(w, [shape(1), 1, shape(2:end)]));
         info.combiner = reshape(page_product(adjoint(W), received), [size(H, 1), shape(2:end)]);
+        info.lower_bound = gain;
         info.upper_bound = info.upper_bound.^2;
     end
 end

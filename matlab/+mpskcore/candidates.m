@@ -28,6 +28,6 @@ function [S, indices] = candidates(V, M)
             S = reshape(symbols(indices + 1), size(indices));
         end
     catch failure
-        mpskcore.internal.raise_in_matlab_terms(failure);
+        mpskcore.internal.raise_again(failure);
     end
 end

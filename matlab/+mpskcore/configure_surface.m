@@ -6,7 +6,7 @@ function [s, value, info] = configure_surface(cascade, alphabet, varargin)
     %
     %   'Direct'  D entries, the channel that passes the surface by, or a column for each page
     %
-    %   The outputs, pages, 'TimeLimit', 'Gap', 'Threads' and 'Method' are as in mpskcore.maximize.
+    %   The outputs, pages and the other options are as in mpskcore.maximize.
     %
     %   Example:
     %     cascade = randn(64, 2) + 1i * randn(64, 2);
@@ -18,5 +18,6 @@ function [s, value, info] = configure_surface(cascade, alphabet, varargin)
         error('mpskcore:invalid', 'mpskcore.configure_surface needs a cascade and an alphabet');
     end
     options = mpskcore.internal.parse_options(varargin, {'Direct', 'Method'});
+    [cascade, options] = mpskcore.internal.with_offset('cascade', cascade, 'Direct', options);
     [s, value, info] = mpskcore.internal.solve_cascade(nargout, 'norm', cascade, alphabet, options);
 end

@@ -11,8 +11,8 @@ function [steps, info] = detect(Y, M, varargin)
     %   'NoiseVariance'    of one complex sample; one number, or one for each page
     %   'ChannelVariance'  the channel's mean power at one antenna (1)
     %
-    %   The second output is the info of mpskcore.maximize, for the symbols. 'TimeLimit', 'Gap',
-    %   'Threads' and 'Method' are as there.
+    %   The second output is the info of mpskcore.maximize, for the symbols. The other options
+    %   are as there.
     %
     %   Example:
     %     steps = mpskcore.detect([0.3i, -0.3, -0.3i, 0.3i], 4);  % [1; 1; 2]

@@ -5,14 +5,20 @@ function [s, value, info] = maximize(V, M, varargin)
     %   one column. Pages V(:, :, k) are a batch, whose answers are s(:, k) and value(k).
     %
     %   info.indices      each k, from 0, as pskmod's. Without an offset the first is 0.
-    %   info.upper_bound  no sequence exceeds it
+    %   info.lower_bound  the optimum is at least this,
+    %   info.upper_bound  and at most this
     %   info.optimal      true if no sequence beats value by more than a relative 1e-12
-    %   info.method       the method that ran, or a cell array of them for a batch
+    %   info.method       the method that gave the bound, or a cell array of them for a batch
+    %   info.status       why it stopped: 'optimal', 'gap', 'time_limit' or 'effort'; likewise
     %
     %   Options are name-value pairs, in any letter case:
     %   'Offset'     D entries, such as a direct path, or one column of them for each page
     %   'TimeLimit'  seconds for the whole call, which then returns the best sequence so far.
     %                Without it, a solve that would take hours raises mpskcore:tooLarge.
+    %   'Effort'     a limit on the work for each page, where 1 is roughly half a second of one
+    %                core. Unlike 'TimeLimit', it gives the same answer each time.
+    %   'Start'      indices, or the info of an earlier call. The answer is never worse.
+    %   'Verbose'    true prints the log of the solve
     %   'Gap'        stop once info.upper_bound <= value * (1 + gap)
     %   'Threads'    all cores by default. The answer does not depend on it.
     %   'Method'     'auto', 'search', 'enumerate' (the paper's), 'sweep' (rank one), 'tree',

@@ -7,7 +7,7 @@ function [s, value, info] = maximize_quadratic(Q, M, varargin)
     %   'Rank'  solve the approximation of this rank, and polish its answer on Q. value,
     %           info.upper_bound and info.optimal still refer to Q itself.
     %
-    %   The outputs, 'TimeLimit', 'Gap', 'Threads' and 'Method' are as in mpskcore.maximize.
+    %   The outputs and the other options are as in mpskcore.maximize.
     %
     %   Example:
     %     triangle = 3 * eye(3) - 1;  % a graph's Laplacian, so value / 3 is its best 3-way cut
@@ -19,16 +19,19 @@ function [s, value, info] = maximize_quadratic(Q, M, varargin)
         error('mpskcore:invalid', 'mpskcore.maximize_quadratic needs Q and M');
     end
     options = mpskcore.internal.parse_options(varargin, {'Rank', 'Method'});
-    options.Single = double(isa(Q, 'single'));
+    options.Parameters = [0; isa(Q, 'single')];
+    if isfield(options, 'Rank')
+        options.Parameters(1) = options.Rank;
+    end
     if issparse(Q)
-        transposed = double(Q).';
+        given = double(Q).';  % whose columns, which are stored together, are the rows of Q
     else
-        transposed = permute(mpskcore.internal.numbers('Q', Q), [2, 1, 3:ndims(Q)]);
+        given = mpskcore.internal.numbers('Q', Q);
     end
     if size(Q, 1) ~= size(Q, 2) || size(Q, 1) == 0
         error('mpskcore:invalid', 'Q must be square and not empty, got %s', ...
               mpskcore.internal.size_of(Q));
     end
     M = mpskcore.internal.whole_number('M', M, 1);
-    [s, value, info] = mpskcore.internal.solve(nargout, 'quadratic', transposed, M, options);
+    [s, value, info] = mpskcore.internal.solve(nargout, 'quadratic', given, M, options);
 end

@@ -7,8 +7,7 @@ function [s, value, info] = maximize_rate(cascade, alphabet, varargin)
     %   'Noise'   the noise power on one subcarrier, linear and not in dB (1)
     %   'Direct'  one entry for each subcarrier, or a column of them for each page
     %
-    %   The alphabet, the default effort, 'TimeLimit', 'Gap' and 'Threads' are as in
-    %   mpskcore.maximize_sinr.
+    %   The alphabet, the default effort and the other options are as in mpskcore.maximize_sinr.
     %
     %   Example:
     %     [s, rate] = mpskcore.maximize_rate([1, 1; 1, -1], 4);  % rate is log2(3)
@@ -19,5 +18,7 @@ function [s, value, info] = maximize_rate(cascade, alphabet, varargin)
         error('mpskcore:invalid', 'mpskcore.maximize_rate needs a cascade and an alphabet');
     end
     options = mpskcore.internal.parse_options(varargin, {'Noise', 'Direct'});
+    [cascade, options] = mpskcore.internal.with_offset('cascade', cascade, 'Direct', options);
+    options.Parameters = mpskcore.internal.noise_of(options);
     [s, value, info] = mpskcore.internal.solve_cascade(nargout, 'rate', cascade, alphabet, options);
 end

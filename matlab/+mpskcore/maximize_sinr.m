@@ -9,11 +9,10 @@ function [s, value, info] = maximize_sinr(wanted, unwanted, alphabet, varargin)
     %   'Noise'           the noise power, linear and not in dB (1)
     %   'Direct'          D1 entries, or a column of them for each page
     %   'DirectUnwanted'  D2 entries, likewise
-    %   'TimeLimit'       seconds to spend, unless the gap closes first
-    %   'Gap'             go on until info.upper_bound <= value * (1 + gap); 0 asks for a proof
+    %   'Gap'             go on until the bounds are within this fraction; 0 asks for a proof
     %
-    %   With neither 'Gap' nor 'TimeLimit', a call spends a bounded effort, is never refused, and
-    %   gives the same answer each time. The outputs, pages and 'Threads' are as in
+    %   With no 'Gap', 'TimeLimit' or 'Effort', a call spends an effort of 1. It is never refused,
+    %   and gives the same answer each time. The outputs, pages and other options are as in
     %   mpskcore.maximize.
     %
     %   Example:
@@ -26,25 +25,32 @@ function [s, value, info] = maximize_sinr(wanted, unwanted, alphabet, varargin)
     end
     options = mpskcore.internal.parse_options(varargin, {'Noise', 'Direct', 'DirectUnwanted'});
     rows = with_direct('wanted', wanted, 'Direct', options);
-    options.Wanted = size(rows, 2);
-    if ~(isnumeric(unwanted) && size(unwanted, 2) == 0)
+    options.Parameters = [mpskcore.internal.noise_of(options); size(rows, 2)];
+    is_none = isnumeric(unwanted) && size(unwanted, 2) == 0;
+    if ~is_none
         others = with_direct('unwanted', unwanted, 'DirectUnwanted', options);
         if size(others, 1) ~= size(rows, 1)
-            error('mpskcore:invalid', ...
-                  'wanted and unwanted must each have a row for each element; got %s and %s', ...
-                  mpskcore.internal.size_of(wanted), mpskcore.internal.size_of(unwanted));
+            refuse_rows(wanted, unwanted);
         end
         [rows, others] = mpskcore.internal.same_pages('wanted', rows, 'unwanted', others);
         rows = cat(2, rows, others);
+    elseif ~any(size(unwanted, 1) == [0, size(rows, 1) - 1])
+        refuse_rows(wanted, unwanted);
     elseif isfield(options, 'DirectUnwanted')
         error('mpskcore:invalid', ...
               '''DirectUnwanted'' needs an entry for each column of unwanted, which has none');
     end
     shape = size(rows);
-    options.Offset = rows(end, :);
-    V = reshape(conj(rows(1:end - 1, :)), [shape(1) - 1, shape(2:end)]);
-    alphabet = mpskcore.internal.alphabet_of(alphabet, size(V, 1));
-    [s, value, info] = mpskcore.internal.solve(nargout, 'sinr', V, alphabet, options);
+    options.Offset = reshape(rows(end, :), [shape(2), 1, shape(3:end)]);
+    options.Terms.V = 'wanted';
+    cascade = reshape(rows(1:end - 1, :), [shape(1) - 1, shape(2:end)]);
+    [s, value, info] = mpskcore.internal.solve_cascade(nargout, 'sinr', cascade, alphabet, options);
+end
+
+function refuse_rows(wanted, unwanted)
+    error('mpskcore:invalid', ...
+          'wanted and unwanted must each have a row for each element; got %s and %s', ...
+          mpskcore.internal.size_of(wanted), mpskcore.internal.size_of(unwanted));
 end
 
 function rows = with_direct(name, cascade, direct_name, options)

@@ -5,8 +5,7 @@ function [s, value, info] = maximize_weakest(cascade, alphabet, varargin)
     %
     %   'Direct'  one entry for each user, or a column of them for each page
     %
-    %   The alphabet, the default effort, 'TimeLimit', 'Gap' and 'Threads' are as in
-    %   mpskcore.maximize_sinr.
+    %   The alphabet, the default effort and the other options are as in mpskcore.maximize_sinr.
     %
     %   Example:
     %     [s, power] = mpskcore.maximize_weakest([1, 1; 1, -1; 1, 1i], 4);  % power is 5
@@ -17,6 +16,7 @@ function [s, value, info] = maximize_weakest(cascade, alphabet, varargin)
         error('mpskcore:invalid', 'mpskcore.maximize_weakest needs a cascade and an alphabet');
     end
     options = mpskcore.internal.parse_options(varargin, {'Direct'});
+    [cascade, options] = mpskcore.internal.with_offset('cascade', cascade, 'Direct', options);
     [s, value, info] = ...
         mpskcore.internal.solve_cascade(nargout, 'weakest', cascade, alphabet, options);
 end

@@ -40,11 +40,6 @@ inline const mxArray* field(const mxArray* fields, const char* name) {
   return mxGetField(fields, 0, name);
 }
 
-inline double field_or(const mxArray* fields, const char* name, double otherwise) {
-  const mxArray* const given = field(fields, name);
-  return given != nullptr ? scalar(given) : otherwise;
-}
-
 /// The stored entries of a double array as pairs, with each page of `height` x `width` transposed.
 inline const double* pairs_by_rows(const mxArray* array, Index height, Index width, Index pages) {
   require(mxIsDouble(array));
@@ -76,19 +71,20 @@ inline const double* pairs_of(const mxArray* array) {
   return pairs_by_rows(array, count_of(array), 1, 1);
 }
 
-inline abi::Problems problems_of(const mxArray* V) {
-  require(mxIsDouble(V) && !mxIsSparse(V));
-  const auto N = Index(mxGetDimensions(V)[0]), D = Index(mxGetDimensions(V)[1]);
-  require(N > 0 && D > 0);
-  const Index count = count_of(V) / (N * D);
-  return {pairs_by_rows(V, N, D, count), nullptr, count, N, D};
-}
-
 template <class Number>
 const Index* as_indices(const Number* numbers, Index count) {
   auto* const indices = allocate<Index>(count);
   for (Index i = 0; i < count; ++i) indices[i] = Index(numbers[i]);
   return indices;
+}
+
+inline const double* reals_of(const mxArray* array) {
+  require(mxIsDouble(array) && !mxIsComplex(array) && !mxIsSparse(array));
+  return static_cast<const double*>(mxGetData(array));
+}
+
+inline const Index* indices_of(const mxArray* array) {
+  return as_indices(reals_of(array), count_of(array));
 }
 
 /// A complex matrix that takes over `pairs`, which came from allocate().
@@ -116,26 +112,31 @@ mxArray* real_matrix(Index height, Index width, const Entry& entry) {
   return matrix;
 }
 
-/// Room for the answers to `count` problems.
+/// Room for the answers to `count` problems, each with one further number.
 struct Reply : abi::Answers {
   Reply(Index length, Index problems)
       : abi::Answers{allocate<double>(2 * length * problems), allocate<Index>(length * problems),
-                     allocate<abi::Outcome>(problems)},
+                     allocate<abi::Outcome>(problems), allocate<double>(problems), 1},
         N(length),
-        count(problems) {}
+        count(problems) {
+    std::memset(extra, 0, sizeof(double) * std::size_t(count));
+  }
 
-  abi::Answers page(Index k) const { return {s + 2 * N * k, indices + N * k, outcomes + k}; }
-
-  /// s and value, and if more are wanted: indices, upper_bound, optimal and method.
+  /// s and value, and if more are wanted, the indices and a column of facts for each problem:
+  /// lower_bound, upper_bound, status, method and the further number.
   void hand_over(int wanted, mxArray** out) const {
-    require(wanted == 2 || wanted == 6);
+    require(wanted == 2 || wanted == 4);
     out[0] = complex_matrix(s, N, count);
     out[1] = real_matrix(1, count, [this](Index k) { return outcomes[k].value; });
     if (wanted == 2) return;
     out[2] = real_matrix(N, count, [this](Index i) { return indices[i]; });
-    out[3] = real_matrix(1, count, [this](Index k) { return outcomes[k].upper_bound; });
-    out[4] = real_matrix(1, count, [this](Index k) { return outcomes[k].optimal; });
-    out[5] = real_matrix(1, count, [this](Index k) { return outcomes[k].method; });
+    out[3] = real_matrix(5, count, [this](Index i) {
+      const abi::Outcome& own = outcomes[i / 5];
+      // NOLINTNEXTLINE(modernize-avoid-c-arrays)
+      const double facts[] = {own.lower_bound, own.upper_bound, double(own.status),
+                              double(own.method), extra[i / 5]};
+      return facts[i % 5];
+    });
   }
 
   Index N, count;

@@ -1,6 +1,7 @@
 // One call into the library: its settings going in, and Ctrl-C, a warning or an error coming out.
 #pragma once
 
+#include <cctype>
 #include <cmath>
 #include <cstdio>
 
@@ -13,67 +14,98 @@ constexpr double settling = 3;    ///< before an estimate is trusted
 constexpr double long_wait = 60;  ///< still to go
 constexpr double overdue = 300;   ///< spent, whatever the estimate
 
+// NOLINTBEGIN(modernize-avoid-c-arrays)
+
+/// MATLAB's words for the engine's terms, besides the names of its options.
+constexpr abi::Term own_terms[] = {{"=", ""},
+                                   {"is", " "},
+                                   {"^", "^"},
+                                   {"first", "1"},
+                                   {"infinity", "Inf"},
+                                   {"float64", "a double"},
+                                   {"rank", "'Rank'"},
+                                   {"start", "'Start'"},
+                                   {"lower", "'Lower'"},
+                                   {"upper", "'Upper'"},
+                                   {"relative", "'Relative'"}};
+
 /// The host's errors are exceptions of another C++ runtime, and must not pass through the engine.
 /// So nothing here raises one until the engine has returned.
 class Call : public abi::Call {
  public:
-  /// A call may run the engine once for each of several pages.
-  explicit Call(const mxArray* options, Index pages = 1)
-      : abi::Call(), time_allowed_(field_or(options, "TimeLimit", -1)), pages_(pages) {
-    threads = std::int32_t(field_or(options, "Threads", 0));
-    method = std::int32_t(field_or(options, "Method", 0));
-    gap = field_or(options, "Gap", 0);
-    has_time_limit = time_allowed_ >= 0 ? 1 : 0;
-    time_limit = time_allowed_;
+  /// `options.Settings` is a struct of the engine's options, under its own names, and
+  /// `options.Terms` one of further words for its terms. Either may be absent.
+  explicit Call(const mxArray* options) : abi::Call() {
+    settings = settings_, terms = terms_;
+    const mxArray* const words = field(options, "Terms");
+    for (int i = 0; words != nullptr && i < mxGetNumberOfFields(words); ++i) {
+      const char* const word = mxArrayToString(mxGetFieldByNumber(words, 0, i));
+      require(word != nullptr && i < most);
+      terms_[term_count++] = {mxGetFieldNameByNumber(words, i), word};
+    }
+    for (const abi::Term& term : own_terms) terms_[term_count++] = term;
+    const mxArray* const given = field(options, "Settings");
+    for (const abi::Option* option = build().options; option->name != nullptr; ++option) {
+      terms_[term_count++] = {option->name,
+                              spelled(option->name, names_[option - build().options])};
+      if (const mxArray* const value = given != nullptr ? field(given, option->name) : nullptr)
+        settings_[setting_count++] = {option->name, scalar(value)};
+    }
+    limited_ = given != nullptr &&
+               (field(given, "time_limit") != nullptr || field(given, "effort") != nullptr);
     context = this;
     progress = [](void* self, const abi::Report* report) {
       return static_cast<Call*>(self)->carry_on(report) ? 1 : 0;
     };
+    log = [](void* /*self*/, const char* line) { mexPrintf("%s\n", line); };
   }
   Call(const Call&) = delete;
   Call& operator=(const Call&) = delete;
 
-  /// Gives a page its share of the time that is left.
-  void turn_to(Index page) {
-    page_ = page;
-    const double left = time_allowed_ - (seconds() - start_);
-    time_limit = left > 0 ? left / double(pages_ - page) : 0;
-  }
-
-  void check(abi::Status status) const {
+  void check(abi::Code code) const {
     if (warning_failed_) raise("mpskcore:longSolve", "%s", warning_);
     if (ctrl_c_pending()) {
       // Any statement lets the host act on Ctrl-C itself, whereas a `catch` would swallow an error.
       mexEvalString("pause(0);");
       raise("mpskcore:interrupted", "%s", "the solve was interrupted");
     }
-    if (status == abi::Status::ok) return;
-    if (status == abi::Status::stale) raise_stale();
-    const char* const identifier = status == abi::Status::invalid     ? "mpskcore:invalid"
-                                   : status == abi::Status::too_large ? "mpskcore:tooLarge"
-                                   : status == abi::Status::no_memory ? "mpskcore:noMemory"
-                                                                      : "mpskcore:failed";
-    if (pages_ > 1) raise(identifier, "on page %.0f, %s", double(page_ + 1), message);
+    if (code == abi::Code::ok) return;
+    if (code == abi::Code::stale) raise_stale();
+    const char* const identifier = code == abi::Code::invalid     ? "mpskcore:invalid"
+                                   : code == abi::Code::too_large ? "mpskcore:tooLarge"
+                                   : code == abi::Code::no_memory ? "mpskcore:noMemory"
+                                                                  : "mpskcore:failed";
+    if (failed_problem >= 0)
+      raise(identifier, "on page %.0f, %s", double(failed_problem + 1), message);
     raise(identifier, "%s", message);
   }
 
  private:
+  static constexpr int most = 16;  ///< options, or words of one kind
+
+  /// time_limit becomes 'TimeLimit', with its quotes.
+  static const char* spelled(const char* name, char* text) {
+    char* to = text;
+    *to++ = '\'';
+    for (const char* at = name; *at != '\0'; ++at) {
+      if (*at != '_') *to++ = at == name || at[-1] == '_' ? char(std::toupper(*at)) : *at;
+    }
+    *to++ = '\'', *to = '\0';
+    return text;
+  }
+
   bool carry_on(const abi::Report* report) {
     if (ctrl_c_pending()) return false;
-    if (report != nullptr && has_time_limit == 0 && warning_[0] == '\0') warn_if_long(*report);
+    if (report != nullptr && !limited_ && warning_[0] == '\0') warn_if_long(*report);
     return !warning_failed_;
   }
 
   void warn_if_long(const abi::Report& report) {
-    const auto later = double(pages_ - page_ - 1);
-    const bool done = report.done == report.total;
-    if (done && later == 0) return;
-    const double elapsed = seconds() - start_;
-    double remaining = done ? 0 : report.remaining;
-    if (later > 0) remaining += (elapsed + remaining) * later / double(page_ + 1);
+    if (report.done == report.total) return;
+    const double elapsed = report.elapsed, remaining = report.remaining;
     const bool foreseen = elapsed >= settling && remaining > long_wait;
     if (!foreseen && elapsed < (std::isnan(remaining) ? long_wait : overdue)) return;
-    char outlook[64] = "cannot tell how much longer it needs";  // NOLINT(modernize-avoid-c-arrays)
+    char outlook[64] = "cannot tell how much longer it needs";
     if (foreseen) describe(remaining, outlook, sizeof outlook);
     std::snprintf(warning_, sizeof warning_,
                   "this solve has run for %.0f seconds and %s. Set 'TimeLimit' to get the best "
@@ -82,7 +114,6 @@ class Call : public abi::Call {
                   "this warning",
                   elapsed, outlook);
     // A user may have turned the warning into an error, hence the trap.
-    // NOLINTNEXTLINE(modernize-avoid-c-arrays)
     mxArray* arguments[] = {mxCreateString("mpskcore:longSolve"), mxCreateString(warning_)};
     warning_failed_ = mexCallMATLABWithTrap(0, nullptr, 2, arguments, "warning") != nullptr;
   }
@@ -104,11 +135,14 @@ class Call : public abi::Call {
     }
   }
 
-  double time_allowed_;  ///< negative for no limit
-  double start_ = seconds();
-  Index pages_, page_ = 0;
-  char warning_[384] = {};  // NOLINT(modernize-avoid-c-arrays)
+  abi::Setting settings_[most];
+  abi::Term terms_[3 * most];
+  char names_[most][32];
+  bool limited_;
+  char warning_[384] = {};
   bool warning_failed_ = false;
 };
+
+// NOLINTEND(modernize-avoid-c-arrays)
 
 }  // namespace gateway

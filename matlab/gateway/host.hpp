@@ -1,10 +1,9 @@
-// What the gateway needs of the system and of its host: the library, a clock and Ctrl-C.
+// What the gateway needs of the system and of its host: the library and Ctrl-C.
 #pragma once
 
 #include <csignal>
 #include <cstdio>
 #include <cstring>
-#include <ctime>
 
 #if defined(_WIN32)
 #define NOMINMAX
@@ -47,8 +46,6 @@ inline void* symbol(void* library, const char* name) {
   return reinterpret_cast<void*>(GetProcAddress(static_cast<HMODULE>(library), name));
 }
 
-inline double seconds() { return double(GetTickCount64()) / 1e3; }
-
 #else
 
 /// Opens the library that lies beside the gateway, so the folder may be moved.
@@ -65,12 +62,6 @@ static void* open_library() {
 }
 
 inline void* symbol(void* library, const char* name) { return dlsym(library, name); }
-
-inline double seconds() {
-  timespec now{};
-  clock_gettime(CLOCK_MONOTONIC, &now);
-  return double(now.tv_sec) + double(now.tv_nsec) / 1e9;
-}
 
 #endif
 

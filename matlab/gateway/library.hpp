@@ -25,8 +25,14 @@ static void* entry_point(const char* name) {
   return found;
 }
 
-/// ENGINE(maximize) is abi::mpskcore_maximize.
+/// ENGINE(solve) is abi::mpskcore_solve.
 #define ENGINE(name) \
   reinterpret_cast<decltype(&abi::mpskcore_##name)>(entry_point("mpskcore_" #name))
+
+static const abi::Build& build() {
+  static abi::Build known;
+  if (known.version == nullptr) ENGINE(describe)(&known);
+  return known;
+}
 
 }  // namespace gateway

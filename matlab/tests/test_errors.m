@@ -1,6 +1,7 @@
 function cases = test_errors()
     % Bad input raises an error with an identifier, which names the cause in MATLAB's terms.
-    cases = {@arrays, @scalars, @options, @alphabets, @covariances, @from_the_engine, @anything};
+    cases = {@arrays, @scalars, @options, @masks_and_targets, @alphabets, @covariances, ...
+             @from_the_engine, @anything};
 end
 
 function refuses(varargin)
@@ -20,6 +21,7 @@ function arrays()
     refuses('V has 3 pages and ''Offset'' has 4', @mpskcore.maximize, ones(4, 2, 3), 4, ...
             'Offset', ones(2, 4));
     refuses('got 4 x 2 and 3 x 2', @mpskcore.maximize_sinr, ones(4, 2), ones(3, 2), 4);
+    refuses('got 4 x 2 and 3 x 0', @mpskcore.maximize_sinr, ones(4, 2), zeros(3, 0), 4);
     refuses('which has none', @mpskcore.maximize_sinr, ones(4, 2), [], 4, 'DirectUnwanted', 1);
     refuses('square and not empty, got 2 x 3', @mpskcore.maximize_quadratic, ones(2, 3), 4);
     refuses('transpose it', @rankD_compute_candidates, ones(2, 5), 5, 2, 4);
@@ -39,6 +41,11 @@ function options()
            'name-value pairs', {2}
            '''TimeLimit'' must be 0 or more', {'TimeLimit', NaN}
            '''Gap'' must be finite', {'Gap', Inf}
+           '''Effort'' must be 0 or more', {'Effort', -1}
+           '''Verbose'' must be true or false', {'Verbose', 'yes'}
+           '''Start'' must have an entry for each of the 2 elements', {'Start', [0, 0, 0]}
+           '''Start'' must be whole indices', {'Start', [1i, 1]}
+           '''Start'' must hold indices from 0 to 3, but its entry 2 is 4', {'Start', [0, 4]}
            '''Threads'' must be a whole number', {'Threads', -1}
            '''Method'' must be one of ''auto''', {'Method', 3}};
     for k = 1:size(bad, 1)
@@ -49,6 +56,18 @@ function options()
     refuses('needs ''NoiseVariance''', @mpskcore.detect, eye(2), 4, 'Doppler', 0.1);
     refuses('in hertz', @mpskcore.detect, eye(2), 4, 'Doppler', 70, 'NoiseVariance', 1);
     refuses('finite angle', @mpskcore.detect, eye(2), 4, 'Rotation', Inf);
+end
+
+function masks_and_targets()
+    refuses('''Lower'' is above ''Upper'' for output 2', @mpskcore.maximize_margin, eye(2), 4, ...
+            'Lower', [1, 3], 'Upper', 2);
+    refuses('no limit', @mpskcore.maximize_margin, eye(2), 4);
+    refuses('both sides', @mpskcore.maximize_margin, eye(2), 4, 'Upper', 1, 'Relative', true);
+    refuses('not dB', @mpskcore.maximize_margin, eye(2), 4, 'Upper', -20);
+    refuses('target must have an entry', @mpskcore.minimize_distance, eye(2), 1:3, 4);
+    refuses('each of the 2 rows of H', @mpskcore.precode, ones(2, 3), 1:3, 4, 'Noise', 1);
+    refuses('needs ''Noise''', @mpskcore.precode, eye(2), 1:2, 4);
+    refuses('must be 2 x 3', @mpskcore.maximize_capacity, ones(4, 2, 3), 4, 'Direct', ones(3, 2));
 end
 
 function alphabets()
@@ -88,6 +107,11 @@ function anything()
             ones(3, 2, 2, 2)};
     V = gaussian(3, 2);
     calls = {@mpskcore.maximize, {V, 4, 'Offset', [1, 2], 'Method', 'auto', 'Threads', 1}
+             @mpskcore.maximize, {V, 4, 'Start', [0, 1, 2], 'Effort', 1, 'Verbose', false}
+             @mpskcore.maximize_margin, {V, 4, 'Lower', 1, 'Upper', [2, 3], 'Relative', true}
+             @mpskcore.minimize_distance, {V, [1, 2], 4, 'Direct', [1, 2]}
+             @mpskcore.precode, {V, [1, 2, 3], 4, 'Noise', 1}
+             @mpskcore.maximize_capacity, {V, 4, 'Direct', [1; 2]}
              @mpskcore.maximize, {V, 4}
              @mpskcore.maximize_over, {V, [0, 1]}
              @mpskcore.maximize_quadratic, {V * V', 4, 'Rank', 1}
@@ -103,7 +127,8 @@ function anything()
                 given = calls{c, 2};
                 given{place} = junk{k};
                 try
-                    [outputs{1:1 + 2 * (c < 9)}] = calls{c, 1}(given{:}); %#ok<NASGU>
+                    count = 1 + 2 * (c < size(calls, 1) - 1);
+                    [outputs{1:count}] = calls{c, 1}(given{:}); %#ok<NASGU>
                 catch failure
                     assert(strcmp(failure.identifier, 'mpskcore:invalid'), ...
                            'call %d, argument %d, junk %d: %s', c, place, k, failure.message);

@@ -10,6 +10,7 @@ from types import ModuleType
 from . import _signatures, reference
 from ._candidates import candidate_count, candidates, iter_candidates
 from ._errors import Interrupted, LongSolveWarning, ProblemTooLarge, TrivialProblemWarning
+from ._least_squares import minimize_distance
 from ._native import build_info
 from ._progress import Progress
 from ._quadratic import maximize_quadratic, rank_path
@@ -32,6 +33,7 @@ __all__ = [
     "maximize",
     "maximize_over",
     "maximize_quadratic",
+    "minimize_distance",
     "rank_path",
     "reference",
 ]

@@ -6,10 +6,10 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from . import _native
-from ._call import Reply
+from . import _call
+from ._call import Model, Reply
 from ._checks import ComplexArray, IndexArray
-from ._shards import Job
+from ._shards import OPTIMAL, Job, joint_status
 
 _TRIAL = 0.005
 """Seconds that a block is tried here, so that easy ones take no tasks from the hard ones."""
@@ -23,14 +23,14 @@ Block = tuple[IndexArray, IndexArray]
 
 
 class Split:
-    """One problem as up to `most` independent `parts`, each a V and an offset."""
+    """One norm over M-PSK as up to `most` independent `parts`."""
 
-    def __init__(self, V: ComplexArray, offset: ComplexArray | None, job: Job, most: int) -> None:
-        self._V, self._offset = V, offset
+    def __init__(self, model: Model, job: Job, most: int) -> None:
+        self._model = model
         self._solved: list[tuple[IndexArray, Reply]] = []
         self._rows: list[IndexArray] = []
-        self.parts = [(V, offset)]
-        blocks = _blocks(V) if job.settings[1] == "auto" else []
+        self.parts = [model]
+        blocks = _blocks(model.V) if job.settings.get("method", "auto") == "auto" else []
         if len(blocks) < 2:
             return
         hard = [*self._unsolved(blocks[:-1], job), blocks[-1]]
@@ -39,35 +39,38 @@ class Split:
         self.parts = [self._part(group) for group in groups]
 
     def join(self, answers: list[Reply]) -> Reply:
-        """Return the fields of the problem's Result, from those of its parts."""
+        """Return the problem's reply, from those of its parts."""
         if not self._rows:
             return answers[0]
-        every = [*self._solved, *zip(self._rows, answers, strict=True)]
-        s, indices = np.ones(len(self._V), np.complex128), np.zeros(len(self._V), np.int64)
+        every, N = [*self._solved, *zip(self._rows, answers, strict=True)], len(self._model.V)
+        s, indices = np.ones(N, np.complex128), np.zeros(N, np.int64)
         for rows, answer in every:
-            s[rows], indices[rows] = answer[:2]
-        values, bounds, proven = zip(*(answer[2:5] for _, answer in every), strict=True)
-        value, bound = math.hypot(*values), math.nextafter(math.hypot(*bounds), math.inf)
+            s[rows], indices[rows] = answer.s, answer.indices
+        value = math.hypot(*(answer.value for _, answer in every))
+        bound = math.nextafter(math.hypot(*(answer.upper_bound for _, answer in every)), math.inf)
         if value == math.inf:
             raise ValueError("V is so large that the optimum overflows float64; scale it down")
-        return s, indices, value, bound, all(proven) or bound <= value * (1 + 1e-12), answers[-1][5]
+        status = joint_status(value, bound, [answer for _, answer in every])
+        return Reply(s, indices, value, value, bound, status, answers[-1].method)
 
-    def _part(self, block: Block) -> tuple[ComplexArray, ComplexArray | None]:
-        rows, columns = block
-        offset = None if self._offset is None else self._offset[columns]
-        return self._V[np.ix_(rows, columns)], offset
+    def _part(self, block: Block) -> Model:
+        (rows, columns), whole = block, self._model
+        return whole._replace(
+            V=whole.V[np.ix_(rows, columns)],
+            offset=None if whole.offset is None else whole.offset[columns],
+            start=None if whole.start is None else whole.start[rows],
+        )
 
     def _unsolved(self, blocks: list[Block], job: Job) -> Iterator[Block]:
-        limit = job.settings[2]
+        limit = job.time_left()
         seconds = _TRIALS if limit is None else min(_TRIALS, _TRIALS_SHARE * limit)
         end = time.monotonic() + seconds
         for block in blocks:
             if time.monotonic() < end:
-                V, offset = self._part(block)
-                reply = _native.engine.maximize(V, job.M, offset, (1, "auto", _TRIAL, 0.0, None))
-                if reply[-1] is not None:
-                    raise reply[-1]
-                if reply[4]:
+                reply, _ = _call.run(self._part(block), 1, {"time_limit": _TRIAL})
+                if reply.error is not None:
+                    raise reply.error
+                if reply.status == OPTIMAL:
                     self._solved.append((block[0], reply))
                     continue
             yield block

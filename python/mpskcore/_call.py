@@ -1,79 +1,133 @@
-"""One call into the engine: its settings going in, and its Result coming out."""
+"""The one path into the engine: a model and options go in, and a Result comes out."""
 
-from collections.abc import Callable
-from typing import Any, Literal, TypedDict
+import math
+from collections.abc import Mapping
+from typing import Any, NamedTuple
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
-from . import _checks
-from ._checks import ComplexArray
-from ._errors import Interrupted
+from . import _alphabets, _checks, _options
+from ._alphabets import PointSets
+from ._checks import ComplexArray, IndexArray, RealArray
+from ._errors import Interrupted, terms
 from ._native import engine
-from ._progress import ProgressOption, Reporter
-from ._result import Result
+from ._progress import Reporter
+from ._result import Precoding, Result
 
-Method = Literal["auto", "search", "enumerate", "sweep", "tree", "exhaustive", "ellipsoid"]
-METHODS: tuple[str, ...] = engine.method_names
-_METHOD_NAMES = np.array(METHODS)
-Settings = tuple[int, str, float | None, float]
-Reply = tuple[Any, ...]
+_METHODS: tuple[str, ...] = engine.method_names
+_STATUSES: tuple[str, ...] = engine.status_names
+_METHOD_NAMES, _STATUS_NAMES = np.array(_METHODS), np.array(_STATUSES)
 
 
-class SolverOptions(TypedDict, total=False):
-    """The keyword arguments of `maximize` that other functions pass on."""
+class Model(NamedTuple):
+    """Problems about the outputs offset + Vᴴs. The batch axes of their arrays broadcast."""
 
-    method: Method
-    time_limit: float | None
-    gap: float
-    progress: ProgressOption
+    objective: str
+    V: Any
+    alphabet: int | PointSets
+    offset: ComplexArray | None = None
+    parameters: RealArray | None = None
+    """As the objective's file in the engine lists them."""
+    start: IndexArray | None = None
+    extra: int = 0
+    """How many further numbers each answer has."""
 
-
-def settings(threads: object, method: object, time_limit: object, gap: object) -> Settings:
-    if not isinstance(method, str) or method not in METHODS:
-        kind = ValueError if isinstance(method, str) else TypeError
-        raise kind(f"method must be one of {', '.join(map(repr, METHODS))}; got {method!r}")
-    seconds = None if time_limit is None else _checks.non_negative("time_limit", time_limit)
-    return _checks.thread_count(threads), method, seconds, _checks.non_negative("gap", gap)
-
-
-def with_offset(
-    V: ComplexArray, offset: ArrayLike, name: str = "V", offset_name: str = "offset"
-) -> tuple[ComplexArray, ComplexArray]:
-    """Broadcast matrices (..., N, D) and offsets (..., D) to one batch shape."""
-    b = _checks.row_vectors(offset_name, offset, name, V)
-    batch = _checks.broadcast_batch(name, V, offset_name, b, 1)
-    return np.broadcast_to(V, batch + V.shape[-2:]), np.broadcast_to(b, (*batch, V.shape[-1]))
+    def arrays(self) -> dict[str, tuple[NDArray[Any], int]]:
+        """Return the arrays that may have batch axes, each with the number of its own axes."""
+        own_axes = {"V": 2, "offset": 1, "parameters": 1, "start": 1}
+        arrays = {name: (getattr(self, name), axes) for name, axes in own_axes.items()}
+        return {name: pair for name, pair in arrays.items() if isinstance(pair[0], np.ndarray)}
 
 
-def flat(V: ComplexArray) -> ComplexArray:
-    """The engine takes one batch axis at most."""
-    return V.reshape(-1, *V.shape[-2:]) if V.ndim > 3 else V
+class Reply(NamedTuple):
+    """What the engine returns. A batch has one axis, and `status` and `method` are numbers."""
+
+    s: ComplexArray
+    indices: IndexArray
+    value: Any
+    lower_bound: Any
+    upper_bound: Any
+    status: Any
+    method: Any
+    extra: Any = None
+    division: int = 0
+    error: BaseException | None = None
 
 
-def run(
-    function: Callable[..., Reply],
-    arguments: tuple[Any, ...],
-    checked: Settings,
-    progress: ProgressOption,
-    batch: tuple[int, ...] = (),
-) -> Result:
-    """Call function(*arguments, settings)."""
+def solve(model: Model, threads: object, options: Mapping[str, Any]) -> Result:
+    """The names of the options must have been checked."""
+    return result_of(*run(model, threads, options))
+
+
+def run(model: Model, threads: object, options: Mapping[str, Any]) -> tuple[Reply, tuple[int, ...]]:
+    """Return the reply, and the shape of its batch."""
+    settings, progress = _options.settings(threads, options), options.get("progress", False)
+    model, batch = flattened(with_start(model, options))
+    if options.get("client") is not None:
+        from . import _spread  # which is built on this module
+
+        return _spread.solve(model, batch, options["client"], settings, progress), batch
     if progress is False:
-        return result_of(function(*arguments, (*checked, None)), batch)
+        return Reply(*engine.solve(model, settings, terms.get(), None, None)), batch
     with Reporter(progress) as reporter:
-        return result_of(function(*arguments, (*checked, reporter)), batch)
+        return Reply(*engine.solve(model, settings, terms.get(), reporter, None)), batch
 
 
-def result_of(reply: Reply, batch: tuple[int, ...]) -> Result:
-    s, indices, value, upper_bound, optimal, method, _, error = reply
+def with_start(model: Model, options: Mapping[str, Any]) -> Model:
+    if options.get("start") is None:
+        return model
+    start = _alphabets.start_indices(options["start"], model.alphabet, model.V.shape[-2])
+    return model._replace(start=start)
+
+
+def flattened(model: Model) -> tuple[Model, tuple[int, ...]]:
+    """Give each array one batch axis, or none if the whole batch shares it, as the engine asks."""
+    arrays = model.arrays()
+    shapes = {name: array.shape[:-axes] for name, (array, axes) in arrays.items()}
+    if not any(shapes.values()):
+        return model, ()
+    start = shapes.pop("start", ())
+    batch = np.broadcast_shapes(*shapes.values())
+    if not isinstance(model.V, np.ndarray):
+        raise ValueError(f"a sparse matrix is one problem, but start has the batch axes {start}")
+    try:
+        batch = np.broadcast_shapes(batch, start)
+    except ValueError:
+        raise ValueError(
+            f"the batch axes of start {start} and the problems {batch} differ"
+        ) from None
+    count, flat = math.prod(batch), {}
+    for name, (array, axes) in arrays.items():
+        own = array.shape[-axes:]
+        if math.prod(array.shape[:-axes]) == 1 != count:
+            flat[name] = array.reshape(own)
+        else:
+            flat[name] = np.broadcast_to(array, batch + own).reshape(count, *own)
+    return model._replace(**flat), batch  # type: ignore[arg-type]
+
+
+def result_of(reply: tuple[Any, ...], batch: tuple[int, ...]) -> Result:
+    s, indices, value, lower, upper, status, method, extra, _, error = reply
+    fields: list[Any]
     if batch:
-        columns = [s, indices, value, upper_bound, optimal, _METHOD_NAMES.take(method)]
+        names = _METHOD_NAMES.take(method), lower, _STATUS_NAMES.take(status)
+        fields = [s, indices, value, upper, status == 0, *names]
+        fields += [] if extra is None else [extra[:, 0]]
         if value.shape != batch:
-            columns = [column.reshape(batch + column.shape[1:]) for column in columns]
-        result = Result(*columns)
+            fields = [field.reshape(batch + field.shape[1:]) for field in fields]
     else:
-        result = Result(s, indices, value, upper_bound, optimal, METHODS[method])
+        fields = [s, indices, value, upper, status == 0, _METHODS[method], lower, _STATUSES[status]]
+        if extra is not None:
+            fields.append(float(extra[0]))
+    result = Result(*fields) if extra is None else Precoding(*fields)
     if error is None:
         return result
     raise Interrupted(result) if isinstance(error, KeyboardInterrupt) else error
+
+
+def offsets(
+    name: str, offset: ArrayLike | None, beside: str, V: ComplexArray
+) -> ComplexArray | None:
+    """Return `(..., D)` vectors to go with the matrices called `beside`, or None."""
+    return None if offset is None else _checks.row_vectors(name, offset, beside, V)

@@ -3,6 +3,7 @@
 import math
 import numbers
 import reprlib
+import sys
 from typing import Any
 
 import numpy as np
@@ -102,6 +103,10 @@ def real_number(name: str, value: object) -> int | float:
         value = value.item()
     if isinstance(value, bool) or not isinstance(value, numbers.Real):
         raise TypeError(f"{name} must be one real number, got {brief(value)}")
+    if isinstance(value, int) and abs(value) > sys.float_info.max:
+        raise ValueError(
+            f"{name} must be at most {sys.float_info.max:.2g} in size, to fit in float64"
+        )
     return value if isinstance(value, int) else float(value)
 
 

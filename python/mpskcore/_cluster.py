@@ -6,8 +6,6 @@ from collections.abc import Callable, Sequence
 from concurrent.futures import CancelledError
 from typing import Any, TypeVar
 
-import numpy as np
-
 from ._extras import require
 
 T = TypeVar("T")
@@ -31,13 +29,16 @@ def require_client(client: Any) -> Any:
 class Shared:
     """An argument of tasks that is sent once for all of them, and again if its worker dies."""
 
-    def __init__(self, *arrays: np.ndarray[Any, Any] | None) -> None:
+    def __init__(self, *arrays: Any) -> None:
         self._arrays = arrays
         self._future: Any = None
 
     def send(self, client: Any) -> Any:
         if self._future is None or self._future.status in ("lost", "cancelled"):
-            if sum(a.nbytes for a in self._arrays if a is not None) > _LARGEST_IN_GRAPH:
+            if (
+                sum(getattr(getattr(a, "data", a), "nbytes", 0) for a in self._arrays)
+                > _LARGEST_IN_GRAPH
+            ):
                 (self._future,) = client.scatter([self._arrays], hash=False)
             else:
                 self._future = client.submit(tuple, self._arrays, pure=False)

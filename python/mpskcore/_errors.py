@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterator
 from contextlib import contextmanager
+from contextvars import ContextVar
 from typing import Any
 
 # Control characters, marks that reorder text, and the bytes of a name that is not Unicode
@@ -37,15 +38,23 @@ def printable(text: str) -> str:
     return _UNPRINTABLE.sub(lambda match: ascii(match[0])[1:-1], text)
 
 
+terms: ContextVar[dict[str, str] | None] = ContextVar("terms", default=None)
+"""The caller's own words for the engine's terms, which its problem/terms.hpp lists."""
+
+
+def term(name: str) -> str:
+    return (terms.get() or {}).get(name, name)
+
+
 @contextmanager
-def in_terms_of(name: str, rows: str, columns: str, offset: str = "offset") -> Iterator[None]:
-    """Reword the engine's errors, which speak of V, for a caller who passed something else."""
+def in_terms_of(
+    name: str, rows: str, columns: str, offset: str = "offset", **others: str
+) -> Iterator[None]:
+    """Have errors and the log speak of what the caller passed. An outer caller's words prevail."""
+    words = {"V": name, "rows": rows, "of": "at", "fewer": f"fewer {columns}", "offset": offset}
+    words["with offset"] = f", with {offset}," if offset else ""
+    token = terms.set(words | others | (terms.get() or {}))
     try:
         yield
-    except ValueError as error:
-        message = re.sub(r"(?<=\d) rows of ", f" {rows} at ", str(error))
-        message = re.sub(r"(?<=\d) rows\b", f" {rows}", message)
-        message = message.replace("fewer columns", f"fewer {columns}")
-        message = message.replace(", with its offset,", f", with {offset}," if offset else "")
-        error.args = (re.sub(r"\bV\b", name, message),)
-        raise
+    finally:
+        terms.reset(token)

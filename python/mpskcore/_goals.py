@@ -1,19 +1,18 @@
-"""The SINR, the weakest user and the rate, of the outputs z = direct + s @ cascade."""
+"""The objectives of the power in the outputs z = direct + s @ cascade."""
 
 import math
-from typing import Any
+from typing import Any, Unpack
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from . import _call, _checks
-from ._checks import ComplexArray
-from ._native import engine
-from ._progress import ProgressOption
+from . import _alphabets, _call, _checks
+from ._alphabets import Alphabet
+from ._checks import ComplexArray, RealArray
+from ._errors import in_terms_of
+from ._options import GoalOptions, refuse_others
 from ._result import Result
-from ._solve import Alphabet, point_sets
-
-_KINDS = ("sinr", "weakest", "rate")  # as the engine numbers them
+from ._solve import warn_of_one_row
 
 
 def maximize_sinr(
@@ -25,14 +24,12 @@ def maximize_sinr(
     noise: float = 1.0,
     direct: ArrayLike | None = None,
     direct_unwanted: ArrayLike | None = None,
-    time_limit: float | None = None,
-    gap: float | None = None,
-    progress: ProgressOption = False,
+    **options: Unpack[GoalOptions],
 ) -> Result:
     """Maximise ‖direct + s @ wanted‖² / (noise + ‖direct_unwanted + s @ unwanted‖²).
 
-    With neither `gap` nor `time_limit`, a call spends a bounded effort, about a second at most for
-    256 elements. It is never refused, and gives the same answer each time.
+    With no `gap`, `time_limit` or `effort`, a call spends an effort of 1, which is roughly half a
+    second of one core. It is never refused, and gives the same answer each time.
 
     Args:
         wanted: `(..., N, D1)`. Row n is the channel by way of element n, so a transmit array
@@ -43,15 +40,14 @@ def maximize_sinr(
         noise: the noise power, linear and not in dB, in the units of the outputs' power.
         direct: `(..., D1)`, the wanted channel that passes the elements by.
         direct_unwanted: `(..., D2)`, the same for the unwanted ones.
-        time_limit: seconds to spend, unless the gap closes first.
-        gap: go on until `upper_bound <= value * (1 + gap)`. 0 asks for a proof.
-        progress: as in `maximize`.
+        gap: go on until the bounds are within this fraction of each other. 0 asks for a proof.
+        time_limit, effort, start, verbose, progress, client: as in `maximize`.
 
     Returns:
         A `Result` whose `value` and `upper_bound` are the SINR, as a linear ratio.
 
     Raises:
-        ProblemTooLarge: if there is a `gap` and no `time_limit`, and closing it would take hours.
+        ProblemTooLarge: if there is a `gap` and no limit, and closing it would take hours.
 
     >>> best = maximize_sinr([1, 1, 1, 1], [1, 1, 1j, 1j], 2, noise=0.01)
     >>> round(best.value, 2), best.optimal
@@ -70,21 +66,26 @@ def maximize_sinr(
             "wanted and unwanted must each have one row for each element, as (..., N, D1) and "
             f"(..., N, D2); got {np.shape(wanted)} and {given.shape}"
         )
-    parts = [
-        _with_direct("wanted", first, "direct", direct),
-        _with_direct("unwanted", second, "direct_unwanted", direct_unwanted),
+    paths = [
+        _checks.row_vectors(
+            path_name, np.zeros(part.shape[-1]) if path is None else path, name, part
+        )
+        for name, part, path_name, path in (
+            ("wanted", first, "direct", direct),
+            ("unwanted", second, "direct_unwanted", direct_unwanted),
+        )
     ]
     try:
-        batch = np.broadcast_shapes(*(part.shape[:-2] for part in parts))
+        cascade, both = _side_by_side([first, second], 2), _side_by_side(paths, 1)
+        np.broadcast_shapes(cascade.shape[:-2], both.shape[:-1])
     except ValueError:
         raise ValueError(
             f"the batch axes of wanted {np.shape(wanted)} and unwanted {given.shape}, with their "
             "direct paths, do not broadcast"
         ) from None
-    rows = np.concatenate([np.broadcast_to(p, batch + p.shape[-2:]) for p in parts], axis=-1)
-    return _solve(
-        "sinr", rows, first.shape[-1], alphabet, noise, threads, time_limit, gap, progress
-    )
+    warn_of_one_row("wanted", first, "element")
+    parameters = np.array([noise_power(noise), first.shape[-1]], float)
+    return solve("sinr", cascade, alphabet, both, parameters, threads, options, name="wanted")
 
 
 def maximize_weakest(
@@ -93,13 +94,9 @@ def maximize_weakest(
     threads: int | None = None,
     *,
     direct: ArrayLike | None = None,
-    time_limit: float | None = None,
-    gap: float | None = None,
-    progress: ProgressOption = False,
+    **options: Unpack[GoalOptions],
 ) -> Result:
     """Maximise the least |zₖ|², for z = direct + s @ cascade.
-
-    With neither `gap` nor `time_limit`, a call spends a bounded effort, as in `maximize_sinr`.
 
     Args:
         cascade: `(..., N, users)`. Row n is the channel to each user by way of element n. To
@@ -107,9 +104,7 @@ def maximize_weakest(
         alphabet: the number M of ideal phases, or sets of points as in `maximize_over`.
         threads: as in `maximize`.
         direct: `(..., users)`, the channel that passes the elements by.
-        time_limit: seconds to spend, unless the gap closes first.
-        gap: go on until `upper_bound <= value * (1 + gap)`. 0 asks for a proof.
-        progress: as in `maximize`.
+        options: as in `maximize_sinr`, whose default effort it shares.
 
     Returns:
         A `Result` whose `value` and `upper_bound` are the weakest user's power.
@@ -118,10 +113,8 @@ def maximize_weakest(
     >>> round(best.value, 9), best.optimal
     (5.0, True)
     """
-    rows = _with_direct(
-        "cascade", _checks.matrices("cascade", cascade, "N, users"), "direct", direct
-    )
-    return _solve("weakest", rows, 0, alphabet, 1.0, threads, time_limit, gap, progress)
+    matrices, path = channels(cascade, direct, "N, users")
+    return solve("weakest", matrices, alphabet, path, None, threads, options)
 
 
 def maximize_rate(
@@ -131,13 +124,9 @@ def maximize_rate(
     *,
     noise: float = 1.0,
     direct: ArrayLike | None = None,
-    time_limit: float | None = None,
-    gap: float | None = None,
-    progress: ProgressOption = False,
+    **options: Unpack[GoalOptions],
 ) -> Result:
     """Maximise the mean of log2(1 + |zₖ|² / noise), for z = direct + s @ cascade.
-
-    With neither `gap` nor `time_limit`, a call spends a bounded effort, as in `maximize_sinr`.
 
     Args:
         cascade: `(..., N, subcarriers)`. Row n is the frequency response by way of element n.
@@ -145,9 +134,7 @@ def maximize_rate(
         threads: as in `maximize`.
         noise: the noise power on one subcarrier, linear and not in dB.
         direct: `(..., subcarriers)`, the channel that passes the elements by.
-        time_limit: seconds to spend, unless the gap closes first.
-        gap: go on until `upper_bound <= value * (1 + gap)`. 0 asks for a proof.
-        progress: as in `maximize`.
+        options: as in `maximize_sinr`, whose default effort it shares.
 
     Returns:
         A `Result` whose `value` and `upper_bound` are in bits for each use of a subcarrier.
@@ -156,48 +143,160 @@ def maximize_rate(
     >>> best.indices[1] in (1, 3), round(2**best.value, 9)
     (True, 3.0)
     """
-    matrices = _checks.matrices("cascade", cascade, "N, subcarriers")
-    rows = _with_direct("cascade", matrices, "direct", direct)
-    return _solve("rate", rows, 0, alphabet, noise, threads, time_limit, gap, progress)
+    matrices, path = channels(cascade, direct, "N, subcarriers")
+    return solve("rate", matrices, alphabet, path, np.array([noise_power(noise)]), threads, options)
 
 
-def is_order(alphabet: Any) -> bool:
-    """Whether `alphabet` is a number of phases, which MATLAB saves as [[4.]], and not points."""
-    one_row = isinstance(alphabet, list | tuple) and len(alphabet) == 1
-    shape = np.shape(alphabet) if one_row else getattr(alphabet, "shape", None)
-    return np.isscalar(alphabet) or shape in ((), (1, 1))
-
-
-def _with_direct(
-    name: str, cascade: ComplexArray, direct_name: str, direct: ArrayLike | None
-) -> ComplexArray:
-    """Return the cascade with its direct path, or zeros, as one more row."""
-    given = np.zeros(cascade.shape[-1]) if direct is None else direct
-    cascade, path = _call.with_offset(cascade, given, name, direct_name)
-    return np.concatenate([cascade, path[..., None, :]], axis=-2)
-
-
-def _solve(
-    kind: str,
-    rows: ComplexArray,
-    wanted: int,
-    alphabet: Any,
-    noise: object,
-    threads: int | None,
-    time_limit: float | None,
-    gap: float | None,
-    progress: ProgressOption,
+def maximize_capacity(
+    cascade: ArrayLike,
+    alphabet: int | Alphabet,
+    threads: int | None = None,
+    *,
+    noise: float = 1.0,
+    direct: ArrayLike | None = None,
+    **options: Unpack[GoalOptions],
 ) -> Result:
-    power = _checks.real_number("noise", noise)
-    if not 0 < power < math.inf:
+    """Maximise log2 det(I + H Hᴴ / noise), for H = direct + Σ sₙ cascade[n].
+
+    Args:
+        cascade: `(..., N, n_rx, n_tx)`. Entry n is the channel matrix by way of element n.
+        alphabet: the number M of ideal phases, or sets of points as in `maximize_over`.
+        threads: as in `maximize`.
+        noise: the noise power at one receive antenna over the power of one transmit antenna,
+            linear and not in dB.
+        direct: `(..., n_rx, n_tx)`, the channel that passes the elements by.
+        options: as in `maximize_sinr`, whose default effort it shares.
+
+    Returns:
+        A `Result` whose `value` and `upper_bound` are in bits for each use of the channel.
+
+    >>> best = maximize_capacity([[[1, 0], [0, 1]], [[1, 0], [0, -1]]], 4)
+    >>> round(2**best.value, 9), best.optimal
+    (9.0, True)
+    """
+    matrices = _checks.complex_array("cascade", cascade)
+    if matrices.ndim < 3 or 0 in matrices.shape[-3:]:
         raise ValueError(
-            f"noise must be a linear power above 0, not dB; got {power}. "
-            "For x dB, pass 10 ** (x / 10)"
+            f"cascade must have shape (..., N, n_rx, n_tx), a matrix for each element; "
+            f"got {matrices.shape}"
         )
-    checked = _call.settings(threads, "auto", time_limit, 0.0 if gap is None else gap)
-    V, direct = rows[..., :-1, :].conj(), rows[..., -1, :]
-    M = _checks.whole_number("alphabet", alphabet, 1) if is_order(alphabet) else 0
-    points = point_sets([1] if M else alphabet, V.shape[-2])
-    bounded = gap is None and time_limit is None
-    arguments = _call.flat(V), M, *points, direct, _KINDS.index(kind), wanted, power, bounded
-    return _call.run(engine.maximize_goal, arguments, checked, progress, V.shape[:-2])
+    *batch, N, n_rx, n_tx = matrices.shape
+    path = None if direct is None else _checks.complex_array("direct", direct)
+    flat = matrices.reshape(*batch, N, n_rx * n_tx)
+    if path is not None:
+        if path.shape[-2:] != (n_rx, n_tx):
+            raise ValueError(
+                f"direct must have shape (..., {n_rx}, {n_tx}), as each element's matrix has; "
+                f"got {path.shape}"
+            )
+        _checks.broadcast_batch("cascade", flat, "direct", path, 2)
+        path = path.reshape(*path.shape[:-2], n_rx * n_tx)
+    parameters = np.array([noise_power(noise), n_rx], float)
+    return solve("capacity", flat, alphabet, path, parameters, threads, options)
+
+
+def maximize_margin(
+    cascade: ArrayLike,
+    alphabet: int | Alphabet,
+    threads: int | None = None,
+    *,
+    lower: ArrayLike | None = None,
+    upper: ArrayLike | None = None,
+    relative: bool = False,
+    direct: ArrayLike | None = None,
+    **options: Unpack[GoalOptions],
+) -> Result:
+    """Keep each power |zₖ|² as far within its limits as can be, for z = direct + s @ cascade.
+
+    With a the least |zₖ|² / lowerₖ and b the least upperₖ / |zₖ|², the value is min(a, b). The mask
+    is met if `value >= 1`, and no setting can meet it if `upper_bound < 1`.
+
+    Args:
+        cascade: `(..., N, D)`. Row n is element n's part in each output, such as each direction.
+        alphabet: the number M of ideal phases, or sets of points as in `maximize_over`.
+        threads: as in `maximize`.
+        lower: one linear power for all outputs, or `(..., D)`. 0 is no limit.
+        upper: likewise, where `inf` is no limit.
+        relative: True lets the mask slide up or down as a whole, and the value is then a · b.
+        direct: `(..., D)`, the part that passes the elements by.
+        options: as in `maximize_sinr`, whose default effort it shares.
+
+    Returns:
+        A `Result` whose `value` is the margin, as a linear ratio. An exact null makes b infinite.
+
+    >>> best = maximize_margin([[1, 1], [1, 1j], [1, -1]], 4, lower=[4, 0], upper=[math.inf, 2])
+    >>> round(best.value, 9), best.optimal
+    (2.0, True)
+    """
+    matrices, path = channels(cascade, direct, "N, D")
+    if not isinstance(relative, bool | np.bool_):
+        raise TypeError(f"relative must be True or False, got {_checks.brief(relative)}")
+    sides = [_limits("lower", lower, 0, matrices), _limits("upper", upper, math.inf, matrices)]
+    try:
+        parameters = _side_by_side([np.array([float(relative)]), *sides], 1)
+        np.broadcast_shapes(parameters.shape[:-1], () if path is None else path.shape[:-1])
+    except ValueError:
+        raise ValueError("the batch axes of lower, upper and direct do not broadcast") from None
+    return solve("margin", matrices, alphabet, path, parameters, threads, options)
+
+
+def channels(
+    cascade: ArrayLike, direct: ArrayLike | None, axes: str
+) -> tuple[ComplexArray, ComplexArray | None]:
+    """Check the arguments of these names."""
+    matrices = _checks.matrices("cascade", cascade, axes)
+    warn_of_one_row("cascade", matrices, "element", 4)
+    return matrices, _call.offsets("direct", direct, "cascade", matrices)
+
+
+def noise_power(noise: object, may_be_zero: bool = False) -> float:
+    power = _checks.real_number("noise", noise)
+    if 0 < power < math.inf or (may_be_zero and power == 0):
+        return float(power)
+    raise ValueError(
+        f"noise must be a linear power {'of 0 or more' if may_be_zero else 'above 0'}, not dB; "
+        f"got {power}. For x dB, pass 10 ** (x / 10)"
+    )
+
+
+def solve(
+    objective: str,
+    cascade: ComplexArray,
+    alphabet: Any,
+    direct: ComplexArray | None,
+    parameters: RealArray | None,
+    threads: int | None,
+    options: GoalOptions,
+    name: str = "cascade",
+    extra: int = 0,
+) -> Result:
+    refuse_others(options, GoalOptions)
+    if all(options.get(limit) is None for limit in ("gap", "time_limit", "effort")):
+        options["effort"] = 1.0
+    with in_terms_of(name, "elements", "outputs", "direct"):
+        sets = _alphabets.order_or_sets(alphabet, cascade.shape[-2], 4)
+        model = _call.Model(objective, cascade.conj(), sets, direct, parameters, None, extra)
+        return _call.solve(model, threads, options)
+
+
+def _side_by_side(arrays: list[Any], own_axes: int) -> Any:
+    """Join arrays along their last axis, with their batch axes broadcast."""
+    if any(array.ndim > own_axes for array in arrays):
+        batch = np.broadcast_shapes(*(array.shape[:-own_axes] for array in arrays))
+        arrays = [np.broadcast_to(array, batch + array.shape[-own_axes:]) for array in arrays]
+    return np.concatenate(arrays, axis=-1)
+
+
+def _limits(name: str, given: ArrayLike | None, none: float, cascade: ComplexArray) -> RealArray:
+    """Return `(..., D)` limits. The engine checks their values."""
+    limits, D = _checks.numeric(name, none if given is None else given), cascade.shape[-1]
+    if limits.dtype.kind == "c" and limits.imag.any():
+        raise TypeError(f"{name} must be real: it is a limit on the power |z|²")
+    if limits.shape[-1:] not in ((), (1,), (D,)):
+        raise ValueError(
+            f"{name} must be one number or have shape (..., {D}), a limit for each column of "
+            f"cascade; got {limits.shape}"
+        )
+    limits = np.broadcast_to(limits.real.astype(float), (*limits.shape[:-1], D))
+    _checks.broadcast_batch("cascade", cascade, name, limits, 1)
+    return limits

@@ -14,7 +14,7 @@ class Progress(NamedTuple):
         done: the problems finished.
         total: the problems in the call, which is 1 unless it is a batch.
         value: the best value so far. NaN for a batch.
-        upper_bound: no sequence exceeds it. NaN for a batch.
+        upper_bound: the optimum is at most this, so for a minimum it is `value`. NaN for a batch.
         elapsed: seconds since the call began.
 
     >>> from mpskcore import maximize
@@ -70,6 +70,7 @@ class Reporter:
         upper_bound: float = math.nan,
         elapsed: float = 0.0,
         remaining: float = math.nan,
+        lower_bound: float = math.nan,
     ) -> None:
         report = Progress(done, total, self._convert(value), self._convert(upper_bound), elapsed)
         if isinstance(self._progress, Converted):
@@ -77,9 +78,11 @@ class Reporter:
         elif callable(self._progress):
             self._progress(report)
         elif self._progress:
-            self._draw(report, remaining)
+            self._draw(
+                report, remaining, lower_bound if lower_bound < value else report.upper_bound
+            )
 
-    def _draw(self, report: Progress, remaining: float) -> None:
+    def _draw(self, report: Progress, remaining: float, bound: float) -> None:
         from tqdm.auto import tqdm  # slow to import, and most calls show no bar
 
         if math.isnan(report.value):
@@ -90,13 +93,13 @@ class Reporter:
         if self._bar is None:
             layout = "gap closed {percentage:3.0f}%|{bar}| {elapsed}{postfix}"
             self._bar = tqdm(total=100, bar_format=layout)
-        gap = report.upper_bound - report.value
+        gap = abs(bound - report.value)
         notes = [f"about {in_words(remaining)} left"] if 0 < remaining < math.inf else []
         if math.isfinite(gap):
             self._first_gap = max(self._first_gap, gap)
             closed = report.done == report.total or self._first_gap == 0
             self._bar.n = 100 if closed else 100 * (1 - gap / self._first_gap)
-            notes.append(f"best {report.value:.7g}, bound {report.upper_bound:.7g}")
+            notes.append(f"best {report.value:.7g}, bound {bound:.7g}")
         self._bar.set_postfix_str(", ".join(notes))
 
 

@@ -25,15 +25,17 @@ class Frozen:
 class Result(Frozen):
     """The best sequence and what is proven of it. Unpacks as `s, value = result`.
 
-    The last four fields are Python scalars for one problem, and arrays for a batch.
+    All but the first two fields are Python scalars for one problem, and arrays for a batch.
 
     Attributes:
         s: the sequence, `(..., N)`.
         indices: its symbols, `(..., N)`. For M-PSK, k means exp(2jπk/M).
         value: the objective, computed from `s` and the caller's matrix.
-        upper_bound: no sequence exceeds it.
+        lower_bound, upper_bound: the optimum lies between them. `value` is the lower one for a
+            maximum, and the upper one for a minimum.
         optimal: proven: no sequence beats `value` by more than a relative 1e-12.
-        method: the method that ran.
+        method: the method that gave the bound.
+        status: why the solve stopped: "optimal", "gap", "time_limit", "effort" or "cancelled".
 
     >>> from mpskcore import maximize
     >>> result = maximize([1, -2, 3], M=2)
@@ -50,6 +52,8 @@ class Result(Frozen):
     upper_bound: Any
     optimal: Any
     method: Any
+    lower_bound: Any
+    status: Any
 
     def __init__(
         self,
@@ -59,11 +63,16 @@ class Result(Frozen):
         upper_bound: Any,
         optimal: Any,
         method: Any,
+        lower_bound: Any = None,
+        status: Any = None,
     ) -> None:
+        if status is None:
+            lower_bound, status = value, implied_status(optimal)
         # The one that dataclass would write takes as long as solving a short block.
         own = self.__dict__
         own["s"], own["indices"], own["value"] = s, indices, value
         own["upper_bound"], own["optimal"], own["method"] = upper_bound, optimal, method
+        own["lower_bound"], own["status"] = lower_bound, status
         if type(value) is float:
             s.setflags(write=False)
             indices.setflags(write=False)
@@ -80,10 +89,29 @@ class Result(Frozen):
                 f"value={_brief(self.value.ravel(), 6)}, "
                 f"optimal={np.count_nonzero(self.optimal)} of {self.optimal.size})"
             )
+        side = "lower_bound" if self.lower_bound < self.value else "upper_bound"
         return (
-            f"Result(value={self.value:.10g}, upper_bound={self.upper_bound:.10g}, "
+            f"Result(value={self.value:.10g}, {side}={getattr(self, side):.10g}, "
             f"optimal={self.optimal}, method={self.method!r}, indices={_brief(self.indices, 20)})"
         )
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Precoding(Result):
+    """The `Result` of `precode`.
+
+    Attributes:
+        s, indices, value, lower_bound, upper_bound, optimal, method, status: as in `Result`.
+        beta: the factor β by which each user scales what it receives. It is 0 if none helps.
+    """
+
+    beta: Any
+
+
+def implied_status(optimal: Any) -> Any:
+    """Return the status of a result that was made, or pickled, without one."""
+    status = np.where(optimal, "optimal", "unknown")
+    return status if status.ndim else str(status)
 
 
 def _brief(array: Any, most: int) -> str:

@@ -1,23 +1,24 @@
 """The tasks of a solve on a cluster, and what they tell each other through Dask's variables.
 
-Every shard of a problem repeats the same first few milliseconds of work, and then keeps its own
-part of the subtrees that are open.
+A probe first chooses a problem's method and finds a good start. Every shard then repeats the same
+first few milliseconds of work, and keeps its own part of the subtrees that are open.
 """
 
 import contextlib
 import math
 import time
 import uuid
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import Any, Self
 
-import numpy as np
-
 from . import _cluster, _native
-from ._call import Reply, Settings
-from ._checks import ComplexArray
+from ._call import Model, Reply
 from ._extras import require
+from ._options import Settings
 from ._waiting import Wait
+
+OPTIMAL: int = _native.engine.status_names.index("optimal")
 
 _FIRST_EXCHANGE = 0.04
 """Seconds. A shorter task leaves the scheduler alone."""
@@ -31,14 +32,14 @@ _PATIENCE = 2.0
 class Job:
     """What all the tasks of one call share."""
 
-    M: int
     settings: Settings
+    terms: dict[str, str] | None
     start: float
     level: str
     name: str = field(default_factory=lambda: f"mpskcore-{uuid.uuid4()}")
 
     def time_left(self) -> float | None:
-        limit = self.settings[2]
+        limit: Any = self.settings.get("time_limit")
         return None if limit is None else max(0.0, limit - max(0.0, time.time() - self.start))
 
     def variable(self, key: int | str, client: Any = None) -> Any:
@@ -74,16 +75,27 @@ def level() -> str:
 
 
 def solve(
-    job: Job, arrays: tuple[ComplexArray, ComplexArray | None], number: int, shard: int, shards: int
+    job: Job,
+    fields: Sequence[Any],
+    number: int,
+    shard: int,
+    shards: int,
+    probe: Reply | None = None,
 ) -> Reply:
-    """Run one shard of input `number`, on a worker."""
+    """Run one shard of input `number`, on a worker. Shard number `shards` is the probe."""
     if job.level not in _native.available:
         raise RuntimeError(f"this worker cannot run {job.level}; set MPSKCORE_SIMD on the client")
-    threads, method, time_limit, gap = job.settings
+    time_limit, model = job.settings.get("time_limit"), Model(*fields)
     next_exchange = _FIRST_EXCHANGE
 
     def exchange(
-        done: int, total: int, value: float, bound: float, elapsed: float, remaining: float
+        done: int,
+        total: int,
+        value: float,
+        bound: float,
+        elapsed: float,
+        remaining: float,
+        _: float,
     ) -> float | None:
         nonlocal next_exchange
         if elapsed < (_FIRST_EXCHANGE if done == total else next_exchange):
@@ -93,16 +105,19 @@ def solve(
             raise RuntimeError("the call that this task belongs to has ended")
         if time_limit is None and remaining > _LONGEST_PAUSE:
             job.variable("forecast").set((elapsed + remaining, remaining))
-        return _share(job.variable(number), value) if shards > 1 else None
+        return _share(job.variable(number), value) if shard < shards > 1 else None
 
-    settings = threads, method, job.time_left(), gap, exchange
-    place = _native.available.index(job.level)
+    settings: dict[str, Any] = dict(job.settings)
+    if time_limit is not None:
+        settings["time_limit"] = job.time_left()
+    if probe is not None:
+        model = model._replace(start=probe.indices)
+    method, level = 0 if probe is None else probe.method, _native.available.index(job.level)
+    place = shard, shards, method, time_limit or 0.0, level
     with Wait(1, quiet=True):  # the client warns
-        reply: Reply = _native.engine.maximize(
-            arrays[0], job.M, arrays[1], settings, shard, shards, place, time_limit or 0.0
-        )
-    if reply[-1] is not None:
-        raise reply[-1]
+        reply = Reply(*_native.engine.solve(model, settings, job.terms, exchange, place))
+    if reply.error is not None:
+        raise reply.error
     return reply
 
 
@@ -117,16 +132,21 @@ def _share(variable: Any, value: float) -> float:
 
 
 def join(shards: list[Reply]) -> Reply:
-    """Combine the replies of one problem's shards, into the fields of a Result.
+    """Combine the replies of one problem's shards.
 
     Each has a hash of the list of subtrees that it divided. That is 0 if it ended before dividing,
     and its bound then covers the whole problem.
     """
-    _, _, values, bounds, _, _, divisions, _ = zip(*shards, strict=True)
-    whole = [bound for bound, division in zip(bounds, divisions, strict=True) if division == 0]
-    if not whole and len(set(divisions)) > 1:
+    whole = [reply for reply in shards if reply.division == 0]
+    if not whole and len({reply.division for reply in shards}) > 1:
         raise RuntimeError("the workers divided the problem differently; give all the same wheel")
-    s, indices, value, _, _, method, _, _ = shards[int(np.argmax(values))]
-    bound = max(value, min(whole) if whole else max(bounds))
-    proven = any(reply[4] for reply in shards if reply[6] == 0)
-    return s, indices, value, bound, proven or bound <= value * (1 + 1e-12), method
+    best = max(shards, key=lambda reply: reply.value)
+    deciding = [min(whole, key=lambda reply: reply.upper_bound)] if whole else shards
+    bound = max(best.value, *(reply.upper_bound for reply in deciding))
+    status = joint_status(best.value, bound, deciding)
+    return best._replace(upper_bound=bound, status=status, division=0)
+
+
+def joint_status(value: float, bound: float, parts: list[Reply]) -> int:
+    """Return the status of a whole whose parts all count. Later statuses leave more open."""
+    return OPTIMAL if bound <= value * (1 + 1e-12) else int(max(part.status for part in parts))

@@ -1,21 +1,20 @@
 """max ‖b + Vᴴs‖, over M-PSK or any other alphabet."""
 
 import warnings
-from collections.abc import Sequence
-from typing import Any
+from typing import Unpack
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from . import _call, _checks
-from ._call import Method
-from ._checks import ComplexArray, IndexArray
+from . import _alphabets, _call, _checks
+from ._alphabets import Alphabet
+from ._checks import ComplexArray
 from ._errors import ProblemTooLarge, TrivialProblemWarning
 from ._native import engine
-from ._progress import ProgressOption
+from ._options import SolverOptions, refuse_others
 from ._result import Result
 
-Alphabet = ArrayLike | Sequence[ArrayLike]
+_PLAIN = {"method": str, "gap": float, "time_limit": float, "effort": float}
 
 
 def maximize(
@@ -23,11 +22,8 @@ def maximize(
     M: int,
     threads: int | None = None,
     *,
-    method: Method = "auto",
     offset: ArrayLike | None = None,
-    time_limit: float | None = None,
-    gap: float = 0.0,
-    progress: ProgressOption = False,
+    **options: Unpack[SolverOptions],
 ) -> Result:
     """Find the sequence s in {exp(2jπk/M)}^N that maximises ‖offset + Vᴴs‖.
 
@@ -36,21 +32,26 @@ def maximize(
         M: the number of phases, any whole number from 1. For b bits it is 2**b.
         threads: None or 0 follows `OMP_NUM_THREADS`, or a threadpoolctl limit that was set in
             the calling thread. The answer does not depend on it.
-        method: "auto", "search", "enumerate" (the paper's), "sweep" (rank one), "tree",
-            "ellipsoid" or "exhaustive". All are exact.
         offset: `(..., D)`, a fixed term such as a direct path. Without it, the sequence is rotated
             so that its first index is 0.
+        method: "auto", "search", "enumerate" (the paper's), "sweep" (rank one), "tree",
+            "ellipsoid" or "exhaustive". All are exact.
         time_limit: seconds for the whole call, after which it returns the best sequence so far
             with a true `upper_bound`.
+        effort: work for each problem, where 1 is roughly half a second of one core. It limits a
+            solve as `time_limit` does, but the answer is the same each time.
         gap: stop once `upper_bound <= value * (1 + gap)`.
+        start: `(..., N)` indices, or an earlier `Result`. The answer is never worse than it.
+        verbose: True prints the solve's log on stderr.
         progress: True shows a bar. A callable is given a `Progress` some 20 times a second.
+        client: a `distributed.Client`, to solve on the workers of a Dask cluster.
 
     Returns:
         A `Result` with the sequence `s`, its `indices`, its `value`, an `upper_bound` on every
         sequence's value, and whether it is proven `optimal`.
 
     Raises:
-        ProblemTooLarge: if there is no `time_limit` and the solve would take hours.
+        ProblemTooLarge: if there is no `time_limit` or `effort`, and the solve would take hours.
         Interrupted: a KeyboardInterrupt that carries the best sequence so far.
 
     >>> result = maximize([[1, 0], [1j, 1], [-1, 1j]], M=4)
@@ -65,33 +66,27 @@ def maximize(
         and V.dtype.char in "DdFf"
         and len(V) > 1
         and type(M) is int
-        and M > 1
-        and (threads is None or type(threads) is int)
-        and (offset is time_limit is None and progress is False)
-        and (type(gap) is float and type(method) is str)
+        and 1 < M <= 2**53
+        and (threads is None or (type(threads) is int and 0 <= threads < 2**31))
+        and offset is None
+        and (not options or all(type(x) is _PLAIN.get(name) for name, x in options.items()))
     ):
+        plain = "norm", V, M, None, None, None, 0
         try:
-            reply = engine.maximize(V, M, None, (threads or 0, method, None, gap, None))
+            reply = engine.solve(plain, {"threads": threads or 0, **options}, None, None, None)
         except ProblemTooLarge:
             raise
         except (TypeError, ValueError):
             pass
         else:
             return _call.result_of(reply, ())
-    order = phase_count(M, "V", V, "maximize_over(V, alphabet)")
-    matrices, b = problems(V, offset)
-    if b is None:
+    order = _alphabets.phase_count(M, "V", V, "maximize_over(V, alphabet)")
+    refuse_others(options)
+    matrices = _checks.matrices("V", V)
+    if offset is None:
         warn_of_one_row("V", matrices, "symbol")
-    return maximize_checked(
-        matrices,
-        order,
-        b,
-        threads,
-        method=method,
-        time_limit=time_limit,
-        gap=gap,
-        progress=progress,
-    )
+    model = _call.Model("norm", matrices, order, _call.offsets("offset", offset, "V", matrices))
+    return _call.solve(model, threads, options)
 
 
 def maximize_over(
@@ -100,10 +95,7 @@ def maximize_over(
     threads: int | None = None,
     *,
     offset: ArrayLike | None = None,
-    method: Method = "auto",
-    time_limit: float | None = None,
-    gap: float = 0.0,
-    progress: ProgressOption = False,
+    **options: Unpack[SolverOptions],
 ) -> Result:
     """Find the sequence that maximises ‖offset + Vᴴs‖, each sₙ from a finite set of points.
 
@@ -113,11 +105,8 @@ def maximize_over(
             point pins its element. `indices` count within each set, in the order given.
         threads: as in `maximize`.
         offset: `(..., D)`, a fixed term such as a direct path.
-        method: as in `maximize`. "sweep" and "enumerate" need a scaled, rotated or shifted PSK
-            alphabet.
-        time_limit: seconds for the whole call, as in `maximize`.
-        gap: stop once `upper_bound <= value * (1 + gap)`.
-        progress: as in `maximize`.
+        options: as in `maximize`. The methods "sweep" and "enumerate" need a scaled, rotated or
+            shifted PSK alphabet.
 
     Returns:
         A `Result`, in which `s` holds the chosen points.
@@ -125,88 +114,16 @@ def maximize_over(
     >>> maximize_over([1, -2, 3], [0, 1]).indices  # each element off or on
     array([1, 0, 1])
     """
-    matrices, b = problems(V, offset)
-    if b is None:
+    refuse_others(options)
+    matrices = _checks.matrices("V", V)
+    if offset is None:
         warn_of_one_row("V", matrices, "symbol")
-    points: Any = np.asarray(alphabet) if type(alphabet) is int else alphabet  # never taken for M
-    return maximize_checked(
-        matrices,
-        points,
-        b,
-        threads,
-        method=method,
-        time_limit=time_limit,
-        gap=gap,
-        progress=progress,
-    )
+    sets = _alphabets.point_sets(alphabet, matrices.shape[-2])
+    model = _call.Model("norm", matrices, sets, _call.offsets("offset", offset, "V", matrices))
+    return _call.solve(model, threads, options)
 
 
-def maximize_checked(
-    V: ComplexArray,
-    alphabet: int | Alphabet,
-    offset: ComplexArray | None,
-    threads: int | None,
-    *,
-    method: Method = "auto",
-    time_limit: float | None = None,
-    gap: float = 0.0,
-    progress: ProgressOption = False,
-) -> Result:
-    """Solve over M phases or sets of points. The caller has checked V and M in its own terms."""
-    checked = _call.settings(threads, method, time_limit, gap)
-    if type(alphabet) is int:
-        function, choices = engine.maximize, [alphabet]
-    else:
-        function, choices = engine.maximize_over, list[Any](point_sets(alphabet, V.shape[-2]))
-    return _call.run(function, (_call.flat(V), *choices, offset), checked, progress, V.shape[:-2])
-
-
-def phase_count(M: object, first: str, matrix: object, for_points: str, name: str = "M") -> int:
-    """Return M, which follows the argument `first`. `for_points` is the call for an alphabet."""
-    try:
-        order = _checks.whole_number(name, M, 1)
-    except TypeError as error:
-        if not hasattr(M, "__len__") or isinstance(M, str):
-            raise
-        if np.isscalar(matrix):
-            raise TypeError(f"{error}; {first} comes first, and {name} second") from None
-        raise TypeError(f"{error}; for a set of points, call {for_points}") from None
-    if order == 1:
-        message = f"{name} counts phases, so 1 leaves no choice; for one bit, pass 2"
-        warnings.warn(message, TrivialProblemWarning, stacklevel=3)
-    return order
-
-
-def warn_of_one_row(name: str, matrix: ComplexArray, meaning: str) -> None:
+def warn_of_one_row(name: str, matrix: ComplexArray, meaning: str, level: int = 3) -> None:
     if matrix.ndim == 2 and len(matrix) == 1 < matrix.shape[1]:
         message = f"{name} has one row, so one {meaning}; if it is transposed, pass {name}.T"
-        warnings.warn(message, TrivialProblemWarning, stacklevel=3)
-
-
-def problems(V: ArrayLike, offset: ArrayLike | None) -> tuple[ComplexArray, ComplexArray | None]:
-    matrices = _checks.matrices("V", V)
-    return (matrices, None) if offset is None else _call.with_offset(matrices, offset)
-
-
-def point_sets(alphabet: Any, N: int) -> tuple[ComplexArray, IndexArray]:
-    """Return one set of points for all rows, or one for each, end to end, and where each starts."""
-    listed = isinstance(alphabet, (list, tuple)) or (
-        isinstance(alphabet, np.ndarray) and alphabet.dtype == object and alphabet.ndim == 1
-    )
-    if listed and any(hasattr(item, "__len__") for item in alphabet):
-        sets = [_checks.complex_array(f"alphabet[{n}]", item) for n, item in enumerate(alphabet)]
-        for n, points in enumerate(sets):
-            if points.size != max(points.shape, default=1):
-                raise ValueError(f"alphabet[{n}] must be a list of points, got {points.shape}")
-        sets = [points.ravel() for points in sets]
-    else:
-        points = _checks.complex_array("alphabet", alphabet)
-        if points.ndim not in (1, 2):
-            hint = "; for M-PSK use maximize(V, M)" if points.ndim == 0 else ""
-            raise ValueError(f"alphabet must have shape (K,) or (N, K), got {points.shape}{hint}")
-        sets = list(np.atleast_2d(points))
-    if len(sets) not in (1, N):
-        raise ValueError(
-            f"alphabet must be one set of points, or one for each of the {N} rows; got {len(sets)}"
-        )
-    return np.concatenate(sets), np.cumsum([0, *map(len, sets)])
+        warnings.warn(message, TrivialProblemWarning, stacklevel=level)

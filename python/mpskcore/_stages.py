@@ -1,20 +1,25 @@
 """One call's time limit and progress, spread over the several solves that it takes."""
 
-from typing import Self
+from typing import Any, Self
 
-from . import _call
-from ._call import SolverOptions
+import numpy as np
+
+from . import _alphabets, _options
+from ._checks import IndexArray
+from ._options import SolverOptions
 from ._progress import Progress, Reporter
 from ._waiting import Wait
 
 
-def solver_options(options: SolverOptions) -> SolverOptions:
-    """Return `options` if they are all options of the solver."""
-    known = SolverOptions.__annotations__
-    for name in options:
-        if name not in known:
-            raise TypeError(f"unexpected argument {name!r}; the solver takes {', '.join(known)}")
-    return options
+def starts_of(options: SolverOptions, M: int, shape: tuple[int, ...]) -> IndexArray | None:
+    """Take any start out of the options, as a row for each block of a batch of this shape."""
+    if (start := options.pop("start", None)) is None:
+        return None
+    indices = _alphabets.start_indices(start, M, shape[-1])
+    try:
+        return np.broadcast_to(indices, shape).reshape(-1, shape[-1])
+    except ValueError:
+        raise ValueError(f"start must fit the shape {shape}; got {indices.shape}") from None
 
 
 class Stages:
@@ -23,10 +28,11 @@ class Stages:
     def __init__(
         self, total: int, threads: int | None, options: SolverOptions, unit: str = "problem"
     ) -> None:
-        self._options = solver_options(options)
-        _, _, self._time_limit, _ = _call.settings(
-            threads, options.get("method", "auto"), options.get("time_limit"), options.get("gap", 0)
-        )
+        _options.refuse_others(options)
+        if options.get("start") is not None:
+            raise TypeError("start does not apply to a recording, which is cut into many blocks")
+        self._options = options
+        self._time_limit: Any = _options.settings(threads, options).get("time_limit")
         self._report = Reporter(options.get("progress", False), unit)
         self._total, self._done = total, 0
         self._wait = Wait(total, quiet=self._time_limit is not None)
@@ -41,9 +47,10 @@ class Stages:
             if kind is None:
                 self._report(self._total, self._total, elapsed=self._elapsed())
 
-    def next(self, count: int) -> SolverOptions:
+    def next(self, count: int, start: IndexArray | None = None) -> SolverOptions:
         """Return the options for the next `count` units, with their share of the time left."""
         done, options = self._done, self._options.copy()
+        options["start"] = start
         self._done += count
         self._wait.advance(done, count)
 

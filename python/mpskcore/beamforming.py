@@ -8,23 +8,34 @@ from typing import Any, Unpack
 import numpy as np
 from numpy.typing import ArrayLike
 
-from . import _call, _checks
-from ._call import SolverOptions
+from . import _alphabets, _call, _checks
+from ._alphabets import Alphabet
 from ._checks import ComplexArray, IndexArray
 from ._errors import Interrupted, TrivialProblemWarning, in_terms_of
-from ._goals import is_order, maximize_rate, maximize_sinr, maximize_weakest
+from ._goals import (
+    maximize_capacity,
+    maximize_margin,
+    maximize_rate,
+    maximize_sinr,
+    maximize_weakest,
+)
+from ._least_squares import precode
+from ._options import SolverOptions, refuse_others
 from ._progress import Converted, Reporter
-from ._result import Frozen, Result
-from ._solve import Alphabet, maximize_checked, phase_count, warn_of_one_row
-from ._stages import solver_options
+from ._result import Frozen, Precoding, Result, implied_status
+from ._solve import warn_of_one_row
 
 __all__ = [
     "Beamformer",
+    "Precoding",
     "beamform",
     "configure_surface",
+    "maximize_capacity",
+    "maximize_margin",
     "maximize_rate",
     "maximize_sinr",
     "maximize_weakest",
+    "precode",
 ]
 
 
@@ -32,15 +43,16 @@ __all__ = [
 class Beamformer(Frozen):
     """Transmit weights w and the receiver that goes with them.
 
-    The last three fields are Python scalars for one channel, and arrays for a batch.
+    All but the first three fields are Python scalars for one channel, and arrays for a batch.
 
     Attributes:
         weights: w, of unit modulus, `(..., n_tx)`. Divide by sqrt(n_tx) for unit total power.
         indices: what to feed back, `(..., n_tx)`: w = exp(2jπ indices / M). The first is 0.
         combiner: R⁻¹Hw, `(..., n_rx)`. The receiver forms `np.vdot(combiner, y)`.
         gain: wᴴHᴴR⁻¹Hw, the SNR after the combiner for a symbol of unit power.
-        upper_bound: no weights have a higher gain.
+        lower_bound, upper_bound: the highest gain lies between them. The lower one is `gain`.
         optimal: whether the weights are proven best.
+        status: why the solve stopped, as in `Result`.
     """
 
     weights: ComplexArray
@@ -49,6 +61,13 @@ class Beamformer(Frozen):
     gain: Any
     upper_bound: Any
     optimal: Any
+    lower_bound: Any = None
+    status: Any = None
+
+    def __post_init__(self) -> None:
+        if self.status is None:
+            vars(self).update(lower_bound=self.gain, status=implied_status(self.optimal))
+        super().__post_init__()
 
 
 def beamform(
@@ -67,8 +86,8 @@ def beamform(
         threads: as in `maximize`.
         noise_cov: R, as `(..., n_rx, n_rx)`, one variance for each antenna, or one for all.
             It is linear, not in dB. None is white noise of variance 1.
-        **options: `method`, `time_limit`, `gap` and `progress`, as in `maximize`. The gap, and the
-            values that `progress` gets, refer to the gain.
+        **options: as in `maximize`. The gap, and the values that `progress` gets, refer to the
+            gain. The log shows its square root.
 
     Returns:
         A `Beamformer` with the `weights`, their `gain`, and the receiver's `combiner`.
@@ -77,7 +96,8 @@ def beamform(
     >>> best.indices, round(best.gain, 9)
     (array([0, 3, 2]), 9.0)
     """
-    order = phase_count(M, "H", H, "configure_surface(H.T, alphabet)")
+    refuse_others(options)
+    order = _alphabets.phase_count(M, "H", H, "configure_surface(H.T, alphabet)")
     given = _checks.numeric("H", H)
     channel = _checks.matrices("H", given, "n_rx, n_tx")
     channel = channel.T if given.ndim == 1 else channel
@@ -92,17 +112,26 @@ def beamform(
         if whitener is not None:
             combiner = _adjoint(whitener) @ combiner
         gain, bound = result.value * result.value, result.upper_bound * result.upper_bound
-        return Beamformer(result.s, result.indices, combiner[..., 0], gain, bound, result.optimal)
+        return Beamformer(
+            result.s,
+            result.indices,
+            combiner[..., 0],
+            gain,
+            bound,
+            result.optimal,
+            gain,
+            result.status,
+        )
 
     V = _checks.complex_array("H", _adjoint(whitened))
     # The gain is the square of the norm that is maximised.
-    gap = _checks.non_negative("gap", solver_options(options).get("gap", 0.0))
+    gap = _checks.non_negative("gap", options.get("gap", 0.0))
     options["gap"] = math.sqrt(1 + gap) - 1
     reporter = Reporter(options.get("progress", False), convert=lambda norm: norm * norm)
     options["progress"] = Converted(reporter) if options.get("progress") else False
     try:
         with reporter, in_terms_of("H", "transmit antennas", "receive antennas (rows of H)", ""):
-            return finish(maximize_checked(V, order, None, threads, **options))
+            return finish(_call.solve(_call.Model("norm", V, order), threads, options))
     except Interrupted as interrupted:
         raise Interrupted(finish(interrupted.result)) from None
 
@@ -123,7 +152,7 @@ def configure_surface(
             in `maximize_over`.
         threads: as in `maximize`.
         direct: `(..., D)`, the channel that passes the surface by.
-        **options: `method`, `time_limit`, `gap` and `progress`, as in `maximize`.
+        **options: as in `maximize`.
 
     Returns:
         A `Result` with the coefficients `s`. The square of its `value` is the received power.
@@ -131,16 +160,13 @@ def configure_surface(
     >>> configure_surface([1, 1j, -1], 4, direct=1j).indices
     array([1, 0, 3])
     """
-    V, offset = _checks.matrices("cascade", cascade).conj(), None
+    refuse_others(options)
+    V = _checks.matrices("cascade", cascade).conj()
     warn_of_one_row("cascade", V, "element")
-    if direct is not None:
-        V, offset = _call.with_offset(V, direct, "cascade", "direct")
-    solver_options(options)
-    given: Any = alphabet
+    offset = _call.offsets("direct", direct, "cascade", V)
     with in_terms_of("cascade", "elements", "antennas (columns of cascade)", "direct"):
-        if is_order(given):
-            given = phase_count(given, "cascade", cascade, "it with a list of numbers", "alphabet")
-        return maximize_checked(V, given, offset, threads, **options)
+        sets = _alphabets.order_or_sets(alphabet, V.shape[-2])
+        return _call.solve(_call.Model("norm", V, sets, offset), threads, options)
 
 
 def _adjoint(matrices: ComplexArray) -> ComplexArray:

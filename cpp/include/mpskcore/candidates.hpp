@@ -26,12 +26,14 @@ class CandidateSet {
   CandidateSet(const Eigen::DenseBase<Derived>& V, std::int64_t M, Eigen::Index lowest = 1)
       : N_(V.rows()) {
     const front::Rows rows = front::as_rows(V);
-    const abi::Problems problem = front::problem_of(rows, {});
+    abi::Model model;
+    model.V.data = front::as_pairs(rows.data());
+    model.N = rows.rows(), model.D = rows.cols(), model.M = M;
     const Options options;
     front::Call call(options);
     abi::Candidates* opened = nullptr;
-    call.check(abi::mpskcore_candidates_open(&problem, M, lowest, call.get(), &opened, &size_,
-                                             &brief_range_));
+    call.check(
+        abi::mpskcore_candidates_open(&model, lowest, call.get(), &opened, &size_, &brief_range_));
     handle_.reset(opened, abi::mpskcore_candidates_close);
   }
 

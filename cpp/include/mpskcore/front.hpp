@@ -2,10 +2,12 @@
 #pragma once
 
 #include <complex>
+#include <cstdio>
 #include <exception>
 #include <new>
 #include <stdexcept>
 #include <string>
+#include <vector>
 
 #include "mpskcore/abi.hpp"
 #include "mpskcore/result.hpp"
@@ -28,25 +30,18 @@ Rows as_rows(const Eigen::DenseBase<Derived>& matrix) {
 
 inline const double* as_pairs(const Complex* x) { return reinterpret_cast<const double*>(x); }
 
-inline abi::Problems problem_of(const Rows& V, const Eigen::VectorXcd& offset) {
-  if (offset.size() > 0 && offset.size() != V.cols()) {
-    throw std::invalid_argument("offset must have one entry for each of V's " +
-                                std::to_string(V.cols()) + " columns, got " +
-                                std::to_string(offset.size()));
-  }
-  return {as_pairs(V.data()), offset.size() > 0 ? as_pairs(offset.data()) : nullptr, 1, V.rows(),
-          V.cols()};
-}
-
 /// One call into the engine. An exception from the progress function waits here until it returns.
 class Call {
  public:
   explicit Call(const Options& options) : options_(options) {
-    call_.threads = options.threads;
-    call_.method = int(options.method);
-    call_.has_time_limit = options.time_limit ? 1 : 0;
-    call_.time_limit = options.time_limit.value_or(0);
-    call_.gap = options.gap;
+    settings_ = {{"threads", double(options.threads)},
+                 {"method", double(options.method)},
+                 {"gap", options.gap},
+                 {"verbose", options.verbose ? 1.0 : 0.0}};
+    if (options.time_limit) settings_.push_back({"time_limit", *options.time_limit});
+    if (options.effort) settings_.push_back({"effort", *options.effort});
+    call_.settings = settings_.data(), call_.setting_count = std::int32_t(settings_.size());
+    call_.log = [](void* /*context*/, const char* line) { std::fprintf(stderr, "%s\n", line); };
     if (options.progress) call_.progress = report, call_.context = this;
   }
   Call(const Call&) = delete;
@@ -55,25 +50,30 @@ class Call {
   abi::Call* get() { return &call_; }
 
   /// Throws unless the call went well.
-  void check(abi::Status status) const {
+  void check(abi::Code code) const {
     if (thrown_) std::rethrow_exception(thrown_);
-    if (status == abi::Status::ok) return;
-    if (status == abi::Status::invalid) throw std::invalid_argument(call_.message);
-    if (status == abi::Status::too_large) throw ProblemTooLarge(call_.message);
-    if (status == abi::Status::no_memory) throw std::bad_alloc();
-    if (status != abi::Status::stale) throw std::runtime_error(call_.message);
-    throw std::runtime_error(
-        "this program was built for another release of mpskcore's library; build it again");
+    if (code == abi::Code::ok) return;
+    if (code == abi::Code::no_memory) throw std::bad_alloc();
+    if (code == abi::Code::stale) {
+      throw std::runtime_error(
+          "this program was built for another release of mpskcore's library; build it again");
+    }
+    const std::string where = call_.failed_problem >= 0
+                                  ? "in problem " + std::to_string(call_.failed_problem) + ", "
+                                  : "";
+    if (code == abi::Code::invalid) throw std::invalid_argument(where + call_.message);
+    if (code == abi::Code::too_large) throw ProblemTooLarge(where + call_.message);
+    throw std::runtime_error(where + call_.message);
   }
 
  private:
   static std::int32_t report(void* context, const abi::Report* at) {
     Call& self = *static_cast<Call*>(context);
+    if (at == nullptr) return 1;
     try {
-      return at == nullptr || self.options_.progress({at->done, at->total, at->value,
-                                                      at->upper_bound, at->elapsed, at->remaining})
-                 ? 1
-                 : 0;
+      const Progress now{at->done,    at->total,     at->value,      at->upper_bound,
+                         at->elapsed, at->remaining, at->lower_bound};
+      return self.options_.progress(now) ? 1 : 0;
     } catch (...) {
       self.thrown_ = std::current_exception();
       return 0;
@@ -81,26 +81,47 @@ class Call {
   }
 
   const Options& options_;
+  std::vector<abi::Setting> settings_;
   abi::Call call_;
   std::exception_ptr thrown_;
 };
 
-/// The Result, for N rows, of solve(call, answers).
+/// The Results of solve(call, answers), for `count` problems of N rows.
 template <class Solve>
-Result answer(Eigen::Index N, const Options& options, const Solve& solve) {
-  Result result;
-  result.s.resize(N);
-  result.indices.resize(N);
-  abi::Outcome outcome{};
-  const abi::Answers answers{reinterpret_cast<double*>(result.s.data()), result.indices.data(),
-                             &outcome};
+std::vector<Result> answer(Eigen::Index count, Eigen::Index N, const Options& options,
+                           const Solve& solve) {
+  Eigen::VectorXcd s = Eigen::VectorXcd::Zero(count * N);
+  Indices indices = Indices::Zero(count * N);
+  std::vector<abi::Outcome> outcomes(count);
+  std::vector<double> betas(count);
+  const abi::Answers answers{reinterpret_cast<double*>(s.data()), indices.data(), outcomes.data(),
+                             betas.data(), 1};
   Call call(options);
   call.check(solve(call.get(), &answers));
-  result.value = outcome.value;
-  result.upper_bound = outcome.upper_bound;
-  result.optimal = outcome.optimal != 0;
-  result.method = Method(outcome.method);
-  return result;
+  std::vector<Result> results(count);
+  for (Eigen::Index i = 0; i < count; ++i) {
+    const abi::Outcome& own = outcomes[i];
+    results[i] = {s.segment(i * N, N),
+                  indices.segment(i * N, N),
+                  own.value,
+                  own.upper_bound,
+                  Status(own.status) == Status::optimal,
+                  Method(own.method),
+                  own.lower_bound,
+                  Status(own.status),
+                  betas[i]};
+  }
+  return results;
+}
+
+/// The caller's start, for `count` problems of N rows.
+inline abi::Strided<std::int64_t> start_of(const Options& options, Eigen::Index count,
+                                           Eigen::Index N) {
+  const Eigen::Index size = options.start.size();
+  if (size == 0) return {};
+  if (size == N || size == count * N) return {options.start.data(), size == N ? 0 : N};
+  throw std::invalid_argument("start must have an index for each of the " + std::to_string(N) +
+                              " rows, got " + std::to_string(size));
 }
 
 }  // namespace mpskcore::front

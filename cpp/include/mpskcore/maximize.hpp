@@ -3,11 +3,7 @@
 
 #include "mpskcore/support/hide_macros.hpp"
 
-#include "mpskcore/front.hpp"
-
-#if !defined(MPSKCORE_COMPILED)
-#include "mpskcore/entry/norm.hpp"
-#endif
+#include "mpskcore/solve.hpp"
 
 namespace mpskcore {
 
@@ -15,11 +11,7 @@ namespace mpskcore {
 /// Throws std::invalid_argument for bad input, and ProblemTooLarge for work past the limits.
 template <class Derived>
 Result maximize(const Eigen::DenseBase<Derived>& V, std::int64_t M, const Options& options = {}) {
-  const front::Rows rows = front::as_rows(V);
-  const abi::Problems problem = front::problem_of(rows, options.offset);
-  return front::answer(rows.rows(), options, [&](abi::Call* call, const abi::Answers* answers) {
-    return abi::mpskcore_maximize(&problem, M, call, answers);
-  });
+  return solve(Model::norm(V, M, options.offset), options);
 }
 
 }  // namespace mpskcore

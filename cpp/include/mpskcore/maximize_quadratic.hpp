@@ -3,7 +3,6 @@
 
 #include "mpskcore/support/hide_macros.hpp"
 
-#include <Eigen/SparseCore>
 #include <memory>
 #include <optional>
 #include <utility>
@@ -12,71 +11,16 @@
 #include "mpskcore/maximize.hpp"
 
 #if !defined(MPSKCORE_COMPILED)
-#include "mpskcore/entry/quadratic.hpp"
+#include "mpskcore/entry/ranks.hpp"
 #endif
 
 namespace mpskcore {
 namespace front {
 
-/// A matrix Q that the engine has read.
-class Quadratic {
- public:
-  template <class Derived>
-  Quadratic(const Eigen::DenseBase<Derived>& Q, std::int64_t M,
-            std::optional<std::int64_t> max_rank, const Options& options) {
-    const Rows rows = as_rows(Q);
-    open({as_pairs(rows.data()), nullptr, nullptr, Q.rows(), Q.cols(), is_single<Derived>}, M,
-         max_rank, options);
-  }
-
-  template <class Derived>
-  Quadratic(const Eigen::SparseMatrixBase<Derived>& Q, std::int64_t M,
-            std::optional<std::int64_t> max_rank, const Options& options) {
-    Eigen::SparseMatrix<Complex, Eigen::RowMajor> rows =
-        Q.unaryExpr([](const auto& x) { return to_complex(x); });
-    rows.makeCompressed();
-    const std::vector<std::int64_t> starts(rows.outerIndexPtr(),
-                                           rows.outerIndexPtr() + rows.rows() + 1);
-    const std::vector<std::int64_t> columns(rows.innerIndexPtr(),
-                                            rows.innerIndexPtr() + rows.nonZeros());
-    open({as_pairs(rows.valuePtr()), starts.data(), columns.data(), Q.rows(), Q.cols(),
-          is_single<Derived>},
-         M, max_rank, options);
-  }
-
-  Result solve(std::optional<std::int64_t> rank, const Options& options) {
-    return answer(N_, options, [&](abi::Call* call, const abi::Answers* answers) {
-      return abi::mpskcore_quadratic_solve(handle_.get(), rank ? &*rank : nullptr, call, answers);
-    });
-  }
-
-  std::optional<Result> next(const Options& options) {
-    std::int32_t found = 0;
-    Result result = answer(N_, options, [&](abi::Call* call, const abi::Answers* answers) {
-      return abi::mpskcore_quadratic_next(handle_.get(), call, answers, &found);
-    });
-    return found != 0 ? std::optional(std::move(result)) : std::nullopt;
-  }
-
- private:
-  template <class Square>
-  static constexpr bool is_single = std::is_same_v<typename Square::RealScalar, float>;
-
-  void open(const abi::Square& Q, std::int64_t M, std::optional<std::int64_t> max_rank,
-            const Options& options) {
-    if (options.offset.size() > 0) throw std::invalid_argument("offset does not apply to sᴴQs");
-    Call call(options);
-    abi::Quadratic* opened = nullptr;
-    call.check(
-        abi::mpskcore_quadratic_open(&Q, M, max_rank ? &*max_rank : nullptr, call.get(), &opened));
-    handle_.reset(opened);
-    N_ = Q.height;
-  }
-
-  std::unique_ptr<abi::Quadratic, void (*)(abi::Quadratic*)> handle_{nullptr,
-                                                                     abi::mpskcore_quadratic_close};
-  Eigen::Index N_ = 0;
-};
+inline const Options& without_offset(const Options& options) {
+  if (options.offset.size() > 0) throw std::invalid_argument("offset does not apply to sᴴQs");
+  return options;
+}
 
 }  // namespace front
 
@@ -86,7 +30,13 @@ template <class Hermitian>
 Result maximize_quadratic(const Hermitian& Q, std::int64_t M,
                           std::optional<Eigen::Index> rank = std::nullopt,
                           const Options& options = {}) {
-  return front::Quadratic(Q, M, std::nullopt, options).solve(rank, options);
+  return solve(Model::quadratic(Q, M, rank), front::without_offset(options));
+}
+
+/// The same with no rank. It is a template so that `{}` still means no rank.
+template <class Hermitian, class Given, class = std::enable_if_t<std::is_same_v<Given, Options>>>
+Result maximize_quadratic(const Hermitian& Q, std::int64_t M, const Given& options) {
+  return maximize_quadratic(Q, M, std::nullopt, options);
 }
 
 /// The results for ranks 1, 2, ..., along which the value never falls and the bound never rises.
@@ -101,13 +51,30 @@ class RankPath {
   template <class Hermitian>
   RankPath(const Hermitian& Q, std::int64_t M, std::optional<Eigen::Index> max_rank = std::nullopt,
            Options options = {})
-      : quadratic_(Q, M, max_rank, options), options_(std::move(options)) {}
+      : options_(std::move(options)), N_(Q.rows()) {
+    if (max_rank && *max_rank < 1)
+      throw std::invalid_argument("max_rank must be 1 or more, got " + std::to_string(*max_rank));
+    const Model model = Model::quadratic(Q, M, max_rank);
+    const abi::Model view = model.view(front::without_offset(options_), 1);
+    front::Call call(options_);
+    abi::Ranks* opened = nullptr;
+    call.check(abi::mpskcore_ranks_open(&view, call.get(), &opened));
+    handle_.reset(opened);
+  }
 
-  std::optional<Result> next() { return quadratic_.next(options_); }
+  std::optional<Result> next() {
+    std::int32_t found = 0;
+    std::vector<Result> results =
+        front::answer(1, N_, options_, [&](abi::Call* call, const abi::Answers* answers) {
+          return abi::mpskcore_ranks_next(handle_.get(), call, answers, &found);
+        });
+    return found != 0 ? std::optional(std::move(results[0])) : std::nullopt;
+  }
 
  private:
-  front::Quadratic quadratic_;
+  std::unique_ptr<abi::Ranks, void (*)(abi::Ranks*)> handle_{nullptr, abi::mpskcore_ranks_close};
   Options options_;
+  Eigen::Index N_;
 };
 
 }  // namespace mpskcore

@@ -3,7 +3,6 @@
 
 #include <Eigen/Core>
 #include <array>
-#include <cmath>
 #include <cstdint>
 #include <functional>
 #include <limits>
@@ -21,11 +20,22 @@ enum class Method : std::uint8_t {
   tree,        ///< sphere decoding: short sequences of any rank
   exhaustive,  ///< every sequence
   ellipsoid,   ///< local ellipsoids: a few strong directions, and any number of weak ones
+  // The rest can only be reported, as what gave a result its bound.
+  local_search,  ///< nothing did, beyond the lengths of the terms
+  relaxation,    ///< the semidefinite relaxation
+  planes,        ///< norms that lie above the objective
+  cones,         ///< branch and bound over the phases of the wanted outputs
+  partial_sums,  ///< branch and bound over the elements, for limits on each output
 };
 
+using Indices = Eigen::Matrix<std::int64_t, Eigen::Dynamic, 1>;
+
 namespace detail {
-inline constexpr std::array<const char*, 7> method_names = {
-    "auto", "search", "enumerate", "sweep", "tree", "exhaustive", "ellipsoid"};
+inline constexpr std::array<const char*, 12> method_names = {
+    "auto",      "search",       "enumerate",  "sweep",  "tree",  "exhaustive",
+    "ellipsoid", "local_search", "relaxation", "planes", "cones", "partial_sums"};
+/// So many of the first can be asked for.
+inline constexpr std::size_t method_choices = std::size_t(Method::local_search);
 }  // namespace detail
 
 /// The name that Python uses: "auto", "search", ...
@@ -38,12 +48,10 @@ inline const char* method_name(Method method) {
 }
 
 inline Method method_from_name(const std::string& name) {
-  for (std::size_t i = 0; i < detail::method_names.size(); ++i) {
-    if (name == detail::method_names[i]) return static_cast<Method>(i);
-  }
   std::string known;
-  for (const char* each : detail::method_names) {
-    known += (known.empty() ? "'" : ", '") + std::string(each) + "'";
+  for (std::size_t i = 0; i < detail::method_choices; ++i) {
+    if (name == detail::method_names[i]) return static_cast<Method>(i);
+    known += (known.empty() ? "'" : ", '") + std::string(detail::method_names[i]) + "'";
   }
   throw std::invalid_argument("method must be one of " + known + "; got '" + name + "'");
 }
@@ -53,10 +61,11 @@ struct Progress {
   std::int64_t done = 0;   ///< problems finished
   std::int64_t total = 1;  ///< problems in the call
   double value = 0;        ///< the best value so far; NaN for a batch
-  double upper_bound = 0;  ///< no sequence exceeds it; NaN for a batch
+  double upper_bound = 0;  ///< the optimum is at most this; NaN for a batch
   double elapsed = 0;      ///< seconds since the call began
   /// Roughly the seconds still to go; NaN while there is no estimate.
   double remaining = std::numeric_limits<double>::quiet_NaN();
+  double lower_bound = 0;  ///< the optimum is at least this; NaN for a batch
 };
 
 struct Options {
@@ -69,6 +78,12 @@ struct Options {
   /// Called on the calling thread, some 20 times a second and at the end. Returning false ends the
   /// call with the best sequence so far.
   std::function<bool(const Progress&)> progress;
+  /// The answer is never worse than these N indices. A batch may have N for each problem.
+  Indices start;
+  /// Work for each problem, where 1 is roughly half a second of one core. It limits a solve as time
+  /// does, but the answer is the same each time.
+  std::optional<double> effort;
+  bool verbose = false;  ///< prints the solve's log on stderr
 };
 
 /// The work asked for is past the stated limits. The message names the ways out.
@@ -77,23 +92,4 @@ class ProblemTooLarge : public std::invalid_argument {
   using std::invalid_argument::invalid_argument;
 };
 
-namespace detail {
-
-inline void check(const Options& options) {
-  if (options.threads < 0) {
-    throw std::invalid_argument("threads must be 0 (the default) or more, got " +
-                                std::to_string(options.threads));
-  }
-  method_name(options.method);
-  if (options.time_limit && (std::isnan(*options.time_limit) || *options.time_limit < 0)) {
-    throw std::invalid_argument("time_limit must be 0 or more seconds, got " +
-                                std::to_string(*options.time_limit));
-  }
-  if (!std::isfinite(options.gap) || options.gap < 0) {
-    throw std::invalid_argument("gap must be finite and 0 or more, got " +
-                                std::to_string(options.gap));
-  }
-}
-
-}  // namespace detail
 }  // namespace mpskcore

@@ -2,24 +2,38 @@
 #pragma once
 
 #include <Eigen/Core>
+#include <array>
 #include <cstdint>
 
 #include "mpskcore/options.hpp"
 
 namespace mpskcore {
 
-using Indices = Eigen::Matrix<std::int64_t, Eigen::Dynamic, 1>;
+/// Why a solve stopped.
+enum class Status : std::uint8_t {
+  optimal,     ///< the sequence is proven best
+  gap,         ///< the bounds are as close as was asked, or as rounding allows
+  time_limit,  ///< time ran out
+  effort,      ///< the work that was asked for is done
+  cancelled,   ///< the progress function ended the call
+};
 
 struct Result {
   Eigen::VectorXcd s;      ///< the sequence
   Indices indices;         ///< its symbols; for M-PSK, k means exp(2πjk/M)
   double value = 0;        ///< computed from s and the caller's matrix
-  double upper_bound = 0;  ///< no sequence exceeds it
+  double upper_bound = 0;  ///< the optimum is at most this
   bool optimal = false;    ///< proven: no sequence beats value by more than a relative 1e-12
-  Method method = Method::automatic;  ///< the method that ran
+  Method method = Method::automatic;  ///< the method that gave the bound
+  double lower_bound = 0;  ///< the optimum is at least this; `value` is one of the two bounds
+  Status status = Status::optimal;
+  double beta = 0;  ///< for precode(): the receivers' factor β
 };
 
 namespace detail {
+
+inline constexpr std::array<const char*, 5> status_names = {"optimal", "gap", "time_limit",
+                                                            "effort", "cancelled"};
 
 /// The promise of Result::optimal.
 inline constexpr double optimal_tolerance = 1e-12;
@@ -31,4 +45,10 @@ inline constexpr double tie_tolerance = 2e-13;
 inline constexpr double rounding_reserve = 3e-13;
 
 }  // namespace detail
+
+/// The name that Python uses: "optimal", "gap", ...
+inline const char* status_name(Status status) {
+  return detail::status_names.at(std::size_t(status));
+}
+
 }  // namespace mpskcore

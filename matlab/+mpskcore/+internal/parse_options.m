@@ -1,9 +1,11 @@
 function options = parse_options(pairs, own)
     % A struct of the name-value pairs that were given, checked but for those that must fit V.
-    % Every function takes 'TimeLimit', 'Gap' and 'Threads' besides its own. [] means the default.
-    options = struct();
+    % Every function takes 'Start' and the engine's options besides its own, but 'Method' only if
+    % that is among its own. The engine's go in options.Settings. [] means the default.
+    options = struct('Settings', struct());
+    engine = mpskcore.internal.names();
     for k = 1:2:numel(pairs)
-        known = [own, {'TimeLimit', 'Gap', 'Threads'}];
+        known = [own, {'Start'}, engine.spelling(~strcmp(engine.kind, 'method'))];
         given = as_text(pairs{k});
         if isempty(given)
             error('mpskcore:invalid', ...
@@ -20,31 +22,66 @@ function options = parse_options(pairs, own)
             error('mpskcore:invalid', 'the option ''%s'' has no value', name);
         end
         value = pairs{k + 1};
-        if ~(isnumeric(value) && ismatrix(value) && ~any(size(value)))
-            options.(name) = checked(name, value);
-        elseif isfield(options, name)
-            options = rmfield(options, name);
+        is_given = ~(isnumeric(value) && ismatrix(value) && ~any(size(value)));
+        at = strcmp(name, engine.spelling);
+        if any(at)
+            options.Settings = stored(options.Settings, engine.option{at}, is_given, ...
+                                      @() setting(name, engine.kind{at}, value));
+        else
+            options = stored(options, name, is_given, @() checked(name, value));
         end
+    end
+end
+
+function fields = stored(fields, name, is_given, value)
+    if is_given
+        fields.(name) = value();
+    elseif isfield(fields, name)
+        fields = rmfield(fields, name);
+    end
+end
+
+function value = setting(name, kind, value)
+    % As a double, whose range the engine checks.
+    label = ['''', name, ''''];
+    switch kind
+        case 'number'
+            value = mpskcore.internal.real_number(label, value);
+        case 'whole'
+            value = min(mpskcore.internal.whole_number(label, value, 0), 2^31 - 1);
+        case 'flag'
+            if ~((islogical(value) || isnumeric(value)) && isscalar(value) && any(value == [0, 1]))
+                error('mpskcore:invalid', '%s must be true or false', label);
+            end
+            value = full(double(value ~= 0));
+        otherwise
+            engine = mpskcore.internal.names();
+            value = find(strcmpi(as_text(value), engine.choice)) - 1;
+            if isempty(value)
+                error('mpskcore:invalid', '%s must be one of %s', label, quoted(engine.choice));
+            end
     end
 end
 
 function value = checked(name, value)
     label = ['''', name, ''''];
     switch name
-        case 'Threads'
-            value = min(mpskcore.internal.whole_number(label, value, 0), 2^31 - 1);
         case 'Rank'
             value = mpskcore.internal.whole_number(label, value, 1);
-        case {'TimeLimit', 'Gap'}
-            value = mpskcore.internal.real_number(label, value);
-            if ~(value >= 0)
-                error('mpskcore:invalid', '%s must be 0 or more, got %g', label, value);
-            elseif isinf(value) && strcmp(name, 'Gap')
-                error('mpskcore:invalid', '''Gap'' must be finite');
+        case 'Relative'
+            value = setting(name, 'flag', value);
+        case 'Start'
+            if isstruct(value) && isscalar(value) && isfield(value, 'indices')
+                value = value.indices;
+            end
+            value = mpskcore.internal.numbers(name, value);
+            if ~(isreal(value) && all(value(:) == floor(value(:)) & abs(value(:)) <= 2^53))
+                error('mpskcore:invalid', ...
+                      '''Start'' must be whole indices from 0, or the info of an earlier call');
             end
         case {'Noise', 'ChannelVariance'}
             value = mpskcore.internal.real_number(label, value);
-            if ~(value > 0 && isfinite(value))
+            if ~(isfinite(value) && (value > 0 || value == 0 && strcmp(name, 'Noise')))
                 error('mpskcore:invalid', ...
                       ['%s must be a linear power above 0, not dB; got %g. ', ...
                        'For x dB, pass 10^(x / 10)'], label, value);
@@ -66,12 +103,6 @@ function value = checked(name, value)
             value = mpskcore.internal.numbers(name, value);
             if ~(isreal(value) && all(value(:) > 0))
                 error('mpskcore:invalid', '''NoiseVariance'' must be real and above 0');
-            end
-        case 'Method'
-            value = find(strcmpi(as_text(value), mpskcore.internal.method_names())) - 1;
-            if isempty(value)
-                error('mpskcore:invalid', '''Method'' must be one of %s', ...
-                      quoted(mpskcore.internal.method_names()));
             end
     end
 end

@@ -1,31 +1,68 @@
-function [s, value, info] = solve(outputs, objective, V, alphabet, options)
+function [s, value, info, extra] = solve(outputs, objective, V, alphabet, options)
     % Run the engine on checked arguments. info is [] unless the caller has three outputs.
+    % options.Offset and options.Parameters have one column on each page, and V's pages or one.
+    % A V with one page serves all of theirs.
     info = [];
+    extra = [];
+    shape = size(V);
+    if isfield(options, 'Start') || isfield(options, 'Parameters')
+        [V, options, shape] = with_all_pages(V, options);
+    end
     try
         if outputs < 3
             [s, value] = mpskcore.internal.gateway(objective, V, alphabet, options);
         else
-            [s, value, indices, bound, optimal, method] = ...
-                mpskcore.internal.gateway(objective, V, alphabet, options);
+            [s, value, indices, facts] = mpskcore.internal.gateway(objective, V, alphabet, options);
         end
     catch failure
-        mpskcore.internal.raise_in_matlab_terms(failure);
+        mpskcore.internal.raise_again(failure);
     end
     if outputs > 2
-        names = mpskcore.internal.method_names();
-        info = struct('indices', indices, 'upper_bound', bound, 'optimal', optimal ~= 0, ...
-                      'method', {names(method + 1)});
-        if isscalar(method)
+        names = mpskcore.internal.names();
+        info = struct('indices', indices, 'upper_bound', facts(2, :), ...
+                      'optimal', facts(3, :) == 0, 'method', {names.method(facts(4, :) + 1)}, ...
+                      'lower_bound', facts(1, :), 'status', {names.status(facts(3, :) + 1)});
+        extra = facts(5, :);
+        if isscalar(value)
             info.method = info.method{1};
+            info.status = info.status{1};
         end
     end
-    if ndims(V) > 3
-        shape = size(V);
+    if numel(shape) > 3
         unfold = @(X) reshape(X, [size(X, 1), shape(3:end)]);
         s = unfold(s);
         value = unfold(value);
-        if outputs > 2
+        if outputs > 2 && ~isscalar(value)
             info = structfun(unfold, info, 'UniformOutput', false);
+            extra = unfold(extra);
         end
+    end
+end
+
+function [V, options, shape] = with_all_pages(V, options)
+    % Repeat each array that has some of the batch's pages but not all. shape(3:end) are those.
+    if isfield(options, 'Start')
+        options.Start = mpskcore.internal.columns_of('''Start''', options.Start, size(V, 1), ...
+                                                     'elements', V);
+    end
+    names = {'Offset', 'Parameters', 'Start'};
+    names = names(isfield(options, names));
+    shape = size(V);
+    batch = zeros([0, 0, shape(3:end)]);
+    for name = names
+        own = size(options.(name{1}));
+        batch = mpskcore.internal.same_pages('the problem', batch, ['''', name{1}, ''''], ...
+                                             zeros([0, 0, own(3:end)]));
+    end
+    shape = size(batch);
+    V = spread(V, batch);
+    for name = names
+        options.(name{1}) = spread(options.(name{1}), batch);
+    end
+end
+
+function X = spread(X, batch)
+    if ~ismatrix(X)
+        X = mpskcore.internal.same_pages('', X, '', batch);
     end
 end

@@ -1,7 +1,16 @@
-function [s, value, info] = solve_cascade(outputs, objective, cascade, alphabet, options)
-    % Maximise an objective of direct + cascade.' * s, which is direct + V' * s.
-    [cascade, options] = mpskcore.internal.with_offset('cascade', cascade, 'Direct', options);
+function [s, value, info, extra] = solve_cascade(outputs, objective, cascade, alphabet, options)
+    % Solve for an objective of direct + cascade.' * s, which is direct + V' * s. The cascade has
+    % been through with_offset. All but the norm have an effort of 1 if they are given no limit.
+    limits = {'gap', 'time_limit', 'effort'};
+    if ~strcmp(objective, 'norm') && ~any(isfield(options.Settings, limits))
+        options.Settings.effort = 1;
+    end
+    if ~isfield(options, 'Terms')
+        options.Terms = struct('V', 'cascade');
+    end
+    options.Terms.rows = 'elements';
+    options.Terms.offset = '''Direct''';
     alphabet = mpskcore.internal.alphabet_of(alphabet, size(cascade, 1));
-    V = conj(cascade);
-    [s, value, info] = mpskcore.internal.solve(outputs, objective, V, alphabet, options);
+    [s, value, info, extra] = ...
+        mpskcore.internal.solve(outputs, objective, conj(cascade), alphabet, options);
 end

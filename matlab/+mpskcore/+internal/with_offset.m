@@ -13,20 +13,7 @@ function [V, options] = with_offset(name, V, offset_name, options)
         return
     end
     offset = mpskcore.internal.numbers(offset_name, options.(offset_name));
-    shape = size(offset);
-    D = size(V, 2);
-    if isequal(shape(1:2), [1, D]) || isequal(shape(1:2), [D, 1])
-        pages = shape(3:end);
-    elseif shape(1) == D
-        pages = shape(2:end);
-    elseif D == 1 && iscolumn(offset) && shape(1) == size(V, 3)
-        pages = shape(1);
-    else
-        error('mpskcore:invalid', ...
-              ['''%s'' must have an entry for each of the %d columns of %s, ', ...
-               'or a column of them for each page; got %s'], offset_name, D, name, ...
-              mpskcore.internal.size_of(offset));
-    end
-    offset = reshape(offset, [D, 1, pages]);
-    [V, options.Offset] = mpskcore.internal.same_pages(name, V, ['''', offset_name, ''''], offset);
+    label = ['''', offset_name, ''''];
+    offset = mpskcore.internal.columns_of(label, offset, size(V, 2), ['columns of ', name], V);
+    [V, options.Offset] = mpskcore.internal.same_pages(name, V, label, offset);
 end

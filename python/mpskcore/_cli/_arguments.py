@@ -7,18 +7,25 @@ from pathlib import Path
 from typing import Any, NoReturn
 
 from .. import _native
-from .._call import METHODS
 from .._errors import printable
+from .._options import METHODS, RECORDS
 from ..io._options import POLAR_UNITS
 from . import _commands, _detect, _matlab, _surfaces
+from ._inputs import flag
 
-_FLAGS = "time_limit|gap|method|variable|delimiter|decimal|skip_rows|skip_columns|pairs|polar"
+_FLAGS = (
+    "time_limit|effort|gap|method|variable|delimiter|decimal|skip_rows|skip_columns|pairs|polar"
+)
 _FLAGS += "|format|doppler|noise_variance|channel_variance|dc_offset"
 _SURFACES = {
     "surface": "maximise the power received by way of an elements x antennas channel",
     "sinr": "maximise wanted power over noise and unwanted power, for elements x outputs channels",
     "weakest": "maximise the least power over the columns of an elements x users channel",
     "rate": "maximise the mean rate over the columns of an elements x subcarriers channel",
+    "margin": "keep the powers of an elements x outputs channel furthest within a mask",
+    "capacity": "maximise the capacity of an elements x n_rx x n_tx channel",
+    "distance": "bring the outputs of an elements x outputs channel nearest to a target",
+    "precode": "find the transmit vector with the least error for a users x antennas channel",
 }
 
 
@@ -86,13 +93,15 @@ def parser() -> argparse.ArgumentParser:
 
     for name, summary in _SURFACES.items():
         surface = command(name, summary, getattr(_surfaces, name))
-        _add_problem(surface, any_alphabet=True, exact=name == "surface")
+        _add_problem(
+            surface, any_alphabet=True, batches=name != "capacity", exact=name == "surface"
+        )
         _surfaces.add_flags(surface, name)
 
     detect = command(
         "detect", "detect the phase steps in a recording of L x n_rx symbols", _detect.run
     )
-    _add_problem(detect, batches=False)
+    _add_problem(detect, batches=False, starts=False)
     _detect.add_flags(detect)
 
     figures = command("figures", "redraw the paper's figures as PNG and CSV")
@@ -115,6 +124,7 @@ def _add_problem(
     any_alphabet: bool = False,
     batches: bool = True,
     exact: bool = True,
+    starts: bool = True,
 ) -> None:
     formats = ".mat, .npy, .npz, HDF5, NetCDF, Touchstone, a workbook or text"
     sub.add_argument("file", type=Path, metavar="FILE", help=formats)
@@ -160,18 +170,20 @@ def _add_problem(
     reading.add_argument("--skip-columns", type=int, metavar="COUNT", help="columns to its left")
 
     solver = sub.add_argument_group("solver")
-    solver.add_argument("--threads", type=int, help="(all cores)")
-    if exact:
-        solver.add_argument("--method", choices=METHODS, default="auto", help="(auto)")
-    solver.add_argument(
-        "--time-limit", type=float, metavar="SECONDS", help="then give the best so far, and a bound"
-    )
-    solver.add_argument(
-        "--gap",
-        type=float,
-        default=0.0 if exact else None,
-        help="stop within this fraction of the bound" + ("" if exact else "; 0 asks for a proof"),
-    )
+    for name, (kind, meaning) in RECORDS.items():
+        if kind == "flag":
+            solver.add_argument(flag(name), action="store_true", help=meaning)
+        elif kind != "method":
+            solver.add_argument(flag(name), type=int if kind == "whole" else float, help=meaning)
+        elif exact:
+            solver.add_argument(flag(name), choices=METHODS, default="auto", help=meaning)
+    sub.set_defaults(gap=0.0 if exact else None)
+    if starts:
+        solver.add_argument(
+            "--start",
+            metavar="SOURCE",
+            help="indices to begin from: an earlier output file, an array, or a list as 0,3,1",
+        )
 
     output = sub.add_argument_group("output")
     output.add_argument("--json", action="store_true", help="print JSON")

@@ -15,6 +15,7 @@ import numpy as np
 from .. import beamforming, simulation
 from .._errors import Interrupted, TrivialProblemWarning
 from .._native import build_info
+from .._options import RECORDS
 from .._solve import maximize, maximize_over
 from . import _inputs, _output, _plot
 from ._inputs import Array, Given
@@ -29,10 +30,13 @@ def solve(arguments: Namespace) -> None:
     offset = _inputs.vectors(arguments, "offset", V)
     measured = _inputs.alphabet(arguments, columns.shape[-2])
     warn_of_slips(arguments, V, "symbol")
-    inputs = [given for given in (V, offset, measured) if given]
+    start = _inputs.start(arguments, columns.shape[-2])
+    inputs = [given for given in (V, offset, measured, start) if given]
     report = Report(arguments, inputs, {} if measured else {"M": arguments.M})
     M = measured.array.shape[-1] if measured else arguments.M
-    b, options = offset.array if offset else None, _options(arguments)
+    b = offset.array if offset else None
+    options = solver_options(arguments)
+    options["start"] = start.array if start else None
 
     def call() -> Any:
         if measured:
@@ -40,7 +44,7 @@ def solve(arguments: Namespace) -> None:
         return maximize(V.array, M, arguments.threads, offset=b, **options)
 
     def deliver(result: Any) -> None:
-        fields = dataclasses.asdict(result)
+        fields = fields_of(arguments, result)
         hand_over(arguments, V, M, fields, lambda: report.result(fields))
         if arguments.plot:
             _plot.rows(arguments.plot, columns, b, fields, M, psk=not measured)
@@ -53,11 +57,14 @@ def beamform(arguments: Namespace) -> None:
     H, M = _inputs.matrix(arguments, "H", "n_rx x n_tx"), arguments.M
     noise = _inputs.noise_covariance(arguments)
     warn_of_slips(arguments, H, "transmit antenna", along_rows=False)
-    report = Report(arguments, [H, noise] if noise else [H], {"M": M})
-    R, options = noise.array if noise else None, _options(arguments)
+    start = _inputs.start(arguments, H.array.shape[-1])
+    report = Report(arguments, [given for given in (H, noise, start) if given], {"M": M})
+    R = noise.array if noise else None
+    options = solver_options(arguments)
+    options["start"] = start.array if start else None
 
     def deliver(result: Any) -> None:
-        fields = dataclasses.asdict(result)
+        fields = fields_of(arguments, result)
         hand_over(arguments, H, M, fields, lambda: report.result(fields))
         if arguments.plot:
             # The combiner turns H into one row. Its conjugate points as the weights do.
@@ -102,13 +109,20 @@ def warn_of_slips(arguments: Namespace, given: Given, unit: str, along_rows: boo
         )
 
 
-def limits(arguments: Namespace) -> dict[str, Any]:
-    progress = sys.stderr.isatty()
-    return {"time_limit": arguments.time_limit, "gap": arguments.gap, "progress": progress}
+def solver_options(arguments: Namespace) -> dict[str, Any]:
+    """Those that the engine declares and this command has, but for the threads."""
+    given = {name: value for name, value in vars(arguments).items() if name in RECORDS}
+    del given["threads"]
+    return given | {"progress": sys.stderr.isatty() and not arguments.verbose}
 
 
-def _options(arguments: Namespace) -> dict[str, Any]:
-    return {"method": arguments.method, **limits(arguments)}
+def fields_of(arguments: Namespace, result: Any) -> Fields:
+    """A plain run to a proof leaves out the two fields that could only repeat others."""
+    fields = dataclasses.asdict(result)
+    limited = arguments.time_limit is not None or arguments.effort is not None or arguments.gap != 0
+    if not limited and np.all(result.optimal) and "method" in arguments:
+        del fields["lower_bound"], fields["status"]
+    return fields
 
 
 def _check_targets(arguments: Namespace) -> None:

@@ -153,7 +153,7 @@ def _detect(arguments: Namespace, y: Samples, share: float) -> _Found:
         "doppler": arguments.doppler,
         "noise_variance": arguments.noise_variance,
         "channel_variance": arguments.channel_variance,
-        **_commands._options(arguments),
+        **_commands.solver_options(arguments),
     }
     if arguments.time_limit is not None:
         shared["time_limit"] *= share

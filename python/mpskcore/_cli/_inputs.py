@@ -18,10 +18,20 @@ from ..io.text import _touchstone
 from ..io.text._columns import join_pairs
 from ..io.text._numbers import parse
 from . import _axes
+from ._output import saved_indices
 
 Array = NDArray[Any]
 
-_SOURCES = "offset", "noise_cov", "alphabet", "unwanted", "direct", "direct_unwanted", "noise"
+_SOURCES: tuple[str, ...] = (
+    "offset",
+    "noise_cov",
+    "alphabet",
+    "unwanted",
+    "direct",
+    "direct_unwanted",
+    "noise",
+)
+_SOURCES += "lower", "upper", "target", "symbols"
 
 
 class Given(NamedTuple):
@@ -31,6 +41,10 @@ class Given(NamedTuple):
     axes: str
     array: Array
     origin: str = ""
+
+    @property
+    def batch(self) -> tuple[int, ...]:
+        return self.array.shape[: -self.axes.count(" x ") - 1]
 
     def __str__(self) -> str:
         shape = " x ".join(map(str, self.array.shape)) or "1"
@@ -64,7 +78,10 @@ def second_matrix(arguments: Namespace, name: str, axes: str) -> Given:
 
 
 def vectors(arguments: Namespace, name: str, beside: Given) -> Given | None:
-    """Read one entry for each column of `beside`, for the whole batch or for each problem."""
+    """Read one entry for each column of `beside`, for the whole batch or for each problem.
+
+    A target or the symbols may also be many for one matrix.
+    """
     if getattr(arguments, name) is None:
         return None
     *batch, _, D = beside.array.shape if beside.array.ndim > 1 else (0, 1)
@@ -72,9 +89,10 @@ def vectors(arguments: Namespace, name: str, beside: Given) -> Given | None:
     if not np.iscomplexobj(loaded.array) and loaded.array.size % (2 * D) == 0 and name != "offset":
         loaded = _paired(arguments, name, loaded)
     array = loaded.array
-    if not batch or array.size == D == max(array.shape, default=1):
+    is_vector = array.size == D == max(array.shape, default=1)
+    if is_vector or not (batch or name in ("target", "symbols")):
         array = array.ravel()
-    elif arguments.axes:
+    elif arguments.axes and batch:
         roles = _axes.roles(arguments.axes, beside.axes)
         absent = 2 if arguments.transpose else 1  # the role of the axes of the elements
         if array.ndim == len(roles) - roles.count(absent):
@@ -97,6 +115,36 @@ def vectors(arguments: Namespace, name: str, beside: Given) -> Given | None:
     return given
 
 
+def limits(arguments: Namespace, name: str, D: int) -> Given | None:
+    """Read one limit for all outputs, one for each, or a row of them for each problem."""
+    if getattr(arguments, name) is None:
+        return None
+    loaded = _listed(arguments, name)
+    array = loaded.array
+    if array.size in (1, D) and array.size == max(array.shape, default=1):
+        array = array.ravel()
+    elif arguments.batch_last:
+        array = np.moveaxis(array, 0, -1)
+    if not arguments.db or np.iscomplexobj(array):
+        return Given(name, "outputs", array, _origin(loaded))
+    with np.errstate(over="ignore"):
+        return Given(name, "outputs", 10 ** (array / 10), _origin(loaded) + ", converted from dB")
+
+
+def start(arguments: Namespace, N: int) -> Given | None:
+    """Read indices, from a file that the command wrote or from any array."""
+    if arguments.start is None:
+        return None
+    indices = saved_indices(Path(arguments.start))
+    loaded = _listed(arguments, "start") if indices is None else Loaded(indices, "indices")
+    array = loaded.array
+    if array.size == N:
+        array = array.ravel()
+    elif arguments.batch_last and indices is None:
+        array = np.moveaxis(array, 0, -1)
+    return Given("start", "indices", array, _origin(loaded))
+
+
 def noise_covariance(arguments: Namespace) -> Given | None:
     if arguments.noise_cov is None:
         return None
@@ -116,7 +164,7 @@ def noise_power(arguments: Namespace) -> float:
     array = _further(arguments, "noise").array
     if array.size != 1 or np.iscomplexobj(array):
         raise ValueError("--noise must be one real number, the same for every output")
-    if not array.item() > 0:
+    if not array.item() > 0 and not (array.item() == 0 and "symbols" in arguments):
         raise ValueError(
             f"--noise is a linear power above 0, not dB; for dB, use --noise-db {array.item():g}"
         )
@@ -125,14 +173,9 @@ def noise_power(arguments: Namespace) -> float:
 
 def alphabet(arguments: Namespace, elements: int) -> Given | None:
     """Read the points that every element can take, or one row of them for each element."""
-    source = arguments.alphabet
-    if source is None:
+    if arguments.alphabet is None:
         return None
-    points = [parse(cell.strip()) for cell in source.split(",")]
-    if None not in points and not os.path.isfile(source):
-        loaded = Loaded(np.array(points))
-    else:
-        loaded = _further(arguments, "alphabet")
+    loaded = _listed(arguments, "alphabet")
     array = loaded.array
     if array.size == 1:
         raise ValueError("--alphabet must list two or more points; for ideal phases, use -M")
@@ -195,6 +238,15 @@ def _file_of(source: str) -> tuple[str, str | None] | None:
     if os.path.isfile(source):
         return source, None
     return (path, variable) if variable and os.path.isfile(path) else None
+
+
+def _listed(arguments: Namespace, name: str) -> Loaded:
+    """Read numbers that are typed with commas between them, or else as `_further` does."""
+    source = getattr(arguments, name)
+    numbers = [parse(cell.strip()) for cell in source.split(",")]
+    if None in numbers or os.path.isfile(source):
+        return _further(arguments, name)
+    return Loaded(np.array(numbers))
 
 
 def _further(arguments: Namespace, name: str, is_channel: bool = False) -> Loaded:

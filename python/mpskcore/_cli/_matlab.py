@@ -70,7 +70,10 @@ def _compilers() -> dict[str, tuple[list[str], dict[str, str]]]:
     found: dict[str, tuple[list[str], dict[str, str]]] = {}
     if mex := _matlabs_mex():
         flags = ["CXXFLAGS=$CXXFLAGS -std=c++17", "COMPFLAGS=$COMPFLAGS /std:c++17"]
-        found["MATLAB"] = [mex, *flags, *(["LINKEXPORTCPP="] if sys.platform == "darwin" else [])], {}
+        found["MATLAB"] = (
+            [mex, *flags, *(["LINKEXPORTCPP="] if sys.platform == "darwin" else [])],
+            {},
+        )
     if mkoctfile := shutil.which("mkoctfile"):
         found["Octave"] = [mkoctfile, "--mex"], {"CXXFLAGS": "-O2 -std=c++17"}
     return found
@@ -78,7 +81,9 @@ def _compilers() -> dict[str, tuple[list[str], dict[str, str]]]:
 
 def _old_octave(mkoctfile: str) -> str | None:
     """Return its version, if that is too old for the interleaved complex numbers of -R2018a."""
-    said = subprocess.run([mkoctfile, "--version"], capture_output=True, text=True, errors="replace")
+    said = subprocess.run(
+        [mkoctfile, "--version"], capture_output=True, text=True, errors="replace"
+    )
     old = re.search(r"version ([0-6]\.\S+)", said.stdout + said.stderr)
     return old[1] if old else None
 

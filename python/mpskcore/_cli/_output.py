@@ -1,5 +1,6 @@
 """A result's fields as text, JSON and files. docs/command-line.md states these formats."""
 
+import contextlib
 import csv
 import json
 from pathlib import Path
@@ -62,6 +63,24 @@ def save(path: Path, fields: Fields) -> None:
         _WRITERS[path.suffix.lower()](scratch, fields)
 
 
+def saved_indices(path: Path) -> Any:
+    """Return the indices in a file that `save` wrote, or None for any other."""
+    with contextlib.suppress(OSError, ValueError, KeyError, TypeError, NotImplementedError):
+        kind = path.suffix.lower()
+        if kind == ".json":
+            return np.array(json.loads(path.read_text())["indices"])
+        if kind == ".npz":
+            with np.load(path) as arrays:
+                return arrays["indices"]
+        if kind == ".mat" and path.is_file():
+            return require("scipy.io", "io").loadmat(path, variable_names=["indices"])["indices"]
+        if kind == ".csv":
+            with path.open(newline="", encoding="utf-8") as file:
+                rows = [(int(row["problem"]), int(row["indices"])) for row in csv.DictReader(file)]
+            return np.array([k for _, k in rows]).reshape(len({first for first, _ in rows}), -1)
+    return None
+
+
 def _versioned(fields: Fields) -> Fields:
     return {**fields, "format_version": FORMAT_VERSION}
 
@@ -97,7 +116,16 @@ def _write_csv(path: Path, fields: Fields) -> None:
             fields[name].real.ravel(),
             fields[name].imag.ravel(),
         )
-        for name in ("value", "gain", "upper_bound", "optimal", "method"):
+        for name in (
+            "value",
+            "gain",
+            "upper_bound",
+            "optimal",
+            "method",
+            "lower_bound",
+            "status",
+            "beta",
+        ):
             if name in fields:
                 column = np.ravel(fields[name])[problem]
                 columns[name] = column.astype(int) if name == "optimal" else column

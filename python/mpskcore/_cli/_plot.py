@@ -19,6 +19,7 @@ _FEW = 128  # up to here, each symbol gets a marker that can be told from its ne
 _MOST_STEMS = 32
 _MOST_DISTINCT_COLOURS = 10
 _DEEPEST_NULL_DB = 80
+_ROOM_DB = 5
 
 
 def check(path: Path) -> None:
@@ -93,6 +94,52 @@ def powers(
         outputs.xaxis.get_major_locator().set_params(integer=True, min_n_ticks=1)
         outputs.grid(axis="y", alpha=0.3)
         outputs.figure.legend(loc="outside lower left", ncols=4, frameon=False)
+        _setting(setting, _first(fields["indices"], batch, 1), M)
+
+
+def mask(
+    path: Path, fields: Fields, M: int, relative: bool, lower: Array | None, upper: Array | None
+) -> None:
+    """Draw the power at each output against its limits, and shade what they forbid."""
+    batch = fields["indices"].shape[:-1]
+    power = np.abs(_first(fields["outputs"], batch, 1)) ** 2
+    low, high = (
+        np.broadcast_to(none if side is None else _first(side, batch, 1), power.shape)
+        for side, none in ((lower, 0.0), (upper, math.inf))
+    )
+    place, margin = np.arange(len(power)), _first(fields["value"], batch, 0)
+    with np.errstate(divide="ignore", invalid="ignore"), _panels(path, 1.8) as (outputs, setting):
+        # A relative mask slides until it touches the weakest wanted output.
+        slide = (np.min(power[low > 0] / low[low > 0]) or 1) if relative else 1
+        levels, below, above = (10 * np.log10(p) for p in (power, low * slide, high * slide))
+        known = np.concatenate([part[np.isfinite(part)] for part in (below, above)])
+        top = max(levels.max(), known.max()) + _ROOM_DB
+        bottom = max(min(levels.min(), known.min()), known.min() - 5 * _ROOM_DB) - _ROOM_DB
+        edges = np.arange(len(power) + 1) - 0.5
+        for limit, end, name in ((below, bottom, "forbidden"), (above, top, None)):
+            shade = {"fill": True, "color": "C3", "alpha": 0.2, "label": name}
+            outputs.stairs(np.clip(limit, bottom, top), edges, baseline=end, **shade)
+        style = "-" if len(power) > _MOST_STEMS else "o"
+        outputs.plot(place, np.maximum(levels, bottom), style, label="this setting")
+        title = f"The margin, {10 * np.log10(margin):.2f} dB{_which(batch)}"
+        outputs.set(title=title, xlabel="output", ylabel="power (dB)", ylim=(bottom, top))
+        outputs.xaxis.get_major_locator().set_params(integer=True, min_n_ticks=1)
+        outputs.figure.legend(loc="outside lower left", ncols=2, frameon=False)
+        _setting(setting, _first(fields["indices"], batch, 1), M)
+
+
+def misses(path: Path, fields: Fields, M: int, target: Array) -> None:
+    """Draw each output, times any β, beside its target."""
+    batch = fields["indices"].shape[:-1]
+    reached = _first(fields["outputs"], batch, 1) * _first(fields.get("beta", 1), batch, 0)
+    wanted = _first(target, batch, 1)
+    with _panels(path, 1) as (plane, setting):
+        plane.plot([wanted.real, reached.real], [wanted.imag, reached.imag], color="0.7")
+        plane.plot(wanted.real, wanted.imag, "k+", label="target")
+        plane.plot(reached.real, reached.imag, ".", label="this setting")
+        plane.set(title=f"Each output{_which(batch)}", xlabel="real", ylabel="imaginary")
+        plane.set_aspect("equal", "datalim")
+        plane.figure.legend(loc="outside lower left", ncols=2, frameon=False)
         _setting(setting, _first(fields["indices"], batch, 1), M)
 
 

@@ -29,9 +29,14 @@ class Report:
         self._stream = sys.stderr if arguments.json else sys.stdout
         first = inputs[0]
         self._waiting: Fields = {given.name: str(given) for given in inputs} | settings
-        if first.array.ndim > 2:
-            self._waiting["batch"] = _batch(first, arguments.batch_last, arguments.axes)
-        never_refused = arguments.time_limit is not None or arguments.gap is None
+        if first.batch:
+            self._waiting["batch"] = _batch(
+                first, vars(arguments).get("batch_last"), vars(arguments).get("axes")
+            )
+        never_refused = (arguments.time_limit, arguments.effort) != (
+            None,
+            None,
+        ) or arguments.gap is None
         if never_refused or self._stream.isatty():
             self._print({})
 
@@ -44,13 +49,13 @@ class Report:
         self._waiting = {}
 
 
-def _batch(given: Given, batch_last: bool, names: str | None) -> str:
-    count, axes = math.prod(given.array.shape[:-2]), given.array.ndim - 2
+def _batch(given: Given, batch_last: bool | None, names: str | None) -> str:
+    count, axes = math.prod(given.batch), len(given.batch)
     place = f"{'last' if batch_last else 'first'} {'axis' if axes == 1 else f'{axes} axes'}"
     if names:
         place = f"axes {_axes.batch_names(names, given.axes)}"
     text = f"{count} problem{'s' * (count != 1)}, along the file's {place}"
-    if names:
+    if names or batch_last is None:
         return text
     if _touchstone.NOTE in given.origin:
         return f"{text}; for one parameter across the frequencies, add --variable S21 or the like"
@@ -59,18 +64,28 @@ def _batch(given: Given, batch_last: bool, names: str | None) -> str:
 
 def _summary(fields: Fields, objective: str) -> Fields:
     name = "gain" if "gain" in fields else "value"
-    values, bounds = np.asarray(fields[name]), np.asarray(fields["upper_bound"])
-    shown = {key: value for key, value in fields.items() if key != "outputs"}
+    values = np.asarray(fields[name])
+    lower, upper = np.asarray(fields.get("lower_bound", values)), np.asarray(fields["upper_bound"])
+    # One of the bounds is the value itself.
+    is_minimum = bool((lower < values).any())
+    bound, repeated = ("lower_bound", "upper_bound")[:: 1 if is_minimum else -1]
+    order = ["indices", "combiner", name, bound, "optimal", "method", "status"]
+    shown = {
+        key: fields[key]
+        for key in [*order, *fields]
+        if key in fields and key not in ("outputs", repeated)
+    }
     if values.size > _LONGEST_BATCH_SHOWN:
         with np.errstate(divide="ignore", invalid="ignore"):
-            gaps = np.where(fields["optimal"], 0, bounds / values - 1)
+            gaps = np.where(fields["optimal"], 0, upper / lower - 1)
         shown = {
             name: f"least {values.min():.6g}, median {np.median(values):.6g}, "
             f"mean {values.mean():.6g}, greatest {values.max():.6g}",
             "optimal": f"{np.count_nonzero(fields['optimal'])} of {values.size}",
         }
         if gaps.any():
-            shown["upper_bound"] = f"at most {100 * np.nanmax(gaps):.3g}% above its {name}"
+            pair = "from its value" if is_minimum else f"above its {name}"
+            shown[bound] = f"at most {100 * np.nanmax(gaps):.3g}% {pair}"
         shown["indices"] = "use --json or -o for every entry"
     if objective:
         shown["objective"] = objective

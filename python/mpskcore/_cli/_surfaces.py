@@ -1,7 +1,7 @@
 """The commands that set a surface or an array, whose outputs are z = direct + s @ cascade."""
 
 import argparse
-import dataclasses
+import math
 from argparse import Namespace
 from collections.abc import Callable
 from typing import Any
@@ -10,10 +10,12 @@ import numpy as np
 
 from .. import beamforming
 from .._errors import in_terms_of
+from .._least_squares import minimize_distance
 from .._native import symbols
 from .._result import Result
 from . import _commands, _inputs, _plot
 from ._inputs import Array, Given
+from ._output import Fields
 from ._report import Report, decibels
 
 _SOURCE = "a file, a variable of FILE, or PATH:VARIABLE"
@@ -21,15 +23,32 @@ _SOURCE = "a file, a variable of FILE, or PATH:VARIABLE"
 
 def add_flags(parser: argparse.ArgumentParser, command: str) -> None:
     group = parser.add_argument_group("channels", f"SOURCE is {_SOURCE}")
-    group.add_argument("--direct", metavar="SOURCE", help="the direct path to each column of FILE")
+    if command == "precode":
+        group.add_argument("--symbols", metavar="SOURCE", required=True, help="one for each user")
+    else:
+        group.add_argument("--direct", metavar="SOURCE", help="the direct path to each output")
+    if command == "distance":
+        group.add_argument("--target", metavar="SOURCE", required=True, help="one for each output")
+    if command == "margin":
+        for side, none in (("lower", "0"), ("upper", "inf")):
+            group.add_argument(
+                f"--{side}",
+                metavar="SOURCE",
+                help=f"a limit on the power of all outputs, or on each, where {none} is none",
+            )
+        group.add_argument("--db", action="store_true", help="the limits are in dB; none is ±inf")
+        group.add_argument("--relative", action="store_true", help="the mask may slide up or down")
     if command == "sinr":
         group.add_argument(
             "--unwanted", metavar="SOURCE", required=True, help="the channels to null, like FILE's"
         )
         group.add_argument("--direct-unwanted", metavar="SOURCE", help="the direct path to each")
-    if command in ("sinr", "rate"):
-        noise = group.add_mutually_exclusive_group()
-        noise.add_argument("--noise", metavar="POWER", help="linear: a number or a SOURCE (1)")
+    if command in ("sinr", "rate", "capacity", "precode"):
+        noise = group.add_mutually_exclusive_group(required=command == "precode")
+        default = "" if command == "precode" else " (1)"
+        noise.add_argument(
+            "--noise", metavar="POWER", help=f"linear: a number or a SOURCE{default}"
+        )
         noise.add_argument("--noise-db", type=float, metavar="DB", help="the same power, in dB")
 
 
@@ -38,7 +57,6 @@ def surface(arguments: Namespace) -> None:
     link.solve(
         beamforming.configure_surface,
         lambda value: f"the received amplitude; its power is {decibels(value * value)} dB",
-        method=arguments.method,
     )
 
 
@@ -71,52 +89,138 @@ def rate(arguments: Namespace) -> None:
     )
 
 
+def margin(arguments: Namespace) -> None:
+    link = _Link(arguments, "cascade", "outputs")
+    D = link.paths[0][0].shape[-1]
+    sides = {side: link.take(_inputs.limits(arguments, side, D)) for side in ("lower", "upper")}
+    link.solve(
+        beamforming.maximize_margin,
+        lambda value: (
+            f"the margin, {decibels(value)} dB: {'within' if value >= 1 else 'outside'} the mask"
+        ),
+        draw=lambda fields, M: _plot.mask(arguments.plot, fields, M, arguments.relative, **sides),
+        relative=arguments.relative,
+        **sides,
+    )
+
+
+def distance(arguments: Namespace) -> None:
+    link = _Link(arguments, "cascade", "outputs")
+    target = link.take(_inputs.vectors(arguments, "target", link.first))
+    link.solve(
+        lambda cascade, *rest, **options: minimize_distance(cascade, target, *rest, **options),
+        lambda _: "the distance of the outputs from the target",
+        draw=lambda fields, M: _plot.misses(arguments.plot, fields, M, target),
+    )
+
+
+def precode(arguments: Namespace) -> None:
+    _commands._check_targets(arguments)
+    H = _inputs.matrix(arguments, "H", "users x antennas")
+    cascade = Given("H transposed", "antennas x users", np.atleast_2d(H.array).swapaxes(-1, -2))
+    link = _Link(arguments, cascade, "users", shown=H)
+    wanted = link.take(_inputs.vectors(arguments, "symbols", cascade))
+    link.solve(
+        lambda _, *rest, **options: beamforming.precode(H.array, wanted, *rest, **options),
+        lambda _: "the squared error of all users, with their noise",
+        draw=lambda fields, M: _plot.misses(arguments.plot, fields, M, wanted),
+        noise=_inputs.noise_power(arguments),
+    )
+
+
+def capacity(arguments: Namespace) -> None:
+    _commands._check_targets(arguments)
+    given = _inputs.matrix(arguments, "cascade", "elements x n_rx x n_tx")
+    if given.array.ndim < 3:
+        raise ValueError(f"cascade needs a matrix for each element, so three axes; got {given}")
+    own = given.array.shape[-2:]
+    link = _Link(arguments, given._replace(array=_flat(given.array)), "antenna pairs", shown=given)
+    direct = None
+    if arguments.direct is not None:
+        direct = np.atleast_2d(link.take(_inputs.second_matrix(arguments, "direct", "n_rx x n_tx")))
+        link.paths[0] = link.paths[0][0], _flat(direct)
+    link.solve(
+        lambda _, *rest, **options: beamforming.maximize_capacity(given.array, *rest, **options),
+        lambda _: f"the capacity of the {own[0]} x {own[1]} channel, in bit/s/Hz",
+        noise=_inputs.noise_power(arguments),
+        direct=direct,
+    )
+
+
+def _flat(matrices: Array) -> Array:
+    return matrices.reshape(*matrices.shape[:-2], math.prod(matrices.shape[-2:]))
+
+
 class _Link:
     """The channels and the alphabet that the arguments name."""
 
-    def __init__(self, arguments: Namespace, name: str, columns: str) -> None:
-        _commands._check_targets(arguments)
+    def __init__(
+        self, arguments: Namespace, first: str | Given, columns: str, shown: Given | None = None
+    ) -> None:
+        """`first` is the name under which to read FILE, or a cascade made of the `shown` array."""
         self._arguments, self._columns = arguments, columns
         self._inputs: list[Given] = []
-        self._paths: list[tuple[Array, Array]] = []
-        self._first = _inputs.matrix(arguments, name, f"elements x {columns}")
-        self._direct = self.add(self._first, "direct")
+        self._options: dict[str, Any] = {}
+        self.paths: list[tuple[Array, Array]] = []
+        if isinstance(first, str):
+            _commands._check_targets(arguments)
+            self.first = _inputs.matrix(arguments, first, f"elements x {columns}")
+            self._options["direct"] = self.add(self.first, "direct")
+        else:
+            self.first = first
+            self.take(shown)
+            self.paths.append((first.array, np.zeros(first.array.shape[-1])))
 
-    def add(self, channel: Given, direct_name: str) -> Array | None:
+    def take(self, given: Given | None) -> Any:
+        """Note an input for the report, and return its array."""
+        self._inputs += [given] if given else []
+        return given.array if given else None
+
+    def add(self, channel: Given, direct_name: str) -> Any:
         """Take in a channel, and return its direct path."""
-        direct = _inputs.vectors(self._arguments, direct_name, channel)
-        self._inputs += [channel, direct] if direct else [channel]
+        self.take(channel)
+        direct = self.take(_inputs.vectors(self._arguments, direct_name, channel))
         cascade = channel.array if channel.array.ndim > 1 else channel.array.reshape(-1, 1)
-        self._paths.append((cascade, direct.array if direct else np.zeros(cascade.shape[-1])))
-        return direct.array if direct else None
+        self.paths.append((cascade, np.zeros(cascade.shape[-1]) if direct is None else direct))
+        return direct
 
     def solve(
-        self, function: Callable[..., Result], objective: Callable[[float], str], **options: Any
+        self,
+        function: Callable[..., Result],
+        objective: Callable[[float], str],
+        draw: Callable[[Fields, int], None] | None = None,
+        **options: Any,
     ) -> None:
-        arguments, first = self._arguments, self._first
-        measured = _inputs.alphabet(arguments, self._paths[0][0].shape[-2])
+        arguments, first, N = self._arguments, self.first, self.paths[0][0].shape[-2]
+        measured = self.take(_inputs.alphabet(arguments, N))
+        options["start"] = self.take(_inputs.start(arguments, N))
         _commands.warn_of_slips(arguments, first, "element")
-        settings: dict[str, Any] = {} if measured else {"M": arguments.M}
+        settings: dict[str, Any] = {"M": arguments.M} if measured is None else {}
         if noise := options.get("noise"):
             settings["noise"] = f"{noise:.6g} ({decibels(noise)} dB)"
-        report = Report(arguments, self._inputs + ([measured] if measured else []), settings)
-        alphabet = measured.array if measured else arguments.M
-        M = measured.array.shape[-1] if measured else arguments.M
-        options |= {"direct": self._direct, **_commands.limits(arguments)}
+        report = Report(arguments, self._inputs, settings)
+        M = arguments.M if measured is None else measured.shape[-1]
+        options |= self._options | _commands.solver_options(arguments)
 
         def deliver(result: Result) -> None:
-            outputs = [d + np.einsum("...n,...nd->...d", result.s, c) for c, d in self._paths]
-            fields = dataclasses.asdict(result) | {"outputs": np.concatenate(outputs, axis=-1)}
+            outputs = [d + np.einsum("...n,...nd->...d", result.s, c) for c, d in self.paths]
+            fields = _commands.fields_of(arguments, result)
+            fields["outputs"] = np.concatenate(outputs, axis=-1)
             meaning = "" if np.ndim(result.value) else objective(result.value)
-            _commands.hand_over(arguments, first, M, fields, lambda: report.result(fields, meaning))
-            if arguments.plot:
+            shown = self._inputs[0]
+            _commands.hand_over(arguments, shown, M, fields, lambda: report.result(fields, meaning))
+            if arguments.plot and draw:
+                draw(fields, M)
+            elif arguments.plot:
                 # Every M-PSK alphabet but the trivial one has the mean and variance of 2-PSK.
-                points = measured.array if measured else symbols(np.arange(min(M, 2)), min(M, 2))
-                paths, columns = self._paths, self._columns
+                points = symbols(np.arange(min(M, 2)), min(M, 2)) if measured is None else measured
+                paths, columns = self.paths, self._columns
                 _plot.powers(arguments.plot, fields, M, paths, points, columns, noise, meaning)
 
         def call() -> Result:
-            with in_terms_of(first.name, "elements", self._columns, "--direct"):
+            flags = {name: _inputs.flag(name) for name in ("start", "lower", "upper", "relative")}
+            with in_terms_of(self._inputs[0].name, "elements", self._columns, "--direct", **flags):
+                alphabet = M if measured is None else measured
                 return function(first.array, alphabet, arguments.threads, **options)
 
         _commands.best_so_far(call, deliver)

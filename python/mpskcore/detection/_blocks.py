@@ -1,15 +1,16 @@
 """Hard decisions on blocks: the maximum-likelihood detector and its two usual rivals."""
 
-from typing import Unpack
+from typing import Any, Unpack
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from .. import _checks
-from .._call import SolverOptions
 from .._checks import ComplexArray, IndexArray
+from .._options import SolverOptions, refuse_others
+from .._result import Result
 from .._solve import maximize
-from .._stages import Stages, solver_options
+from .._stages import Stages, starts_of
 from ._fading import Fading, warn_unless_unit_power
 from ._mapping import turning
 
@@ -23,8 +24,9 @@ def detect(
     doppler: float = 0.0,
     noise_variance: ArrayLike | None = None,
     channel_variance: float | None = None,
+    return_result: bool = False,
     **options: Unpack[SolverOptions],
-) -> IndexArray:
+) -> Any:
     """Find the likeliest phase steps in blocks, through a channel that is unknown.
 
     For a constant channel they are those of the sequence s that maximises ‖Yᴴs‖.
@@ -39,33 +41,39 @@ def detect(
         noise_variance: E|noise|² of one complex sample; one number, or one for each block. Only
             `doppler` needs it.
         channel_variance: E|h|² at one antenna, 1 by default. Only `doppler` uses it.
-        options: `method`, `time_limit`, `gap` and `progress`, as in `maximize`.
+        return_result: True also returns the `Result` for the blocks' symbols, whose `optimal` says
+            which blocks were proven within a limit.
+        options: as in `maximize`. A `start` holds the indices of the N symbols.
 
     Returns:
-        `(..., N - 1)` steps from 0 to M - 1.
+        `(..., N - 1)` steps from 0 to M - 1, or those and the `Result`.
 
     >>> detect([0.3j, -0.3, -0.3j, 0.3j], M=4)
     array([1, 1, 2])
     """
+    refuse_others(options)
     order, blocks = _checks.whole_number("M", M, 1), received(Y, rotation)
     fading = Fading.of(doppler, channel_variance)
     *batch, N, n_rx = blocks.shape
     noise = fading.noise_for_decisions(noise_variance, tuple(batch))
-    if noise is None:
-        return likeliest_steps(blocks, order, threads, solver_options(options))
-    if channel_variance is None:
-        warn_unless_unit_power(blocks, noise)
-    steps = np.empty((len(noise), N - 1), dtype=np.int64)
-    with Stages(len(noise), threads, options, "block") as stages:
-        for part, V in fading.in_parts(blocks.reshape(-1, N, n_rx), noise):
-            steps[part] = likeliest_steps(V, order, threads, stages.next(len(V)))
-    return steps.reshape(*batch, N - 1)
+    if noise is None or len(noise) == 0:
+        result = maximize(blocks, order, threads, **options)
+    else:
+        if channel_variance is None:
+            warn_unless_unit_power(blocks, noise)
+        starts, parts = starts_of(options, order, (*batch, N)), []
+        with Stages(len(noise), threads, options, "block") as stages:
+            for part, V in fading.in_parts(blocks.reshape(-1, N, n_rx), noise):
+                share = stages.next(len(V), None if starts is None else starts[part])
+                parts.append(vars(maximize(V, order, threads, **share)).values())
+        columns = (np.concatenate(column) for column in zip(*parts, strict=True))
+        fields = (column.reshape((*batch, *column.shape[1:])) for column in columns)
+        result = Result(*(field if field.ndim else field.item() for field in fields))
+    return (steps_of(result, order), result) if return_result else steps_of(result, order)
 
 
-def likeliest_steps(
-    V: ComplexArray, M: int, threads: int | None, options: SolverOptions
-) -> IndexArray:
-    return np.diff(maximize(V, M, threads, **options).indices) % M
+def steps_of(result: Result, M: int) -> IndexArray:
+    return np.diff(result.indices) % M
 
 
 def detect_differential(Y: ArrayLike, M: int, *, rotation: float = 0.0) -> IndexArray:

@@ -24,8 +24,8 @@ _ENTRIES_AT_ONCE = 2**19
 _POWER_TOLERANCE = 30
 _MANY_FADES = 1000
 """Fewer samples than this may all lie in one deep fade."""
-_SPARE_ANGLES = 32
-"""The midpoint rule gives J₀(x) to rounding with so many more angles than x."""
+_SPARE_ANGLES = 8
+"""The midpoint rule on a right angle gives J₀(x) with x / 4 + 2 ∛x angles and so many more."""
 
 
 @dataclass(frozen=True)
@@ -107,12 +107,15 @@ def doppler_frequency(doppler: float) -> float:
 @functools.lru_cache(maxsize=4)
 def jakes_modes(N: int, doppler: float) -> tuple[RealArray, RealArray]:
     """Return the λₖ that stand above rounding, falling, and the `(N, rank)` uₖ."""
+    # R = AAᵀ, where A has a cosine and a sine for each of the angles that give J₀ below. Its
+    # singular vectors cost N times the square of their number, where R's own would cost N³.
     x = 2 * np.pi * doppler * np.arange(N)
-    count = math.ceil(x[-1]) + _SPARE_ANGLES
-    bessel = np.cos(np.outer(x, np.cos(np.pi * (np.arange(count) + 0.5) / count))).mean(axis=1)
-    powers, modes = np.linalg.eigh(bessel[abs(np.arange(N) - np.arange(N)[:, None])])
-    kept = np.flatnonzero(powers > N * np.finfo(float).eps * powers[-1])[::-1]
-    return powers[kept], modes[:, kept]
+    count = math.ceil(x[-1] / 4 + 2 * x[-1] ** (1 / 3)) + _SPARE_ANGLES
+    phases = np.outer(x - x[-1] / 2, np.cos(np.pi / 2 * (np.arange(count) + 0.5) / count))
+    modes, roots, _ = np.linalg.svd(np.c_[np.cos(phases), np.sin(phases)], full_matrices=False)
+    powers = roots**2 / count
+    kept = np.count_nonzero(powers > N * np.finfo(float).eps * powers[0])
+    return powers[:kept], modes[:, :kept]
 
 
 def noise_variances(value: ArrayLike, batch: tuple[int, ...]) -> RealArray:

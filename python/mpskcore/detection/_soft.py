@@ -7,11 +7,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .. import _call, _checks
-from .._call import SolverOptions
-from .._checks import ComplexArray, IndexArray, RealArray
-from .._native import engine
-from .._progress import Reporter
-from .._stages import Stages
+from .._checks import ComplexArray, RealArray
+from .._options import SolverOptions
+from .._stages import Stages, starts_of
 from ._blocks import received
 from ._fading import Fading, noise_variances, warn_unless_unit_power
 from ._mapping import Labels, bits_per_step, to_bits
@@ -46,7 +44,7 @@ def soft_detect(
         rotation: that of `differential_encode`.
         doppler: f_D T, for Jakes fading within a block, as in `detect`.
         clip: limits the ratios to ±clip, which saves time. Those within it stay exact.
-        options: `method`, `time_limit`, `gap` and `progress`, as in `maximize`.
+        options: as in `maximize`. A `start` holds the indices of the N symbols.
 
     Returns:
         `(..., (N - 1) log2(M))` ratios, in the order of `to_bits`. A positive value means 0.
@@ -63,9 +61,11 @@ def soft_detect(
     if fading.doppler and channel_variance is None:
         warn_unless_unit_power(blocks, noise)
     ratios = np.empty((len(noise), N - 1, soft.width))
+    starts = starts_of(options, soft.M, (*batch, N))
     with Stages(len(noise) * (N - 1), threads, options, "step") as stages:
         for part, V in fading.in_parts(blocks.reshape(-1, N, n_rx), noise):
-            ratios[part] = soft.ratios(V, threads, stages.next(len(V) * (N - 1)))
+            share = stages.next(len(V) * (N - 1), None if starts is None else starts[part])
+            ratios[part] = soft.ratios(V, threads, share)
     return ratios.reshape(*batch, (N - 1) * soft.width)
 
 
@@ -75,19 +75,19 @@ class SoftOutput:
     def __init__(self, M: int, labels: Labels, clip: float | None) -> None:
         self.width = bits_per_step(M, labels)
         self.M: int = 2**self.width
-        self._bits: IndexArray = to_bits(np.arange(self.M)[:, None], self.M, labels=labels)
-        self._clip = math.inf if clip is None else _checks.real_number("clip", clip)
-        if not self._clip > 0:
+        limit = math.inf if clip is None else _checks.real_number("clip", clip)
+        if not limit > 0:
             raise ValueError(f"clip must be above 0, got {clip}")
+        bits = to_bits(np.arange(self.M)[:, None], self.M, labels=labels)
+        self._parameters = np.append(float(limit), bits)
 
     def ratios(self, V: ComplexArray, threads: int | None, options: SolverOptions) -> RealArray:
         """Return `(count, N - 1, width)` ratios, where ‖Vᴴs‖² is the log-likelihood."""
-        method, gap = options.get("method", "auto"), options.get("gap", 0.0)
-        checked = _call.settings(threads, method, options.get("time_limit"), gap)
-        progress = options.get("progress", False)
-        with Reporter(progress) as reporter:
-            settings = *checked, reporter if progress else None
-            ratios, error = engine.bit_ratios(V, self._bits, self._clip, settings)
-        if error is not None:
-            raise error
-        return np.asarray(ratios)
+        count, N, _ = V.shape
+        model = _call.Model(
+            "bit_ratios", V, self.M, None, self._parameters, None, (N - 1) * self.width
+        )
+        reply, _ = _call.run(model, threads, options)
+        if reply.error is not None:
+            raise reply.error
+        return np.reshape([] if reply.extra is None else reply.extra, (count, N - 1, self.width))

@@ -7,11 +7,12 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .. import _checks
-from .._call import SolverOptions
 from .._checks import ComplexArray, IndexArray, RealArray
+from .._options import SolverOptions
 from .._samples import Readable
+from .._solve import maximize
 from .._stages import Stages
-from ._blocks import likeliest_steps
+from ._blocks import steps_of
 from ._carrier import Carrier
 from ._dc import DcOffset, centred
 from ._fading import Fading, noise_variances, warn_unless_unit_power
@@ -50,7 +51,7 @@ def detect_stream(
         dc_offset: "auto" removes the mean where that is plainly the receiver's, and warns where it
             may be. A number, or one for each antenna, is subtracted, so 0 removes none.
         doppler, noise_variance, channel_variance: for fading within a block, as in `detect`.
-        options: `method`, `time_limit`, `gap` and `progress`, as in `maximize`.
+        options: as in `maximize`, but for `start`.
 
     Returns:
         `(L - 1,)` steps from 0 to M - 1.
@@ -68,7 +69,7 @@ def detect_stream(
         for part, blocks in _blocks(samples, order, block, rotation, frequency_offset, fading):
             V = blocks if noise is None else fading.matrices(blocks, noise)
             share = stages.next(part.stop - part.start)
-            steps[part] = likeliest_steps(V, order, threads, share).ravel()
+            steps[part] = steps_of(maximize(V, order, threads, **share), order).ravel()
     return steps
 
 

@@ -18,8 +18,8 @@ namespace mpskcore::detail {
 struct Alphabets {
   Alphabets(std::vector<Eigen::VectorXcd> given, Index N) : points(std::move(given)) {
     if (points.size() != 1 && Index(points.size()) != N) {
-      throw std::invalid_argument("alphabet must be one set of points, or one for each of V's " +
-                                  std::to_string(N) + " rows; got " +
+      throw std::invalid_argument("alphabet must be one set of points, or one for each of the " +
+                                  std::to_string(N) + " {rows}; got " +
                                   std::to_string(points.size()));
     }
     std::vector<Polygon> shapes;
@@ -36,6 +36,8 @@ struct Alphabets {
       order = std::max(order, size);
       error = std::max(error, hull.error);
       shapes.push_back(hull.vertices);
+      double& radius = radii.emplace_back();
+      for (const Index label : hull.labels) radius = std::max(radius, std::abs(set[label]));
     }
     if (regular) {
       psk.emplace(order);
@@ -54,7 +56,8 @@ struct Alphabets {
 
   std::vector<Eigen::VectorXcd> points;
   std::vector<Hull> hulls;
-  double error = 0;  ///< the largest of the hulls'
+  std::vector<double> radii;  ///< the largest |s| of each set
+  double error = 0;           ///< the largest of the hulls'
   std::optional<Psk> psk;
   Polygons polygons{{}, {}};  ///< where there is no psk
 };

@@ -79,7 +79,8 @@ class Polygons {
   /// The number of vertices that each row carries in vector lanes. Larger polygons stay here.
   std::int64_t padded_size() const { return padded_; }
   std::int64_t size(Index row) const { return Index(polygons_[of_row_[row]].size()); }
-  Complex symbol(Index row, std::int64_t k) const { return polygons_[of_row_[row]][k]; }
+  const Polygon& of(Index row) const { return polygons_[of_row_[row]]; }
+  Complex symbol(Index row, std::int64_t k) const { return of(row)[k]; }
 
   /// Whether the row's polygon is large and strictly convex.
   bool bisects(Index row) const { return !normals_[of_row_[row]].empty(); }

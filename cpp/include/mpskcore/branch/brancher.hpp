@@ -1,7 +1,7 @@
 // What a method provides so that the Frontier (frontier.hpp) can run it on any number of threads.
 //
-// Work is counted, never timed, in units of about a nanosecond of one core. So where a task ends
-// does not depend on the machine's load, and neither does the answer.
+// Work is counted, so where a task ends does not depend on the machine's load, and neither does the
+// answer.
 #pragma once
 
 #include <algorithm>
@@ -24,9 +24,10 @@ struct Node {
 class alignas(64) Task {
  public:
   void begin(const Incumbent& known, double budget, const Control& control) {
-    best = known;
+    best.value = known.value, best.z = known.z;
+    best.indices.clear();
     deferred.clear();
-    work = 0;
+    work = abandoned = 0;
     budget_ = budget;
     next_poll_ = poll_interval;
     control_ = &control;
@@ -50,6 +51,8 @@ class alignas(64) Task {
   Incumbent best;
   std::vector<Node> deferred;
   double work = 0;
+  double abandoned =
+      0;  ///< the highest bound of the subtrees that could be neither dropped nor cut
 
  private:
   static constexpr double poll_interval = 1e5;
@@ -73,8 +76,6 @@ class Brancher {
   virtual void explore(const Node& node, Task& task, int worker) = 0;
   /// A budget that repays the cost of taking up a node.
   virtual double task_budget() const { return 2e5; }
-  /// Whether a node keeps all that was learnt above it, so that taking it up costs next to nothing.
-  virtual bool resumes_freely() const { return false; }
   /// The work of the whole problem, if the method knows it in advance.
   virtual std::optional<double> known_work() const { return std::nullopt; }
 };

@@ -23,7 +23,7 @@ class Frontier {
     for_bound_ = false;
     open_.clear();
     rounds_ = 0;
-    work_ = 0;
+    work_ = abandoned_ = 0;
     if (tasks_.empty()) tasks_.resize(1);
     tasks_[0].begin(best, budget, control);
     brancher.start(tasks_[0]);
@@ -35,7 +35,7 @@ class Frontier {
     brancher_ = other.brancher_;
     open_.clear();
     rounds_ = 0;
-    work_ = 0;
+    work_ = 0, abandoned_ = other.abandoned_;
     std::copy_if(other.open_.begin(), other.open_.end(), std::back_inserter(open_),
                  [threshold](const Node& node) { return node.bound > threshold; });
   }
@@ -96,9 +96,9 @@ class Frontier {
   double work() const { return work_; }
   Brancher& brancher() const { return *brancher_; }
 
-  /// No sequence in an open subtree exceeds this.
+  /// No sequence that has not been ruled out exceeds this.
   double bound() const {
-    double largest = 0;
+    double largest = abandoned_;
     for (const Node& node : open_) largest = std::max(largest, node.bound);
     return largest;
   }
@@ -145,8 +145,8 @@ class Frontier {
   void merge(Index count, const Control& control, Incumbent& best) {
     for (Index i = 0; i < count; ++i) {
       Task& task = tasks_[i];
-      best.offer(task.best.z.data(), task.best.value);
-      work_ += task.work;
+      best.offer(task.best);
+      work_ += task.work, abandoned_ = std::max(abandoned_, task.abandoned);
       std::move(task.deferred.begin(), task.deferred.end(), std::back_inserter(open_));
     }
     const double threshold = control.threshold(best.value);
@@ -159,7 +159,7 @@ class Frontier {
   std::vector<Task> tasks_;
   int rounds_ = 0;
   bool for_bound_ = false;
-  double work_ = 0;
+  double work_ = 0, abandoned_ = 0;
 };
 
 }  // namespace mpskcore::detail

@@ -1,15 +1,17 @@
-// What every entry point does: reads the Call, and turns exceptions into a Status.
+// What every entry point does: reads the Call, solves a batch, and turns exceptions into a Code.
 #pragma once
 
 #include <cstdio>
+#include <memory>
 #include <new>
+#include <optional>
+#include <vector>
 
 #include "mpskcore/abi.hpp"
-#include "mpskcore/problem/control.hpp"
-#include "mpskcore/solve/verdict.hpp"
+#include "mpskcore/solve/batch.hpp"
 
 #if !defined(MPSKCORE_LIBRARY)
-#include "mpskcore/solve/lane_methods.hpp"
+#include "mpskcore/solve/lane_kernels.hpp"
 #endif
 
 namespace mpskcore::detail {
@@ -20,75 +22,104 @@ Level level_numbered(int number);
 #else
 /// The headers have only the level of the compiler's flags.
 inline Level level_numbered(int /*number*/) {
-  return []() -> std::unique_ptr<Methods> { return std::make_unique<LaneMethods>(); };
+  return []() -> std::unique_ptr<Kernels> { return std::make_unique<LaneKernels>(); };
 }
 #endif
 
-inline const Complex* as_complex(const double* pairs) {
-  return reinterpret_cast<const Complex*>(pairs);
-}
-inline Complex* as_complex(double* pairs) { return reinterpret_cast<Complex*>(pairs); }
-
 inline Settings settings_of(const abi::Call& call) {
   Settings settings;
-  settings.threads = call.threads;
-  settings.method = Method(call.method);
-  if (call.has_time_limit != 0) settings.time_limit = call.time_limit;
-  settings.gap = call.gap;
+  for (int i = 0; i < call.setting_count; ++i) apply(call.settings[i], settings);
   settings.level = level_numbered(call.level);
-  settings.shard = {call.shard, call.shards, call.shard_seconds, &call.known_value};
+  settings.shard = {call.shard, call.shards, Method(call.shard_method), call.shard_seconds,
+                    &call.known_value};
   if (call.progress != nullptr) {
     settings.progress = [&call](const Progress& p) {
-      const abi::Report report{p.done, p.total, p.value, p.upper_bound, p.elapsed, p.remaining};
+      const abi::Report report{p.done,    p.total,     p.value,      p.upper_bound,
+                               p.elapsed, p.remaining, p.lower_bound};
       return call.progress(call.context, &report) != 0;
     };
+    settings.carry_on = [&call] { return call.progress(call.context, nullptr) != 0; };
   }
+  settings.log = [&call](const std::string& line) {
+    if (call.log != nullptr)
+      call.log(call.context, Wording{call.terms, call.term_count}.worded(line).c_str());
+  };
   return settings;
 }
 
-inline abi::Outcome outcome_of(const Summary& summary) {
-  return {summary.value, summary.upper_bound, summary.division, summary.optimal ? 1 : 0,
-          int(summary.method)};
+/// A loop of calls has one M, whose table of symbols can cost more than a short block. The pointer
+/// is shared, since a progress function may itself solve with another M.
+inline std::shared_ptr<const Psk> psk_of(std::int64_t M) {
+  static thread_local std::shared_ptr<const Psk> last;
+  if (!last || last->symmetry() != M) last = std::make_shared<Psk>(M);
+  return last;
 }
 
-inline void write(const Result& result, const abi::Answers& answers) {
-  std::copy_n(result.s.data(), result.s.size(), as_complex(answers.s));
-  std::copy_n(result.indices.data(), result.indices.size(), answers.indices);
-  *answers.outcomes = {result.value, result.upper_bound, 0, result.optimal ? 1 : 0,
-                       int(result.method)};
+inline Alphabets alphabets_of(const abi::PointSets& sets, Index N) {
+  std::vector<Eigen::VectorXcd> points(sets.count);
+  for (Index i = 0; i < sets.count; ++i) {
+    points[i] = Eigen::VectorXcd::Map(as_complex(sets.points) + sets.starts[i],
+                                      sets.starts[i + 1] - sets.starts[i]);
+  }
+  return {std::move(points), N};
 }
 
-/// The Status of the exception that is being handled.
-inline abi::Status failure(abi::Call& call) {
-  const auto fail = [&call](abi::Status status, const char* message) {
-    std::snprintf(call.message, sizeof call.message, "%s", message);
+/// The Code of the exception that is being handled.
+inline abi::Code failure(abi::Call& call) {
+  const auto fail = [&call](abi::Code status, const char* message) {
+    std::snprintf(call.message, sizeof call.message, "%s",
+                  Wording{call.terms, call.term_count}.worded(message).c_str());
     return status;
   };
   try {
     throw;
   } catch (const ProblemTooLarge& error) {
-    return fail(abi::Status::too_large, error.what());
+    return fail(abi::Code::too_large, error.what());
   } catch (const std::logic_error& error) {
-    return fail(abi::Status::invalid, error.what());
+    return fail(abi::Code::invalid, error.what());
   } catch (const std::bad_alloc&) {
-    return fail(abi::Status::no_memory, "the solve ran out of memory");
+    return fail(abi::Code::no_memory, "the solve ran out of memory");
   } catch (const Expired&) {
-    return fail(abi::Status::interrupted, "the call was interrupted");
+    return fail(abi::Code::interrupted, "the call was interrupted");
   } catch (const std::exception& error) {
-    return fail(abi::Status::failed, error.what());
+    return fail(abi::Code::failed, error.what());
   }
 }
 
 /// Runs work(). A caller of another version has another Call, so its message cannot be written.
 template <class Work>
-abi::Status guarded(abi::Call* call, const Work& work) {
-  if (call->version != abi::abi_version) return abi::Status::stale;
+abi::Code guarded(abi::Call* call, const Work& work) {
+  if (call->version != abi::abi_version) return abi::Code::stale;
   try {
     work();
-    return abi::Status::ok;
+    return abi::Code::ok;
   } catch (const std::exception&) {
     return failure(*call);
   }
+}
+
+/// The one path of every solve.
+inline abi::Code solve(MakeSolver make, const abi::Model& model, abi::Call* call,
+                       const abi::Answers& answers) {
+  return guarded(call, [&] {
+    const Settings settings = settings_of(*call);
+    check_shape(model.N, model.D);
+    const auto psk = model.sets.starts == nullptr ? psk_of(model.M) : nullptr;
+    const auto sets = psk ? std::nullopt : std::optional(alphabets_of(model.sets, model.N));
+    // Setting up a solver costs more than a short block, so a quick call leaves it for the next.
+    static thread_local std::pair<MakeSolver, std::unique_ptr<Solver>> spare;
+    std::unique_ptr<Solver> solver =
+        spare.first == make && spare.second ? std::move(spare.second) : make();
+    Batch batch(model, sets ? Symbols(*sets) : Symbols(*psk), settings, answers,
+                call->failed_problem);
+    batch.run(*solver, make);
+    if (batch.elapsed() < 1e-3) spare = {make, std::move(solver)};
+  });
+}
+
+template <class Kind>
+abi::Code solve_with(const abi::Model& model, abi::Call* call, const abi::Answers& answers) {
+  return solve(make_solver<Kind>, model, call, answers);
 }
 
 }  // namespace mpskcore::detail

@@ -1,8 +1,8 @@
 // The entry points for the paper's candidate set.
 #pragma once
 
+#include "mpskcore/bounds/enumerate/candidates.hpp"
 #include "mpskcore/entry/call.hpp"
-#include "mpskcore/enumerate/candidates.hpp"
 
 // The library's one source file includes these, and elsewhere they are inline.
 // NOLINTBEGIN(misc-definitions-in-headers)
@@ -12,24 +12,25 @@ struct Candidates {
   detail::Candidates set;
 };
 
-MPSKCORE_ENTRY Status mpskcore_candidates_open(const Problems* problem, std::int64_t M,
-                                               std::int64_t lowest, Call* call, Candidates** opened,
-                                               double* size, std::int64_t* brief_range) {
+MPSKCORE_ENTRY Code mpskcore_candidates_open(const Model* model, std::int64_t lowest, Call* call,
+                                             Candidates** opened, double* size,
+                                             std::int64_t* brief_range) {
   return detail::guarded(call, [&] {
-    const auto V = detail::RowMajor<detail::Complex>::Map(detail::as_complex(problem->V),
-                                                          problem->N, problem->D);
-    *opened = new Candidates{{V, M, lowest}};
+    const auto V = detail::RowMajor<detail::Complex>::Map(detail::as_complex(model->V.data),
+                                                          model->N, model->D);
+    *opened = new Candidates{{V, model->M, lowest}};
     *size = (*opened)->set.size();
     *brief_range = (*opened)->set.brief_range();
   });
 }
 
-MPSKCORE_ENTRY Status mpskcore_candidates_range(const Candidates* candidates, std::int64_t first,
-                                                std::int64_t last, Call* call, std::int64_t* rows,
-                                                std::int64_t* written) {
+MPSKCORE_ENTRY Code mpskcore_candidates_range(const Candidates* candidates, std::int64_t first,
+                                              std::int64_t last, Call* call, std::int64_t* rows,
+                                              std::int64_t* written) {
   return detail::guarded(call, [&] {
-    candidates->set.check_range(first, last, call->threads);
-    *written = rows != nullptr ? candidates->set.range(first, last, call->threads, rows) : 0;
+    const int threads = detail::settings_of(*call).threads;
+    candidates->set.check_range(first, last, threads);
+    *written = rows != nullptr ? candidates->set.range(first, last, threads, rows) : 0;
   });
 }
 

@@ -16,8 +16,6 @@ namespace mpskcore::detail {
 struct Relaxation {
   Eigen::VectorXd diagonal;  ///< d, with diag(d) >= Q
   double bound = infinity;   ///< the root of Σdₙ
-  /// Σ wₙuₙᵀ, D rows. Good directions lie near its span.
-  Matrix<Complex> directions;
 };
 
 template <class Scalar>
@@ -59,8 +57,6 @@ Relaxation relax_as(const Problem& problem, Index sweeps, Index dimensions,
   spectrum.compute(G, N, false);
   result.diagonal *= spectrum.values.maxCoeff();
   result.bound = std::sqrt(sum_of<double>(N, [&](Index n) { return result.diagonal[n]; }));
-  result.directions =
-      Matrix<Complex>::Map(reinterpret_cast<const Complex*>(Z.data()), problem.D, r);
   return result;
 }
 

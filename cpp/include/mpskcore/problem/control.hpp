@@ -1,4 +1,4 @@
-// Time limits, cancellation and progress.
+// The terms of a solve: its limits, its clock, cancellation and progress.
 #pragma once
 
 #include <algorithm>
@@ -9,7 +9,7 @@
 #include <memory>
 #include <thread>
 
-#include "mpskcore/result.hpp"
+#include "mpskcore/problem/settings.hpp"
 #include "mpskcore/support/numbers.hpp"
 #include "mpskcore/support/threads.hpp"
 
@@ -18,10 +18,12 @@ namespace mpskcore::detail {
 /// The clock and the progress callback of one call, shared by its threads.
 class Watch {
  public:
-  Watch(const Options& options, std::int64_t total)
-      : callback_(options.progress), deadline_(options.time_limit.value_or(infinity)) {
+  Watch(const Settings& options, std::int64_t total)
+      : callback_(options.progress),
+        carry_on_(options.carry_on),
+        deadline_(options.time_limit.value_or(infinity)) {
     progress_.total = total;
-    progress_.value = total == 1 ? 0 : std::nan("");
+    progress_.value = progress_.lower_bound = total == 1 ? 0 : std::nan("");
     progress_.upper_bound = total == 1 ? infinity : std::nan("");
   }
 
@@ -31,10 +33,9 @@ class Watch {
   void count_done(std::int64_t problems) { done_ += problems; }
 
   /// For a call with one problem, on the calling thread.
-  void publish(double value, double upper_bound) {
-    if (progress_.total != 1) return;
+  void publish(double value, double bound) {
     progress_.value = value;
-    progress_.upper_bound = upper_bound;
+    progress_.lower_bound = std::min(value, bound), progress_.upper_bound = std::max(value, bound);
   }
 
   /// Records that a problem which is running needs so many seconds more.
@@ -49,6 +50,11 @@ class Watch {
     const double now = elapsed();
     if (std::this_thread::get_id() == caller_ && now >= next_report_) report();
     return now;
+  }
+
+  /// For a step that has no answer to show. Returns false if the caller wants to abandon it.
+  bool carry_on() const {
+    return !carry_on_ || std::this_thread::get_id() != caller_ || carry_on_();
   }
 
   void report() {
@@ -81,6 +87,7 @@ class Watch {
   }
 
   const std::function<bool(const Progress&)>& callback_;
+  const std::function<bool()>& carry_on_;
   double deadline_;
   int abreast_ = 1;
   std::atomic<double> finish_{std::numeric_limits<double>::quiet_NaN()};
@@ -90,26 +97,6 @@ class Watch {
   Progress progress_;
   std::atomic<bool> cancelled_{false};
   alignas(64) std::atomic<std::int64_t> done_{0};
-};
-
-/// Part `index` of `count` of one problem's subtrees, for a cluster.
-struct Shard {
-  int index = 0;
-  int count = 1;
-  double seconds = 1;  ///< the time limit to plan for, which is the same for all shards
-  /// The best value of any shard, in the caller's units, or null. Only the calling thread reads it.
-  const double* known_value = nullptr;
-};
-
-class Methods;
-
-/// A SIMD level, as the function that makes its Methods (solve/methods.hpp).
-using Level = std::unique_ptr<Methods> (*)();
-
-/// The caller's options, and what the library adds to them.
-struct Settings : Options {
-  Level level = nullptr;
-  Shard shard;
 };
 
 /// Thrown by set-up steps that have no partial answer to give when time runs out.
@@ -137,23 +124,50 @@ class Products {
                                const Control& control) = 0;
 };
 
-/// Counts the work of a solve, which ends as if out of time once that passes the limit.
-struct Meter {
-  double used = 0;
-  double limit = infinity;
+/// What is known after a method's turn.
+struct Event {
+  Method method;
+  double value, bound;
 };
 
-/// The terms on which one problem is solved.
+using Listener = std::function<void(const Event&)>;
+
+/// The terms on which one problem is solved. Work is counted, never timed, in units of about a
+/// nanosecond of one core.
 struct Control {
   Control(const Settings& options, Watch& call)
       : watch(&call),
         method(options.method),
         threads(team_size(options.threads)),
         deadline(options.time_limit.value_or(infinity)),
-        refuses(!options.time_limit),
-        slack(std::max(1 + tie_tolerance, (1 + options.gap) * (1 - optimal_tolerance))),
+        work_limit(options.effort.value_or(infinity) * default_work),
+        refuses(!options.time_limit && !options.effort),
+        slack(slack_for(options.gap)),
         level(options.level),
         shard(options.shard) {}
+
+  static double slack_for(double gap) {
+    return std::max(1 + tie_tolerance, (1 + gap) * (1 - optimal_tolerance));
+  }
+
+  /// These terms with a share of the time and of the work that are left.
+  Control part(double share) const {
+    Control own = *this;
+    if (deadline < infinity) {
+      const double now = watch->elapsed();
+      own.deadline = std::min(deadline, now + (deadline - now) * share);
+    }
+    own.work_limit = *work + (work_limit - *work) * share;
+    return own;
+  }
+
+  double gap() const { return slack > 1 + tie_tolerance ? slack - 1 : 0; }
+  bool limited() const { return deadline < infinity || work_limit < infinity; }
+  bool spent() const { return *work >= work_limit || expired(); }
+
+  void tell(const Event& event) const {
+    if (listener != nullptr) (*listener)(event);
+  }
 
   /// With a best sequence of this value, only sequences above the threshold are still sought.
   double threshold(double value) const { return std::max(value * slack, floor); }
@@ -172,17 +186,19 @@ struct Control {
   Watch* watch;
   Method method;
   int threads;
-  double deadline;   ///< on the watch's clock
-  bool refuses;      ///< whether a hopeless problem throws ProblemTooLarge
-  double slack;      ///< only sequences above slack times the best value are still sought
-  double floor = 0;  ///< and only those above this, in the Problem's units
+  double deadline;         ///< on the watch's clock
+  double* work = nullptr;  ///< spent on the problem so far, by all of its solves
+  double work_limit;       ///< on that count
+  bool refuses;            ///< whether a hopeless problem throws ProblemTooLarge
+  double slack;            ///< only sequences above slack times the best value are still sought
+  double floor = 0;        ///< and only those above this, in the solve's own units
   Level level;
   Shard shard;
-  Meter* meter = nullptr;
-  Products* products = nullptr;  ///< for the thread that prepares the problem, or null
-  Index later_blocks = 0;        ///< how many blocks of the problem wait for this one
-  double unit = 1;               ///< what a value of 1 in the Input is to the caller
-  bool whole = true;  ///< false for a block of the problem, whose bound must not be published
+  const std::int64_t* start = nullptr;  ///< a sequence to begin from, or null
+  const Listener* listener = nullptr;   ///< or null
+  Products* products = nullptr;         ///< for the thread that prepares the problem, or null
+  Index later_parts = 0;  ///< how many parts of the problem wait for this one; -1 if none can tell
+  double unit = 1;        ///< what a value of 1 in the Input is to the caller
 };
 
 /// Polls for Ctrl-C at row n of a pass that spends `work` on each, about once a millisecond.

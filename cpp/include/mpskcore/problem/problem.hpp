@@ -12,6 +12,9 @@
 
 namespace mpskcore::detail {
 
+/// The index of each row's symbol.
+using Sequence = std::vector<std::int64_t>;
+
 /// The caller's numbers.
 struct Input {
   const Complex* V = nullptr;  ///< N x D, row by row
@@ -59,28 +62,45 @@ struct Problem {
   }
 };
 
-/// The best sequence so far, kept as its z. Deciding each symbol along z gives back a sequence at
-/// least as good, so no method needs to carry N indices.
+/// The best sequence so far.
 struct Incumbent {
-  std::vector<Complex> z;
   double value = 0;
+  /// The sequence, if it came as one. A method that bounds a norm gives only `z`.
+  Sequence indices;
+  /// The total of the best sequence that came that way, in a Problem's axes. Deciding each symbol
+  /// along it gives back a sequence at least as good, so those methods need not carry N indices.
+  std::vector<Complex> z;
 
   void reset(Index D) {
-    z.assign(D, 0.0);
     value = 0;
+    indices.clear();
+    z.assign(D, 0.0);
   }
 
   /// Among sequences that tie within rounding, the first one offered stays.
-  bool offer(const Complex* candidate, double candidate_value) {
-    if (candidate_value <= value * (1 + 2e-14)) return false;
-    std::copy_n(candidate, z.size(), z.begin());
-    value = candidate_value;
+  bool is_beaten_by(double other) const { return other > value + 2e-14 * std::abs(value); }
+
+  bool offer(const Sequence& sequence, double its_value) {
+    if (!is_beaten_by(its_value)) return false;
+    indices = sequence, value = its_value;
     return true;
   }
 
-  bool offer(const Complex* candidate) {
-    const double squared = squared_norm(candidate, Index(z.size()));
-    return squared > value * value && offer(candidate, std::sqrt(squared));
+  bool offer(const Complex* total, double its_value) {
+    if (!is_beaten_by(its_value)) return false;
+    std::copy_n(total, z.size(), z.begin());
+    indices.clear(), value = its_value;
+    return true;
+  }
+
+  bool offer(const Complex* total) {
+    const double squared = squared_norm(total, Index(z.size()));
+    return squared > value * value && offer(total, std::sqrt(squared));
+  }
+
+  bool offer(const Incumbent& other) {
+    return other.indices.empty() ? offer(other.z.data(), other.value)
+                                 : offer(other.indices, other.value);
   }
 };
 

@@ -9,124 +9,164 @@
 #include <vector>
 
 #include "mpskcore/problem/checks.hpp"
-#include "mpskcore/problem/control.hpp"
-#include "mpskcore/solve/verdict.hpp"
+#include "mpskcore/solve/log.hpp"
 
 namespace mpskcore::detail {
 
-/// Problems stored one after another.
-struct Batch {
-  Index count = 1;
-  Input first;
+inline const Complex* as_complex(const double* pairs) {
+  return reinterpret_cast<const Complex*>(pairs);
+}
+inline Complex* as_complex(double* pairs) { return reinterpret_cast<Complex*>(pairs); }
 
-  Input operator[](Index i) const {
-    return {first.V + i * first.N * first.D, first.N, first.D,
-            first.offset != nullptr ? first.offset + i * first.D : nullptr};
-  }
-};
-
-/// Solves a batch. A Worker, such as PskWorker, holds one thread's memory and solves one problem.
-/// `Shared` is what it needs besides the matrix, such as the alphabet.
-template <class Worker, class Shared>
-class BatchRun {
+class Batch {
  public:
-  /// s and indices have room for N entries a problem, and summaries for one. A cancelled run may
-  /// leave those of its later problems untouched.
-  BatchRun(const Batch& batch, const Shared& shared, Complex* s, std::int64_t* indices,
-           Summary* summaries)
-      : batch_(batch), shared_(shared), s_(s), indices_(indices), summaries_(summaries) {}
+  /// If a problem throws, its number goes to `failed`.
+  Batch(const abi::Model& model, const Symbols& symbols, const Settings& settings,
+        const abi::Answers& answers, std::int64_t& failed)
+      : model_(model),
+        symbols_(symbols),
+        settings_(settings),
+        answers_(answers),
+        failed_(failed),
+        watch_(settings, model.count),
+        control_(settings, watch_),
+        summaries_(model.count) {}
 
-  void run(const Settings& options) {
-    check(options);
-    check_shape(batch_.first.N, batch_.first.D);
-    Watch watch(options, batch_.count);
-    const Control control(options, watch);
-    workers_.resize(control.threads);
-    // Setting up a worker costs more than a short block, so a quick call leaves one for the next.
-    static thread_local std::unique_ptr<Worker> spare;
-    workers_[0] = std::move(spare);
-    std::vector<Index> pending(batch_.count);
+  /// `first` serves the calling thread, and make() the others.
+  void run(Solver& first, MakeSolver make) {
+    first_ = &first, make_ = make;
+    others_.resize(model_.count > 1 ? control_.threads : 1);
+    Log log(settings_, watch_);
+    const Listener listener = [this, &log](const Event& event) {
+      watch_.publish(event.value, event.bound);
+      if (settings_.verbose) log.note(event);
+    };
+    if (model_.count == 1) control_.listener = &listener;
+    if (settings_.verbose && model_.count > 0) log.begin(first, request_for(0, control_));
+    std::vector<Index> pending(model_.count);
     std::iota(pending.begin(), pending.end(), 0);
-    // Under a time limit each problem gets a share, and those cut short get what is left over.
+    // Under a time limit each problem gets an even share, and those cut short get what is left
+    // over.
     for (bool again = false; !pending.empty(); again = true) {
-      pass(pending, control, again);
-      if (control.expired()) break;
-      const auto done = [this](Index i) { return !summaries_[i].cut_short; };
+      pass(pending, again);
+      if (control_.deadline == infinity || control_.expired()) break;
+      const auto done = [this](Index i) { return summaries_[i].status != Status::time_limit; };
       pending.erase(std::remove_if(pending.begin(), pending.end(), done), pending.end());
     }
-    if (watch.elapsed() < 1e-3) spare = std::move(workers_[0]);
-    if (batch_.count == 1) watch.publish(summaries_->value, summaries_->upper_bound);
-    watch.report();
+    std::transform(summaries_.begin(), summaries_.end(), answers_.outcomes, outcome_of);
+    if (settings_.verbose && model_.count > 0) log.end(summaries_);
+    if (model_.count == 1) watch_.publish(summaries_[0].value, summaries_[0].bound);
+    watch_.report();
   }
 
+  double elapsed() const { return watch_.elapsed(); }
+
  private:
-  static constexpr double shortest_share = 0.005;  ///< seconds
+  struct alignas(64) Thread {
+    std::unique_ptr<Solver> solver;
+    bool has_solved = false;
+  };
+
+  static abi::Outcome outcome_of(const Summary& summary) {
+    return {summary.value,
+            std::min(summary.value, summary.bound),
+            std::max(summary.value, summary.bound),
+            summary.division,
+            int(summary.status),
+            int(summary.method)};
+  }
 
   /// A cancelled run makes a quick guess at its next problems, up to about a million entries.
   bool may_guess(Index problems) {
     constexpr Index setup = 64;  // a problem's own cost, in entries
-    return guessed_.fetch_add(problems * (batch_.first.N * batch_.first.D + setup)) < 1'000'000;
+    return guessed_.fetch_add(problems * (model_.N * model_.D + setup)) < 1'000'000;
   }
 
-  void pass(const std::vector<Index>& pending, const Control& control, bool again) {
+  void pass(const std::vector<Index>& pending, bool again) {
     const auto count = Index(pending.size());
     // Many problems get a thread each, and a few get all the threads in turn.
-    const int across = count >= 4 * Index(control.threads) ? control.threads : 1;
-    control.watch->run_abreast(across);
-    const Index chunk = std::clamp<Index>(count / (64 * Index(across)), 1, 16);
+    const int across = count >= 4 * Index(control_.threads) ? control_.threads : 1;
+    watch_.run_abreast(across);
+    const bool timed = control_.deadline < infinity;
+    const Index chunk = timed ? 1 : std::clamp<Index>(count / (64 * Index(across)), 1, 16);
     const auto solve_chunk = [&](Index number, int worker) {
-      if (control.watch->cancelled() && !may_guess(chunk)) return;
-      Control own = control;
-      own.threads = across > 1 ? 1 : control.threads;
+      if (watch_.cancelled() && !may_guess(chunk)) return;
       std::int64_t done = 0;
       for (Index i = number * chunk; i < std::min(count, (number + 1) * chunk); ++i) {
-        if (control.deadline < infinity) {
-          const double now = control.watch->elapsed();
-          const double share = (control.deadline - now) * across / double(count - i);
-          own.deadline = std::min(control.deadline, now + std::max(share, shortest_share));
-        }
+        double work = 0;
+        Control own = control_;
+        own.work = &work, own.threads = across > 1 ? 1 : control_.threads;
+        if (timed) own.deadline = own.part(1 / std::ceil(double(count - i) / across)).deadline;
         solve_one(pending[i], own, worker, again);
-        done += summaries_[pending[i]].cut_short ? 0 : 1;
-        if (control.watch->has_forecast()) control.watch->count_done(std::exchange(done, 0));
+        done += summaries_[pending[i]].status != Status::time_limit ? 1 : 0;
+        if (watch_.has_forecast()) watch_.count_done(std::exchange(done, 0));
       }
-      control.watch->count_done(done);
+      watch_.count_done(done);
     };
-    parallel_for((count + chunk - 1) / chunk, across, solve_chunk, [&] { control.watch->poll(); });
+    parallel_for((count + chunk - 1) / chunk, across, solve_chunk, [&] { watch_.poll(); });
+  }
+
+  Request request_for(Index i, const Control& control) const {
+    const auto own = [i](const auto& array) {
+      return array.data != nullptr ? array.data + i * array.stride : nullptr;
+    };
+    Request request{{as_complex(own(model_.V)), model_.N, model_.D, as_complex(own(model_.offset))},
+                    symbols_,
+                    control,
+                    as_complex(answers_.s) + i * model_.N,
+                    answers_.indices + i * model_.N,
+                    own(model_.parameters),
+                    answers_.extra + i * answers_.extra_count,
+                    &model_};
+    request.control.start = own(model_.start);
+    return request;
+  }
+
+  void check_start(const std::int64_t* start) const {
+    for (Index n = 0; n < model_.N && start != nullptr; ++n) {
+      if (start[n] >= 0 && start[n] < symbols_.size(n)) continue;
+      throw std::invalid_argument("{start} must hold indices from 0 to " +
+                                  std::to_string(symbols_.size(n) - 1) + ", but its entry " +
+                                  place(n) + " is " + std::to_string(start[n]));
+    }
   }
 
   void solve_one(Index i, const Control& control, int worker, bool again) {
-    const Index N = batch_.first.N;
     try {
-      if (!workers_[worker]) workers_[worker] = std::make_unique<Worker>();
-      if (!again) {
-        summaries_[i] =
-            workers_[worker]->solve(batch_[i], shared_, control, s_ + i * N, indices_ + i * N);
-        return;
-      }
-      std::vector<Complex> s(N);
-      std::vector<std::int64_t> indices(N);
-      Summary next = workers_[worker]->solve(batch_[i], shared_, control, s.data(), indices.data());
-      if (next.cut_short && next.value < summaries_[i].value) {
-        next.value = summaries_[i].value;
-      } else {
-        std::copy(s.begin(), s.end(), s_ + i * N);
-        std::copy(indices.begin(), indices.end(), indices_ + i * N);
-      }
-      next.upper_bound = std::min(next.upper_bound, summaries_[i].upper_bound);
-      summaries_[i] = next;
+      Thread& thread = others_[worker];
+      if (worker > 0 && !thread.solver) thread.solver = make_();
+      Request request = request_for(i, control);
+      request.same_matrix = std::exchange(thread.has_solved, true) && model_.V.stride == 0;
+      check_start(request.control.start);
+      const Sequence earlier(request.indices, request.indices + (again ? model_.N : 0));
+      if (again) request.control.start = earlier.data();
+      Summary summary = (worker > 0 ? *thread.solver : *first_).solve(request);
+      if (again && (summary.bound - summaries_[i].bound) * (summary.bound - summary.value) > 0)
+        summary.bound = summaries_[i].bound;  // which was the tighter
+      if (summary.status == Status::effort && control.expired())
+        summary.status = watch_.cancelled() ? Status::cancelled : Status::time_limit;
+      summaries_[i] = summary;
     } catch (...) {
-      control.watch->cancel();  // so that other threads leave their problems
+      // The first failure is the one that is thrown again.
+      if (!has_failed_.exchange(true) && model_.count > 1) failed_ = i;
+      watch_.cancel();  // so that other threads leave their problems
       throw;
     }
   }
 
-  Batch batch_;
-  const Shared& shared_;
-  Complex* s_;
-  std::int64_t* indices_;
-  Summary* summaries_;
-  std::vector<std::unique_ptr<Worker>> workers_;
+  const abi::Model& model_;
+  Symbols symbols_;
+  const Settings& settings_;
+  const abi::Answers& answers_;
+  std::int64_t& failed_;
+  Watch watch_;
+  Control control_;
+  std::vector<Summary> summaries_;
+  Solver* first_ = nullptr;
+  MakeSolver make_ = nullptr;
+  std::vector<Thread> others_;
   std::atomic<Index> guessed_{0};
+  std::atomic<bool> has_failed_{false};
 };
 
 }  // namespace mpskcore::detail

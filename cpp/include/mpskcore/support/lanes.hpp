@@ -201,6 +201,31 @@ MPSKCORE_INLINE double lane_sum(X x) {
   return each[0];
 }
 
+template <class T>
+MPSKCORE_INLINE T lane_of(Lanes<T> x, int lane) {
+  std::array<T, width<T>> each;
+  store(each.data(), x);
+  return each[lane];
+}
+
+/// The largest lane. None may be NaN.
+MPSKCORE_INLINE float lane_maximum(Lanes<float> x) {
+#if defined(MPSKCORE_AVX512)
+  x = larger<Lanes<float>>(x, _mm512_maskz_shuffle_f32x4(0xffff, x, x, 0b01001110));
+  x = larger<Lanes<float>>(x, _mm512_maskz_shuffle_f32x4(0xffff, x, x, 0b10110001));
+#elif defined(MPSKCORE_AVX2)
+  x = larger<Lanes<float>>(x, _mm256_permute2f128_ps(x, x, 1));
+#endif
+  float most = lane_of<float>(x, 0);
+#if defined(MPSKCORE_AVX512) || defined(MPSKCORE_AVX2)
+  constexpr int distinct = 4;
+#else
+  constexpr int distinct = width<float>;
+#endif
+  for (int lane = 1; lane < distinct; ++lane) most = larger(lane_of<float>(x, lane), most);
+  return most;
+}
+
 /// totals[i] += the sum of the lanes of sums[i].
 template <class T>
 MPSKCORE_INLINE void add_totals(const std::array<Lanes<T>, 8>& sums, double* totals) {

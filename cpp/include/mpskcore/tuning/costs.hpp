@@ -41,6 +41,8 @@ struct CostModel {
   static constexpr double ellipsoid_row_rank = 32;  ///< at which a row costs twice that
   static constexpr double tree_setup_fixed = 5000;
   static constexpr double tree_setup_per_entry = 200;
+  static constexpr double dear_fit = 5e6;   ///< the ellipsoids are left out if one cell costs this,
+  static constexpr double futile = 1e20;    ///< and their model expects this much work
   static constexpr double tree_setups = 3;  ///< a quick tree costs this many set-ups
 };
 

@@ -120,7 +120,8 @@ class Approximator {
     const double rho = distance_to_exact(pairs, d), next = pairs.values[d];
     for (const double clearance : {1e-6, 1e-4, 1e-2}) {
       const double sigma = next + pairs.residuals[d] + 2 * rho + clearance * pairs.norm;
-      const auto inertia = elimination_->inertia(sigma, control);
+      const auto inertia =
+          elimination_->inertia(Eigen::VectorXd::Constant(Q_.size(), sigma), control);
       if (!inertia) continue;
       const double level = sigma + inertia->error + rho;
       if (inertia->above <= (pairs.values.head(d).array() > level).count())

@@ -3,16 +3,15 @@
 //   Q <= shift I + W₁W₁ᴴ - W₂W₂ᴴ.
 //
 // Lifting its negative eigenvalues to 0 would give it nearly full rank. As a Difference
-// (objectives/goals/sinr.hpp) it costs only what the columns of W₁ and W₂ do.
+// (objectives/sinr.hpp) it costs only what the columns of W₁ and W₂ do.
 #pragma once
 
 #include <algorithm>
 #include <optional>
 #include <vector>
 
-#include "mpskcore/objectives/goals/pursuit.hpp"
-#include "mpskcore/objectives/goals/sinr.hpp"
 #include "mpskcore/objectives/quadratic/approximation.hpp"
+#include "mpskcore/objectives/sinr.hpp"
 
 namespace mpskcore::detail {
 
@@ -68,17 +67,20 @@ inline std::optional<SplitForm> split_form(const Hermitian& Q, const Eigenpairs&
                    level + std::sqrt(left2) * (1 + double(N) * epsilon) + rounding};
 }
 
-/// Writes the best sequence found, and returns a bound on ‖W₁ᴴs‖² - ‖W₂ᴴs‖².
-inline double maximize_split(const SplitForm& form, const Psk& psk, const Control& control,
-                             double most_work, Eigen::VectorXcd& s) {
-  const Layout layout({form.W.data(), form.W.rows(), form.W.cols()}, {&psk, nullptr}, 1);
-  const Difference goal(form.wanted, layout.D - form.wanted);
-  Pursuit pursuit(layout, goal, control);
-  pursuit.run(most_work);
-  const Choices choices = pursuit.choices();
-  s.resize(layout.N);
-  for (Index n = 0; n < layout.N; ++n) s[n] = layout.point(n, choices[n]);
-  return pursuit.bound();
+/// Writes the best sequence found, and returns a bound on ‖W₁ᴴs‖² - ‖W₂ᴴs‖² and its method.
+inline std::pair<double, Method> maximize_split(const SplitForm& form, const Psk& psk,
+                                                const Control& control, ModelMemory& memory,
+                                                Sequence& found) {
+  Model& model = memory.model;
+  model.load({form.W.data(), form.W.rows(), form.W.cols()}, psk, 1);
+  const Difference difference(model, form.wanted);
+  ModelJob job(memory, difference, control,
+               [&] { return Landscape(model.input(), psk, Merit::difference, form.wanted); });
+  job.control.slack = control.slack;  // a Bracket has less room for ties than a plane may need
+  difference.add_workers(job);
+  job.run();
+  found = job.best.indices;
+  return {std::max(job.bound, job.best.value), job.method};
 }
 
 }  // namespace mpskcore::detail

@@ -29,6 +29,7 @@ class Factoriser {
     // Completion copies a third of Q as if it were dense.
     if (N_ > Tuning::most_rows && 4 * Q.entries() < N_ * N_) return;
     const auto completed = completed_diagonal(Q, control);
+    may_be_low_ = completed.has_value();
     // A constant above N ‖Q‖ would cancel against ‖Wᴴs‖², and take digits from the proof.
     completed_ = completed && completed->sum() - diagonal_.sum() <= double(N_) * norm_ / 2;
     if (completed_) diagonal_ = *completed;
@@ -37,7 +38,9 @@ class Factoriser {
   /// About ‖Q‖, and no more.
   double norm() const { return norm_; }
 
-  /// Whether some diagonal brings Q near a low rank.
+  /// False if no diagonal brings Q near a low rank.
+  bool may_be_low() const { return may_be_low_; }
+  /// Whether one has been taken that does.
   bool completed() const { return completed_; }
 
   /// Nothing unless Q has a low rank to rounding, with its own diagonal or the completed one.
@@ -167,7 +170,7 @@ class Factoriser {
   double norm_ = 0;
   const Control& control_;
   Eigen::VectorXd diagonal_;
-  bool completed_ = false;
+  bool may_be_low_ = true, completed_ = false;
   std::vector<Complex> row_;
 };
 

@@ -10,8 +10,7 @@
 #include <string>
 #include <vector>
 
-#include "mpskcore/alphabet/psk.hpp"
-#include "mpskcore/problem/control.hpp"
+#include "mpskcore/heuristics/landscape.hpp"
 #include "mpskcore/support/sums.hpp"
 
 namespace mpskcore::detail {
@@ -52,6 +51,7 @@ class Hermitian {
   double scale() const { return scale_; }  ///< entries here are the caller's times this
   double constant() const { return constant_.value(); }  ///< what the rows set aside add to sᴴQs
   double diagonal(Index n) const { return diagonal_[n]; }
+  Couplings couplings() const { return {starts_.data(), columns_.data(), values_.data()}; }
 
   /// Calls use(j, Q(n, j)) for the entries of row n that are off the diagonal.
   template <class Use>
@@ -182,9 +182,7 @@ class Hermitian {
                      std::numeric_limits<double>::denorm_min();
   }
 
-  static std::string entry(Index i, Index j) {
-    return "Q(" + std::to_string(i) + ", " + std::to_string(j) + ")";
-  }
+  static std::string entry(Index i, Index j) { return "Q(" + place(i) + ", " + place(j) + ")"; }
 
   /// The diagonal, and term(n, j, Q(n, j)) for the entries off it. Q is Hermitian, so half will do.
   template <class Term>

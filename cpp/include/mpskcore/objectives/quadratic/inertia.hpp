@@ -38,11 +38,15 @@ class Elimination {
       if (entries > most_entries || work > 1e10 || (k % 64 == 0 && control.expired())) return;
     }
     std::partial_sum(starts_.begin(), starts_.end(), starts_.begin());
-    affordable_ = true;
+    work_ = work;
   }
 
-  std::optional<Inertia> inertia(double sigma, const Control& control) {
-    if (!affordable_) return std::nullopt;
+  /// Of one factorisation, or infinity if it has given up.
+  double work() const { return work_; }
+
+  /// `sigma` may differ from row to row.
+  std::optional<Inertia> inertia(const Eigen::VectorXd& sigma, const Control& control) {
+    if (work_ == infinity) return std::nullopt;
     std::vector<std::int32_t> rows(starts_[N_]);
     std::vector<Complex> L(starts_[N_]), y(N_);
     std::vector<Index> ends(starts_), pattern;
@@ -58,7 +62,7 @@ class Elimination {
       Q_.each_in_row(order_[k], [&](Index j, Complex q) {
         if (place_[j] < k) y[place_[j]] = -std::conj(q);
       });
-      pivots[k] = sigma - Q_.diagonal(order_[k]);
+      pivots[k] = sigma[order_[k]] - Q_.diagonal(order_[k]);
       for (const Index i : pattern) {
         const Complex solved = std::exchange(y[i], 0.0);
         for (Index at = starts_[i]; at < ends[i]; ++at) y[rows[at]] -= times(L[at], solved);
@@ -117,7 +121,7 @@ class Elimination {
   const Hermitian& Q_;
   Index N_;
   std::vector<Index> order_, place_, parent_, starts_, seen_;
-  bool affordable_ = false;
+  double work_ = infinity;
 };
 
 }  // namespace mpskcore::detail

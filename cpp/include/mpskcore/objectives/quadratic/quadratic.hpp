@@ -1,4 +1,7 @@
-// max sᴴQs, as the sum over the connected components of Q, which share the time and the gap.
+// max sᴴQs, as the sum over the connected components of Q, which share the limits and the gap.
+//
+// The model's V is Q. The parameters of "quadratic" are the rank of an approximation, or 0 for Q
+// itself, and 1 if Q came in float32.
 #pragma once
 
 #include <algorithm>
@@ -8,16 +11,17 @@
 #include <utility>
 #include <vector>
 
-#include "mpskcore/objectives/quadratic/component.hpp"
+#include "mpskcore/objectives/quadratic/entries.hpp"
+#include "mpskcore/objectives/quadratic/job.hpp"
 
 namespace mpskcore::detail {
 
 class Quadratic {
  public:
   Quadratic(Hermitian Q, std::int64_t M)
-      : psk_(M), size_(Q.full_size()), scale_(Q.scale()), constant_(Q.constant()) {
+      : memory_(M), size_(Q.full_size()), scale_(Q.scale()), constant_(Q.constant()) {
     for (Hermitian& part : std::move(Q).components()) {
-      parts_.emplace_back(std::move(part), psk_, publish_);
+      parts_.emplace_back(std::move(part), memory_);
     }
   }
   Quadratic(const Quadratic&) = delete;
@@ -27,36 +31,45 @@ class Quadratic {
   bool exhausted() const {
     return std::all_of(parts_.begin(), parts_.end(), [](const auto& p) { return p.exhausted(); });
   }
-  bool cut_short() const { return cut_short_; }
 
-  /// Solves each component's approximation of this rank, or Q itself if there is none. Ranks up to
+  /// Solves each component's approximation of this rank, or Q itself if it is 0. Ranks up to
   /// `foreseen` may follow.
-  Result solve(std::optional<Index> rank, Index foreseen, const Settings& options) {
-    check(options);
-    if (rank && *rank < 1) {
-      throw std::invalid_argument("rank must be 1 or more, got " + std::to_string(*rank));
+  Summary solve(Index rank, Index foreseen, const Request& request) {
+    Control control = request.control;
+    memory_.publish = [](const Bracket& /*now*/, Method /*by*/) {};
+    for (Component& part : parts_) part.guess(control);
+    Total others = total();
+    const Bracket first = others.with(constant_);
+    tell(control, first, Method::local_search);
+    if (parts_.size() > 1 && !share_gap(first)) control.slack = Control::slack_for(0);
+    memory_.publish = [&](const Bracket& now, Method by) {
+      Total all = others;
+      all.add(now);
+      tell(request.control, all.with(constant_), by);
+    };
+    // A component may be too faint to matter, however hard it is.
+    const double faint = epsilon * first.magnitude() / double(parts_.size());
+    std::vector<Component*> pending;
+    for (Component& part : parts_) {
+      if (!part.exhausted() && (rank > 0 || part.bracket().bound - part.bracket().value > faint))
+        pending.push_back(&part);
     }
-    Watch watch(options, 1);
-    const Control control(options, watch);
-    if (parts_.size() == 1) {
-      publish_ = [&](const Bracket& now) { publish(watch, now); };
-      publish_(parts_[0].bracket());
-      parts_[0].solve(rank, foreseen, options, control);
-    } else {
-      solve_parts(rank, foreseen, options, control);
-    }
-    cut_short_ = control.expired();
-    Result result = current();
-    result.method = options.method == Method::automatic ? parts_.back().method() : options.method;
-    watch.publish(result.value, result.upper_bound);
-    watch.count_done(1);
-    watch.report();
-    return result;
+    // Under a limit each gets an even share, and those cut short get what is left over.
+    do {
+      std::vector<Component*> unfinished;
+      for (std::size_t k = 0; k < pending.size(); ++k) {
+        const Control own = control.part(1 / double(pending.size() - k));
+        others.add(pending[k]->bracket(), -1);
+        if (!control.spent()) solve_part(*pending[k], rank, foreseen, own);
+        others.add(pending[k]->bracket());
+        if (own.spent()) unfinished.push_back(pending[k]);
+      }
+      pending.swap(unfinished);
+    } while (!pending.empty() && !control.spent());
+    return summary(request, !pending.empty(), rank > 0);
   }
 
  private:
-  static constexpr double shortest_share = 0.005;  ///< seconds
-
   /// The sum of some components' brackets.
   class Total {
    public:
@@ -81,41 +94,9 @@ class Quadratic {
     return sum;
   }
 
-  void solve_parts(std::optional<Index> rank, Index foreseen, const Settings& options,
-                   const Control& control) {
-    publish_ = [](const Bracket& /*now*/) {};
-    for (Component& part : parts_) part.guess(control);
-    Total others = total();
-    const Bracket start = others.with(constant_);
-    publish(*control.watch, start);
-    Settings terms = options;
-    if (!share_gap(start)) terms.gap = 0;
-    publish_ = [&](const Bracket& now) {
-      Total all = others;
-      all.add(now);
-      publish(*control.watch, all.with(constant_));
-    };
-    // A component may be too faint to matter, however hard it is.
-    const double faint = epsilon * start.magnitude() / double(parts_.size());
-    std::vector<Component*> pending;
-    for (Component& part : parts_) {
-      if (rank || part.bracket().bound - part.bracket().value > faint) pending.push_back(&part);
-    }
-    // Under a time limit each gets a share, and those cut short get what is left over.
-    while (!pending.empty()) {
-      std::vector<Component*> unfinished;
-      for (std::size_t k = 0; k < pending.size() && !control.expired(); ++k) {
-        const double now = control.watch->elapsed();
-        const double share = (control.deadline - now) / double(pending.size() - k);
-        Control own = control;
-        own.deadline = std::min(control.deadline, now + std::max(share, shortest_share));
-        others.add(pending[k]->bracket(), -1);
-        pending[k]->solve(rank, foreseen, terms, own);
-        others.add(pending[k]->bracket());
-        if (own.expired()) unfinished.push_back(pending[k]);
-      }
-      pending.swap(unfinished);
-    }
+  void solve_part(Component& part, Index rank, Index foreseen, const Control& control) {
+    if (rank > 0) return part.improve(rank, foreseen, control);
+    QuadraticJob(part, control).solve(memory_.models.kernels(control.level));
   }
 
   /// The gap is relative to the whole |sᴴQs|, in which the components may cancel. So each gets a
@@ -135,37 +116,65 @@ class Quadratic {
     return has_sign;
   }
 
-  void publish(Watch& watch, const Bracket& now) const {
-    watch.publish(now.total() / scale_, (now.ceiling() + constant_) / scale_);
+  void tell(const Control& control, const Bracket& now, Method by) const {
+    control.tell({by, now.total() / scale_, (now.ceiling() + constant_) / scale_});
   }
 
-  Result current() {
-    Result result;
-    result.indices.setZero(size_);
-    for (const Component& part : parts_) part.write_indices(result.indices.data());
-    result.s.resize(size_);
-    for (Index n = 0; n < size_; ++n) result.s[n] = psk_.symbol(n, result.indices[n]);
+  Summary summary(const Request& request, bool cut_short, bool approximated) {
+    std::fill_n(request.indices, size_, 0);
+    for (const Component& part : parts_) part.write_indices(request.indices);
+    for (Index n = 0; n < size_; ++n) request.s[n] = memory_.psk.symbol(n, request.indices[n]);
     const Bracket whole = total().with(constant_);
-    result.value = whole.total() / scale_;
-    if (!std::isfinite(result.value)) {
+    const double value = whole.total() / scale_;
+    if (!std::isfinite(value))
       throw std::invalid_argument(
-          "Q is so large that the optimum overflows float64; scale it down");
-    }
+          "Q is so large that the optimum overflows {float64}; scale it down");
     // The reserve grows a little with the value, and the bound must never rise.
     reported_bound_ =
         std::min(reported_bound_, unscaled_up(whole.ceiling() + constant_, std::ilogb(scale_)));
-    result.upper_bound = std::max(reported_bound_, result.value);
-    result.optimal = whole.is_optimal();
-    return result;
+    // An approximation that leaves the gap open has done the work that was asked of it.
+    const bool is_open =
+        (cut_short || (approximated && !exhausted())) && !whole.within(request.control.gap());
+    const Method chosen = request.control.method;
+    return {value, std::max(reported_bound_, value), status_of(whole.is_optimal(), is_open),
+            chosen == Method::automatic ? parts_.back().method() : chosen};
   }
 
-  Psk psk_;
+  QuadraticMemory memory_;
   Index size_;
   double scale_, constant_;
-  Component::Publish publish_;  ///< valid during solve()
   std::deque<Component> parts_;
   double reported_bound_ = infinity;
-  bool cut_short_ = false;
+};
+
+/// carry_on() is asked now and then, and ends the reading by returning false.
+inline Hermitian hermitian_of(const abi::Model& model, const Complex* values,
+                              const double* parameters, const std::function<bool()>& carry_on) {
+  // How far Q may be from Qᴴ, relative to its largest entry.
+  const double tolerance = parameters[1] != 0 ? 1e-4 : 1e-10;
+  const auto poll = [&carry_on] {
+    if (!carry_on()) throw Expired();
+  };
+  if (model.row_starts == nullptr) return {DenseEntries(values, model.N, model.D), tolerance, poll};
+  return {SparseEntries(values, model.row_starts, model.columns, model.N, model.D), tolerance,
+          poll};
+}
+
+class QuadraticSolver final : public Solver {
+ public:
+  Summary solve(const Request& request) override {
+    Watch& watch = *request.control.watch;
+    Quadratic quadratic(hermitian_of(*request.model, request.input.V, request.parameters,
+                                     [&watch] { return watch.carry_on(); }),
+                        request.model->M);
+    return quadratic.solve(Index(request.parameters[0]), 0, request);
+  }
+
+  std::string aim(const Request& request) const override {
+    const double rank = request.parameters[0];
+    return "maximise the quadratic form of Q" +
+           (rank > 0 ? " by its approximation of rank " + brief(rank) : "");
+  }
 };
 
 }  // namespace mpskcore::detail

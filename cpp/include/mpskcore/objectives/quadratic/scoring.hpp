@@ -3,14 +3,15 @@
 
 #include <vector>
 
-#include "mpskcore/branch/frontier.hpp"
-#include "mpskcore/enumerate/arrangement.hpp"
+#include "mpskcore/bounds/enumerate/arrangement.hpp"
+#include "mpskcore/driver/branching.hpp"
+#include "mpskcore/driver/driver.hpp"
 #include "mpskcore/objectives/quadratic/hermitian.hpp"
 
 namespace mpskcore::detail {
 
-/// Scores the candidates that ranks `lowest` to U.cols() add. Here an Incumbent's z is the sequence
-/// itself, and its value is sᴴQs + lift, which must be positive for any sequence worth keeping.
+/// Scores the candidates that ranks `lowest` to U.cols() add. An Incumbent's
+/// value is sᴴQs + lift, which must be positive for any sequence worth keeping.
 class FullScoring final : public Scan {
  public:
   FullScoring(const Hermitian& Q, const RowMajor<Complex>& U, const Psk& psk, Index lowest,
@@ -34,7 +35,8 @@ class FullScoring final : public Scan {
       const std::int64_t* const indices = cells_[worker].candidate(number);
       if (indices == nullptr) continue;
       for (Index n = 0; n < Q_.size(); ++n) s[n] = psk_.symbol(n, indices[n]);
-      best.offer(s.data(), Q_.value(s.data()).value() + lift_);
+      const double value = Q_.value(s.data()).value() + lift_;
+      if (best.is_beaten_by(value)) best.offer(Sequence(indices, indices + Q_.size()), value);
     }
   }
 
@@ -44,6 +46,26 @@ class FullScoring final : public Scan {
   Numbering numbering_;
   std::vector<Cells> cells_;  ///< by worker
   double lift_;
+};
+
+/// A scan, run to its end or to a limit.
+class ScoringJob final : public Job {
+ public:
+  explicit ScoringJob(const Control& terms) : Job(terms) { control.listener = nullptr; }
+
+  /// Returns whether it reached the end.
+  bool run(Scan& scan) {
+    Branching scoring;
+    scoring.attach(*this, {Method::enumerate, 0, 0, [&scan] { return &scan; }});
+    Driver driver(*this);
+    driver.add(scoring);
+    return driver.run();
+  }
+
+  std::string refusal() const override {
+    return "scoring every candidate would take hours. Try {method}{is}'auto', set {time_limit}{=}, "
+           "or keep {fewer}";
+  }
 };
 
 }  // namespace mpskcore::detail

@@ -13,7 +13,7 @@ namespace mpskcore::detail {
 
 /// Step k carries the `width` bits from bits[k * width], each 0 or 1.
 struct Labels {
-  const std::int64_t* bits;
+  const double* bits;
   Index width;
 };
 
@@ -66,7 +66,7 @@ class Rivals {
 
  private:
   Index place(const FixedStep& step, Index b) const {
-    return 2 * (step.n * labels_.width + b) + labels_.bits[step.k * labels_.width + b];
+    return 2 * (step.n * labels_.width + b) + Index(labels_.bits[step.k * labels_.width + b]);
   }
 
   Labels labels_{};

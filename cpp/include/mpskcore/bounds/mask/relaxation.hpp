@@ -1,0 +1,216 @@
+// method = "relaxation", for a Mask.
+//
+// With weights that sum to 1 on each side, the least wanted power is at most its weighted mean
+// sᴴAs, and the greatest other at least sᴴBs. So a sequence that reaches F = t has
+//
+//   sᴴ(A - ρB)s >= t - ρ / t   for any ρ >= 0,   or   sᴴ(A - tB)s >= 0   for a relative mask.
+//
+// Any d with diag(d) >= A - ρB bounds the left side by Σ dₙ|sₙ|², and Cholesky's method proves that
+// order. The weights and d come from relaxing each symbol to a unit vector, while each limit's
+// weight grows with its excess (as in Lawson's method, 1961).
+#pragma once
+
+#include <algorithm>
+#include <array>
+#include <vector>
+
+#include "mpskcore/driver/job.hpp"
+#include "mpskcore/model/objective.hpp"
+#include "mpskcore/support/positive.hpp"
+#include "mpskcore/tuning/models.hpp"
+
+namespace mpskcore::detail {
+
+class MaskRelaxation final : public Bounder {
+ public:
+  MaskRelaxation(Job& job, const Model& model, const Mask& mask)
+      : job_(job),
+        model_(model),
+        mask_(mask),
+        N_(model.N + 1),
+        lower_(Index(mask.lower.size())),
+        C_(lower_ + Index(mask.upper.size())) {}
+
+  Method method() const override { return Method::relaxation; }
+
+  double least_work() const override {
+    const auto N = double(N_);
+    return N > longest ? infinity : N * double(C_) * (2 * sweeps_ * rank + N / 2) + N * N * N;
+  }
+
+  double run(const Turn& /*turn*/) override {
+    const double work = least_work(), before = estimate_;
+    if (rows_.size() == 0) begin();
+    Eigen::ArrayXd mean = Eigen::ArrayXd::Zero(C_);
+    for (int sweep = 0; sweep < int(sweeps_); ++sweep) {
+      respond();
+      reweigh();
+      mean += weights_ * double(sweep);
+    }
+    const std::array<Matrix<Complex>, 2> forms = {form(mean, 0, lower_), form(mean, lower_, C_)};
+    const double bound = job_.bound;
+    for (double excess = 0.01; excess < 100 && estimate_ * (1 + excess) < job_.bound; excess *= 3) {
+      const double level = estimate_ * (1 + excess);
+      // That covers the rounding of the weights' sums and of the gains.
+      if (level > 0 && excludes(forms, level))
+        job_.lower_bound_to(level * (1 + 4 * double(C_ + 8) * epsilon));
+    }
+    const double gain = Tuning::least_gain;
+    const bool pays = job_.bound < bound * (1 - gain) || std::abs(estimate_ / before - 1) > gain;
+    sweeps_ *= pays && sweeps_ < most_sweeps ? Tuning::sweep_growth : infinity;
+    return work;
+  }
+
+ private:
+  using Tuning = RelaxationTuning;
+  static constexpr Index rank = Tuning::dimensions / 2;
+  /// The forms are dense, and one factorisation cannot be interrupted.
+  static constexpr double longest = 1100;
+  static constexpr double most_sweeps = 1e4;
+  /// The power of its excess by which a weight grows.
+  static constexpr double response = 0.25;
+
+  void begin() {
+    rows_.resize(N_, C_), U_.resize(N_, rank), inner2_.assign(N_, 1);
+    const Symbols& symbols = model_.symbols;
+    is_real_ = symbols.psk() != nullptr && symbols.size(0) == 2;
+    Random random(8);
+    for (Index n = 0; n < N_; ++n) {
+      const double radius = n < model_.N ? symbols.radius(n) : 1;
+      for (Index k = 0; k < C_; ++k) {
+        const Limit limit = k < lower_ ? mask_.lower[k] : mask_.upper[k - lower_];
+        const Complex w =
+            n < model_.N ? std::conj(model_.V(n, limit.output)) : model_.offset[limit.output];
+        rows_(n, k) = w * radius * limit.gain();
+      }
+      for (Index k = 0;
+           n < model_.N && symbols.psk() == nullptr && radius > 0 && k < symbols.size(n); ++k)
+        inner2_[n] = std::min(inner2_[n], abs2(symbols.point(n, k) / radius));
+      for (Index j = 0; j < rank; ++j)
+        U_(n, j) = is_real_ ? random.centred<double>() : random.centred<Complex>();
+      normalise(&U_(n, 0), rank);
+    }
+    Z_.setZero(rank, C_);
+    for (Index n = 0; n < N_; ++n) {
+      for (Index j = 0; j < rank; ++j) add_multiple(&Z_(j, 0), &rows_(n, 0), U_(n, j), C_);
+    }
+    weights_.setOnes(C_);
+    reweigh();
+  }
+
+  /// Turns a unit vector along `pull`, and returns the pull's length.
+  double follow(std::array<Complex, rank>& pull) const {
+    for (Complex& x : pull) x = is_real_ ? x.real() : x;
+    const double length = std::sqrt(squared_norm(pull.data(), rank));
+    for (Complex& x : pull) x /= std::max(length, 1e-300);
+    return length;
+  }
+
+  /// One sweep of ascent on sᴴ(A - ρB)s.
+  void respond() {
+    std::vector<Complex> weighted(C_);
+    for (Index n = 0; n < N_; ++n) {
+      poll_rows(job_.control, n, 8 * rank * C_);
+      for (Index k = 0; k < C_; ++k)
+        weighted[k] = rows_(n, k) * (weights_[k] * (k < lower_ ? 1 : -rho_));
+      const double own = inner(weighted.data(), &rows_(n, 0), C_).real();
+      std::array<Complex, rank> pull;
+      for (Index j = 0; j < rank; ++j)
+        pull[j] = inner(weighted.data(), &Z_(j, 0), C_) - own * U_(n, j);
+      if (follow(pull) < 1e-150) continue;
+      for (Index j = 0; j < rank; ++j)
+        add_multiple(&Z_(j, 0), &rows_(n, 0), pull[j] - std::exchange(U_(n, j), pull[j]), C_);
+    }
+  }
+
+  void reweigh() {
+    Eigen::ArrayXd powers = Eigen::ArrayXd::Constant(C_, 1e-150);
+    for (Index j = 0; j < rank; ++j) powers += Z_.row(j).array().abs2().transpose();
+    std::array<double, 2> means{};
+    for (const int side : {0, 1}) {
+      const Index first = side == 0 ? 0 : lower_, count = side == 0 ? lower_ : C_ - lower_;
+      auto own = weights_.segment(first, count);
+      if (count == 0) continue;
+      means[side] = (own * powers.segment(first, count)).sum() / own.sum();
+      for (Index k = 0; k < count; ++k)
+        own[k] = 1e-9 / double(count) +
+                 own[k] * std::pow(std::clamp(powers[first + k] / means[side], 0.1, 10.0),
+                                   side == 0 ? -response : response);
+      own /= own.sum();
+    }
+    if (lower_ == 0 || lower_ == C_) {
+      estimate_ = lower_ > 0 ? means[0] : 1 / means[1];
+    } else if (mask_.relative) {
+      estimate_ = rho_ = means[0] / means[1];
+    } else {
+      rho_ *= std::pow(std::clamp(means[0] * means[1], 0.1, 10.0), response);
+      rho_ = std::clamp(rho_, 1e-100, 1e100);
+      // The t at which t - ρ / t is the relaxation's value.
+      const double half = (means[0] - rho_ * means[1]) / 2, root = std::sqrt(square(half) + rho_);
+      estimate_ = half > 0 ? half + root : rho_ / (root - half);
+    }
+  }
+
+  /// The weighted mean of the powers of some columns.
+  Matrix<Complex> form(const Eigen::ArrayXd& weights, Index first, Index last) const {
+    Matrix<Complex> G = Matrix<Complex>::Zero(N_, N_);
+    const double total = weights.segment(first, last - first).sum();
+    std::vector<Complex> weighted(last - first);
+    for (Index m = 0; m < N_ && last > first; ++m) {
+      poll_rows(job_.control, m, N_ * C_);
+      for (Index k = first; k < last; ++k) weighted[k - first] = rows_(m, k) * (weights[k] / total);
+      for (Index n = m; n < N_; ++n) {
+        const Complex entry = inner(&rows_(n, first), weighted.data(), last - first);
+        G(m, n) = std::conj(G(n, m) = is_real_ || n == m ? entry.real() : entry);
+      }
+    }
+    return G;
+  }
+
+  /// Whether no sequence reaches this level.
+  bool excludes(const std::array<Matrix<Complex>, 2>& forms, double level) const {
+    const double rho = mask_.relative ? level : rho_;
+    const double gained = lower_ > 0 && !mask_.relative ? level : 0,
+                 lost = lower_ < C_ && !mask_.relative ? rho / level : 0;
+    Matrix<Complex> G = forms[1] * rho - forms[0];  // which is -Q
+    Matrix<Complex> U = U_;
+    Eigen::VectorXd d(N_);
+    for (int sweep = 0; sweep < 2 * Tuning::first_sweeps; ++sweep) {
+      job_.control.throw_if_expired();
+      for (Index n = 0; n < N_; ++n) {
+        std::array<Complex, rank> pull;
+        for (Index j = 0; j < rank; ++j)
+          pull[j] = G(n, n) * U(n, j) - inner(&G(0, n), &U(0, j), N_);
+        d[n] = follow(pull) - G(n, n).real();
+        for (Index j = 0; j < rank; ++j) U(n, j) = pull[j];
+      }
+    }
+    double total = 0;
+    for (Index n = 0; n < N_; ++n) total += std::max(d[n], d[n] * inner2_[n]);
+    // The sums behind G, and its factorisation, are exact for a matrix this near (Rump, 2006).
+    const double size = forms[0].trace().real() + rho * forms[1].trace().real() +
+                        d.cwiseAbs().sum() + gained + lost;
+    const double error = 4 * double(N_ + C_ + 8) * epsilon * size + 1e-280;
+    const double shift = (gained - lost - total) / double(N_) - error;
+    if (!(shift > 0)) return false;
+    for (Index n = 0; n < N_; ++n) G(n, n) += d[n] + shift;
+    Complex none;
+    return solve_positive(G, &none, 0);
+  }
+
+  Job& job_;
+  const Model& model_;
+  const Mask& mask_;
+  Index N_;          ///< with the offset as a last row
+  Index lower_, C_;  ///< the numbers of lower limits and of all
+  bool is_real_ = false;
+  RowMajor<Complex> rows_;      ///< wₙ times the gains, for symbols within the unit circle
+  std::vector<double> inner2_;  ///< by row: the least |s|² of those
+  RowMajor<Complex> U_, Z_;     ///< the unit vectors, and the outputs of each of their dimensions
+  Eigen::ArrayXd weights_;
+  double rho_ = 1;
+  double estimate_ = 1;  ///< of the relaxation's F
+  double sweeps_ = Tuning::first_sweeps;
+};
+
+}  // namespace mpskcore::detail

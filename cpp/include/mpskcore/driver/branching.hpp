@@ -1,0 +1,150 @@
+// A Brancher as a Bounder: a proof that is taken up turn by turn, and that estimates what it has
+// left from samples of its open subtrees.
+#pragma once
+
+#include <algorithm>
+#include <functional>
+
+#include "mpskcore/branch/estimate.hpp"
+#include "mpskcore/branch/frontier.hpp"
+#include "mpskcore/driver/job.hpp"
+
+namespace mpskcore::detail {
+
+/// A method that has yet to be set up.
+struct Prospect {
+  Method method;
+  double setup;  ///< the work of build()
+  double guess;  ///< of the work of its proof
+  /// The result must last as long as the job. It is null if the job was closed on the way.
+  std::function<Brancher*()> build;
+  std::function<bool()> ready =
+      nullptr;  ///< whether build() has what it needs, if it needs anything
+};
+
+/// It keeps its memory from one job to the next.
+class Branching final : public Bounder {
+ public:
+  void attach(Job& job, Prospect prospect) {
+    job_ = &job, prospect_ = std::move(prospect), brancher_ = nullptr;
+    estimate_ = std::min(prospect_.guess, Tuning::highest_guess);
+    done_then_ = spent_then_ = sample_cost_ = 0;
+    divided_ = false;
+  }
+
+  Method method() const override { return prospect_.method; }
+
+  double least_work() const override {
+    if (brancher_ != nullptr) return is_stuck() ? infinity : 0;
+    return !prospect_.ready || prospect_.ready() ? prospect_.setup : infinity;
+  }
+
+  /// A sample tends to miss the largest subtrees. So a proof that has outlasted one is taken to go
+  /// on for a while yet.
+  double work_left() const override {
+    if (least_work() == infinity) return infinity;
+    if (brancher_ == nullptr) return estimate_;
+    if (frontier_.finished()) return frontier_.work();
+    const double since = frontier_.work() - done_then_;
+    return std::max(estimate_ - since, brancher_->known_work() ? 0 : frontier_.work() / 4);
+  }
+
+  double run(const Turn& turn) override {
+    const Control& control = job_->control;
+    double work = 0;
+    if (brancher_ == nullptr) {
+      work += prospect_.setup;
+      brancher_ = prospect_.build();
+      if (brancher_ == nullptr) return work;
+      start(std::min(turn.work, DriverTuning::first_turn));
+      estimate_ = brancher_->known_work().value_or(estimate_);
+    } else if (frontier_.finished()) {
+      start(turn.work);  // what it had to abandon may fall to a better sequence
+    } else {
+      work -= frontier_.work();
+      for (const double end = frontier_.work() + turn.work;
+           frontier_.work() < end && !frontier_.finished() && !control.expired();) {
+        frontier_.advance(control, job_->best, std::max(end - frontier_.work(), turn.work / 2));
+      }
+    }
+    work += frontier_.work();
+    stuck_at_ = job_->best.value;
+    job_->lower_bound_to(std::max(job_->threshold(), frontier_.bound()));
+    return frontier_.finished() ? work : work + sample(turn.spent + work, turn.horizon);
+  }
+
+  std::uint64_t divide(const Turn& turn) override {
+    if (brancher_ == nullptr) return 0;
+    const Control& control = job_->control;
+    const Index shards = control.shard.count;
+    if (control.shard.index == shards) return 1;
+    // Every shard repeats the spreading, so it may take only a little of a shard's own work.
+    const double own = std::min(work_left(), turn.horizon) / double(shards);
+    frontier_.spread(4 * shards, Tuning::nodes_for_a_shard * shards, Tuning::sample_share * own,
+                     control, job_->best);
+    control.throw_if_expired();  // since steps that were cut short differ between shards
+    estimate_ = own, done_then_ = frontier_.work(), divided_ = true;
+    const std::uint64_t hash = frontier_.keep(control.shard) | 1U;
+    job_->lower_bound_to(std::max(job_->threshold(), frontier_.bound()));
+    return hash;
+  }
+
+  /// Whether a wider gap would shorten its work. A shard can lower only its own part's bound.
+  bool prunes() const {
+    return brancher_ != nullptr && !is_stuck() && !brancher_->known_work() &&
+           (job_->control.shard.count == 1 || divided_);
+  }
+
+  /// The subtrees of a proof to the gap of `control`. It starts afresh, since a method cuts the
+  /// problem to suit its threshold, but a shard must keep to its own part.
+  Frontier afresh(const Control& control) const {
+    Frontier frontier;
+    if (divided_) {
+      frontier.start_from(frontier_, control.threshold(job_->best.value));
+    } else {
+      frontier.start(*brancher_, 0, control, job_->best);
+    }
+    return frontier;
+  }
+
+  /// The work of its cheapest sample, or 0 if it has taken none.
+  double sample_cost() const { return sample_cost_; }
+
+ private:
+  using Tuning = BranchingTuning;
+
+  /// Whether it has ended with subtrees that it had to abandon.
+  bool is_stuck() const { return frontier_.finished() && job_->best.value <= stuck_at_; }
+
+  void start(double budget) {
+    frontier_.start(*brancher_, budget, job_->control, job_->best);
+    done_then_ = 0;
+  }
+
+  /// Renews the estimate each time that the work of all has doubled. Returns the work of that.
+  double sample(double spent, double horizon) {
+    const double first =
+        std::max(DriverTuning::first_doubt,
+                 std::min(Tuning::tasks_before_sample * brancher_->task_budget(), horizon / 8));
+    if (spent < std::max(first, 2 * spent_then_) || brancher_->known_work()) return 0;
+    const double effort = Tuning::sample_share * spent;
+    const Estimate fresh = estimate_work(*brancher_, frontier_.nodes(), effort,
+                                         1000 * std::min(horizon, 1e13), job_->control, job_->best);
+    estimate_ = fresh.work, done_then_ = frontier_.work(), spent_then_ = spent;
+    sample_cost_ = sample_cost_ > 0 ? std::min(sample_cost_, fresh.cost) : fresh.cost;
+    return fresh.cost;
+  }
+
+  Job* job_ = nullptr;
+  Prospect prospect_{};
+  Brancher* brancher_ = nullptr;
+  Frontier frontier_;
+  double estimate_ = 0;    ///< of the work that it had left at the last sample,
+  double done_then_ = 0;   ///< when it had done this much,
+  double spent_then_ = 0;  ///< and all workers this much
+  double sample_cost_ = 0;
+  double stuck_at_ = 0;  ///< the value at the end of its last turn
+  bool divided_ = false;
+};
+
+}  // namespace mpskcore::detail

@@ -1,0 +1,154 @@
+// A bound that improves with work, for a proof that the limits may not allow.
+//
+// A proof goes depth first, so some shallow subtree holds its bound up until the very end. A pass
+// seeks only sequences that beat the best by a gap, and so ends with a bound of (1 + gap) times the
+// best value. The passes are planned back from the limit, each several times as long as the one
+// before. So the last gets most of the work, and the bound has been falling all along.
+//
+// As the gap shrinks, the work of a pass rises in plateaus and cliffs, so earlier passes say little
+// of the next. Its gap is found from samples of the subtrees instead.
+#pragma once
+
+#include <algorithm>
+#include <vector>
+
+#include "mpskcore/driver/branching.hpp"
+
+namespace mpskcore::detail {
+
+class Passes final : public Bounder {
+ public:
+  /// The passes are made by `count` methods, once those have started their own proofs.
+  Passes(Job& job, const Branching* methods, const int& count)
+      : job_(job), methods_(methods), count_(count) {}
+
+  Method method() const override { return by_ != nullptr ? by_->method() : Method::automatic; }
+
+  double least_work() const override {
+    const bool can = std::any_of(methods_, methods_ + count_,
+                                 [](const Branching& each) { return each.prunes(); });
+    if (!can || !job_.control.limited() || job_.best.value <= 0) return infinity;
+    // Where no pass fits, only a much narrower gap is worth another look.
+    return job_.gap() > Tuning::blind_step * idle_gap_ && idle_gap_ > 0 ? infinity : 0;
+  }
+
+  double run(const Turn& turn) override {
+    work_ = 0;
+    const double aim = aim_for(turn.horizon);
+    if (frontier_.finished()) {
+      plan(aim);
+    } else if (frontier_.work() >= check_at_) {
+      widen(aim);
+    }
+    const Control control = with_gap(gap_);
+    const double before = frontier_.work(), end = std::min(before + turn.work, check_at_);
+    while (!frontier_.finished() && frontier_.work() < end && !control.expired())
+      frontier_.advance(control, job_.best, std::max(end - frontier_.work(), aim / 16));
+    // The threshold never falls, so nothing that was dropped exceeds the present one.
+    if (by_ != nullptr)
+      job_.lower_bound_to(std::max(control.threshold(job_.best.value), frontier_.bound()));
+    work_ += frontier_.work() - before, done_ += work_;
+    return work_;
+  }
+
+ private:
+  using Tuning = BranchingTuning;
+
+  /// Any wider gap is as good as none.
+  static constexpr double widest_gap = 1e3;
+
+  Control with_gap(double gap) const {
+    Control control = job_.control;
+    control.slack = std::max(control.slack, 1 + gap);
+    control.floor *= 1 + gap;
+    return control;
+  }
+
+  /// The work of the next pass: the last one's, or a fraction that is well above the work so far.
+  double aim_for(double horizon) const {
+    double work = Tuning::last_pass * horizon;
+    while (work / Tuning::pass_growth > std::max(2 * done_, DriverTuning::first_doubt))
+      work /= Tuning::pass_growth;
+    return work;
+  }
+
+  static bool can_sample(const Branching& method, double work) {
+    return method.sample_cost() > 0 && method.sample_cost() * Tuning::bisections < work / 4;
+  }
+
+  double work_under(const Frontier& frontier, double gap, double aim) {
+    const Estimate estimate =
+        estimate_work(frontier.brancher(), frontier.nodes(), Tuning::sample_share * aim,
+                      Tuning::pass_growth * aim, with_gap(gap), job_.best);
+    work_ += estimate.cost;
+    return estimate.work;
+  }
+
+  /// The narrowest gap between `low` and `high` at which work_at(gap) is within `aim`, or `high`.
+  template <class Work>
+  static double narrowest(double low, double high, double aim, const Work& work_at) {
+    for (int i = 0; i < Tuning::bisections; ++i) {
+      const double gap = std::sqrt(low * high);
+      (work_at(gap) < aim ? high : low) = gap;
+    }
+    return high;
+  }
+
+  /// Starts the pass of about `aim` with the narrowest gap. The best method for that need not be
+  /// the best for the proof.
+  void plan(double aim) {
+    const double present = std::min(job_.gap(), widest_gap);
+    const Branching* lead = nullptr;
+    for (const Branching* each = methods_; each != methods_ + count_; ++each) {
+      if (each->prunes() && (lead == nullptr || each->work_left() < lead->work_left())) lead = each;
+    }
+    by_ = can_sample(*lead, aim) ? nullptr : lead;
+    gap_ = by_ != nullptr ? Tuning::blind_step * present : present;
+    const auto try_method = [&](const Branching& method) {
+      const auto work_at = [&](double gap) {
+        return work_under(method.afresh(with_gap(gap)), gap, aim);
+      };
+      if (!method.prunes() || !can_sample(method, aim) || (by_ != nullptr && work_at(gap_) > aim))
+        return;
+      const double gap = narrowest(gap_ / 32, gap_, aim, work_at);
+      if (gap < gap_) gap_ = gap, by_ = &method;
+    };
+    try_method(*lead);
+    for (const Branching* each = methods_; each != methods_ + count_; ++each) {
+      if (each != lead) try_method(*each);
+    }
+    if (by_ == nullptr) {
+      done_ += aim;  // so that the next look is at a longer pass
+      idle_gap_ = aim_is_last(aim) ? job_.gap() : 0;
+      return;
+    }
+    frontier_ = by_->afresh(with_gap(gap_));
+    frontier_.aim_at_bound();
+    check_at_ = aim / 2, work_ += frontier_.work();
+  }
+
+  bool aim_is_last(double aim) { return std::exchange(last_aim_, aim) >= aim; }
+
+  /// A pass that does not end gains nothing. So it samples what it has left now and then, and
+  /// widens its gap if that does not fit, which keeps what it has done.
+  void widen(double aim) {
+    check_at_ = frontier_.work() + aim / 2;
+    const auto work_at = [&](double gap) { return work_under(frontier_, gap, aim); };
+    if (!can_sample(*by_, aim) || work_at(gap_) < aim) return;
+    gap_ = narrowest(gap_, std::max(gap_, std::min(job_.gap(), 4 * gap_)), aim, work_at);
+  }
+
+  Job& job_;
+  const Branching* methods_;
+  const int& count_;
+  const Branching* by_ = nullptr;  ///< the method of the present pass
+  Frontier frontier_;
+  double gap_ = 0;
+  double check_at_ = 0;  ///< the pass's work at which it next looks at what it has left
+  double work_ = 0;      ///< of this turn
+  double done_ = 0;      ///< of all turns
+  double last_aim_ = 0;
+  double idle_gap_ = 0;  ///< the gap at which even the last pass was found not to fit
+};
+
+}  // namespace mpskcore::detail

@@ -1,0 +1,204 @@
+// A Landscape's columns in float32, in blocks of as many rows as a vector holds, and their totals.
+#pragma once
+
+#include <algorithm>
+#include <vector>
+
+#include "mpskcore/heuristics/landscape.hpp"
+#include "mpskcore/support/lanes.hpp"
+#include "mpskcore/tuning/heuristics.hpp"
+
+namespace mpskcore::detail {
+MPSKCORE_BEGIN_LANES
+
+using Floats = Lanes<float>;
+using ComplexFloat = std::complex<float>;
+inline constexpr Index block_rows = width<float>;
+
+/// A complex number for each row of a block. X is Floats, or float for one number.
+template <class X>
+struct Parts {
+  X re, im;
+};
+
+MPSKCORE_INLINE Parts<Floats> load_parts(const float* from) {
+  return {load(from), load(from + block_rows)};
+}
+
+MPSKCORE_INLINE void store_parts(float* to, Parts<Floats> x) {
+  store(to, x.re), store(to + block_rows, x.im);
+}
+
+/// Where row n's real part lies, in an array that holds one Parts for each block.
+MPSKCORE_INLINE Index place_of(Index n) { return n + n / block_rows * block_rows; }
+
+/// A record must be beaten by this share, which is a few roundings of float32.
+inline constexpr double least_gain = 3e-7;
+
+inline double draw(Range range, Random& random) {
+  return range.low * std::pow(range.high / range.low, std::abs(random.centred<double>()));
+}
+
+/// What a move would bring.
+struct Outlook {
+  Floats gain;    ///< in the smooth merit that guides the walk
+  Floats excess;  ///< positive where the true merit would pass the walk's record
+};
+
+/// The rows wₙ times the columns' gains, for symbols that are scaled to about 1. All threads share
+/// it.
+class Columns {
+ public:
+  void fill(const Landscape& given) {
+    landscape = &given;
+    N = given.input.N, D = Index(given.columns.size()), blocks = (N + block_rows - 1) / block_rows;
+    const std::vector<double> gains = fitted_gains();
+    data_.reserve(2 * blocks * D * block_rows);
+    std::fill_n(data_.data() + 2 * (blocks - 1) * D * block_rows, 2 * D * block_rows, 0.0F);
+    offset.assign(D, 0), step2.assign(D, 0), unwanted_power = 0;
+    for (Index n = 0; n < N; ++n) {
+      const double unit = 1 / given.symbols.unit(n);
+      float* to = data_.data() + 2 * (n / block_rows) * D * block_rows + n % block_rows;
+      for (Index k = 0; k < D; ++k, to += 2 * block_rows) {
+        const Complex v = given.input.V[n * given.input.D + given.columns[k].output] * unit;
+        to[0] = flushed(v.real() * gains[k]), to[block_rows] = flushed(-v.imag() * gains[k]);
+      }
+    }
+    for (Index k = 0; k < D; ++k) {
+      Floats sum{};
+      for (Index b = 0; b < blocks; ++b) {
+        const Parts<Floats> w = at(b, k);
+        sum += w.re * w.re + w.im * w.im;
+      }
+      step2[k] = float(lane_sum(sum) / double(N));
+      if (k >= given.wanted) unwanted_power += step2[k] * float(N) / float(D - given.wanted);
+      if (given.input.offset == nullptr) continue;
+      const Complex b = given.input.offset[given.columns[k].output] * gains[k];
+      offset[k] = {flushed(b.real()), flushed(b.imag())};
+    }
+  }
+
+  MPSKCORE_INLINE Parts<Floats> at(Index block, Index k) const {
+    return load_parts(data_.data() + 2 * (block * D + k) * block_rows);
+  }
+
+  MPSKCORE_INLINE ComplexFloat entry(Index n, Index k) const {
+    const float* const at = data_.data() + 2 * (n / block_rows * D + k) * block_rows;
+    return {at[n % block_rows], at[block_rows + n % block_rows]};
+  }
+
+  /// Σ wₙₖ* yₖ over the columns from `first` to `last` - 1, for the rows of a block.
+  MPSKCORE_INLINE Parts<Floats> correlate(Index block, const ComplexFloat* y, Index first,
+                                          Index last) const {
+    Floats a{}, b{}, c{}, d{};
+    for (Index k = first; k < last; ++k) {
+      const Parts<Floats> w = at(block, k);
+      a += w.re * y[k].real(), b += w.im * y[k].imag();
+      c += w.re * y[k].imag(), d += w.im * y[k].real();
+    }
+    return {a + b, c - d};
+  }
+
+  /// The totals for the symbols s, which are one Parts for each block.
+  void add_up(const float* s, std::vector<ComplexFloat>& z) const {
+    z.resize(D);
+    for (Index k = 0; k < D; ++k) {
+      Floats re{}, im{};
+      for (Index b = 0; b < blocks; ++b) {
+        const Parts<Floats> w = at(b, k), x = load_parts(s + 2 * b * block_rows);
+        re += w.re * x.re - w.im * x.im, im += w.re * x.im + w.im * x.re;
+      }
+      z[k] = offset[k] + ComplexFloat(float(lane_sum(re)), float(lane_sum(im)));
+    }
+  }
+
+  /// zₖ += wₙₖ step, for the same range. Returns the total power of those columns.
+  MPSKCORE_INLINE float move(Index n, ComplexFloat step, ComplexFloat* z, Index first,
+                             Index last) const {
+    float power = 0;
+    for (Index k = first; k < last; ++k) {
+      const ComplexFloat w = entry(n, k);
+      const float re = z[k].real() + (w.real() * step.real() - w.imag() * step.imag());
+      const float im = z[k].imag() + (w.real() * step.imag() + w.imag() * step.real());
+      z[k] = {re, im};
+      power += re * re + im * im;
+    }
+    return power;
+  }
+
+  const Landscape* landscape = nullptr;
+  Index N = 0, D = 0, blocks = 0;
+  std::vector<ComplexFloat> offset;
+  std::vector<float> step2;  ///< by column: the mean power of a row
+  float noise = 0;
+  float unwanted_power = 0;  ///< the mean power of a column that is not wanted, for random symbols
+
+ private:
+  /// Entries stay within this factor of 1, so that float32 holds products of their sums' powers.
+  static constexpr double range = 1e7;
+  /// The SNRs between which float32 can follow a determinant.
+  static constexpr double least_snr = 1e-2, most_snr = 1e6;
+
+  /// Numbers that would underflow later are slow.
+  static float flushed(double x) { return std::abs(x) < 1 / square(range) ? 0 : float(x); }
+
+  /// Gains that rank sequences as the Landscape's do, and that suit float32.
+  std::vector<double> fitted_gains() {
+    const Landscape& given = *landscape;
+    const auto size = [](Complex x) { return std::max(std::abs(x.real()), std::abs(x.imag())); };
+    std::vector<double> largest(given.input.D), gains(D);
+    for (Index n = 0; n < N; ++n) {
+      const double unit = 1 / given.symbols.unit(n);
+      for (Index d = 0; d < given.input.D; ++d)
+        largest[d] = std::max(largest[d], size(given.input.V[n * given.input.D + d]) * unit);
+    }
+    double weakest = infinity;
+    std::array<double, 2> strongest{};  // of the wanted columns, and of the rest
+    for (Index k = 0; k < D; ++k) {
+      const Column column = given.columns[k];
+      double& own = largest[column.output];
+      if (given.input.offset != nullptr)
+        own = std::max(own, size(given.input.offset[column.output]));
+      double& most = strongest[k < given.wanted ? 0 : 1];
+      most = std::max(most, own * column.gain);
+      if (k < given.wanted && own > 0) weakest = std::min(weakest, own * column.gain);
+    }
+    const std::array<double, 2> scales = scales_for(weakest, strongest[0], strongest[1]);
+    noise = float(std::max(square(std::sqrt(given.noise) * scales[1]), 1 / square(range)));
+    for (Index k = 0; k < D; ++k) {
+      const double own = std::max(largest[given.columns[k].output], 1e-300);
+      gains[k] = std::min(given.columns[k].gain * scales[k < given.wanted ? 0 : 1], range / own);
+    }
+    return gains;
+  }
+
+  /// The factors for the wanted columns and for the rest, from the sizes of their entries.
+  std::array<double, 2> scales_for(double weakest, double wanted, double unwanted) const {
+    const double low = unit_scale(weakest < infinity ? weakest : 1);
+    const double high = unit_scale(std::max(unwanted, std::sqrt(landscape->noise)));
+    const double both = unit_scale(std::max({wanted, unwanted, std::sqrt(landscape->noise)}));
+    switch (landscape->merit) {
+      case Merit::ratio:
+        return {unit_scale(wanted), high};
+      case Merit::contrast:
+        return {low, high};
+      case Merit::margin: {  // the two sides must stay comparable
+        const double common = std::clamp(low, 1 / (high * range), range / high);
+        if (wanted == 0 || unwanted == 0) return {low, high};
+        return {common, 1 / common};
+      }
+      case Merit::determinant: {
+        const double amplitude = std::max(wanted * double(N), 1e-300);
+        const double most = landscape->height > 1 ? std::sqrt(most_snr) : range;
+        return {std::clamp(amplitude, std::sqrt(least_snr * double(N)), most) / amplitude, 1};
+      }
+      default:
+        return {both, both};
+    }
+  }
+
+  Buffer<float> data_;
+};
+
+MPSKCORE_END_LANES
+}  // namespace mpskcore::detail

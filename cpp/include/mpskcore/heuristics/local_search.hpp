@@ -1,0 +1,100 @@
+// The search that every objective shares, as a Worker.
+//
+// A turn is a few walks (walk.hpp), half from fresh starts and half from the best sequence. They
+// are seeded by their number and merged in order, so the answer does not depend on the threads.
+#pragma once
+
+#include <algorithm>
+#include <vector>
+
+#include "mpskcore/driver/job.hpp"
+#include "mpskcore/heuristics/landscape.hpp"
+#include "mpskcore/tuning/heuristics.hpp"
+
+namespace mpskcore::detail {
+
+/// A job that can be searched.
+class SearchJob : public Job {
+ public:
+  using Job::Job;
+
+  virtual Landscape landscape() = 0;
+  /// Rates a sequence in float64, and keeps it if it is the best so far.
+  virtual void offer(const Sequence& sequence) = 0;
+  /// The best sequence so far, or null if there is none.
+  virtual const Sequence* incumbent() { return best.indices.empty() ? nullptr : &best.indices; }
+};
+
+class LocalSearch final : public Worker {
+ public:
+  /// `entries` is the size of the problem's matrix.
+  LocalSearch(SearchJob& job, Walks& walks, Index N, Index entries)
+      : job_(job), walks_(walks), rows_(double(N)), entries_(double(entries)) {}
+
+  Method method() const override { return Method::local_search; }
+
+  double least_work() const override {
+    return (attached_ ? 0 : Tuning::entry_work * entries_) +
+           Tuning::walks * (Tuning::shortest_walk * rows_ + entries_);
+  }
+
+  double run(const Turn& turn) override {
+    const Control& control = job_.control;
+    const bool is_first = !attached_;
+    double work = attach();
+    // More walks than usual would change the answer, which only a time limit allows.
+    const bool timed = control.deadline < infinity && !job_.awaits_division();
+    trials_.resize(std::max(Tuning::walks, timed ? control.threads : 0));
+    const Sequence* const best = job_.incumbent();
+    const auto shard = std::uint64_t(job_.division != 0 ? control.shard.index : 0);
+    for (std::size_t i = 0; i < trials_.size(); ++i) {
+      // The caller's start may be much better than a short walk can find.
+      const bool resumes = i % 2 == 0 || (is_first && control.start != nullptr);
+      trials_[i].seed = Random(++walks_taken_ + (shard << 32U)).bits();
+      trials_[i].from = resumes ? best : nullptr;
+      trials_[i].work = std::max(turn.work - work, 0.0) / double(trials_.size());
+      trials_[i].merit = -infinity;
+    }
+    control.for_each(Index(trials_.size()), [&](Index i, int worker) {
+      if (i == 0 || !control.expired()) walks_.run(trials_[i], control, worker);
+    });
+    for (const Trial& trial : trials_) work += trial.work;
+    const Trial& won =
+        *std::max_element(trials_.begin(), trials_.end(),
+                          [](const Trial& a, const Trial& b) { return a.merit < b.merit; });
+    if (best != nullptr && won.found == *best) return work;
+    job_.offer(won.found);
+    return work + Tuning::entry_work * entries_;
+  }
+
+  /// Gives a job that has no sequence yet a first one, in this work and a few passes over its
+  /// matrix.
+  void answer(double work = 0) {
+    if (job_.incumbent() != nullptr) return;
+    attach();
+    Trial trial;
+    trial.work = work;
+    walks_.run(trial, job_.control, 0);
+    job_.offer(trial.found);
+  }
+
+ private:
+  using Tuning = LocalSearchTuning;
+
+  double attach() {
+    if (std::exchange(attached_, true)) return 0;
+    landscape_ = job_.landscape();
+    walks_.attach(landscape_, job_.control.threads);
+    return Tuning::entry_work * entries_;
+  }
+
+  SearchJob& job_;
+  Walks& walks_;
+  double rows_, entries_;
+  bool attached_ = false;
+  Landscape landscape_;
+  std::vector<Trial> trials_;
+  std::uint64_t walks_taken_ = 0;
+};
+
+}  // namespace mpskcore::detail

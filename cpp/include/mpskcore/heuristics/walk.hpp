@@ -1,0 +1,317 @@
+// The local search: simulated annealing, and then tabu search, one symbol a move.
+//
+// A Rater gives the merit of a vector of moves at once. Annealing passes over the blocks of rows
+// and takes each move that beats a random threshold, so it costs little for each move and suits any
+// length. The tabu search rates all moves, takes the best, and bars that row for a while, so it
+// does not stay in a local optimum. Both take any move that sets a record.
+#pragma once
+
+#include <algorithm>
+#include <array>
+#include <memory>
+#include <tuple>
+#include <vector>
+
+#include "mpskcore/heuristics/determinants.hpp"
+#include "mpskcore/heuristics/extremes.hpp"
+#include "mpskcore/heuristics/forms.hpp"
+#include "mpskcore/heuristics/neighbours.hpp"
+
+namespace mpskcore::detail {
+MPSKCORE_BEGIN_LANES
+
+template <class Rater>
+class alignas(64) Walk {
+ public:
+  explicit Walk(const Columns& columns)
+      : columns_(columns), symbols_(columns.landscape->symbols), N_(columns.N) {
+    rater_.attach(columns);
+    neighbours_.attach(symbols_, N_);
+    ways_ = neighbours_.ways();
+    const Index rows = columns.blocks * block_rows;
+    std::fill_n(s_.reserve(2 * rows), 2 * rows, 0.0F);
+    std::fill_n(steps_.reserve(2 * rows * ways_), 2 * rows * ways_, absent);
+    barred_until_.reserve(rows);
+    at_.resize(N_), changed_.resize(N_ + 1), is_changed_.resize(N_);
+  }
+
+  void run(Trial& trial, const Control& control) {
+    trial_ = &trial, control_ = &control, random_ = Random(trial.seed);
+    work_ = next_poll_ = 0, stopped_ = false;
+    if (trial.from != nullptr) {
+      at_ = *trial.from;
+    } else {
+      aim();
+    }
+    add_up();
+    rater_.reset(s_.data(), z_);
+    trial.found = at_, trial.merit = rater_.merit();
+    std::fill(is_changed_.begin(), is_changed_.end(), 0), changes_ = 0;
+    const int scales = neighbours_.scales();
+    const int first = trial.from != nullptr ? int(random_.below(scales)) : 0;
+    rater_.choose_guide(random_);
+    double heat = draw(Tuning::heat, random_);
+    for (int scale = first; scale < scales && before(trial.work); ++scale, heat = 0) {
+      set_scale(scale);
+      const double share = 1.0 / (scale == first ? std::min(2, scales - scale) : scales - scale);
+      const double work = std::max(trial.work - work_, 0.0) * share, end = work_ + work;
+      anneal(heat, work * draw(Tuning::annealing, random_));
+      tabu(end);
+    }
+    trial.work = work_;
+  }
+
+ private:
+  using Tuning = WalkTuning;
+  static constexpr float absent = std::numeric_limits<float>::quiet_NaN();
+  static constexpr float lowest = -std::numeric_limits<float>::infinity();
+
+  static constexpr double poll_interval = 3e4;
+
+  /// Draws of an exponential variable, from which a pass takes its thresholds.
+  static constexpr Index draws = 512;
+  static const float* exponentials() {
+    static const auto table = [] {
+      std::array<float, draws + block_rows> values;
+      Random random(1);
+      for (float& x : values) x = float(-std::log((1 - random.centred<double>()) / 2));
+      return values;
+    }();
+    return table.data();
+  }
+
+  /// Whether to go on, with `end` as the work that is allowed.
+  MPSKCORE_INLINE bool before(double end) {
+    if (work_ >= next_poll_) {
+      next_poll_ = work_ + poll_interval;
+      stopped_ = control_->expired();
+    }
+    return work_ < end && !stopped_;
+  }
+
+  MPSKCORE_INLINE Complex point(Index n, std::int64_t k) const {
+    return symbols_.point(n, k) * symbols_.unit(n);
+  }
+
+  void add_up() {
+    for (Index n = 0; n < N_; ++n) {
+      const Complex s = point(n, at_[n]);
+      s_[place_of(n)] = float(s.real()), s_[place_of(n) + block_rows] = float(s.imag());
+    }
+    columns_.add_up(s_.data(), z_);
+    work_ += Tuning::row_work * double(N_) + double(columns_.D) * (2 + 0.05 * double(N_));
+  }
+
+  /// A fresh start. Each row serves random totals of the wanted columns. With none, the rows
+  /// oppose the offset.
+  void aim() {
+    const Landscape& landscape = *columns_.landscape;
+    const Index wanted = landscape.wanted, last = wanted > 0 ? wanted : columns_.D;
+    z_.resize(columns_.D);
+    for (Index k = 0; k < last; ++k) {
+      z_[k] = wanted > 0 ? ComplexFloat(random_.centred<Complex>()) : -columns_.offset[k];
+    }
+    if (landscape.merit == Merit::in_phase) z_[0] = 1;
+    for (Index b = 0; b < columns_.blocks; ++b)
+      store_parts(&s_[2 * b * block_rows], columns_.correlate(b, z_.data(), 0, last));
+    for (Index n = 0; n < N_; ++n) {
+      const Complex x(s_[place_of(n)], s_[place_of(n) + block_rows]);
+      at_[n] = x != 0.0 ? symbols_.best(n, x) : random_.below(symbols_.size(n));
+    }
+    work_ += 2 * Tuning::row_work * double(N_);
+  }
+
+  void set_scale(int scale) {
+    scale_ = scale;
+    for (Index n = 0; n < N_; ++n) set_steps(n);
+    work_ += Tuning::row_work * double(N_ * ways_);
+  }
+
+  MPSKCORE_INLINE float* steps_of(Index block, int way) {
+    return &steps_[2 * (block * ways_ + way) * block_rows];
+  }
+
+  MPSKCORE_INLINE void set_steps(Index n) {
+    const Neighbours::List next = neighbours_.of(n, at_[n], scale_);
+    const Complex own = point(n, at_[n]);
+    for (int way = 0; way < ways_; ++way) {
+      const Complex step = next[way] >= 0 ? point(n, next[way]) - own : Complex(absent);
+      float* const to = steps_of(n / block_rows, way) + n % block_rows;
+      to[0] = float(step.real()), to[block_rows] = float(step.imag());
+    }
+  }
+
+  MPSKCORE_INLINE void move(Index block, int way, int lane, bool is_record) {
+    const Index n = block * block_rows + lane;
+    const float* const step = steps_of(block, way) + lane;
+    rater_.move(n, {step[0], step[block_rows]});
+    at_[n] = neighbours_.of(n, at_[n], scale_)[way];
+    set_steps(n);
+    changed_[changes_] = n;
+    changes_ += 1 - std::exchange(is_changed_[n], 1);
+    work_ += Tuning::move_work + rater_.move_work();
+    if (is_record && rater_.merit() > trial_->merit) record();
+  }
+
+  void record() {
+    for (Index i = 0; i < changes_; ++i)
+      trial_->found[changed_[i]] = at_[changed_[i]], is_changed_[changed_[i]] = 0;
+    changes_ = 0;
+    trial_->merit = rater_.merit();
+    rater_.set_record();
+  }
+
+  /// One pass over the rows at this temperature. Returns the number of moves.
+  Index pass(float temperature) {
+    const float* const table = exponentials();
+    Index moves = 0, draw = random_.below(draws);
+    for (Index b = 0; b < columns_.blocks; ++b) {
+      // After a move, the block is rated again for the rows that follow it.
+      for (unsigned ahead = ~0U; ahead != 0 && before(infinity);) {
+        const auto block = rater_.block(b);
+        work_ += rater_.block_work(ways_);
+        unsigned taken = 0, records = 0;
+        int chosen = 0;
+        for (int way = 0; way < ways_; ++way) {
+          const Outlook outlook = rater_.rate(block, load_parts(steps_of(b, way)));
+          const Floats chance = load(table + (draw + way * block_rows) % draws) * temperature;
+          const unsigned better = positive_lanes(outlook.excess);
+          const unsigned own = (positive_lanes(outlook.gain + chance) | better) & ahead;
+          if (own != 0 && (taken == 0 || (own & (0 - own)) < taken))
+            taken = own & (0 - own), records = better, chosen = way;
+        }
+        if (taken == 0) break;
+        move(b, chosen, lowest_set_bit(taken), (records & taken) != 0);
+        ++moves;
+        ahead = ((1U << unsigned(block_rows)) - 1) & ~(2 * taken - 1);
+      }
+      draw += ways_ * block_rows + 1;
+    }
+    return moves;
+  }
+
+  /// The mean loss of a move.
+  float usual_loss() {
+    Floats sum{}, count{};
+    for (Index b = 0; b < columns_.blocks; b += 1 + columns_.blocks / 8) {
+      const Floats gain = magnitude(rater_.rate(rater_.block(b), load_parts(steps_of(b, 0))).gain);
+      sum += gain < -lowest ? gain : Floats{}, count += gain < -lowest ? splat(1.0F) : Floats{};
+    }
+    return float(lane_sum(sum) / std::max(lane_sum(count), 1.0));
+  }
+
+  /// The temperature follows the share of the rows that move in a pass, which falls from `heat` to
+  /// one row. So no objective needs a scale of its own. The last pass only goes uphill.
+  void anneal(double heat, double work) {
+    const double start = work_, hottest = heat * double(N_);
+    double temperature = usual_loss() * heat;
+    while (hottest > 1 && before(start + work)) {
+      const double aim = std::pow(hottest, 1 - (work_ - start) / work);
+      const double miss = (aim + 1) / (double(pass(float(temperature))) + 1);
+      temperature *= std::pow(miss, Tuning::response);
+      work_ += Tuning::move_work;
+    }
+    pass(0);
+  }
+
+  void tabu(double end) {
+    if (!before(end)) return;
+    rater_.keep_gradient();
+    const Index blocks = columns_.blocks;
+    std::fill_n(barred_until_.data(), blocks * block_rows, 0.0F);
+    const auto tenures = Index(draw(Tuning::tenure, random_) * std::sqrt(double(N_)) + 2);
+    for (float turn = 1; before(end) && turn < 0x1p23F; ++turn) {
+      Floats best = splat(lowest), chosen{}, number{};
+      bool moved = false;
+      for (Index b = 0; b < blocks && !moved; ++b) {
+        const auto block = rater_.block(b);
+        const Floats bar = load(&barred_until_[b * block_rows]) < turn ? Floats{} : splat(lowest);
+        for (int way = 0; way < ways_; ++way, number += 1) {
+          const Outlook outlook = rater_.rate(block, load_parts(steps_of(b, way)));
+          const unsigned records = positive_lanes(outlook.excess);
+          if (records != 0) {
+            barred_until_[b * block_rows + lowest_set_bit(records)] = turn + 1;
+            move(b, way, lowest_set_bit(records), true);
+            moved = true;
+            break;
+          }
+          const Floats gain = outlook.gain + bar;
+          chosen = gain > best ? number : chosen;
+          best = larger(gain, best);
+        }
+      }
+      work_ += double(blocks) * rater_.block_work(ways_);
+      if (moved) continue;
+      const float most = lane_maximum(best);
+      if (most == lowest) {
+        if (float(tenures) < turn) continue;
+        return;
+      }
+      const int lane = lowest_set_bit(~lanes_less<float>(best, splat(most)));
+      const auto which = unsigned(lane_of<float>(chosen, lane));
+      const Index b = which / unsigned(ways_);
+      const auto tenure = ((random_.bits() >> 32U) * std::uint64_t(tenures)) >> 32U;
+      barred_until_[b * block_rows + lane] = turn + float(1 + tenure);
+      move(b, int(which % unsigned(ways_)), lane, false);
+    }
+  }
+
+  const Columns& columns_;
+  Symbols symbols_;
+  Index N_;
+  Rater rater_;
+  Neighbours neighbours_;
+  int ways_ = 1, scale_ = 0;
+
+  Trial* trial_ = nullptr;
+  const Control* control_ = nullptr;
+  Random random_{0};
+  double work_ = 0, next_poll_ = 0;
+  bool stopped_ = false;
+
+  Sequence at_;
+  Buffer<float> s_;  ///< the symbols at the start
+  std::vector<ComplexFloat> z_;
+  Buffer<float> steps_;         ///< by block and way; NaN where there is no move
+  Buffer<float> barred_until_;  ///< by row: the last turn in which it may not move
+  std::vector<Index> changed_;  ///< the rows that have moved since the last record
+  std::vector<std::uint8_t> is_changed_;
+  Index changes_ = 0;
+};
+
+class LaneWalks final : public Walks {
+ public:
+  void attach(const Landscape& landscape, int threads) override {
+    columns_.fill(landscape);
+    walks_.clear();
+    walks_.resize(threads);
+  }
+
+  void run(Trial& trial, const Control& control, int worker) override {
+    switch (columns_.landscape->merit) {
+      case Merit::difference:
+        return run_with<DifferenceRater>(trial, control, worker);
+      case Merit::ratio:
+      case Merit::in_phase:
+        return run_with<RatioRater>(trial, control, worker);
+      case Merit::margin:
+      case Merit::contrast:
+        return run_with<ExtremesRater>(trial, control, worker);
+      case Merit::determinant:
+        return run_with<DeterminantRater>(trial, control, worker);
+    }
+  }
+
+ private:
+  template <class Rater>
+  void run_with(Trial& trial, const Control& control, int worker) {
+    if (!walks_[worker]) walks_[worker] = std::make_shared<Walk<Rater>>(columns_);
+    static_cast<Walk<Rater>*>(walks_[worker].get())->run(trial, control);
+  }
+
+  Columns columns_;
+  std::vector<std::shared_ptr<void>> walks_;  ///< by worker
+};
+
+MPSKCORE_END_LANES
+}  // namespace mpskcore::detail

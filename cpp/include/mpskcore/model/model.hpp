@@ -1,0 +1,159 @@
+// The outputs z = b + Vᴴs of a problem whose objective is not their norm, with every symbol that
+// each row can take, and the rounding of each output.
+#pragma once
+
+#include <algorithm>
+#include <vector>
+
+#include "mpskcore/alphabet/symbols.hpp"
+
+namespace mpskcore::detail {
+
+/// z = b + Vᴴs, where the terms may cancel to far below their own size, which a plain sum would not
+/// survive. symbol(n) is sₙ, and V and b are taken times `scale`. Returns the most by which z is
+/// off.
+template <class Symbol>
+double add_cancelling(const Input& input, double scale, const Symbol& symbol,
+                      std::vector<Complex>& z) {
+  z.resize(input.D);
+  double error = 0;
+  for (Index d = 0; d < input.D; ++d) {
+    Sum re, im;
+    const auto add = [&](Complex w, Complex s) {
+      if (s.real() != 0) re.add_product(w.real(), s.real()), im.add_product(w.imag(), s.real());
+      if (s.imag() != 0) re.add_product(-w.imag(), s.imag()), im.add_product(w.real(), s.imag());
+    };
+    if (input.offset != nullptr) add(input.offset[d] * scale, 1);
+    for (Index n = 0; n < input.N; ++n) add(std::conj(input.V[n * input.D + d]) * scale, symbol(n));
+    z[d] = {re.value(), im.value()};
+    error += re.error() + im.error();
+  }
+  return error;
+}
+
+/// |x|, which needs the care of std::abs only where its square is out of range.
+MPSKCORE_INLINE double length_of(Complex x) {
+  const double squared = abs2(x);
+  return squared > 1e-290 && squared < infinity ? std::sqrt(squared) : std::abs(x);
+}
+
+/// For each output, the exponent of its largest term, or -infinity if it has none. Throws at a NaN
+/// or infinity.
+inline std::vector<double> term_exponents(const Input& input, const Symbols& symbols) {
+  scale_of(input);
+  const auto size = [](Complex x) { return std::max(std::abs(x.real()), std::abs(x.imag())); };
+  std::vector<double> exponents(input.D, -infinity);
+  // Rows that share an alphabet need only one logarithm.
+  const bool shared = symbols.sets() == nullptr || symbols.sets()->points.size() == 1;
+  for (Index d = 0; d < input.D; ++d) {
+    if (input.offset != nullptr) exponents[d] = std::logb(size(input.offset[d]));
+    double largest = 0;
+    for (Index n = 0; n < input.N; ++n) {
+      largest = std::max(largest, size(input.V[n * input.D + d]));
+      if (shared && n + 1 < input.N) continue;
+      if (symbols.radius(n) > 0)
+        exponents[d] = std::max(exponents[d], std::logb(largest) - std::logb(symbols.unit(n)));
+      largest = 0;
+    }
+  }
+  return exponents;
+}
+
+/// The power of two that brings 2^exponent near 1, or 1 if that is 0 or infinite.
+inline double scale_for(double exponent) {
+  return std::isfinite(exponent) ? std::ldexp(1.0, int(std::clamp(-exponent, -1000.0, 1000.0))) : 1;
+}
+
+struct Model {
+  /// V and b are taken times `scale`, a power of two. A `target` is taken from b.
+  void load(const Input& input, const Symbols& given, double scale,
+            const Complex* target = nullptr) {
+    N = input.N, D = input.D, symbols = given;
+    V = RowMajor<Complex>::Map(input.V, N, D) * scale;
+    offset.assign(D, 0), lost_.assign(D, 0);
+    if (input.offset != nullptr) add_multiple(offset.data(), input.offset, scale, D);
+    for (Index d = 0; d < D && target != nullptr; ++d)
+      add_compensated(offset[d], lost_[d], -target[d] * scale);
+    symmetric = symbols.psk() != nullptr &&
+                std::all_of(offset.begin(), offset.end(), [](Complex b) { return b == 0.0; });
+    sizes.resize(N), lengths.resize(D), errors.resize(D);
+    for (Index n = 0; n < N; ++n)
+      sizes[n] = (V.row(n).array() == Complex(0)).all() ? 1 : symbols.size(n);
+    for (Index d = 0; d < D; ++d) {
+      lengths[d] = length_of(offset[d]) + sum_of<double>(N, [&](Index n) {
+                     return length_of(V(n, d)) * symbols.radius(n);
+                   });
+      // A plain sum over all rows, with each term added and taken away once or twice.
+      errors[d] = 4 * double(N + 8) * unit_roundoff * lengths[d];
+    }
+  }
+
+  Input input() const { return {V.data(), N, D, offset.data()}; }
+  Complex point(Index n, std::int64_t k) const { return symbols.point(n, k); }
+
+  /// z += wₙ s, where wₙ is row n of V, conjugated.
+  void add(Index n, Complex s, Complex* z) const {
+    for (Index d = 0; d < D; ++d) z[d] += conj_times(V(n, d), s);
+  }
+
+  /// wₙᴴy, so that y·(wₙs) = Re(s* x).
+  Complex project(Index n, const Complex* y) const {
+    Complex x = 0;
+    for (Index d = 0; d < D; ++d) x += times(V(n, d), y[d]);
+    return x;
+  }
+
+  /// b + Vᴴs, to within `errors`.
+  void add_up(const Sequence& sequence, std::vector<Complex>& z) const {
+    z = offset;
+    for (Index n = 0; n < N; ++n) add(n, point(n, sequence[n]), z.data());
+  }
+
+  /// The same to the last digit, even in a deep null. Rows whose index is negative are left out.
+  /// Returns the most by which it is off.
+  double add_exactly(const Sequence& sequence, std::vector<Complex>& z) const {
+    const auto symbol = [&](Index n) {
+      return sequence[n] < 0 ? Complex(0) : point(n, sequence[n]);
+    };
+    double error = add_cancelling(input(), 1, symbol, z);
+    for (Index d = 0; d < D; ++d) {
+      if (lost_[d] != 0.0) z[d] += lost_[d], error += epsilon * length_of(lost_[d]);
+    }
+    return error;
+  }
+
+  /// The rows that have a choice, longest first.
+  std::vector<Index> open_rows() const {
+    std::vector<std::pair<double, Index>> keyed;
+    for (Index n = 0; n < N; ++n) {
+      if (sizes[n] > 1)
+        keyed.emplace_back(-squared_norm(&V(n, 0), D) * square(symbols.radius(n)), n);
+    }
+    std::sort(keyed.begin(), keyed.end());
+    std::vector<Index> rows(keyed.size());
+    std::transform(keyed.begin(), keyed.end(), rows.begin(),
+                   [](const auto& key) { return key.second; });
+    return rows;
+  }
+
+  /// The number of sequences that differ by more than a rotation.
+  double count_sequences() const {
+    double count = 1;
+    for (const std::int64_t size : sizes) count *= double(size);
+    return symmetric ? std::max(1.0, count / double(symbols.size(0))) : count;
+  }
+
+  Index N = 0, D = 0;
+  Symbols symbols;
+  RowMajor<Complex> V;
+  std::vector<Complex> offset;
+  std::vector<std::int64_t> sizes;  ///< by row: its symbols that matter, which is one if it is 0
+  std::vector<double> lengths;      ///< by output: the sum of its terms' lengths
+  std::vector<double> errors;       ///< by output
+  bool symmetric = false;           ///< whether rotating all symbols changes nothing
+
+ private:
+  std::vector<Complex> lost_;  ///< what rounding took from the offset
+};
+
+}  // namespace mpskcore::detail

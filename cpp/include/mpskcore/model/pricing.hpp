@@ -1,0 +1,183 @@
+// Finding good prices for a ConeObjective: the v that makes the slack h(y) - needed least.
+//
+// h has a kink wherever a row's best two symbols tie. Each is rounded off over a width that shrinks
+// with the slack, and Newton's method does the rest. Any v gives a true bound, so only h itself
+// needs an allowance for rounding.
+#pragma once
+
+#include <algorithm>
+#include <vector>
+
+#include "mpskcore/model/cone_objective.hpp"
+#include "mpskcore/model/listing.hpp"
+#include "mpskcore/problem/control.hpp"
+#include "mpskcore/support/positive.hpp"
+
+namespace mpskcore::detail {
+
+class Pricing {
+ public:
+  /// How one open row stands at the last prices.
+  struct Row {
+    std::size_t first, last;   ///< its options
+    std::size_t best, second;  ///< two of those
+    Complex x;                 ///< wₙᴴy
+    double lead;               ///< of the best over the second
+  };
+
+  Pricing(const Model& model, const Listing& listing, const ConeObjective& objective,
+          const Control& control)
+      : model_(model),
+        listing_(listing),
+        objective_(objective),
+        control_(control),
+        y_(model.D),
+        step_z_(model.D) {}
+
+  /// Improves v, for rows that have two `options` or more, sorted by row, while the rest add up to
+  /// `fixed`. Returns the slack, and stops once that is not positive. The threshold must be above
+  /// 0.
+  double improve(const std::vector<Option>& options, const std::vector<Complex>& fixed,
+                 const std::vector<Complex>& c, double threshold, Prices& v) {
+    options_ = &options, fixed_ = &fixed, c_ = &c;
+    rows_.clear();
+    for (std::size_t i = 0; i < options.size(); ++i) {
+      if (i == 0 || options[i].row != options[i - 1].row) rows_.push_back({i, i, i, i, 0, 0});
+      rows_.back().last = i + 1;
+    }
+    if (objective_.needed(threshold, v) == -infinity) v = objective_.first_prices();
+    evaluate(v);
+    for (int step = 0; step < ConeTuning::newton_steps && !v.empty(); ++step) {
+      const double slack = support_ - objective_.needed(threshold, v);
+      if (slack <= 0 || control_.expired() || !descend(threshold, slack, v)) break;
+    }
+    return support_ - objective_.needed(threshold, v);
+  }
+
+  /// At least h(y).
+  double support() const { return support_; }
+  const std::vector<Row>& rows() const { return rows_; }
+  Complex point(std::size_t option) const { return listing_.points[(*options_)[option].place]; }
+  /// What y·z loses by an option.
+  double loss(const Row& row, std::size_t option) const {
+    return conj_times(point(row.best) - point(option), row.x).real();
+  }
+
+  /// The outputs of the relaxation, in which rows near a tie mix their two symbols.
+  const std::vector<Complex>& relaxed() {
+    z_ = *fixed_;
+    for (const Row& row : rows_) {
+      const double second = (1 - row.lead / std::sqrt(square(row.lead) + square(width_))) / 2;
+      model_.add((*options_)[row.first].row,
+                 point(row.best) + (point(row.second) - point(row.best)) * second, z_.data());
+    }
+    return z_;
+  }
+
+  /// About the work of improve() with all options.
+  static double usual_work(const Model& model, std::size_t prices) {
+    const auto N = double(model.N), p = double(prices);
+    return ConeTuning::newton_steps *
+           (2 * ConeTuning::option_work * (Listing::size_for(model) + N * double(model.D) / 2) +
+            N * newton_row_work(p));
+  }
+
+  double work = 0;
+
+ private:
+  static double newton_row_work(double prices) { return 15 + 2 * prices + 0.2 * prices * prices; }
+
+  /// At least the support of a row's whole alphabet, of which only some points are listed.
+  double whole_support(Index row, Complex x) const {
+    const Symbols& symbols = model_.symbols;
+    if (symbols.psk() != nullptr) return std::sqrt(abs2(x));
+    const double off_hull = 4 * symbols.sets()->error * symbols.radius(row) * length_of(x);
+    return conj_times(symbols.point(row, symbols.best(row, x)), x).real() + off_hull;
+  }
+
+  void evaluate(const Prices& v) {
+    objective_.price(*c_, v, y_.data());
+    double sum = inner(y_.data(), fixed_->data(), model_.D).real();
+    for (Row& row : rows_) {
+      row.x = model_.project((*options_)[row.first].row, y_.data());
+      double best = -infinity, second = -infinity;
+      for (std::size_t i = row.first; i < row.last; ++i) {
+        const double worth = conj_times(point(i), row.x).real();
+        row.second = worth > best ? row.best : worth > second ? i : row.second;
+        row.best = worth > best ? i : row.best;
+        second = std::max(second, std::min(best, worth)), best = std::max(best, worth);
+      }
+      sum += listing_.thinned ? whole_support((*options_)[row.first].row, row.x) : best;
+      row.lead = best - second;
+    }
+    // Model::errors covers `fixed` and the sum over rows, and there is a sum over outputs as well.
+    double error =
+        objective_.price_error(v) * std::sqrt(squared_norm(model_.lengths.data(), model_.D));
+    for (Index d = 0; d < model_.D; ++d) {
+      error += (std::abs(y_[d].real()) + std::abs(y_[d].imag())) *
+               (model_.errors[d] + double(model_.D) * epsilon * model_.lengths[d]);
+    }
+    support_ = sum + error;
+    work += 50 + ConeTuning::option_work *
+                     (double(options_->size()) + double(rows_.size() * model_.D) / 2);
+  }
+
+  double smoothed() const {
+    double sum = support_;
+    for (const Row& row : rows_)
+      sum += (std::sqrt(square(row.lead) + square(width_)) - row.lead) / 2;
+    return sum;
+  }
+
+  /// One step. Returns false once no more is to be gained.
+  bool descend(double threshold, double slack, Prices& v) {
+    const auto p = Index(v.size());
+    width_ = std::max(ConeTuning::smoothing * slack / double(p + 2), 1e-150);
+    gradient_.resize(p), slopes_.resize(p);
+    hessian_.setZero(p, p);
+    objective_.slopes(*c_, relaxed().data(), gradient_.data());
+    for (const Row& row : rows_) {
+      // Far from its kink, a row bends more than its true second derivative, which damps the step.
+      const double bend = width_ / (2 * (square(row.lead) + square(width_)));
+      std::fill(step_z_.begin(), step_z_.end(), 0.0);
+      model_.add((*options_)[row.first].row, point(row.second) - point(row.best), step_z_.data());
+      objective_.slopes(*c_, step_z_.data(), slopes_.data());
+      for (Index j = 0; j < p; ++j)
+        add_multiple(&hessian_(j, j), &slopes_[j], bend * slopes_[j], p - j);
+    }
+    const double before =
+        smoothed() + objective_.penalty(threshold, v, width_, gradient_.data(), &hessian_);
+    work += 200 + double(rows_.size()) * newton_row_work(double(p));
+    slopes_ = gradient_;
+    if (!solve_positive(hessian_, slopes_.data())) return false;
+    const double promised = inner(slopes_.data(), gradient_.data(), p);
+    if (promised < ConeTuning::converged * slack) return false;
+    start_ = v;
+    constexpr int most_halvings = 30, most_passes = 5;
+    for (int halvings = 0, passes = 0; halvings < most_halvings && passes < most_passes;
+         ++halvings) {
+      const double length = std::ldexp(1.0, -halvings - passes);
+      for (Index i = 0; i < p; ++i) v[i] = start_[i] - length * slopes_[i];
+      const double penalty = objective_.penalty(threshold, v, width_, nullptr, nullptr);
+      if (penalty == infinity) continue;
+      evaluate(v), ++passes;
+      if (smoothed() + penalty < before) return true;
+    }
+    evaluate(v = start_);
+    return false;
+  }
+
+  const Model& model_;
+  const Listing& listing_;
+  const ConeObjective& objective_;
+  const Control& control_;
+  const std::vector<Option>* options_ = nullptr;
+  const std::vector<Complex>*fixed_ = nullptr, *c_ = nullptr;
+  std::vector<Row> rows_;
+  std::vector<Complex> y_, z_, step_z_;
+  Prices start_, gradient_, slopes_;
+  Eigen::MatrixXd hessian_;
+  double support_ = 0, width_ = 1e-150;
+};
+
+}  // namespace mpskcore::detail

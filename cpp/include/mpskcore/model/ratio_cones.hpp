@@ -1,0 +1,54 @@
+// The cones of an objective that beats a threshold where ‖z₁‖² > a + b‖z₂‖². By Cauchy-Schwarz,
+// that needs
+//
+//   c·z₁ - u·z₂ > √a √(1 - ‖u‖² / b),   for any u with ‖u‖² < b.
+//
+// The prices are u.
+#pragma once
+
+#include <vector>
+
+#include "mpskcore/model/cone_objective.hpp"
+
+namespace mpskcore::detail {
+
+class RatioCones : public ConeObjective {
+ public:
+  double needed(double threshold, const Prices& v) const final {
+    const double room = 1 - norm2(v) / slope(threshold) * (1 + rounding) - rounding;
+    return room > 0 ? std::sqrt(floor(threshold) * room) * (1 - rounding) : -infinity;
+  }
+
+  double penalty(double threshold, const Prices& v, double /*smoothing*/, double* gradient,
+                 Eigen::MatrixXd* hessian) const final {
+    const double least = needed(threshold, v);
+    if (gradient == nullptr) return -least;
+    const double bend = curvature(threshold, v), room = slope(threshold) - norm2(v);
+    for (Index i = 0; i < Index(v.size()); ++i) {
+      gradient[i] += bend * v[i];
+      for (Index j = 0; j < Index(v.size()); ++j)
+        (*hessian)(j, i) += bend * ((i == j ? 1 : 0) + v[i] * v[j] / room);
+    }
+    return -least;
+  }
+
+ protected:
+  static constexpr double rounding = 16 * epsilon;
+
+  /// a and b.
+  virtual double floor(double threshold) const = 0;
+  virtual double slope(double threshold) const = 0;
+
+  static double norm2(const Prices& v) { return squared_norm(v.data(), Index(v.size())); }
+
+  double curvature(double threshold, const Prices& v) const {
+    return floor(threshold) / (slope(threshold) * needed(threshold, v));
+  }
+
+  /// At least ‖z₁‖² / (noise + ‖z₂‖²). For ‖z₁‖ <= support + ‖u‖ ‖z₂‖, and Cauchy-Schwarz again.
+  static double ratio_bound(double support, const Prices& v, double noise) {
+    return ((support > 0 ? square(support) / noise : 0) + norm2(v)) * (1 + rounding);
+  }
+};
+
+}  // namespace mpskcore::detail

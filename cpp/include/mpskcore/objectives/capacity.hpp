@@ -1,0 +1,165 @@
+// "capacity": log₂ det(I + HHᴴ / noise), where the outputs fill H row by row. The parameters are
+// the noise and the number of H's rows.
+//
+// It is concave in HHᴴ. So with the noise taken as 1, any invertible K of R rows gives the Plane
+//
+//   ln det(I + HHᴴ) <= ‖K‖² - ln det KᴴK - R + ‖KH‖².
+#pragma once
+
+#include <algorithm>
+#include <string>
+#include <vector>
+
+#include "mpskcore/solve/model_job.hpp"
+
+namespace mpskcore::detail {
+
+class Capacity final : public Objective, public PlaneObjective {
+ public:
+  /// H is transposed if that leaves it fewer rows, which keeps the determinant.
+  Capacity(Index rows, Index columns, double noise)
+      : R_(std::min(rows, columns)),
+        T_(std::max(rows, columns)),
+        transposed_(rows > columns),
+        gain_(1 / std::sqrt(noise)) {}
+
+  double value(const Complex* z) const override { return nats(z) / ln2; }
+
+  /// A change E of H adds at most 2 ‖(I + HHᴴ)⁻¹H‖ ‖E‖ + ‖E‖².
+  double ceiling(const Complex* z, const double* errors) const override {
+    const auto R = double(R_);
+    const double own = nats(z), norm = gain_ * std::sqrt(squared_norm(z, R_ * T_));
+    const double error =
+        gain_ * std::sqrt(squared_norm(errors, R_ * T_)) + 4 * double(R_ + T_) * epsilon * norm;
+    const double least_eigenvalue = std::exp(own - (R - 1) * std::log1p(square(norm)));
+    const double slope = std::min({std::sqrt(R), 2 * norm, 4 * std::sqrt(R / least_eigenvalue)});
+    return std::min(own + slope * error + square(error),
+                    R * std::log1p(square(norm + error) / R) * (1 + 4 * epsilon)) /
+           ln2;
+  }
+
+  double cost() const override { return 2 + double(R_); }
+
+  /// KᴴK is the inverse of the best mixture of I + HHᴴ, found by the steps of Frank and Wolfe.
+  Plane plane(const Reached& reached) const override {
+    Matrix<Complex> grams(R_ * R_, reached.size());
+    for (Index i = 0; i < grams.cols(); ++i) write_gram(reached[i].data(), &grams(0, i));
+    Matrix<Complex> mixed = Matrix<Complex>::Map(grams.data(), R_, R_), factor, inverse;
+    for (int step = 0;; ++step) {
+      factor = mixed + Matrix<Complex>::Identity(R_, R_) * (1 + 8 * epsilon * mixed.trace().real());
+      inverse.setIdentity(R_, R_);
+      if (!solve_positive(factor, inverse.data(), R_)) factor.setIdentity();
+      if (step == mixing_steps || grams.cols() == 1) return plane_of(factor);
+      Index reply = 0;
+      double most = 0;
+      for (Index i = 0; i < grams.cols(); ++i) {
+        const double worth = inner(inverse.data(), &grams(0, i), R_ * R_).real();
+        if (worth > most) most = worth, reply = i;
+      }
+      mixed += (Matrix<Complex>::Map(&grams(0, reply), R_, R_) - mixed) * (2.0 / (step + 2));
+    }
+  }
+
+  double plane_work(const Reached& reached) const override {
+    return (reached.size() > 1 ? mixing_steps : 1) * double(R_ * R_) *
+           double(4 * R_ + Index(reached.size()));
+  }
+
+  Landscape landscape(const Model& model) const {
+    Landscape landscape(model.input(), model.symbols, Merit::determinant, model.D);
+    for (Index k = 0; k < model.D; ++k) landscape.columns[k] = {output(k / T_, k % T_), gain_};
+    landscape.height = R_, landscape.width = T_;
+    return landscape;
+  }
+
+ private:
+  static constexpr double ln2 = 0.693147180559945309417;
+  static constexpr int mixing_steps = PlaneTuning::mixing_steps / 4;
+
+  Index output(Index row, Index column) const {
+    return transposed_ ? column * R_ + row : row * T_ + column;
+  }
+
+  /// Rotations bring each column of H into the factor L of I + HHᴴ. Forming HHᴴ would lose the weak
+  /// directions at a high SNR, and each pivot is kept less 1 for the sake of a low one.
+  double nats(const Complex* z) const {
+    std::vector<Complex> L(R_ * (R_ + 1));
+    Complex* const h = &L[R_ * R_];
+    for (Index t = 0; t < T_; ++t) {
+      for (Index r = 0; r < R_; ++r) h[r] = z[output(r, t)] * gain_;
+      for (Index j = 0; j < R_; ++j) {
+        Complex* const column = &L[j * R_];
+        const double before = 1 + column[j].real(), added = abs2(h[j]);
+        column[j] += added;
+        const double cosine = std::sqrt(before / (before + added));
+        const Complex sine = h[j] / std::sqrt(before + added);
+        for (Index i = j + 1; i < R_; ++i) {
+          const Complex own = column[i];
+          column[i] = own * cosine + conj_times(sine, h[i]);
+          h[i] = h[i] * cosine - times(sine, own);
+        }
+      }
+    }
+    return sum_of<double>(R_, [&](Index j) { return std::log1p(L[j * (R_ + 1)].real()); });
+  }
+
+  void write_gram(const Complex* z, Complex* to) const {
+    for (Index i = 0; i < R_ * R_; ++i) {
+      to[i] =
+          sum_of<Complex>(
+              T_, [&](Index t) { return conj_times(z[output(i / R_, t)], z[output(i % R_, t)]); }) *
+          square(gain_);
+    }
+  }
+
+  /// K is the inverse of the lower triangle of `factor`. Its rounding does no harm, since any K
+  /// will do.
+  Plane plane_of(const Matrix<Complex>& factor) const {
+    Plane plane{0, R_ * T_, {}};
+    std::vector<Complex> K(R_);
+    for (Index j = 0; j < R_; ++j) {
+      for (Index i = j; i < R_; ++i) {
+        Complex sum = i == j ? 1 : 0;
+        for (Index k = j; k < i; ++k) sum -= times(factor(i, k), K[k]);
+        K[i] = sum / factor(i, i).real();
+        const double own = abs2(K[i]), logarithm = i == j ? std::log(own) : 0;
+        plane.base += (own - (i == j ? 1 : 0) - logarithm +
+                       (own == 1 ? 0 : 4 * epsilon * (own + std::abs(logarithm)))) /
+                      ln2;
+        for (Index t = 0; t < T_; ++t)
+          plane.terms.push_back({i * T_ + t, output(j, t), K[i] * (gain_ / std::sqrt(ln2))});
+      }
+    }
+    return plane;
+  }
+
+  Index R_, T_;
+  bool transposed_;
+  double gain_;
+};
+
+class CapacitySolver final : public ModelSolver {
+ public:
+  Summary solve(const Request& request) override {
+    const double noise = load_with_noise(request, request.parameters[0]);
+    const Model& model = memory_.model;
+    const auto rows = Index(request.parameters[1]);
+    if (rows < 1 || model.D % rows != 0)
+      throw std::invalid_argument("the " + std::to_string(model.D) +
+                                  " outputs do not fill a matrix of " + std::to_string(rows) +
+                                  " rows");
+    const Capacity capacity(rows, model.D / rows, noise);
+    ModelJob job(memory_, capacity, request.control, [&] { return capacity.landscape(model); });
+    job.add_exhaustive();
+    job.add_planes(capacity);
+    job.add_plane_proof();
+    return job.solve(request, {});
+  }
+
+  std::string aim(const Request& request) const override {
+    return "maximise the capacity to " + brief(request.parameters[1]) + " antennas at a noise of " +
+           brief(request.parameters[0]);
+  }
+};
+
+}  // namespace mpskcore::detail

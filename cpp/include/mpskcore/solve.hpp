@@ -1,0 +1,313 @@
+// A Model and Options go in, and a Result comes out. Every other function that solves is short for
+// this one.
+#pragma once
+
+#include "mpskcore/support/hide_macros.hpp"
+
+#include <Eigen/SparseCore>
+#include <algorithm>
+#include <limits>
+#include <optional>
+#include <string>
+#include <type_traits>
+#include <vector>
+
+#include "mpskcore/front.hpp"
+
+// Without the library, a program compiles only the objectives that it names.
+#if defined(MPSKCORE_COMPILED)
+#define MPSKCORE_OBJECTIVE(name, Solver)                                             \
+  {name, [](const abi::Model& model, abi::Call* call, const abi::Answers& answers) { \
+     return abi::mpskcore_solve(&model, call, &answers);                             \
+   }}
+#else
+#include "mpskcore/entry/objectives.hpp"
+#define MPSKCORE_OBJECTIVE(name, Solver) {name, detail::solve_with<detail::Solver>}
+#endif
+
+namespace mpskcore {
+
+/// M-PSK, one set of points for all elements, or one set for each.
+struct GoalAlphabet {
+  GoalAlphabet(std::int64_t order) : M(order) {}
+  GoalAlphabet(const Eigen::VectorXcd& points) : sets(std::in_place, 1, points) {}
+  GoalAlphabet(const std::vector<Eigen::VectorXcd>& each) : sets(each) {}
+
+  std::int64_t M = 0;
+  std::optional<std::vector<Eigen::VectorXcd>> sets;
+};
+
+/// Limits on each output's power: none, one for all, or one each. 0 and infinity are no limit.
+struct Mask {
+  Eigen::VectorXd lower, upper;
+  bool relative = false;  ///< whether the mask may slide up or down as a whole
+};
+
+/// A problem. Those with a cascade have the outputs z = direct + sᵀ cascade, with no conjugate. An
+/// empty offset or direct path is none.
+class Model {
+ public:
+  using Vector = Eigen::VectorXcd;
+
+  /// Maximises ‖offset + Vᴴs‖.
+  template <class Derived>
+  static Model norm(const Eigen::DenseBase<Derived>& V, const GoalAlphabet& alphabet,
+                    const Vector& offset = {}) {
+    check_length("offset", offset.size(), V.cols());
+    return {MPSKCORE_OBJECTIVE("norm", Norm), "V", front::as_rows(V), alphabet, offset, {}};
+  }
+
+  /// Maximises sᴴQs, for a dense or sparse Q, or its approximation of some rank.
+  template <class Hermitian>
+  static Model quadratic(const Hermitian& Q, std::int64_t M,
+                         std::optional<Eigen::Index> rank = std::nullopt) {
+    if (rank && *rank < 1)
+      throw std::invalid_argument("rank must be 1 or more, got " + std::to_string(*rank));
+    if (Q.rows() != Q.cols() || Q.rows() == 0) {
+      throw std::invalid_argument("Q must be square and not empty, got " +
+                                  std::to_string(Q.rows()) + " x " + std::to_string(Q.cols()));
+    }
+    const double single = std::is_same_v<typename Hermitian::RealScalar, float> ? 1 : 0;
+    Model model(MPSKCORE_OBJECTIVE("quadratic", QuadraticSolver), "Q", {}, M, {},
+                {double(rank.value_or(0)), single});
+    model.read(Q);
+    model.N_ = model.D_ = Q.rows();
+    return model;
+  }
+
+  /// Maximises ‖direct + sᵀ wanted‖² / (noise + ‖direct_unwanted + sᵀ unwanted‖²).
+  template <class Wanted, class Unwanted>
+  static Model sinr(const Eigen::DenseBase<Wanted>& wanted,
+                    const Eigen::DenseBase<Unwanted>& unwanted, const GoalAlphabet& alphabet,
+                    double noise = 1, const Vector& direct = {},
+                    const Vector& direct_unwanted = {}) {
+    const Eigen::Index N = wanted.rows(), first = wanted.cols(), second = unwanted.cols();
+    if (second > 0 && unwanted.rows() != N) {
+      throw std::invalid_argument("wanted and unwanted must have a row for each element; got " +
+                                  std::to_string(N) + " x " + std::to_string(first) + " and " +
+                                  std::to_string(unwanted.rows()) + " x " + std::to_string(second));
+    }
+    check_length("direct", direct.size(), first);
+    check_length("direct_unwanted", direct_unwanted.size(), second);
+    front::Rows both(N, first + second);
+    both.leftCols(first) = front::as_rows(wanted);
+    if (second > 0) both.rightCols(second) = front::as_rows(unwanted);
+    Vector paths = Vector::Zero(first + second);
+    paths.head(direct.size()) = direct;
+    paths.tail(direct_unwanted.size()) = direct_unwanted;
+    return of_cascade(MPSKCORE_OBJECTIVE("sinr", SinrSolver), both, alphabet, paths,
+                      {noise, double(first)});
+  }
+
+  /// Maximises the least |zₖ|².
+  template <class Derived>
+  static Model weakest(const Eigen::DenseBase<Derived>& cascade, const GoalAlphabet& alphabet,
+                       const Vector& direct = {}) {
+    return of_cascade(MPSKCORE_OBJECTIVE("weakest", WeakestSolver), cascade, alphabet, direct, {});
+  }
+
+  /// Maximises the mean of log₂(1 + |zₖ|² / noise).
+  template <class Derived>
+  static Model rate(const Eigen::DenseBase<Derived>& cascade, const GoalAlphabet& alphabet,
+                    double noise = 1, const Vector& direct = {}) {
+    return of_cascade(MPSKCORE_OBJECTIVE("rate", RateSolver), cascade, alphabet, direct, {noise});
+  }
+
+  /// With a the least |zₖ|² / lowerₖ and b the least upperₖ / |zₖ|², maximises the smaller of the
+  /// two, or their product for a relative mask. The mask is met from 1.
+  template <class Derived>
+  static Model margin(const Eigen::DenseBase<Derived>& cascade, const GoalAlphabet& alphabet,
+                      const Mask& mask, const Vector& direct = {}) {
+    std::vector<double> parameters = {mask.relative ? 1.0 : 0.0};
+    const auto append = [&](const char* name, const Eigen::VectorXd& limits, double none) {
+      if (limits.size() != 1) check_length(name, limits.size(), cascade.cols());
+      for (Eigen::Index k = 0; k < cascade.cols(); ++k)
+        parameters.push_back(limits.size() > 0 ? limits[k % limits.size()] : none);
+    };
+    append("lower", mask.lower, 0);
+    append("upper", mask.upper, std::numeric_limits<double>::infinity());
+    return of_cascade(MPSKCORE_OBJECTIVE("margin", MarginSolver), cascade, alphabet, direct,
+                      parameters);
+  }
+
+  /// Minimises ‖target - z‖.
+  template <class Derived>
+  static Model distance(const Eigen::DenseBase<Derived>& cascade, const Vector& target,
+                        const GoalAlphabet& alphabet, const Vector& direct = {}) {
+    return of_cascade(MPSKCORE_OBJECTIVE("distance", DistanceSolver), cascade, alphabet, direct,
+                      with_parts({}, "target", target, cascade.cols()));
+  }
+
+  /// Minimises ‖symbols - βHs‖² + β² users noise over s and a real β >= 0, for H of users x N.
+  template <class Derived>
+  static Model precoding(const Eigen::DenseBase<Derived>& H, const Vector& symbols,
+                         const GoalAlphabet& alphabet, double noise) {
+    Model model = of_cascade(MPSKCORE_OBJECTIVE("precoding", PrecodingSolver), H.transpose(),
+                             alphabet, {}, with_parts({noise}, "symbols", symbols, H.rows()));
+    model.matrix_name_ = "the transpose of H";
+    return model;
+  }
+
+  /// Maximises log₂ det(I + HHᴴ / noise), where the outputs fill the `n_rx` rows of H in turn.
+  template <class Derived>
+  static Model capacity(const Eigen::DenseBase<Derived>& cascade, Eigen::Index n_rx,
+                        const GoalAlphabet& alphabet, double noise = 1, const Vector& direct = {}) {
+    return of_cascade(MPSKCORE_OBJECTIVE("capacity", CapacitySolver), cascade, alphabet, direct,
+                      {noise, double(n_rx)});
+  }
+
+ private:
+  friend Result solve(const Model& model, const Options& options);
+  friend std::vector<Result> solve(const std::vector<Model>& models, const Options& options);
+  friend class RankPath;
+
+  struct Objective {
+    const char* name;
+    abi::Code (*solve)(const abi::Model& model, abi::Call* call, const abi::Answers& answers);
+  };
+
+  Model(Objective objective, const char* matrix_name, front::Rows V, const GoalAlphabet& alphabet,
+        Vector offset, std::vector<double> parameters)
+      : objective_(objective),
+        matrix_name_(matrix_name),
+        N_(V.rows()),
+        D_(V.cols()),
+        V_(std::move(V)),
+        offset_(std::move(offset)),
+        parameters_(std::move(parameters)),
+        M_(alphabet.M) {
+    if (!alphabet.sets) return;
+    set_starts_.push_back(0);
+    for (const Vector& set : *alphabet.sets) {
+      points_.insert(points_.end(), set.data(), set.data() + set.size());
+      set_starts_.push_back(std::int64_t(points_.size()));
+    }
+  }
+
+  template <class Derived>
+  static Model of_cascade(Objective objective, const Eigen::DenseBase<Derived>& cascade,
+                          const GoalAlphabet& alphabet, const Vector& direct,
+                          std::vector<double> parameters) {
+    check_length("direct", direct.size(), cascade.cols());
+    return {objective, "cascade", front::as_rows(cascade).conjugate(),
+            alphabet,  direct,    std::move(parameters)};
+  }
+
+  static void check_length(const char* name, Eigen::Index length, Eigen::Index outputs,
+                           bool may_be_empty = true) {
+    if (length == outputs || (length == 0 && may_be_empty)) return;
+    throw std::invalid_argument(std::string(name) + " must have one entry for each of " +
+                                std::to_string(outputs) + " outputs, got " +
+                                std::to_string(length));
+  }
+
+  static std::vector<double> with_parts(std::vector<double> first, const char* name,
+                                        const Vector& x, Eigen::Index outputs) {
+    check_length(name, x.size(), outputs, false);
+    first.insert(first.end(), front::as_pairs(x.data()), front::as_pairs(x.data() + x.size()));
+    return first;
+  }
+
+  template <class Derived>
+  void read(const Eigen::DenseBase<Derived>& Q) {
+    V_ = front::as_rows(Q);
+  }
+
+  template <class Derived>
+  void read(const Eigen::SparseMatrixBase<Derived>& Q) {
+    Eigen::SparseMatrix<front::Complex, Eigen::RowMajor> rows =
+        Q.unaryExpr([](const auto& x) { return front::to_complex(x); });
+    rows.makeCompressed();
+    row_starts_.assign(rows.outerIndexPtr(), rows.outerIndexPtr() + rows.rows() + 1);
+    columns_.assign(rows.innerIndexPtr(), rows.innerIndexPtr() + rows.nonZeros());
+    V_ = front::Rows::Map(rows.valuePtr(), 1, rows.nonZeros());
+  }
+
+  abi::Model view(const Options& options, Eigen::Index count) const {
+    abi::Model model;
+    model.objective = objective_.name, model.count = count, model.N = N_, model.D = D_,
+    model.M = M_;
+    model.V.data = front::as_pairs(V_.data());
+    if (offset_.size() > 0) model.offset.data = front::as_pairs(offset_.data());
+    if (!row_starts_.empty())
+      model.row_starts = row_starts_.data(), model.columns = columns_.data();
+    if (!set_starts_.empty())
+      model.sets = {front::as_pairs(points_.data()), set_starts_.data(),
+                    std::int64_t(set_starts_.size()) - 1};
+    model.parameters.data = parameters_.data();
+    model.start = front::start_of(options, count, N_);
+    return model;
+  }
+
+  std::vector<Result> solve_as(const abi::Model& model, const Options& options) const {
+    const bool is_cascade = matrix_name_ != std::string("V");
+    const std::array<abi::Term, 3> terms = {
+        {{"V", matrix_name_}, {"offset", is_cascade ? "direct" : "offset"}, {"^", "^"}}};
+    return front::answer(
+        model.count, N_, options, [&](abi::Call* call, const abi::Answers* answers) {
+          call->terms = terms.data(), call->term_count = std::int32_t(terms.size());
+          return objective_.solve(model, call, *answers);
+        });
+  }
+
+  bool is_like(const Model& other) const {
+    return objective_.name == std::string(other.objective_.name) && N_ == other.N_ &&
+           D_ == other.D_ && M_ == other.M_ && points_ == other.points_ &&
+           set_starts_ == other.set_starts_ && row_starts_ == other.row_starts_ &&
+           columns_ == other.columns_;
+  }
+
+  Objective objective_;
+  const char* matrix_name_;
+  Eigen::Index N_, D_;
+  front::Rows V_;  ///< or the entries of a sparse one, in a row
+  Vector offset_;
+  std::vector<double> parameters_;
+  std::int64_t M_;
+  std::vector<front::Complex> points_;
+  std::vector<std::int64_t> set_starts_, row_starts_, columns_;
+};
+
+/// Runs to a proof, unless the options set a gap or a limit. Options::offset is not read. Throws
+/// std::invalid_argument for bad input, and ProblemTooLarge for a proof that would take hours.
+inline Result solve(const Model& model, const Options& options = {}) {
+  return std::move(model.solve_as(model.view(options, 1), options)[0]);
+}
+
+/// A batch, whose problems share the threads and the time limit. They must have one objective, one
+/// shape and one alphabet.
+inline std::vector<Result> solve(const std::vector<Model>& models, const Options& options = {}) {
+  if (models.empty()) return {};
+  const Model& first = models[0];
+  const auto unlike = std::find_if(models.begin(), models.end(),
+                                   [&](const Model& each) { return !each.is_like(first); });
+  if (unlike != models.end()) {
+    throw std::invalid_argument(
+        "the models of a batch must have one objective, shape and alphabet, but number " +
+        std::to_string(unlike - models.begin()) + " differs from the first");
+  }
+  const bool shared = std::all_of(models.begin(), models.end(),
+                                  [&](const Model& each) { return each.V_ == first.V_; });
+  const bool offset = std::any_of(models.begin(), models.end(),
+                                  [](const Model& each) { return each.offset_.size() > 0; });
+  std::vector<front::Complex> matrices, offsets(models.size() * first.D_);
+  std::vector<double> parameters;
+  for (std::size_t i = 0; i < models.size(); ++i) {
+    const Model& each = models[i];
+    if (!shared) matrices.insert(matrices.end(), each.V_.data(), each.V_.data() + each.V_.size());
+    std::copy_n(each.offset_.data(), each.offset_.size(),
+                offsets.begin() + Eigen::Index(i) * first.D_);
+    parameters.insert(parameters.end(), each.parameters_.begin(), each.parameters_.end());
+  }
+  abi::Model batch = first.view(options, Eigen::Index(models.size()));
+  if (!shared) batch.V = {front::as_pairs(matrices.data()), 2 * first.V_.size()};
+  if (offset) batch.offset = {front::as_pairs(offsets.data()), 2 * first.D_};
+  batch.parameters = {parameters.data(), std::int64_t(first.parameters_.size())};
+  return first.solve_as(batch, options);
+}
+
+}  // namespace mpskcore
+
+#undef MPSKCORE_OBJECTIVE
+
+#include "mpskcore/support/restore_macros.hpp"

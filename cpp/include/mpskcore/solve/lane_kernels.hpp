@@ -1,0 +1,43 @@
+// All the methods that use vector lanes.
+#pragma once
+
+#include <optional>
+
+#include "mpskcore/bounds/ellipsoid/ellipsoid.hpp"
+#include "mpskcore/bounds/sphere/sphere.hpp"
+#include "mpskcore/bounds/tree/tree.hpp"
+#include "mpskcore/prepare/lane_products.hpp"
+#include "mpskcore/solve/wide_kernels.hpp"
+
+namespace mpskcore::detail {
+MPSKCORE_BEGIN_LANES
+
+class LaneKernels final : public WideKernels {
+ public:
+  Products& products() override { return products_; }
+
+  Brancher& ellipsoid(const Pinned& problem, const Alphabet& alphabet, int threads) override {
+    ellipsoid_.attach(problem, alphabet, threads);
+    return ellipsoid_;
+  }
+
+  Brancher& tree(const Problem& problem, const Alphabet& alphabet, const Eigen::VectorXd& diagonal,
+                 int threads) override {
+    return tree_.emplace(problem, alphabet, diagonal, threads);
+  }
+
+  Brancher& sphere(const Model& model, const Objective& objective, bool same_matrix,
+                   int threads) override {
+    sphere_.attach(model, objective, same_matrix, threads);
+    return sphere_;
+  }
+
+ private:
+  Sphere sphere_;
+  LaneProducts products_;
+  Ellipsoid ellipsoid_;
+  std::optional<Tree> tree_;
+};
+
+MPSKCORE_END_LANES
+}  // namespace mpskcore::detail

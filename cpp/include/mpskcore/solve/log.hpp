@@ -1,0 +1,91 @@
+// The log of a call: what was read, a row for each event, and why it stopped.
+#pragma once
+
+#include <array>
+#include <cstdio>
+#include <string>
+#include <vector>
+
+#include "mpskcore/solve/solver.hpp"
+
+namespace mpskcore::detail {
+
+/// The bounds' difference, as a fraction of the smaller in size.
+inline double gap_between(double value, double bound) {
+  if (value == bound) return 0;
+  const bool same_sign = (value < 0) == (bound < 0) && value >= 0;
+  return std::abs(bound - value) / (same_sign ? std::min(value, bound) : std::abs(value));
+}
+
+class Log {
+ public:
+  Log(const Settings& settings, const Watch& watch) : settings_(settings), watch_(watch) {}
+
+  void begin(const Solver& solver, const Request& first) const {
+    const abi::Model& model = *first.model;
+    const auto count = [](std::int64_t x) { return std::to_string(x); };
+    const std::string alphabet = model.sets.count == 0   ? count(model.M) + "-PSK"
+                                 : model.sets.count == 1 ? count(first.symbols.size(0)) + " points"
+                                                         : "a set of points for each row";
+    const std::string batch = model.count == 1 ? "" : count(model.count) + " problems: ";
+    const bool has_offset = first.input.offset != nullptr &&
+                            std::any_of(first.input.offset, first.input.offset + model.D,
+                                        [](Complex b) { return b != 0.0; });
+    settings_.log("mpskcore: " + batch + solver.aim(first) + ", for N = " + count(model.N) +
+                  " {rows} and D = " + count(model.D) + " columns, over " + alphabet +
+                  (has_offset ? ", with {offset}" : "") +
+                  (model.start.data != nullptr ? ", from a start" : ""));
+    if (model.count == 1)
+      settings_.log("   seconds  method                value          bound        gap  event");
+  }
+
+  /// Leaves out events that close less than a hundredth of the gap.
+  void note(const Event& event) {
+    const double gap = gap_between(event.value, event.bound);
+    const bool better = event.value != last_.value, tighter = event.bound != last_.bound;
+    if (event.value == 0 && std::isnan(last_.value)) return;  // which is no sequence yet
+    if (gap > 0.99 * last_gap_ && !(better && gap > 1)) return;
+    row(event, std::isnan(last_.value) ? "first answer"
+               : better && tighter     ? "better sequence, tighter bound"
+               : better                ? "better sequence"
+                                       : "tighter bound");
+    last_ = event, last_gap_ = gap;
+  }
+
+  void end(const std::vector<Summary>& summaries) const {
+    if (summaries.size() == 1) {
+      const Summary& only = summaries[0];
+      return row({only.method, only.value, only.bound},
+                 std::string("stopped: ") + status_name(only.status));
+    }
+    std::array<std::int64_t, status_names.size()> counts{};
+    double widest = 0;
+    for (const Summary& each : summaries) {
+      ++counts.at(std::size_t(each.status));
+      if (each.status != Status::optimal)
+        widest = std::max(widest, gap_between(each.value, each.bound));
+    }
+    std::string line = "stopped after " + brief(watch_.elapsed(), 3) + " seconds: ";
+    for (std::size_t i = 0; i < counts.size(); ++i) {
+      if (counts.at(i) > 0) line += std::to_string(counts.at(i)) + " " + status_names.at(i) + ", ";
+    }
+    settings_.log(line + "widest gap " + brief(100 * widest, 3) + "%");
+  }
+
+ private:
+  void row(const Event& event, const std::string& what) const {
+    const double gap = gap_between(event.value, event.bound);
+    std::array<char, 96> line{};
+    std::snprintf(line.data(), line.size(), "%10.6f  %-12s %14.8g %14.8g %9.3g%%  ",
+                  watch_.elapsed(), method_name(event.method), event.value, event.bound,
+                  gap <= 2 * optimal_tolerance ? 0 : 100 * gap);
+    settings_.log(line.data() + what);
+  }
+
+  const Settings& settings_;
+  const Watch& watch_;
+  Event last_{Method::automatic, std::numeric_limits<double>::quiet_NaN(), infinity};
+  double last_gap_ = std::numeric_limits<double>::quiet_NaN();
+};
+
+}  // namespace mpskcore::detail

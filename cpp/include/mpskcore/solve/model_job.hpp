@@ -1,0 +1,257 @@
+// An Objective of a Model as a job for the driver. The objective names the bounders that apply to
+// it.
+#pragma once
+
+#include <array>
+#include <functional>
+#include <memory>
+#include <string>
+#include <vector>
+
+#include "mpskcore/bounds/cones/cones.hpp"
+#include "mpskcore/heuristics/pairing.hpp"
+#include "mpskcore/solve/planes.hpp"
+
+namespace mpskcore::detail {
+
+/// What ModelJobs keep from one problem of a batch to the next.
+struct ModelMemory {
+  Kernels& kernels(Level level) {
+    if (level != level_) kernels_ = level(), level_ = level;
+    return *kernels_;
+  }
+
+  Model model;
+  std::array<Branching, 4> methods;
+
+ private:
+  Level level_ = nullptr;
+  std::unique_ptr<Kernels> kernels_;
+};
+
+/// From F to the caller's value, which is factor F 2^-exponent, or the same with 1 / F for a cost.
+struct Units {
+  int exponent = 0;
+  bool is_cost = false;
+  double factor = 1;
+
+  double value(double F) const { return std::ldexp(is_cost ? factor / F : factor * F, -exponent); }
+
+  /// Rounded away from the value.
+  double bound(double F) const {
+    return is_cost ? std::max(0.0, -unscaled_up(-factor / F, exponent))
+                   : unscaled_up(factor * F, exponent);
+  }
+};
+
+class ModelJob final : public SearchJob {
+ public:
+  /// The model is that of `memory`. make_landscape() is called only if a search runs.
+  ModelJob(ModelMemory& memory, const Objective& objective, const Control& terms,
+           std::function<Landscape()> make_landscape)
+      : SearchJob(terms),
+        memory_(memory),
+        model_(memory.model),
+        objective_(objective),
+        scorer_(model_, objective),
+        make_landscape_(std::move(make_landscape)),
+        search_(*this, kernels().walks(), model_.N, model_.N * model_.D) {
+    driver_.add_search(search_);
+    // No output exceeds the sum of its terms' lengths, and none can be told from 0 below its error.
+    const std::vector<Complex> zeros(model_.D);
+    bound = objective.ceiling(zeros.data(), model_.lengths.data());
+    const double blur = objective.ceiling(zeros.data(), model_.errors.data());
+    control.floor = objective.value(zeros.data()) == 0 && blur < bound * 1e-20 ? blur : 0;
+    // A plane's ties are those of a norm, squared, with the allowance for its sums.
+    control.slack = std::max(control.slack, 1 + 3 * tie_tolerance);
+    control.method = Method::automatic, control.shard = {};
+  }
+
+  Kernels& kernels() { return memory_.kernels(control.level); }
+
+  /// Tries every sequence if they are few.
+  void add_exhaustive() {
+    const double work = model_.count_sequences() * scorer_.sequence_work();
+    if (work > BranchingTuning::highest_guess || Listing::thins(model_)) return;
+    add_proof({Method::exhaustive, 0, work, [this] { return rows(nullptr); }});
+  }
+
+  void add_planes(const PlaneObjective& objective) {
+    auto planes = std::make_unique<Planes>(*this, model_, objective);
+    planes_ = planes.get();
+    add(std::move(planes));
+  }
+
+  /// A proof by the lowest of those planes, for objectives that have no better one.
+  void add_plane_proof() {
+    if (Listing::thins(model_)) return;
+    add_proof({Method::planes, PlaneTuning::node_work, infinity,
+               [this] { return rows(planes_->lowest()); },
+               [this] { return planes_->lowest() != nullptr; }});
+  }
+
+  /// Returns false if the objective has too many angles or prices for that.
+  bool add_cones(const ConeObjective& objective) {
+    const std::size_t prices = objective.first_prices().size();
+    if (prices > ConeTuning::most_prices || !objective.angles()) return false;
+    const double node = Pricing::usual_work(model_, prices);
+    const auto build = [this, &objective] {
+      return keep(std::make_unique<Cones>(model_, listing(), objective, control));
+    };
+    // A tree grows at least with the number of rows.
+    add_proof({Method::cones, node, node * square(double(model_.N)), build,
+               [this] { return !best.indices.empty() && threshold() > 0; }});
+    return true;
+  }
+
+  void add_pairing(const ConeObjective& objective) {
+    const std::size_t prices = objective.first_prices().size();
+    if (prices == 0 || prices > PairingTuning::most_prices) return;
+    driver_.add_search(*workers_.emplace_back(std::make_unique<Pairing>(*this, model_, objective)));
+  }
+
+  void add_proof(Prospect prospect) {
+    Branching& proof = memory_.methods.at(count_++);
+    proof.attach(*this, std::move(prospect));
+    driver_.add(proof);
+  }
+
+  void add(std::unique_ptr<Bounder> bounder) {
+    driver_.add(*bounder);
+    workers_.push_back(std::move(bounder));
+  }
+
+  /// Runs the driver. Returns whether it closed the gap.
+  bool run() {
+    if (control.start != nullptr) {
+      Sequence start(control.start, control.start + model_.N);
+      for (Index n = 0; n < model_.N; ++n) start[n] %= model_.sizes[n];
+      offer(start);
+    }
+    Passes passes(*this, memory_.methods.data(), count_);
+    driver_.add(passes);
+    const bool done = driver_.run();
+    search_.answer();
+    return done;
+  }
+
+  /// Runs it, writes the sequence, and makes the promises that can be made.
+  Summary solve(const Request& request, const Units& units) {
+    const Listener listener = [&request, &units](const Event& event) {
+      request.control.tell({event.method, units.value(event.value),
+                            units.bound(event.bound * (1 + rounding_reserve))});
+    };
+    if (control.listener != nullptr) control.listener = &listener;
+    const bool done = run();
+    std::copy(best.indices.begin(), best.indices.end(), request.indices);
+    request.normalise(model_.symmetric);
+    for (Index n = 0; n < model_.N; ++n) request.s[n] = model_.point(n, request.indices[n]);
+    std::copy_n(request.indices, model_.N, best.indices.begin());
+    const Complex* const z = outputs();
+    // The error is that of all outputs together. Each one's is also below the square of a plain
+    // sum's.
+    std::vector<double> errors(model_.D);
+    for (Index d = 0; d < model_.D; ++d)
+      errors[d] = std::min(scorer_.error(), 8 * double(model_.N + 8) * epsilon * model_.errors[d]);
+    const double value = objective_.value(z);
+    double top = std::max(bound, objective_.ceiling(z, errors.data())) * (1 + rounding_reserve);
+    // Powers below the range of float64 may have been taken as 0.
+    if (top < 1e-280 && may_be_positive()) top += 1e-300;
+    if (value < infinity && !std::isfinite(units.value(value)) && !units.is_cost)
+      throw std::invalid_argument(
+          "{V} is so large that the optimum overflows {float64}; scale it down");
+    const bool optimal =
+        top <= value * (1 + optimal_tolerance) || best.value == infinity || bound <= control.floor;
+    return {units.value(value), units.bound(top), status_of(optimal, !done), method};
+  }
+
+  /// Those of the best sequence.
+  const Complex* outputs() { return scorer_.outputs(best.indices).data(); }
+
+  Landscape landscape() override { return make_landscape_(); }
+
+  void offer(const Sequence& sequence) override {
+    Sequence own = sequence;
+    for (Index n = 0; n < model_.N; ++n) own[n] = model_.sizes[n] > 1 ? own[n] : 0;
+    if (best.indices.empty()) best.indices = own;
+    scorer_.offer(own, best);
+  }
+
+  std::string refusal() const override {
+    if (Listing::thins(model_)) {
+      return "with so many phases only " + std::to_string(Listing::most_for(model_)) +
+             " of them are tried, which cannot close this gap. Set a wider {gap}{=}, or "
+             "{time_limit}{=}";
+    }
+    return "closing the gap for " + std::to_string(model_.N) + " elements and " +
+           std::to_string(model_.D) + " outputs would take hours: it is still " +
+           brief(100 * gap(), 3) + "%. " + limit_advice + "a wider {gap}{=}";
+  }
+
+ private:
+  const Listing& listing() {
+    if (!listing_) listing_ = std::make_unique<Listing>(model_);
+    return *listing_;
+  }
+
+  Brancher* keep(std::unique_ptr<Brancher> brancher) {
+    return branchers_.emplace_back(std::move(brancher)).get();
+  }
+
+  Brancher* rows(const Plane* plane) {
+    return keep(std::make_unique<RowBranching>(model_, listing(), objective_, plane, control));
+  }
+
+  /// Whether the outputs that the objective needs have any terms.
+  bool may_be_positive() const {
+    std::vector<double> heard(model_.D);
+    for (Index d = 0; d < model_.D; ++d) heard[d] = model_.lengths[d] > 0 ? 1 : 0;
+    return objective_.ceiling(std::vector<Complex>(model_.D).data(), heard.data()) > 0;
+  }
+
+  ModelMemory& memory_;
+  const Model& model_;
+  const Objective& objective_;
+  Scorer scorer_;
+  std::function<Landscape()> make_landscape_;
+  LocalSearch search_;
+  Driver driver_{*this};
+  int count_ = 0;  ///< of the methods in memory_ that are in use
+  Planes* planes_ = nullptr;
+  std::unique_ptr<Listing> listing_;
+  std::vector<std::unique_ptr<Worker>> workers_;
+  std::vector<std::unique_ptr<Brancher>> branchers_;
+};
+
+/// A Solver that has such a memory.
+class ModelSolver : public Solver {
+ protected:
+  /// Loads the model. `others` is what its channels are compared with.
+  Model& load(const Request& request, double scale, const char* others,
+              const Complex* target = nullptr) {
+    Model& model = memory_.model;
+    model.load(request.input, request.symbols, scale, target);
+    const auto in_range = [](double length) { return length < widest_range; };
+    if (std::all_of(model.lengths.begin(), model.lengths.end(), in_range)) return model;
+    throw std::invalid_argument(
+        std::string("some channels are more than 1e60 times as strong as ") + others +
+        ", which is past what {float64} can compare; check their units");
+  }
+
+  /// Loads it so that the noise is near 1, and returns that noise.
+  double load_with_noise(const Request& request, double noise) {
+    scale_of(request.input);  // which checks the entries
+    if (!(noise > 0 && noise < infinity))
+      throw std::invalid_argument("noise must be a finite linear power above 0, not dB; got " +
+                                  brief(noise));
+    const double scale = unit_scale(std::sqrt(noise));
+    load(request, scale, "the noise");
+    return noise * scale * scale;
+  }
+
+  static constexpr double widest_range = 1e60;
+
+  ModelMemory memory_;
+};
+
+}  // namespace mpskcore::detail

@@ -1,0 +1,43 @@
+// The constants by which work is shared out.
+// Like all in this folder, they set the speed, and no value can make a proof wrong. Work is counted
+// in units of about a nanosecond of one core.
+#pragma once
+
+namespace mpskcore::detail {
+
+/// driver/driver.hpp.
+struct DriverTuning {
+  static constexpr double first_turn = 2e5;    ///< of a bounder
+  static constexpr double longest_turn = 2e8;  ///< so that progress is shown
+  static constexpr double first_doubt = 1e6;   ///< the work after which estimates begin to age
+  static constexpr double trial_setups = 10;   ///< a bounder is not tried for less than so many
+  static constexpr double least_share = 1.0 / 128;  ///< of the others, beside the proof's
+  static constexpr double most_share = 16;
+  static constexpr double search_share = 4;  ///< times that, or over it once the search has stalled
+  static constexpr double least_gain = 0.005;  ///< of the gap, that keeps a search from stalling
+  static constexpr double earliest_refusal = 2e8;
+  static constexpr double choosing_work = 3e7;  ///< before shards settle on one of several methods
+};
+
+/// driver/branching.hpp and driver/passes.hpp.
+struct BranchingTuning {
+  static constexpr double highest_guess = 1e11;  ///< a cost model is not believed beyond this
+  static constexpr double tasks_before_sample = 16;
+  static constexpr double sample_share = 0.015;  ///< of the work so far, or of a pass
+  static constexpr double last_pass = 0.75;      ///< of the work that is left
+  static constexpr double pass_growth = 8;
+  static constexpr double blind_step = 0.55;  ///< of the gap, for a pass too short to be sampled
+  static constexpr int bisections = 6;        ///< to find a pass's gap
+  static constexpr int nodes_for_a_shard = 256;
+};
+
+/// branch/estimate.hpp.
+struct SampleTuning {
+  static constexpr double levels = 24;      ///< that a sample is taken to descend
+  static constexpr double step_work = 300;  ///< of taking up any node
+  static constexpr double narrowest_beam = 4;
+  static constexpr double widest_beam = 4096;
+  static constexpr double by_promise = 0.4;  ///< the share of the beam that ignores the bounds
+};
+
+}  // namespace mpskcore::detail

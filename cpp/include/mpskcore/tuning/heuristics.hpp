@@ -1,0 +1,51 @@
+// The constants of the searches.
+// Like all in this folder, they set the speed, and no value can make a proof wrong. Work is counted
+// in units of about a nanosecond of one core.
+#pragma once
+
+namespace mpskcore::detail {
+
+/// No one value suits every problem, so each walk draws its own, uniform in the logarithm.
+struct Range {
+  double low, high;
+};
+
+/// heuristics/local_search.hpp.
+struct LocalSearchTuning {
+  static constexpr int walks = 4;              ///< in a turn
+  static constexpr double shortest_walk = 80;  ///< in work for each row
+  static constexpr double entry_work = 3;      ///< of a pass over the matrix in float64
+};
+
+/// heuristics/walk.hpp and its raters.
+struct WalkTuning {
+  static constexpr Range heat = {0.1, 0.4};  ///< the share of the rows that move in a first pass
+  static constexpr Range annealing = {0.1, 0.9};  ///< its share of a walk
+  static constexpr Range tenure = {0.3, 3};       ///< the longest, over the root of N
+  /// The guides' extra noise and peak power, over the power of a column with random symbols.
+  static constexpr Range extra_noise = {2, 6};
+  static constexpr Range extra_peak = {0.03, 3};
+  static constexpr Range sharpness = {0.5, 2};
+  static constexpr float least_penalised =
+      0.3F;  ///< a column counts if a move may bring its q to this
+  static constexpr double response =
+      0.15;                              ///< the power of its miss by which the temperature moves
+  static constexpr int few_columns = 3;  ///< with more, the gradient is kept,
+  static constexpr int longest_gram = 2048;  ///< for up to so many rows
+  static constexpr int sparse_cost = 32;     ///< of an entry of a sparse Q, beside a dense one's
+  static constexpr double row_work = 4;      ///< of finding a row's symbol or step
+  static constexpr double move_work = 25;    ///< beside that of the rater
+};
+
+/// heuristics/pairing.hpp.
+struct PairingTuning {
+  static constexpr int most_prices = 16;  ///< in more dimensions, few sums of moves come near
+  static constexpr int phase_steps = 6;   ///< relaxations from one start
+  static constexpr double relaxing_share = 0.25;  ///< of a turn
+  static constexpr int most_subsets = 1 << 18;    ///< in each half
+  static constexpr double subset_work = 2400;
+  static constexpr int quartered_moves = 48;  ///< so many are dealt into four lists,
+  static constexpr float loss_weight = 10;    ///< whose pairs count their loss so many times
+};
+
+}  // namespace mpskcore::detail

@@ -1,0 +1,118 @@
+"""A solve on a Dask cluster.
+
+A batch is cut into runs of problems. A single norm over M-PSK is cut into its independent blocks,
+and each of those into shards, which search different parts of it.
+"""
+
+import math
+import time
+from typing import Any
+
+import numpy as np
+
+from . import _block_diagonal, _cluster, _native, _shards
+from ._call import Model, Reply
+from ._errors import terms
+from ._options import Settings
+from ._progress import ProgressOption, Reporter
+from ._waiting import Wait
+
+_TASKS_PER_THREAD = 4
+"""Enough to even out the load, and to lose little with a worker."""
+_THREADS_TO_COME = 16
+"""Taken for a cluster that had no workers when it was called, and so may still be growing."""
+
+
+def solve(
+    model: Model, batch: tuple[int, ...], client: Any, settings: Settings, progress: ProgressOption
+) -> Reply:
+    """The model has been flattened."""
+    start, count, report = time.time(), math.prod(batch), Reporter(progress, "task")
+    _cluster.require_client(client)
+    if count == 0:
+        return Reply(*_native.engine.solve(model, settings, None, None, None))
+    level, slots, wanted = _survey(client, settings.get("time_limit"))
+    # Dask already runs one task on each thread of a worker.
+    job = _shards.Job({"threads": 1} | settings, terms.get(), start, level)
+    # Shards tell each other of their values as they go, which would make an effort unrepeatable.
+    divides = (
+        model.objective == "norm" and isinstance(model.alphabet, int) and "effort" not in settings
+    )
+    if not divides or (batch and 2 * count > wanted):
+        runs = np.array_split(np.arange(count), min(count, wanted))
+        replies = _run(client, job, [_part(model, run) for run in runs], 1, slots, report)
+        return _stacked(replies, np.concatenate) if batch else _copied(replies[0])
+
+    problems = [_block_diagonal.Split(_part(model, i), job, wanted // count) for i in range(count)]
+    inputs = [part for problem in problems for part in problem.parts]
+    replies = _run(client, job, inputs, max(1, wanted // len(inputs)), slots, report)
+    each = iter(replies)
+    answers = [problem.join([next(each) for _ in problem.parts]) for problem in problems]
+    return _stacked(answers, np.array) if batch else _copied(answers[0])
+
+
+def _part(model: Model, which: Any) -> Model:
+    own = {
+        name: array[which] for name, (array, axes) in model.arrays().items() if array.ndim > axes
+    }
+    return model._replace(**own)
+
+
+def _stacked(replies: list[Reply], stack: Any) -> Reply:
+    columns = list(zip(*replies, strict=True))[: Reply._fields.index("division")]
+    return Reply(*(None if column[0] is None else stack(column) for column in columns))  # type: ignore[arg-type]
+
+
+def _copied(reply: Reply) -> Reply:
+    """A worker in this process may share its arrays."""
+    return reply._replace(s=reply.s.copy(), indices=reply.indices.copy())
+
+
+def _survey(client: Any, time_limit: Any) -> tuple[str, int, int]:
+    """Return the SIMD level that all can run, the workers' threads, and a good number of tasks."""
+    levels = [_native.level, *client.run(_shards.level).values()]
+    growing = len(levels) == 1
+    if growing:  # an adaptive cluster starts no worker until it has a task
+        levels.append(client.submit(_shards.level, pure=False).result())
+        levels += client.run(_shards.level).values()
+    level = min(levels, key=_native.LEVELS.index)  # shards must round alike to divide alike
+    slots = max(1, sum(client.nthreads().values()))
+    if time_limit is not None and time_limit < math.inf:
+        return level, slots, slots  # a task that had to queue would find its time gone
+    return level, slots, max(slots, _THREADS_TO_COME if growing else 1) * _TASKS_PER_THREAD
+
+
+def _run(
+    client: Any, job: _shards.Job, inputs: list[Model], shards: int, slots: int, report: Reporter
+) -> list[Reply]:
+    """Return the reply to each input, which is cut into so many shards."""
+    shared = [_cluster.Shared(*model) for model in inputs]
+    with report, _shards.Board(client, job, len(inputs) if shards > 1 else 0) as board:
+        probes: list[Reply | None] = [None] * len(inputs)
+        if shards > 1:
+            tasks = [(job, x, i, shards, shards) for i, x in enumerate(shared)]
+            probes = list(_cluster.run_all(client, _shards.solve, tasks, lambda _: None))
+        # A probe that has not reached a division has ended the solve.
+        ended = {i: probe for i, probe in enumerate(probes) if probe and probe.division == 0}
+        opened = [i for i in range(len(inputs)) if i not in ended]
+        parts = [
+            (job, shared[i], i, shard, shards, probes[i]) for i in opened for shard in range(shards)
+        ]
+        wait, done = Wait(len(parts), quiet="time_limit" in job.settings), 0
+
+        def on_done(_: int) -> None:
+            nonlocal done
+            done += 1
+            wait.advance(done, min(slots, len(parts) - done))
+            report(done, len(parts), elapsed=time.time() - job.start)
+
+        wait.advance(0, min(slots, len(parts)))
+        replies = _cluster.run_all(
+            client, _shards.solve, parts, on_done, lambda: wait.check(*board.forecast())
+        )
+        if not parts:
+            report(len(inputs), len(inputs), elapsed=time.time() - job.start)
+    for place, i in enumerate(opened):
+        own = replies[place * shards : (place + 1) * shards]
+        ended[i] = _shards.join(own) if shards > 1 else own[0]
+    return [ended[i] for i in range(len(inputs))]
