@@ -75,6 +75,22 @@ def small_problems(draw, orders=range(2, 17), ranks=range(1, 5), sequences=20_00
     return KINDS[draw(st.sampled_from(sorted(KINDS)))](rng, N, D, M), M
 
 
+def draw_alphabet(rng, sequences):
+    """Return the argument, and the points of as many rows as `sequences` allows."""
+    M = int(rng.choice([2, 2, 3, 4, 4, 8]))
+    N = int(np.log(sequences) / np.log(M))
+    kind = rng.integers(5)
+    if kind < 2:
+        return M, [psk(M)] * N
+    if kind == 2:  # an element may be off, which is inside the hull
+        sets = [np.r_[0, psk(M - 1)]] * N
+    elif kind == 3:
+        sets = [psk(M) * rng.uniform(0.5, 1, M)] * N
+    else:
+        sets = [gaussian(rng, M if n else 1) for n in range(N)]
+    return sets, sets
+
+
 def all_sums(V, alphabets, offset=0):
     """Return offset + Vᴴs for every sequence s, the last element varying fastest."""
     sums = np.zeros((1, V.shape[1]), complex) + offset

@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from matrices import KINDS, all_sums, gaussian, psk, seeds
+from matrices import KINDS, all_sums, draw_alphabet, gaussian, psk, seeds
 from mpskcore.beamforming import maximize_rate, maximize_sinr, maximize_weakest
 
 GOALS = ["sinr", "weakest", "rate"]
@@ -28,22 +28,6 @@ def solve(goal, cascade, alphabet, direct=None, wanted=1, noise=1.0, **options):
     return maximize_sinr(
         cascade[..., :wanted], cascade[..., wanted:], alphabet, noise=noise, **options
     )
-
-
-def draw_alphabet(rng, sequences):
-    """Return the argument, and the points of as many rows as `sequences` allows."""
-    M = int(rng.choice([2, 2, 3, 4, 4, 8]))
-    N = int(np.log(sequences) / np.log(M))
-    kind = rng.integers(5)
-    if kind < 2:
-        return M, [psk(M)] * N
-    if kind == 2:  # an element may be off, which is inside the hull
-        sets = [np.r_[0, psk(M - 1)]] * N
-    elif kind == 3:
-        sets = [psk(M) * rng.uniform(0.5, 1, M)] * N
-    else:
-        sets = [gaussian(rng, M if n else 1) for n in range(N)]
-    return sets, sets
 
 
 @pytest.mark.parametrize("goal", GOALS)
