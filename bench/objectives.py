@@ -1,83 +1,29 @@
-"""The SINR, the weakest user and the rate, beside what a user would run in the same time."""
+"""Each objective's usual gap, and masks, least squares and capacity beside their own rivals."""
 
 import itertools
-import time
+import multiprocessing
 from collections.abc import Callable
 from functools import partial
 
+import compiled_rivals
 import fading
-import goal_rivals
 import numpy as np
-from goal_rivals import Goal, Rate, Sinr, Weakest, best_within, polish, rounded
-from measure import Array, duration, rayleigh, table
-from mpskcore import Result
-from mpskcore.beamforming import configure_surface, maximize_rate, maximize_sinr, maximize_weakest
+from measure import Array, duration, figure, peak_memory, rayleigh, side_by_side, table, timed
+from mpskcore import Result, minimize_distance
+from mpskcore.beamforming import (
+    configure_surface,
+    maximize_capacity,
+    maximize_margin,
+    maximize_rate,
+    precode,
+)
+from quality import CASES, solve
+from rivals import quantise
 
 DRAWS = 5  # of the channel, for each row
-PROOF_SECONDS = 20
 BAND_SNR = 100  # the mean over the band, at the setting with the most power
-
-SEARCHES = {
-    "Restarted ascent": goal_rivals.restarts,
-    "Relaxation": goal_rivals.randomisations,
-    "Relaxation, polished": goal_rivals.polished_randomisations,
-}
-
-
-def _cpu_timed(call: Callable[[], Result]) -> tuple[float, Result]:
-    start = time.process_time()
-    result = call()
-    return time.process_time() - start, result
-
-
-def _contest(goal: Goal, solve: Callable[[], Result], *fixed: Array) -> list[float]:
-    """Return our time, and over our value: our bound, each fixed answer's best, each search's."""
-    seconds, ours = _cpu_timed(solve)
-    theirs = [goal.value(s).max() for s in fixed]
-    theirs += [best_within(seconds, goal, search) for search in SEARCHES.values()]
-    if max(theirs) > ours.upper_bound * (1 + 1e-10):
-        raise AssertionError("a rival beat the upper bound")
-    return [seconds, *np.divide([ours.upper_bound, *theirs], ours.value)]
-
-
-def _summary(contests: list[list[float]], in_db: bool = True) -> list[object]:
-    """Return the mean time, the mean and widest gap, and each rival's mean and least loss."""
-    seconds, *ratios = np.transpose(contests)
-    gaps, *rivals = 10 * np.log10(ratios) if in_db else 100 * (np.array(ratios) - 1)
-
-    def pair(*figures: float) -> str:
-        return " / ".join(f"{round(each, 2) + 0:.2f}" for each in figures)
-
-    losses = (pair(-each.mean(), -each.max()) for each in rivals)
-    return [duration(seconds.mean()), pair(gaps.mean(), gaps.max()), *losses]
-
-
-def _sinr(N: int, interferers: int, M: int) -> list[object]:
-    def contest(seed: int) -> list[float]:
-        goal = Sinr(C := rayleigh(N, 1 + interferers, seed=100 + seed), M, 1)
-        s = rounded(goal)
-        return _contest(goal, partial(maximize_sinr, C[:, 0], C[:, 1:], M, 1), s, polish(goal, s))
-
-    return [f"{N}, {interferers}, {M}", *_summary([contest(seed) for seed in range(DRAWS)])]
-
-
-def _proof(N: int, interferers: int, M: int, noise: float) -> list[object]:
-    solve = partial(maximize_sinr, alphabet=M, threads=1, noise=noise, time_limit=PROOF_SECONDS)
-    draws = (rayleigh(N, 1 + interferers, seed=100 + seed) for seed in range(DRAWS))
-    runs = [_cpu_timed(partial(solve, C[:, 0], C[:, 1:])) for C in draws]
-    times, proven = [seconds for seconds, _ in runs], sum(result.optimal for _, result in runs)
-    spread = f"{duration(np.median(times))} / {duration(max(times))}"
-    return [f"{N}, {interferers}, {M}", noise, f"{proven} of {DRAWS}", spread]
-
-
-def _weakest(kind: str, N: int, users: int, M: int) -> list[object]:
-    def contest(seed: int) -> list[float]:
-        draw = rayleigh if kind == "Rayleigh" else fading.line_of_sight
-        goal = Weakest(draw(N, users, seed=100 + seed), M)
-        solve = partial(maximize_weakest, goal.cascade, M, 1)
-        return _contest(goal, solve, rounded(goal), next(goal_rivals.restarts(goal)))
-
-    return [f"{kind} {N}, {users}, {M}", *_summary([contest(seed) for seed in range(DRAWS)])]
+QAM16 = np.add.outer([-3, -1, 1, 3], [-3j, -1j, 1j, 3j]).ravel()
+QPSK = 1j ** np.arange(4)
 
 
 def factory_band(user: int, blocked: bool, M: int) -> tuple[Array, Array, Array]:
@@ -89,39 +35,157 @@ def factory_band(user: int, blocked: bool, M: int) -> tuple[Array, Array, Array]
     return gain * cascade, gain * direct, strongest.s
 
 
-def _rate(blocked: bool, M: int) -> list[object]:
-    def contest(user: int) -> list[float]:
-        cascade, direct, s = factory_band(user, blocked, M)
-        rows, s = (cascade, s) if blocked else (np.vstack([cascade, direct]), np.r_[s, 1])
-        goal = Rate(rows, M)
-        solve = partial(maximize_rate, cascade, M, 1, direct=direct)
-        return _contest(goal, solve, rounded(goal), polish(goal, s))
-
-    name = f"{'Blocked' if blocked else 'Open'}, {M}"
-    return [name, *_summary([contest(user) for user in range(DRAWS)], in_db=False)]
+def _surface_matrices(seed: int) -> Array:
+    """64 elements between 4 x 4 antennas, so each element's matrix has rank one."""
+    return rayleigh(64, 4, 1, seed=seed) * rayleigh(64, 1, 4, seed=seed + 100)
 
 
-def objectives() -> None:
-    """SINR, the weakest user and rate with the default effort, in CPU time on one thread"""
-    goal_rivals.relax(Weakest(rayleigh(4, 2), 4), 1, real=False)  # SciPy loads off the clock
-    print(f"{DRAWS} channels a row. Gaps are mean / widest, and losses are mean / least.")
+def _downlink(seed: int, count: int) -> tuple[Array, Array, float]:
+    """Return H for 16 users and 128 antennas of unit total power, their symbols, and the noise."""
+    symbols = np.random.default_rng(seed).choice(QAM16 / 10**0.5, (count, 16))
+    return rayleigh(16, 128, seed=seed) / 128**0.5, symbols, 0.03
 
-    print("\nSINR, in dB")
-    header = ["Elements, interferers, M", "Time", "Gap", "MVDR, rounded", "MVDR, polished"]
-    cases = (64, 2, 2), (256, 2, 2), (256, 3, 4)
-    table([*header, *SEARCHES], itertools.starmap(_sinr, cases))
-    header = ["Elements, interferers, M", "Noise", "Proven", "Time, median / longest"]
-    table(header, itertools.starmap(_proof, [(32, 2, 4, 1), (256, 1, 2, 1), (64, 2, 4, 10)]))
 
-    print("\nThe weakest user, in dB")
-    header = ["Elements, users, M", "Time", "Gap", "Rounded", f"{goal_rivals.RESTARTS} restarts"]
-    sizes = (64, 2, 4), (64, 4, 2), (256, 3, 2), (256, 4, 4)
-    rows = (_weakest(kind, *size) for kind in ("Rayleigh", "Line of sight") for size in sizes)
-    table([*header, *SEARCHES], rows)
+def gaps() -> None:
+    """the distance between the bounds at the default effort, in dB or in bits"""
 
-    if not fading.FACTORY.exists():
-        print(f"\n{fading.NO_FACTORY}")
-        return
-    print("\nThe rate on the ray-traced band, in %")
-    header = ["Direct path, M", "Time", "Gap", "Rounded", "Most power, polished"]
-    table([*header, *SEARCHES], itertools.starmap(_rate, [(True, 2), (True, 4), (False, 4)]))
+    def downlink(seed: int) -> Result:
+        H, symbols, noise = _downlink(seed, 1)
+        return precode(H, symbols[0], 4, noise=noise)
+
+    calls: dict[str, Callable[[int], Result]] = {
+        name: lambda seed, draw=draw: solve(draw(seed))
+        for name, draw in CASES.items()
+        if not name.startswith("Power")
+    }
+    calls["Precoding, 128 x 16, M = 4"] = downlink
+    calls["Rate, 256 x 64, M = 4"] = lambda k: maximize_rate(rayleigh(256, 64, seed=k), 4, noise=10)
+    calls["Capacity, 64 x 4 x 4, M = 4"] = lambda k: maximize_capacity(
+        _surface_matrices(k), 4, noise=10
+    )
+
+    def row(name: str) -> list[object]:
+        results = [calls[name](seed) for seed in range(DRAWS)]
+        low, high = np.transpose([(each.lower_bound, each.upper_bound) for each in results])
+        in_bits = name.startswith(("Rate", "Capacity"))
+        gap = np.median(high - low if in_bits else 10 * np.log10(high / low))
+        unit = f" bits, of {figure(np.median(low), 3)}" if in_bits else " dB"
+        proven = sum(each.optimal for each in results)
+        return [name, f"{gap:.2f}{unit}" if gap < np.inf else "no bound", f"{proven} of {DRAWS}"]
+
+    table(["Problem", "Median gap", "Proven"], map(row, calls))
+
+
+def _planar_mask(directions: int) -> list[object]:
+    sines = np.r_[[[0.3, 0.1]], np.random.default_rng(0).uniform(-1, 1, (directions - 1, 2))]
+    cascade = np.exp(1j * np.pi * np.indices((16, 16)).reshape(2, -1).T @ sines.T)
+    distance = np.linalg.norm(sines - sines[0], axis=1)
+    mask = {"lower": 1.0 * (distance == 0), "upper": np.where(distance < 0.17, np.inf, 1)}
+    seconds, best = timed(partial(maximize_margin, cascade, 4, **mask, relative=True, time_limit=1))
+    return [
+        f"{directions:,}",
+        f"{seconds:.2f} s",
+        peak_memory(),
+        f"{10 * np.log10(best.value):.1f}",
+    ]
+
+
+def masks() -> None:
+    """partial transmit sequences beside an exhaustive search, and a 16 x 16 surface in 1 s"""
+
+    def row(N: int, M: int) -> list[object]:
+        spectra = np.zeros((20, N, 1024), complex)
+        carriers = np.random.default_rng(0).choice(QPSK, (20, 256))
+        spectra[:, np.arange(256) * N // 256, np.arange(256)] = carriers
+        batch = np.fft.ifft(spectra)
+        ours = partial(maximize_margin, batch, M, 1, upper=1)
+
+        def theirs() -> list[float]:
+            return [compiled_rivals.least_peak(blocks, M) for blocks in batch]
+
+        if not (ours().optimal.all() and np.allclose(1 / ours().value, theirs(), 1e-9, 0)):
+            raise AssertionError("the least peaks differ")
+        times = np.array(side_by_side(ours, theirs, rounds=3)) / len(batch)
+        return [f"{N}, {M}", *map(duration, times), figure(times[1] / times[0])]
+
+    header = ["Blocks, M", "Proof", "Exhaustive search", "Ratio"]
+    table(header, itertools.starmap(row, [(4, 4), (8, 4), (16, 2)]))
+    with multiprocessing.get_context("forkserver").Pool(1, maxtasksperchild=1) as pool:
+        rows = (pool.apply(_planar_mask, (count,)) for count in (2000, 20_000))
+        table(["Directions", "Time", "Peak memory", "Beam over sidelobes, dB"], rows)
+
+
+def _detection(snr_db: float, shared: int = 200) -> list[object]:
+    """`shared` received vectors have each channel, so that NumPy's part is small."""
+    H, rng = rayleigh(40, 8, 8), np.random.default_rng(1)
+    sent = rng.choice(QAM16, (len(H), shared, 8))
+    y = sent @ H.swapaxes(1, 2) + rayleigh(*sent.shape, seed=2) * (80 / 10 ** (snr_db / 10)) ** 0.5
+
+    def ours() -> Array:
+        return np.array(
+            [minimize_distance(h.T, x, QAM16, 1, gap=0).s for h, x in zip(H, y, strict=True)]
+        )
+
+    def theirs() -> Array:
+        return np.array([compiled_rivals.sphere_decode(h, x, 3) for h, x in zip(H, y, strict=True)])
+
+    if (ours() != theirs()).any():
+        raise AssertionError("the decisions differ")
+    times = np.array(side_by_side(ours, theirs, rounds=3)) / (len(H) * shared)
+    errors = f"{(ours() != sent).mean():.1g}"
+    return [f"{snr_db} dB", errors, *map(duration, times), figure(times[1] / times[0])]
+
+
+def _error(H: Array, u: Array, noise: float, Z: Array) -> Array:
+    along = np.maximum((Z * u.conj()).sum(-1).real, 0)
+    return (abs(u) ** 2).sum(-1) - along**2 / ((abs(Z) ** 2).sum(-1) + len(H) * noise)
+
+
+def _zero_forcing_and_descent(H: Array, u: Array, noise: float) -> float:
+    s = quantise(np.linalg.pinv(H) @ u, 4)
+    while True:
+        errors = _error(H, u, noise, H @ s + (QPSK[:, None] - s)[..., None] * H.T)
+        if errors.min() > _error(H, u, noise, H @ s) * (1 - 1e-9):
+            return float(errors.min())
+        k, n = np.unravel_index(errors.argmin(), errors.shape)
+        s[n] = QPSK[k]
+
+
+def _ascents(cascade: Array, noise: float, count: int) -> float:
+    """The best capacity of so many element-wise ascents from random starts."""
+    s = np.random.default_rng(0).choice(QPSK, (count, len(cascade)))
+    H, before = np.tensordot(s, cascade, 1), None
+    while before is None or (s != before).any():
+        before = s.copy()
+        for n, own in enumerate(cascade):
+            tried = H[:, None] + (QPSK - s[:, n, None])[..., None, None] * own
+            bits = np.linalg.slogdet(np.eye(4) + tried @ tried.conj().swapaxes(2, 3) / noise)[1]
+            s[:, n], H = QPSK[bits.argmax(1)], tried[np.arange(count), bits.argmax(1)]
+    return float(bits.max() / np.log(2))
+
+
+def mimo() -> None:
+    """8 x 8 16-QAM beside a sphere decoder, 128 x 16 precoding, and capacity, on one thread"""
+    header = ["SNR", "Symbol error rate", "Proof", "Sphere decoder", "Ratio"]
+    table(header, map(_detection, (15.5, 18, 20.5)))
+
+    H, symbols, noise = _downlink(0, 100)
+    rival = np.mean([_zero_forcing_and_descent(H, u, noise) for u in symbols])
+
+    def precoding(limit: float) -> list[object]:
+        call = partial(precode, H, symbols, 4, 1, noise=noise, time_limit=limit * len(symbols))
+        seconds, best = timed(call)
+        return [duration(seconds / len(symbols)), f"{best.value.mean() / rival:.2f}"]
+
+    table(["Time for a vector", "Error over the rival's"], map(precoding, (1e-4, 2e-4, 1e-2)))
+
+    cascades = [_surface_matrices(seed) for seed in range(10)]
+    rival = np.mean([_ascents(cascade, 10, 20) for cascade in cascades])
+
+    def capacity(limit: float) -> list[object]:
+        bits = np.mean(
+            [maximize_capacity(c, 4, 1, noise=10, time_limit=limit).value for c in cascades]
+        )
+        return [duration(limit), f"{bits:.2f}", f"{rival:.2f}"]
+
+    table(["Limit", "Capacity, bits", "Twenty ascents"], map(capacity, (1e-3, 1e-2)))

@@ -16,6 +16,7 @@ import engine
 import limits
 import mpskcore
 import objectives
+import quality
 from threadpoolctl import threadpool_limits
 
 PARTS = {
@@ -23,7 +24,12 @@ PARTS = {
     "growth": compare.growth,
     "rank-one": compare.rank_one,
     "channels": channels.channels,
-    "objectives": objectives.objectives,
+    "quality": quality.quality,
+    "studies": quality.studies,
+    "graphs": quality.graphs,
+    "gaps": objectives.gaps,
+    "masks": objectives.masks,
+    "mimo": objectives.mimo,
     "threads": engine.threads,
     "auto": engine.auto,
     "costs": engine.costs,

@@ -23,7 +23,7 @@ arguments = parser.parse_args()
 vertices = int(np.loadtxt(arguments.file, max_rows=1)[0])
 edges = np.loadtxt(arguments.file, skiprows=1, ndmin=2)
 (i, j), weights = edges[:, :2].T.astype(int) - 1, edges[:, 2]
-one_way = sparse.coo_array((weights, (i, j)), shape=(vertices, vertices))
+one_way = sparse.coo_matrix((weights, (i, j)), shape=(vertices, vertices))
 laplacian = sparse.csgraph.laplacian(one_way + one_way.T)
 
 result = mpskcore.maximize_quadratic(laplacian, arguments.parts, rank=arguments.rank)

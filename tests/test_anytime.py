@@ -1,5 +1,6 @@
 """A time limit is put to use, and a long solve without one does not stay silent."""
 
+import contextlib
 import warnings
 
 import mpskcore
@@ -34,21 +35,19 @@ def test_every_bound_on_the_way_is_true(method, blocks, threads):
         assert min(report.upper_bound for report in reports) >= best * (1 - 1e-13)
         assert result.upper_bound >= best
         assert not result.optimal or result.value >= best * (1 - 1e-12)
+        values, bounds = np.transpose([(report.value, report.upper_bound) for report in reports])
+        assert (np.diff(values) >= -1e-12 * best).all()
+        assert (values[-1], bounds[-1]) == (result.value, result.upper_bound)
 
 
-def test_the_bound_falls_long_before_the_limit():
-    class Tight(Exception):
-        pass
-
-    def stop_when_tight(report):
-        if report.upper_bound < 1.1 * report.value:  # the relaxation leaves 0.17
-            raise Tight(report)
-
+def test_the_bound_falls_in_steps_long_before_the_proof(capsys):
     V = gaussian(np.random.default_rng(0), 4096, 4)
-    with pytest.raises(Tight) as raised:
-        mpskcore.maximize(V, 4, 1, time_limit=30, progress=stop_when_tight)
-    (report,) = raised.value.args
-    assert report.upper_bound > 1.001 * report.value  # so it was not the proof's last moment
+    result = mpskcore.maximize(V, 4, effort=2, verbose=True)
+    rows = [row.split() for row in capsys.readouterr().err.splitlines()[2:]]
+    passes = {float(row[3]) / result.value - 1 for row in rows if row[1] == "search"}
+    assert result.status == "effort"
+    assert len({gap for gap in passes if gap < 0.15}) >= 2  # the relaxation leaves 0.17
+    assert min(passes) < 0.08
 
 
 def test_a_hopeless_problem_beats_restarted_ascent():
@@ -59,6 +58,13 @@ def test_a_hopeless_problem_beats_restarted_ascent():
         s = np.sign((V @ (V.conj().T @ s)).real)
     ascended = np.linalg.norm(V.conj().T @ s, axis=0).max()
     assert mpskcore.maximize(V, 2, time_limit=0.5).value >= ascended * (1 - 1e-12)
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_one_high_estimate_does_not_refuse_a_proof_of_seconds(seed):
+    V = gaussian(np.random.default_rng(seed), 512, 6)
+    with contextlib.suppress(Enough):
+        assert mpskcore.maximize(V, 4, method="search", progress=stop_after(0.4)).optimal
 
 
 class Enough(Exception):
@@ -96,6 +102,7 @@ def impatient(monkeypatch):
         ),
     ],
 )
+@pytest.mark.slow
 def test_a_long_call_warns_once(call, monkeypatch):
     monkeypatch.setattr(_waiting, "LONG", 5.0)  # so that each call is long on a fast machine too
     with pytest.warns(mpskcore.LongSolveWarning) as caught, pytest.raises(Enough):

@@ -27,6 +27,7 @@ def test_count_is_exact_at_any_size():
 
 @pytest.mark.parametrize("M", [2, 3, 4, 5, 6, 8])
 @pytest.mark.parametrize(("N", "D"), [(8, 1), (8, 2), (7, 3), (6, 4)])
+@pytest.mark.slow
 def test_one_candidate_for_each_cell(N, D, M):
     rng = np.random.default_rng([N, D, M])
     V = gaussian(rng, N, D)

@@ -27,6 +27,15 @@ def test_gap(method, problem, gap):
     assert result.upper_bound <= result.value * (1 + gap)
 
 
+@pytest.mark.parametrize("method", ["auto", "search", "tree", "ellipsoid"])
+def test_a_gap_ends_a_solve_that_a_proof_would_not(method):
+    V = gaussian(np.random.default_rng(0), 64, 10)
+    assert mpskcore.maximize(V, 4, method=method, effort=0.03).status == "effort"
+    result = mpskcore.maximize(V, 4, method=method, effort=0.03, gap=0.15)
+    assert result.status == "gap"
+    assert result.value < result.upper_bound <= 1.15 * result.value
+
+
 @pytest.mark.parametrize("method", METHODS)
 @given(small_problems(), st.sampled_from([0, 3e-6, 1e-5, 3e-5, 1e-4, 1e-3]))
 def test_bound_wherever_a_small_solve_is_cut(method, problem, seconds):
@@ -50,6 +59,12 @@ def test_bound_wherever_a_large_solve_is_cut(method, blocks, M):
     V, best = disguised(np.random.default_rng([blocks, M]), blocks, M)
     for seconds in (0, 1e-4, 1e-3, 4e-3, 0.02):
         assert_honest(mpskcore.maximize(V, M, method=method, time_limit=seconds), V, best)
+    # A limit on work cuts at the same places on any machine, and leaves a useful bound.
+    for effort in (1e-4, 1e-3, 1e-2, 0.05):
+        result = mpskcore.maximize(V, M, method=method, effort=effort)
+        assert_honest(result, V, best)
+    assert result.value > 0.9 * best
+    assert result.upper_bound < 1.3 * best
 
 
 @given(seeds, st.sampled_from([0, 1e-4, 1e-3]))
@@ -72,6 +87,7 @@ def test_a_hard_problem_leaves_time_for_the_rest_of_its_batch():
     [((400, 60), "auto"), ((400, 60), "search"), ((200, 4), "enumerate"), ((40, 2), "exhaustive"),
      ((300, 3), "tree"), ((600, 2), "tree"), ((520, 520), "auto"), ((1000, 100), "auto")],
 )  # fmt: skip
+@pytest.mark.slow
 def test_refusal(shape, method):
     with pytest.raises(mpskcore.ProblemTooLarge, match="time_limit="):
         mpskcore.maximize(gaussian(np.random.default_rng(0), *shape), 8, method=method)
@@ -100,6 +116,7 @@ def test_progress_never_gives_a_blocks_bound_for_the_whole():
     assert min(report.upper_bound for report in reports) >= result.value
 
 
+@pytest.mark.slow
 def test_a_very_wide_matrix_is_not_squared():
     V = np.random.default_rng(0).normal(size=(257, 70)) @ np.kron(np.eye(70), np.ones(600))
     result = mpskcore.maximize(V, 4, gap=10)
@@ -134,6 +151,7 @@ def test_an_error_in_the_callback_ends_the_call():
         lambda **options: mpskcore.maximize_quadratic(np.cov(HOPELESS), 8, rank=20, **options),
     ],
 )
+@pytest.mark.slow
 def test_ctrl_c(call, threads, ctrl_c_after):
     ctrl_c_after(0.2)
     with pytest.raises(mpskcore.Interrupted) as raised:

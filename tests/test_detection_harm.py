@@ -23,6 +23,7 @@ def test_a_faint_constant_level_is_not_followed(level):
 @pytest.mark.parametrize("kind", ["tone", "coloured noise", "transmitter"])
 @pytest.mark.parametrize(("M", "snr_db"), [(2, 5), (4, 10), (8, 15), (4, 30)])
 @pytest.mark.parametrize("length", [64, 200, 2000])
+@pytest.mark.slow
 def test_a_burst_keeps_its_own_frequency(kind, M, snr_db, length):
     rng, bursts, default, plain = np.random.default_rng(length + M), 12, 0, 0
     for _ in range(bursts):

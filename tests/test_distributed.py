@@ -15,6 +15,8 @@ from distributed import Client, LocalCluster
 from matrices import gaussian, optimum
 from mpskcore import _call, _shards, _waiting, beamforming, distributed, simulation
 
+pytestmark = pytest.mark.slow
+
 TIMEOUT = 60  # seconds
 
 

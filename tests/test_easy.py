@@ -101,9 +101,10 @@ def test_a_real_matrix_at_4_psk_costs_what_2_psk_does(hidden):
     angles = 2 * np.pi * np.outer(np.arange(1001), [500, 499]) / 1001
     ring = np.c_[np.cos(angles), np.sin(angles)]
     V = rotated(rng, ring * rng.choice(psk(4), (1001, 1)), 6) if hidden else ring
-    result = mpskcore.maximize(V, 4)
+    result = mpskcore.maximize(V, 4, effort=1)
     assert result.optimal
     assert result.value == pytest.approx(mpskcore.maximize(ring, 2).value, rel=1e-12)
+    assert not mpskcore.maximize(V, 4, effort=1, method="search").optimal  # it is not reduced
 
 
 @pytest.mark.parametrize(("M", "N", "D"), [(4, 300, 257), (2, 300, 140), (8, 270, 600)])

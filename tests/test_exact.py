@@ -32,6 +32,7 @@ def test_equals_brute_force(method, problem):
 
 @pytest.mark.parametrize("kind", KINDS)
 @pytest.mark.parametrize("M", range(2, 17))
+@pytest.mark.slow
 def test_each_kind_at_each_order(kind, M):
     N = 1 + int(np.log(2000) / np.log(M))
     for D in range(1, 5):
@@ -84,6 +85,7 @@ def test_reference_agrees(problem):
 
 @pytest.mark.parametrize("kind", KINDS)
 @pytest.mark.parametrize(("N", "D", "M"), [(40, 2, 4), (24, 2, 5), (12, 3, 4), (30, 2, 2)])
+@pytest.mark.slow
 def test_methods_agree_beyond_brute_force(kind, N, D, M):
     V = KINDS[kind](np.random.default_rng(N), N, D, M)
     expected = mpskcore.maximize(V, M, method="enumerate").value

@@ -47,6 +47,7 @@ def test_example(name, expected, tmp_path):
 
 
 @pytest.mark.parametrize("page", [p for p in PAGES if blocks(p, "python")], ids=lambda p: p.stem)
+@pytest.mark.slow
 def test_page(page, tmp_path):
     """A page's Python is one script. Its `$ mpskcore` commands follow, and print what it shows."""
     (tmp_path / "page.py").write_text("\n".join(blocks(page, "python")), "utf-8")
@@ -91,12 +92,14 @@ def built_and_run(project, target, folder):
     return run(program, cwd=folder)
 
 
+@pytest.mark.slow
 def test_a_cmake_project_builds_against_the_wheel(tmp_path):
     for target in "example", "example_compiled":
         printed = built_and_run(ROOT / "examples" / "cpp", target, tmp_path)
         assert printed == "indices 0 1 2, value 3.60555, proven optimal\n"
 
 
+@pytest.mark.slow
 def test_the_cpp_page(tmp_path):
     """Its C++ is the body of one `main`, built against the wheel's library."""
     lines = "".join(blocks(ROOT / "docs" / "cpp.md", "cpp")).splitlines()
@@ -111,6 +114,7 @@ def test_the_cpp_page(tmp_path):
 
 
 @pytest.mark.skipif(sys.platform != "linux" or not shutil.which("g++"), reason="needs Linux's GCC")
+@pytest.mark.slow
 def test_the_cpp_pages_build_without_cmake(tmp_path):
     page = (ROOT / "docs" / "cpp.md").read_text("utf-8")
     commands = re.search(r"With GCC on Linux:\s+```sh\n(.*?)```", page, re.S)[1]

@@ -69,6 +69,7 @@ def split_optimum(goal, cascade, M, noise):
 
 @pytest.mark.parametrize("goal", GOALS)
 @pytest.mark.parametrize(("N", "D", "M", "noise"), [(23, 3, 2, 1), (12, 2, 4, 1e-3), (12, 4, 4, 5)])
+@pytest.mark.slow
 def test_longer_sequences(goal, N, D, M, noise):
     cascade = gaussian(np.random.default_rng(N + D), N, D)
     result = solve(goal, cascade, M, noise=noise, gap=0)
@@ -112,6 +113,17 @@ def test_deep_nulls_come_near_the_bound():
     one, two = (solve("sinr", cascade, 2, threads=threads) for threads in (1, 2))
     np.testing.assert_array_equal(one.indices, two.indices)
     assert one.upper_bound == two.upper_bound < one.value * 10**0.03
+
+
+def test_a_wide_notch_is_no_worse_than_one_solved_with_more_noise():
+    angles = np.radians(np.r_[17, np.linspace(-25, -15, 41)])
+    cascade = np.exp(1j * np.pi * np.outer(np.arange(64), np.sin(angles)))
+    own, *others = (
+        objective("sinr", solve("sinr", cascade, 4, noise=noise, effort=0.1).s @ cascade, 1, 1)
+        for noise in (1, 10, 30, 100)
+    )
+    assert own >= max(others) * (1 - 1e-12)
+    assert own > 1000  # single moves reach about 300
 
 
 @pytest.mark.parametrize("goal", GOALS)

@@ -94,6 +94,7 @@ def python_at(level, *arguments):
 
 
 @pytest.mark.parametrize("level", ["baseline", "avx2", "avx512"])
+@pytest.mark.slow
 def test_every_simd_level(level):
     info = mpskcore.build_info()
     if level not in info["simd_available"]:
@@ -110,6 +111,7 @@ def test_every_simd_level(level):
 @pytest.mark.skipif(
     not shutil.which("qemu-x86_64") or platform.machine() != "x86_64", reason="no qemu-x86_64 here"
 )
+@pytest.mark.slow
 def test_a_processor_without_avx():
     script = (
         "import mpskcore as m, numpy as np; V = np.random.default_rng(0).normal(size=(12, 6));"

@@ -64,6 +64,7 @@ def test_bound_at_any_rank(problem, rank, option):
 
 @pytest.mark.parametrize("method", ["auto", "enumerate"])
 @given(problems())
+@pytest.mark.slow
 def test_path(method, problem):
     Q, M = problem
     best, path = brute_force(Q, M), list(mpskcore.rank_path(Q, M, method=method))

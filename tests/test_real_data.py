@@ -63,7 +63,7 @@ def test_lossy_surface(with_direct):
 def test_three_way_cut(name, least, best_known):
     path = data_file(f"{name}.txt")
     i, j, weights = np.loadtxt(path, skiprows=1, dtype=int).T - [[1], [1], [0]]
-    half = sparse.coo_array((weights, (i, j)), shape=(max(i.max(), j.max()) + 1,) * 2)
+    half = sparse.coo_matrix((weights, (i, j)), shape=(max(i.max(), j.max()) + 1,) * 2)
     result = mpskcore.maximize_quadratic(sparse.csgraph.laplacian(half + half.T), 3, rank=2)
     cut = weights[result.indices[i] != result.indices[j]].sum()
     assert cut >= least

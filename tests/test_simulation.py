@@ -90,6 +90,7 @@ def test_only_the_seed_matters(capsys):
     assert detection_error_rate(4, 5, channels=700, seed=1).rate[0] != first.rate[1]
 
 
+@pytest.mark.slow
 def test_figures(tmp_path):
     paths = draw_figures(tmp_path / "new", channels=10)
     assert sorted(paths) == sorted((tmp_path / "new").iterdir())

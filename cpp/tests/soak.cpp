@@ -44,6 +44,54 @@ void agrees_with_brute_force() {
   }
 }
 
+/// Calls use(z) with the outputs sᵀ cascade of every sequence.
+template <class Use>
+void each_output(const MatrixXcd& cascade, int M, const Use& use, Index n = 0,
+                 const Eigen::VectorXcd& z = {}) {
+  if (n == cascade.rows()) return use(z);
+  const Eigen::VectorXcd points = testing::psk(M);
+  for (const std::complex<double> s : points) {
+    Eigen::VectorXcd next = cascade.row(n).transpose() * s;
+    if (n > 0) next += z;
+    each_output(cascade, M, use, n + 1, next);
+  }
+}
+
+void every_objective_agrees_with_brute_force() {
+  using mpskcore::Model;
+  constexpr std::array<std::array<int, 2>, 3> sizes = {{{2, 11}, {3, 7}, {4, 6}}};
+  for (int trial = 0; trial < problems / 8; ++trial) {
+    const auto [M, N] = sizes[trial % 3];
+    const MatrixXcd C = awkward(trial % 2 * 2, N, 4);
+    const Eigen::VectorXcd u = testing::gaussian(4, 1);
+    // Each is to be the largest, so the two costs have a minus sign.
+    Eigen::ArrayXd best = Eigen::ArrayXd::Constant(7, -1e300), own(7);
+    each_output(C, M, [&](const Eigen::VectorXcd& z) {
+      const Eigen::ArrayXd P = z.array().abs2();
+      const double along = std::max(0.0, u.dot(z).real());
+      own << P[0] / (1 + P.tail(3).sum()), P.minCoeff(), P.log1p().mean() / std::log(2),
+          1 / P.maxCoeff(), std::log2(1 + P.sum() + std::norm(z[0] * z[3] - z[1] * z[2])),
+          -(u - z).norm(), along * along / (P.sum() + 4) - u.squaredNorm();
+      best = best.max(own);
+    });
+    const std::array<Model, 7> models = {Model::sinr(C.col(0), C.rightCols(3), M),
+                                         Model::weakest(C, M),
+                                         Model::rate(C, M),
+                                         Model::margin(C, M, {{}, Eigen::VectorXd::Ones(1)}),
+                                         Model::capacity(C, 2, M),
+                                         Model::distance(C, u, M),
+                                         Model::precoding(C.transpose(), u, M, 1)};
+    for (Index i = 0; i < best.size(); ++i) {
+      const double optimum = std::abs(best[i]);
+      mpskcore::Options brief;
+      brief.effort = 1e-4;
+      const mpskcore::Result proof = solve(models[i]), cut = solve(models[i], brief);
+      CHECK(proof.optimal && std::abs(proof.value - optimum) <= 1e-11 * optimum);
+      CHECK(cut.lower_bound <= optimum * (1 + 1e-11) && optimum <= cut.upper_bound * (1 + 1e-11));
+    }
+  }
+}
+
 /// These are too long for brute force, and long enough for the 16-bit kernel and several threads.
 void agrees_with_the_papers_algorithm() {
   for (int trial = 0; trial < problems / 10; ++trial) {
@@ -66,5 +114,6 @@ void agrees_with_the_papers_algorithm() {
 
 int main(int count, char** arguments) {
   if (count > 1) problems = int(std::strtol(arguments[1], nullptr, 10));
-  return testing::run({agrees_with_brute_force, agrees_with_the_papers_algorithm});
+  return testing::run({agrees_with_brute_force, every_objective_agrees_with_brute_force,
+                       agrees_with_the_papers_algorithm});
 }

@@ -196,6 +196,33 @@ void stops_when_asked() {
   CHECK(refuses<std::range_error>("mine", [&] { mpskcore::maximize(V, 4, cancelled); }));
 }
 
+void batches_and_starts() {
+  using mpskcore::Model;
+  const MatrixXcd cascade = gaussian(3, 4);
+  std::vector<Model> models;
+  models.reserve(9);
+  for (int i = 0; i < 9; ++i) models.push_back(Model::distance(cascade, gaussian(4, 1), 8));
+  const std::vector<mpskcore::Result> results = mpskcore::solve(models);
+  for (std::size_t i = 0; i < models.size(); ++i)
+    CHECK(results[i].optimal && results[i].indices == mpskcore::solve(models[i]).indices);
+  models.push_back(Model::weakest(cascade, 8));
+  CHECK(refuses("number 9 differs", [&] { mpskcore::solve(models); }));
+
+  // Neighbouring directions, which the beam search takes up.
+  MatrixXcd sector(48, 9);
+  for (Eigen::Index i = 0; i < sector.size(); ++i)
+    sector(i) = std::polar(1.0, double(i % 48) * (1 + 0.04 * std::floor(double(i) / 48)));
+  const MatrixXcd wanted = MatrixXcd::Ones(48, 1);
+  mpskcore::GoalOptions options;
+  options.effort = 0.02, options.noise = 0.01;
+  const mpskcore::Result good = mpskcore::maximize_sinr(wanted, sector, 4, options);
+  CHECK(good.status == mpskcore::Status::effort && good.lower_bound == good.value);
+  options.effort = 0, options.start = good.indices;
+  CHECK(mpskcore::maximize_sinr(wanted, sector, 4, options).value >= good.value);
+  options.start.resize(3);
+  CHECK(refuses("start must", [&] { mpskcore::maximize_sinr(wanted, sector, 4, options); }));
+}
+
 void errors_name_their_cause() {
   const MatrixXcd V = gaussian(40, 2);
   MatrixXcd bad = V;
@@ -220,5 +247,5 @@ void errors_name_their_cause() {
 int main() {
   return testing::run({every_method_is_exact, takes_any_matrix, long_problems_agree, any_alphabet,
                        quadratic_forms, other_objectives, the_papers_count, stops_when_asked,
-                       errors_name_their_cause});
+                       batches_and_starts, errors_name_their_cause});
 }

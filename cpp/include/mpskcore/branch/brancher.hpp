@@ -76,6 +76,8 @@ class Brancher {
   virtual void explore(const Node& node, Task& task, int worker) = 0;
   /// A budget that repays the cost of taking up a node.
   virtual double task_budget() const { return 2e5; }
+  /// Whether a node keeps all that was learnt above it, so that taking it up costs next to nothing.
+  virtual bool resumes_freely() const { return false; }
   /// The work of the whole problem, if the method knows it in advance.
   virtual std::optional<double> known_work() const { return std::nullopt; }
 };

@@ -50,8 +50,8 @@ struct Estimate {
 };
 
 /// The work under `nodes`, from a sample that takes about `effort`, or more where even the
-/// narrowest beam does. Stops counting above `enough`. Any better sequence that it meets goes to
-/// `best`.
+/// narrowest beam does. Stops counting above `enough`, and gives that if it would pass the limit on
+/// work. Any better sequence that it meets goes to `best`.
 inline Estimate estimate_work(Brancher& brancher, const std::vector<Node>& nodes, double effort,
                               double enough, const Control& control, Incumbent& best) {
   using Tuning = SampleTuning;
@@ -67,10 +67,13 @@ inline Estimate estimate_work(Brancher& brancher, const std::vector<Node>& nodes
   Estimate estimate;
   double steps = 0;
   while (!task.deferred.empty() && estimate.work < enough && !control.expired()) {
+    if (*control.work + estimate.cost > control.work_limit) return {enough, estimate.cost};
     const std::vector<Node> level = std::exchange(task.deferred, {});
     const std::vector<double> weights = std::exchange(next_weights, {});
     const double affordable = steps > 0 ? effort / Tuning::levels / (estimate.cost / steps) : 0;
-    const auto beam = Index(std::clamp(affordable, Tuning::narrowest_beam, Tuning::widest_beam));
+    const double narrowest =
+        steps > 0 && affordable < Tuning::dear_level ? 2 : Tuning::narrowest_beam;
+    const auto beam = Index(std::clamp(affordable, narrowest, Tuning::widest_beam));
     const std::vector<double> chance = chances(level, weights, task.threshold(), beam);
     double added = 0, due = std::abs(random.centred<double>());
     for (std::size_t i = 0; i < level.size(); ++i) {

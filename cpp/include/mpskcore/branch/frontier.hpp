@@ -152,6 +152,10 @@ class Frontier {
     const double threshold = control.threshold(best.value);
     const auto beaten = [threshold](const Node& node) { return node.bound <= threshold; };
     open_.erase(std::remove_if(open_.begin(), open_.end(), beaten), open_.end());
+    // Depth first, very long nodes would still fill the memory. The oldest give way to their bound.
+    const auto kept = open_.end() - std::min(size(), std::max<Index>(8 * capacity(), 64));
+    for (auto at = open_.begin(); at != kept; ++at) abandoned_ = std::max(abandoned_, at->bound);
+    open_.erase(open_.begin(), kept);
   }
 
   Brancher* brancher_ = nullptr;

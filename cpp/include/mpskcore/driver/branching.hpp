@@ -28,7 +28,7 @@ class Branching final : public Bounder {
   void attach(Job& job, Prospect prospect) {
     job_ = &job, prospect_ = std::move(prospect), brancher_ = nullptr;
     estimate_ = std::min(prospect_.guess, Tuning::highest_guess);
-    done_then_ = spent_then_ = sample_cost_ = 0;
+    done_then_ = spent_then_ = sample_cost_ = earlier_ = 0;
     divided_ = false;
   }
 
@@ -49,6 +49,12 @@ class Branching final : public Bounder {
     return std::max(estimate_ - since, brancher_->known_work() ? 0 : frontier_.work() / 4);
   }
 
+  /// One sample can be a thousand times too high, so another must agree.
+  double surely_left() const override {
+    const bool sampled = brancher_ != nullptr && !brancher_->known_work();
+    return sampled ? std::min(work_left(), earlier_) : work_left();
+  }
+
   double run(const Turn& turn) override {
     const Control& control = job_->control;
     double work = 0;
@@ -62,6 +68,7 @@ class Branching final : public Bounder {
       start(turn.work);  // what it had to abandon may fall to a better sequence
     } else {
       work -= frontier_.work();
+      if (goes_best_first()) frontier_.aim_at_bound();
       for (const double end = frontier_.work() + turn.work;
            frontier_.work() < end && !frontier_.finished() && !control.expired();) {
         frontier_.advance(control, job_->best, std::max(end - frontier_.work(), turn.work / 2));
@@ -91,9 +98,12 @@ class Branching final : public Bounder {
 
   /// Whether a wider gap would shorten its work. A shard can lower only its own part's bound.
   bool prunes() const {
-    return brancher_ != nullptr && !is_stuck() && !brancher_->known_work() &&
+    return brancher_ != nullptr && !is_stuck() && !brancher_->known_work() && !goes_best_first() &&
            (job_->control.shard.count == 1 || divided_);
   }
+
+  /// A method that resumes freely needs no passes, since it can always take its highest bound.
+  bool narrows() const override { return brancher_ != nullptr && goes_best_first(); }
 
   /// The subtrees of a proof to the gap of `control`. It starts afresh, since a method cuts the
   /// problem to suit its threshold, but a shard must keep to its own part.
@@ -113,6 +123,10 @@ class Branching final : public Bounder {
  private:
   using Tuning = BranchingTuning;
 
+  bool goes_best_first() const {
+    return job_->control.limited() && brancher_->resumes_freely() && !frontier_.full();
+  }
+
   /// Whether it has ended with subtrees that it had to abandon.
   bool is_stuck() const { return frontier_.finished() && job_->best.value <= stuck_at_; }
 
@@ -130,6 +144,7 @@ class Branching final : public Bounder {
     const double effort = Tuning::sample_share * spent;
     const Estimate fresh = estimate_work(*brancher_, frontier_.nodes(), effort,
                                          1000 * std::min(horizon, 1e13), job_->control, job_->best);
+    earlier_ = spent_then_ > 0 ? std::max(estimate_, earlier_ / 2) : prospect_.guess;
     estimate_ = fresh.work, done_then_ = frontier_.work(), spent_then_ = spent;
     sample_cost_ = sample_cost_ > 0 ? std::min(sample_cost_, fresh.cost) : fresh.cost;
     return fresh.cost;
@@ -142,6 +157,7 @@ class Branching final : public Bounder {
   double estimate_ = 0;    ///< of the work that it had left at the last sample,
   double done_then_ = 0;   ///< when it had done this much,
   double spent_then_ = 0;  ///< and all workers this much
+  double earlier_ = 0;     ///< the highest estimate before that, fading
   double sample_cost_ = 0;
   double stuck_at_ = 0;  ///< the value at the end of its last turn
   bool divided_ = false;

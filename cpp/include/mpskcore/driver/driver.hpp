@@ -4,7 +4,7 @@
 // for its share. A worker's turns double in length, so a wrong choice costs only a constant factor.
 //
 // The bounder with the least work left is the lead, and has a share of 1. The shares of the
-// searches, and of the bounders that cannot end the proof, grow with the square of the lead's work
+// searches, and of the bounders that cannot end the proof, grow with the cube of the lead's work
 // left over the work that the limits allow. So a proof that is in reach runs almost alone, and one
 // that is not gives way.
 //
@@ -68,18 +68,21 @@ class Driver {
     Slot* const lead = choose_lead();
     const double left = lead != nullptr ? lead->bounder->work_left() : infinity;
     const double allowed = control_.limited() ? horizon(lead) : most_work * control_.shard.count;
-    refuse_if_hopeless(left > allowed);
+    if (control_.refuses) refuse_if_hopeless(lead, allowed);
     if (job_.awaits_division() && lead != nullptr && divide(*lead))
       return control_.shard.index < control_.shard.count;
-    const double others =
-        std::clamp(square(2 * left / allowed), Tuning::least_share, Tuning::most_share);
+    const double doubt = Tuning::caution * left / allowed;
+    // With no limit, only the proof can end the call, or show that it is hopeless.
+    const double most = control_.limited() ? Tuning::most_share : 1 / Tuning::search_share;
+    const double others = std::clamp(doubt * doubt * doubt, Tuning::least_share, most);
     Slot* next = nullptr;
     double earliest = infinity, own_share = 0, all_shares = 0;
     for (Slot& slot : *this) {
-      const double work = next_work(slot), share = &slot == lead ? 1 : share_of(slot, others);
+      const double work = next_work(slot), share = share_of(slot, &slot == lead, others);
       if (work == infinity || share == 0) continue;
       all_shares += share;
-      const double finish = (slot.done + (&slot == lead ? std::min(work, left) : work)) / share;
+      const double finish = (slot.done + (&slot == lead ? std::min(work, left) : work)) / share /
+                            (by_clock() ? pace(&slot) : 1);
       if (finish < earliest) earliest = finish, next = &slot, own_share = share;
     }
     if (next == nullptr) return false;
@@ -105,12 +108,17 @@ class Driver {
     return lead;
   }
 
-  double share_of(const Slot& slot, double others) const {
+  double share_of(const Slot& slot, bool leads, double others) const {
+    if (leads) return slot.bounder->narrows() ? std::max(others, 1.0) : 1;
     if (slot.bounder != nullptr)
       return slot.bounder->work_left() == infinity && fits(slot) ? others : 0;
-    const bool stalled = slot.done > 4 * std::max(slot.last_gain, Tuning::first_doubt);
-    return stalled ? others / Tuning::search_share : others * Tuning::search_share;
+    // The wider the gap, the more of it may be the sequence's fault.
+    const bool stalled = slot.done > std::max(4 * slot.last_gain, Tuning::first_doubt);
+    const double gap = job_.gap() < Tuning::search_share ? job_.gap() : Tuning::search_share;
+    return others * (stalled ? std::max(gap, Tuning::stalled_share) : Tuning::search_share);
   }
+
+  bool by_clock() const { return control_.deadline < infinity && !job_.awaits_division(); }
 
   /// Whether its next turn would end within the limits. The first search's always does, since a
   /// solve needs an answer.
@@ -149,7 +157,7 @@ class Driver {
     const double own = slot.worker->run({std::min(next_work(slot), all), all * fraction, spent_});
     *control_.work += std::max(own, 1.0);
     const double work = *control_.work - before;
-    spent_ += work, slot.done += work, slot.last_turn = spent_;
+    spent_ += last_work_ = work, slot.done += work, slot.last_turn = spent_;
     slot.seconds += start >= 0 ? now() - start : work / pace(nullptr);
     // A wide gap is mostly the bound's fault, and says nothing of what a search can gain.
     const double much = Tuning::least_gain * std::min(job_.gap(), 0.1) * std::abs(value);
@@ -170,18 +178,22 @@ class Driver {
   /// Tells the watch how long the proof is expected to take.
   void forecast(const Slot& lead) const {
     if (control_.later_parts < 0 || lead.done < 10 * Tuning::first_doubt) return;
-    const double left = lead.bounder->work_left() / pace(&lead);
+    const double left =
+        std::min(lead.bounder->work_left(), control_.work_limit - *control_.work) / pace(&lead);
     const auto later = double(control_.later_parts);
-    if (left < infinity) control_.watch->expect(left + later * (left + lead.seconds));
+    if (left < infinity)
+      control_.watch->expect(left +
+                             (control_.work_limit < infinity ? 0 : later * (left + lead.seconds)));
   }
 
-  /// One sample can be far too high, so the proof must stay hopeless while the work doubles. Where
-  /// a gap was asked for, each bounder first gets a chance to close it.
-  void refuse_if_hopeless(bool hopeless) {
-    if (!control_.refuses) return;
-    hopeless_since_ = hopeless ? std::min(hopeless_since_, spent_) : infinity;
-    if (spent_ < std::max(2 * hopeless_since_, Tuning::earliest_refusal)) return;
-    if (hopeless_since_ > most_work / 100) return;  // too much would be thrown away
+  /// With no lead, a better sequence may yet bring one in, so that must last while the work
+  /// doubles. Where a gap was asked for, each bounder first gets a chance to close it.
+  void refuse_if_hopeless(const Slot* lead, double allowed) {
+    if (lead != nullptr) last_led_ = spent_;
+    const bool hopeless = lead != nullptr ? lead->bounder->surely_left() > allowed
+                                          : spent_ >= 2 * last_led_ && spent_ >= 2 * last_work_;
+    if (!hopeless || spent_ < Tuning::earliest_refusal) return;
+    if (lead != nullptr && spent_ > most_work / 100) return;  // too much would be thrown away
     const auto waits = [](const Slot& slot) {
       return slot.bounder != nullptr && slot.done == 0 && slot.worker->least_work() < infinity;
     };
@@ -209,7 +221,8 @@ class Driver {
   std::array<Slot, 8> slots_;
   int count_ = 0;
   double spent_ = 0;
-  double hopeless_since_ = infinity;
+  double last_work_ = 0;           ///< of the last turn
+  double last_led_ = 0;            ///< the work of all when there last was a lead
   const Slot* divided_ = nullptr;  ///< the bounder whose subtrees the shards have divided
 };
 

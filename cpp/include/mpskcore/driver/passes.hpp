@@ -47,6 +47,9 @@ class Passes final : public Bounder {
     // The threshold never falls, so nothing that was dropped exceeds the present one.
     if (by_ != nullptr)
       job_.lower_bound_to(std::max(control.threshold(job_.best.value), frontier_.bound()));
+    if (frontier_.finished() && planned_ > 0)
+      bias_ *= std::pow(std::clamp(frontier_.work() / std::exchange(planned_, 0.0), 0.25, 4.0),
+                        Tuning::trust);
     work_ += frontier_.work() - before, done_ += work_;
     return work_;
   }
@@ -73,25 +76,32 @@ class Passes final : public Bounder {
   }
 
   static bool can_sample(const Branching& method, double work) {
-    return method.sample_cost() > 0 && method.sample_cost() * Tuning::bisections < work / 4;
+    return method.sample_cost() > 0 && method.sample_cost() * Tuning::samples < work / 4;
   }
 
   double work_under(const Frontier& frontier, double gap, double aim) {
     const Estimate estimate =
-        estimate_work(frontier.brancher(), frontier.nodes(), Tuning::sample_share * aim,
+        estimate_work(frontier.brancher(), frontier.nodes(), Tuning::pass_sample * aim,
                       Tuning::pass_growth * aim, with_gap(gap), job_.best);
     work_ += estimate.cost;
-    return estimate.work;
+    return estimate.work * bias_;
   }
 
-  /// The narrowest gap between `low` and `high` at which work_at(gap) is within `aim`, or `high`.
+  /// The gap, from `first` on, at which work_at(gap) is about `aim`. Samples are noisy, so each
+  /// moves it less than the one before (Robbins and Monro, 1951). Returns infinity if all samples
+  /// were too high.
   template <class Work>
-  static double narrowest(double low, double high, double aim, const Work& work_at) {
-    for (int i = 0; i < Tuning::bisections; ++i) {
-      const double gap = std::sqrt(low * high);
-      (work_at(gap) < aim ? high : low) = gap;
+  static double fitting(double first, double widest, double aim, const Work& work_at) {
+    double gap = first;
+    bool fits = false;
+    for (int i = 1; i <= Tuning::samples; ++i) {
+      const double excess =
+          std::clamp(work_at(gap) / aim, 1 / Tuning::pass_growth, Tuning::pass_growth);
+      fits = fits || excess < 2;
+      if (gap == widest && excess > 2) break;
+      gap = std::min(widest, gap * std::pow(excess, 1 / (Tuning::steepness * i)));
     }
-    return high;
+    return fits ? gap : infinity;
   }
 
   /// Starts the pass of about `aim` with the narrowest gap. The best method for that need not be
@@ -110,8 +120,8 @@ class Passes final : public Bounder {
       };
       if (!method.prunes() || !can_sample(method, aim) || (by_ != nullptr && work_at(gap_) > aim))
         return;
-      const double gap = narrowest(gap_ / 32, gap_, aim, work_at);
-      if (gap < gap_) gap_ = gap, by_ = &method;
+      const double gap = fitting(Tuning::blind_step * gap_, gap_, aim, work_at);
+      if (gap < Tuning::least_step * gap_) gap_ = gap, by_ = &method;
     };
     try_method(*lead);
     for (const Branching* each = methods_; each != methods_ + count_; ++each) {
@@ -124,6 +134,7 @@ class Passes final : public Bounder {
     }
     frontier_ = by_->afresh(with_gap(gap_));
     frontier_.aim_at_bound();
+    planned_ = can_sample(*by_, aim) ? aim : 0;
     check_at_ = aim / 2, work_ += frontier_.work();
   }
 
@@ -135,7 +146,8 @@ class Passes final : public Bounder {
     check_at_ = frontier_.work() + aim / 2;
     const auto work_at = [&](double gap) { return work_under(frontier_, gap, aim); };
     if (!can_sample(*by_, aim) || work_at(gap_) < aim) return;
-    gap_ = narrowest(gap_, std::max(gap_, std::min(job_.gap(), 4 * gap_)), aim, work_at);
+    const double widest = std::max(gap_, std::min(Tuning::least_step * job_.gap(), 4 * gap_));
+    gap_ = std::clamp(fitting(gap_, widest, aim, work_at), gap_, widest), planned_ = 0;
   }
 
   Job& job_;
@@ -147,6 +159,8 @@ class Passes final : public Bounder {
   double check_at_ = 0;  ///< the pass's work at which it next looks at what it has left
   double work_ = 0;      ///< of this turn
   double done_ = 0;      ///< of all turns
+  double planned_ = 0;   ///< the work that samples gave for the present pass, or 0
+  double bias_ = 1;      ///< the true work of passes over that of their samples
   double last_aim_ = 0;
   double idle_gap_ = 0;  ///< the gap at which even the last pass was found not to fit
 };

@@ -44,7 +44,9 @@ class LocalSearch final : public Worker {
     double work = attach();
     // More walks than usual would change the answer, which only a time limit allows.
     const bool timed = control.deadline < infinity && !job_.awaits_division();
-    trials_.resize(std::max(Tuning::walks, timed ? control.threads : 0));
+    const double affordable = turn.work / (Tuning::fewest_passes * entries_);
+    const auto walks = int(std::clamp<double>(affordable, 1, Tuning::walks));
+    trials_.resize(std::max(walks, timed ? control.threads : 0));
     const Sequence* const best = job_.incumbent();
     const auto shard = std::uint64_t(job_.division != 0 ? control.shard.index : 0);
     for (std::size_t i = 0; i < trials_.size(); ++i) {

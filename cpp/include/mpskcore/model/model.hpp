@@ -15,19 +15,27 @@ namespace mpskcore::detail {
 template <class Symbol>
 double add_cancelling(const Input& input, double scale, const Symbol& symbol,
                       std::vector<Complex>& z) {
-  z.resize(input.D);
-  double error = 0;
-  for (Index d = 0; d < input.D; ++d) {
-    Sum re, im;
-    const auto add = [&](Complex w, Complex s) {
-      if (s.real() != 0) re.add_product(w.real(), s.real()), im.add_product(w.imag(), s.real());
-      if (s.imag() != 0) re.add_product(-w.imag(), s.imag()), im.add_product(w.real(), s.imag());
-    };
-    if (input.offset != nullptr) add(input.offset[d] * scale, 1);
-    for (Index n = 0; n < input.N; ++n) add(std::conj(input.V[n * input.D + d]) * scale, symbol(n));
-    z[d] = {re.value(), im.value()};
-    error += re.error() + im.error();
+  const Index D = input.D;
+  std::vector<Sum> sums(2 * D);  // the real and imaginary part of each output
+  // Adds x times the parts `first` and 1 - `first` of each entry, the second with a sign.
+  const auto add = [&](const Complex* row, double x, int first, double sign) {
+    const double* const w = as_reals(row);
+    for (Index i = 0; i < 2 * D && std::abs(x) == 1; i += 2)
+      sums[i].add(w[i + first] * scale * x), sums[i + 1].add(w[i + 1 - first] * scale * (sign * x));
+    for (Index i = 0; i < 2 * D && std::abs(x) != 1 && x != 0; i += 2) {
+      sums[i].add_product(w[i + first] * scale, x);
+      sums[i + 1].add_product(w[i + 1 - first] * scale, sign * x);
+    }
+  };
+  if (input.offset != nullptr) add(input.offset, 1, 0, 1);
+  for (Index n = 0; n < input.N; ++n) {
+    const Complex s = symbol(n);
+    add(input.V + n * D, s.real(), 0, -1), add(input.V + n * D, s.imag(), 1, 1);
   }
+  z.resize(D);
+  double error = 0;
+  for (Index i = 0; i < 2 * D; ++i)
+    as_reals(z.data())[i] = sums[i].value(), error += sums[i].error();
   return error;
 }
 

@@ -90,6 +90,7 @@ class DistanceSolver final : public ModelSolver {
                      }});
     }
     if (N > D / 2 || symbols > largest_sphere_alphabet) job.add_cones(distance);
+    if (N > longest_plain_block) job.add_beam();
     return job.solve(request, {std::ilogb(scale), true});
   }
 
@@ -98,6 +99,7 @@ class DistanceSolver final : public ModelSolver {
   }
 
  private:
+  static constexpr Index longest_plain_block = 16;
   static constexpr Index longest_sphere = 1024, largest_sphere_alphabet = 4096;
 
   bool has_factor_ = false;

@@ -62,6 +62,7 @@ class MarginSolver final : public ModelSolver {
     const Mask mask = mask_of(request, scale);
     const Margin margin(model, mask);
     ModelJob job(memory_, margin, request.control, [&] { return mask_landscape(model, mask); });
+    if (!mask.upper.empty()) job.add_beam();
     add_partial_sums(job, model, margin, mask);
     if (!mask.lower.empty() && !mask.relative) job.add_planes(margin);
     job.add(std::make_unique<MaskRelaxation>(job, model, mask));

@@ -102,6 +102,7 @@ class PrecodingSolver final : public ModelSolver {
 
     const Precoding precoding(along_, noise);
     ModelJob job(memory_, precoding, request.control, [&] { return landscape(model, noise); });
+    job.add_beam();
     job.add_exhaustive();
     job.add_cones(precoding);
     const Summary summary = job.solve(request, {2 * std::ilogb(unit), true, power});

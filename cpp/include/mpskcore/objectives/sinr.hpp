@@ -234,6 +234,7 @@ class SinrSolver final : public ModelSolver {
       return landscape;
     });
     sinr.add_workers(job);
+    if (wanted < model.D) job.add_beam();
     return job.solve(request, {});
   }
 

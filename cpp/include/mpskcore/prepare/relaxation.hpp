@@ -16,6 +16,7 @@ namespace mpskcore::detail {
 struct Relaxation {
   Eigen::VectorXd diagonal;  ///< d, with diag(d) >= Q
   double bound = infinity;   ///< the root of Σdₙ
+  double excess = 0;         ///< the share of that which more sweeps might remove
 };
 
 template <class Scalar>
@@ -56,6 +57,7 @@ Relaxation relax_as(const Problem& problem, Index sweeps, Index dimensions,
   Spectrum<Scalar> spectrum;
   spectrum.compute(G, N, false);
   result.diagonal *= spectrum.values.maxCoeff();
+  result.excess = std::sqrt(spectrum.values.maxCoeff()) - 1;
   result.bound = std::sqrt(sum_of<double>(N, [&](Index n) { return result.diagonal[n]; }));
   return result;
 }

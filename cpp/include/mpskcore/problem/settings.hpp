@@ -15,7 +15,7 @@
 namespace mpskcore::detail {
 
 /// The work of an effort of 1.
-inline constexpr double default_work = 5e8;
+inline constexpr double default_work = 3e8;
 
 /// Part `index` of `count` of one problem's subtrees, for a cluster. Index `count` is a probe,
 /// which stops once it has chosen a method.

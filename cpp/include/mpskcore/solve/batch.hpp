@@ -65,6 +65,7 @@ class Batch {
   struct alignas(64) Thread {
     std::unique_ptr<Solver> solver;
     bool has_solved = false;
+    double lateness = 0, late = 0;  ///< the mean seconds by which so many solves have overrun
   };
 
   static abi::Outcome outcome_of(const Summary& summary) {
@@ -96,8 +97,14 @@ class Batch {
         double work = 0;
         Control own = control_;
         own.work = &work, own.threads = across > 1 ? 1 : control_.threads;
-        if (timed) own.deadline = own.part(1 / std::ceil(double(count - i) / across)).deadline;
+        // Each solve ends a little late, which would otherwise all be taken from the last ones.
+        double& lateness = others_[worker].lateness;
+        if (timed)
+          own.deadline = own.part(1 / std::ceil(double(count - i) / across)).deadline - lateness;
         solve_one(pending[i], own, worker, again);
+        if (timed && summaries_[pending[i]].status == Status::time_limit)
+          lateness +=
+              (watch_.elapsed() - own.deadline - lateness) / std::max(8.0, ++others_[worker].late);
         done += summaries_[pending[i]].status != Status::time_limit ? 1 : 0;
         if (watch_.has_forecast()) watch_.count_done(std::exchange(done, 0));
       }

@@ -9,6 +9,7 @@
 #include <vector>
 
 #include "mpskcore/bounds/cones/cones.hpp"
+#include "mpskcore/heuristics/beam.hpp"
 #include "mpskcore/heuristics/pairing.hpp"
 #include "mpskcore/solve/planes.hpp"
 
@@ -108,6 +109,11 @@ class ModelJob final : public SearchJob {
     const std::size_t prices = objective.first_prices().size();
     if (prices == 0 || prices > PairingTuning::most_prices) return;
     driver_.add_search(*workers_.emplace_back(std::make_unique<Pairing>(*this, model_, objective)));
+  }
+
+  /// For an objective with outputs that are to be small.
+  void add_beam() {
+    driver_.add_search(*workers_.emplace_back(std::make_unique<Beam>(*this, model_)));
   }
 
   void add_proof(Prospect prospect) {

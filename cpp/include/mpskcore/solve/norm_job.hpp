@@ -119,6 +119,7 @@ class NormJob final : public SearchJob {
     Method method() const override { return job_.first_method_; }
     double least_work() const override { return work_; }
     double work_left() const override { return 4 * work_; }
+    bool narrows() const override { return true; }
 
     double run(const Turn& /*turn*/) override {
       job_.prepare();
@@ -146,10 +147,12 @@ class NormJob final : public SearchJob {
 
     double run(const Turn& /*turn*/) override {
       const double work = least_work(), gap = job_.gap();
-      job_.lower_bound_to(
-          relax(job_.problem_, Index(sweeps_), Tuning::dimensions, job_.control).bound);
+      const Relaxation relaxation =
+          relax(job_.problem_, Index(sweeps_), Tuning::dimensions, job_.control);
+      job_.lower_bound_to(relaxation.bound);
       const bool pays =
-          sweeps_ == Tuning::first_sweeps || job_.gap() < gap * (1 - Tuning::least_gain);
+          relaxation.excess > Tuning::least_excess * job_.gap() &&
+          (sweeps_ == Tuning::first_sweeps || job_.gap() < gap * (1 - Tuning::least_gain));
       sweeps_ *= pays ? Tuning::sweep_growth : infinity;
       return work;
     }
@@ -271,7 +274,8 @@ class NormJob final : public SearchJob {
       const Relaxation relaxation = relax(problem_, 3 + N / 10, dimensions, control);
       lower_bound_to(relaxation.bound);
       // The tree's own first sequences are poor.
-      search_.answer(LocalSearchTuning::shortest_walk * double(N));
+      if (N > LocalSearchTuning::longest_unsearched_tree)
+        search_.answer(LocalSearchTuning::shortest_walk * double(N));
       return closed() ? nullptr : &kernels.tree(problem_, alphabet_, relaxation.diagonal, threads);
     }
     if (each == Method::exhaustive) {

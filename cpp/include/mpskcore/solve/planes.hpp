@@ -45,7 +45,8 @@ class alignas(64) PlaneSolver {
   }
 
   static double setup_work(const Model& model, const Plane& plane) {
-    return PlaneTuning::solve_work + double(model.N) * (30 + 3 * double(plane.terms.size()));
+    return PlaneTuning::solve_work +
+           double(model.N) * (30 + 3 * double(plane.terms.size()) + 6 * double(model.D));
   }
 
  private:
@@ -87,7 +88,7 @@ class Planes final : public Bounder {
   double least_work() const override {
     if (job_.best.indices.empty() || (settled_ && job_.best.value <= value_seen_)) return infinity;
     return objective_.plane_work(reached_) + PlaneTuning::solve_work +
-           20 * double(model_.N * model_.D);
+           25 * double(model_.N * model_.D);
   }
 
   double run(const Turn& turn) override {

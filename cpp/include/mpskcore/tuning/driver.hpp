@@ -10,10 +10,14 @@ struct DriverTuning {
   static constexpr double first_turn = 2e5;    ///< of a bounder
   static constexpr double longest_turn = 2e8;  ///< so that progress is shown
   static constexpr double first_doubt = 1e6;   ///< the work after which estimates begin to age
-  static constexpr double trial_setups = 10;   ///< a bounder is not tried for less than so many
+  static constexpr double trial_setups = 30;   ///< a bounder is not tried for less than so many
   static constexpr double least_share = 1.0 / 128;  ///< of the others, beside the proof's
   static constexpr double most_share = 16;
-  static constexpr double search_share = 4;  ///< times that, or over it once the search has stalled
+  static constexpr double caution =
+      3;  ///< a proof that takes 1 / this of the limit has an even share
+  static constexpr double search_share = 4;  ///< times the others' share,
+  static constexpr double stalled_share =
+      0.06;                                    ///< or once it has stalled the gap, or at least this
   static constexpr double least_gain = 0.005;  ///< of the gap, that keeps a search from stalling
   static constexpr double earliest_refusal = 2e8;
   static constexpr double choosing_work = 3e7;  ///< before shards settle on one of several methods
@@ -23,11 +27,15 @@ struct DriverTuning {
 struct BranchingTuning {
   static constexpr double highest_guess = 1e11;  ///< a cost model is not believed beyond this
   static constexpr double tasks_before_sample = 16;
-  static constexpr double sample_share = 0.015;  ///< of the work so far, or of a pass
-  static constexpr double last_pass = 0.75;      ///< of the work that is left
+  static constexpr double sample_share = 0.015;  ///< of the work so far
+  static constexpr double last_pass = 0.9;       ///< of the work that is left
   static constexpr double pass_growth = 8;
   static constexpr double blind_step = 0.55;  ///< of the gap, for a pass too short to be sampled
-  static constexpr int bisections = 6;        ///< to find a pass's gap
+  static constexpr int samples = 4;           ///< to find a pass's gap
+  static constexpr double steepness = 2;      ///< the power of the gap by which work usually falls
+  static constexpr double trust = 0.5;  ///< the share of its samples' error that a pass corrects
+  static constexpr double pass_sample = 0.03;  ///< of a pass
+  static constexpr double least_step = 0.9;    ///< of the gap, that is worth a pass
   static constexpr int nodes_for_a_shard = 256;
 };
 
@@ -36,6 +44,7 @@ struct SampleTuning {
   static constexpr double levels = 24;      ///< that a sample is taken to descend
   static constexpr double step_work = 300;  ///< of taking up any node
   static constexpr double narrowest_beam = 4;
+  static constexpr double dear_level = 0.05;  ///< with fewer nodes affordable, that is halved
   static constexpr double widest_beam = 4096;
   static constexpr double by_promise = 0.4;  ///< the share of the beam that ignores the bounds
 };

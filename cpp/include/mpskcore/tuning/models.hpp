@@ -38,8 +38,9 @@ struct ConeTuning {
 struct RelaxationTuning {
   static constexpr int dimensions = 8;  ///< of the unit vector that stands for a symbol
   static constexpr int first_sweeps = 10;
-  static constexpr int sweep_growth = 3;      ///< from one solve to the next,
-  static constexpr double least_gain = 0.01;  ///< while that closes this share of the gap
+  static constexpr int sweep_growth = 3;        ///< from one solve to the next,
+  static constexpr double least_gain = 0.01;    ///< while that closes this share of the gap
+  static constexpr double least_excess = 0.05;  ///< and the next might close this share
 };
 
 }  // namespace mpskcore::detail

@@ -34,6 +34,8 @@ class Ellipsoid final : public Brancher {
     descents_[worker].descend(node, task);
   }
 
+  bool resumes_freely() const override { return true; }
+
   double task_budget() const override {
     return EllipsoidTuning::task_work + EllipsoidTuning::task_ratings * descents_[0].rating_work();
   }

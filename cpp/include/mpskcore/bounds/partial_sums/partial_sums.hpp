@@ -6,6 +6,7 @@
 #pragma once
 
 #include <algorithm>
+#include <array>
 #include <vector>
 
 #include "mpskcore/branch/brancher.hpp"
@@ -64,6 +65,7 @@ class PartialSums final : public Brancher {
   /// and the reach of the rows after that. Level 0 has the rows with no choice. All are times the
   /// limits' gains.
   static constexpr Index fields = 3;
+  static constexpr Index most_together = 8;
 
   struct alignas(64) Path {
     Path(const Model& model, const Objective& objective)
@@ -163,12 +165,34 @@ class PartialSums final : public Brancher {
     return relative_ ? infinity : square(top);
   }
 
+  /// A bit for each symbol of the last row that may keep to the upper limits. Testing them together
+  /// saves most of the jumps that a processor cannot foresee.
+  MPSKCORE_INLINE unsigned survivors(Path& path, Index level, Task& task) {
+    const auto count = unsigned(model_.sizes[order_[level]]);
+    std::array<Complex, most_together> points;
+    for (unsigned k = 0; k < count; ++k) points[k] = model_.point(order_[level], k);
+    unsigned alive = (1U << count) - 1;
+    for (Index group = lower_groups_; group < groups_ && alive != 0; ++group) {
+      while (path.made[level] <= group) extend(path, level, path.made[level]);
+      const double* const above = &path.sums[(level * groups_ + group) * 2 * W];
+      const double* const w = entry(level + 1, group);
+      const X re = load(w), im = load(w + W), most = load(w + 2 * W) + 1 / path.root;
+      for (unsigned k = 0; k < count; ++k) {
+        const X x = load(above) + re * points[k].real() - im * points[k].imag();
+        const X y = load(above + W) + re * points[k].imag() + im * points[k].real();
+        alive &= ~(unsigned(lanes_less<double>(most * most, x * x + y * y) != 0) << k);
+      }
+      task.work += 2 + count;
+    }
+    return alive;
+  }
+
   void visit(Path& path, Index level, double bound, Index depth, Task& task) {
     task.work += 8;
     bound = std::min(bound, rate(path, level, task));
     if (bound <= task.threshold()) return;
     if (level == levels_) {
-      task.work += 10 * double(model_.N * model_.D);
+      task.work += 3 * double(model_.N * model_.D);
       return path.scorer.offer(path.sequence, task.best);
     }
     const bool defers = task.must_defer(depth);
@@ -176,7 +200,11 @@ class PartialSums final : public Brancher {
       Node& node = task.deferred.emplace_back(Node{{}, bound, double(level)});
       for (Index l = 0; l < level; ++l) node.state.push_back(double(path.sequence[order_[l]]));
     }
-    for (std::int64_t k = 0; k < model_.sizes[order_[level]] && !defers; ++k) {
+    const std::int64_t count = defers ? 0 : model_.sizes[order_[level]];
+    const bool sifts = level + 1 == levels_ && !relative_ && count > 0 && count <= most_together;
+    const unsigned alive = sifts ? survivors(path, level, task) : 0;
+    for (std::int64_t k = 0; k < count; ++k) {
+      if (sifts && (alive >> unsigned(k) & 1U) == 0) continue;
       choose(path, level, k);
       visit(path, level + 1, bound, depth + 1, task);
     }

@@ -1,0 +1,150 @@
+// The driver by itself, with workers that follow a script.
+#include <mpskcore/driver/driver.hpp>
+
+#include "check.hpp"
+
+namespace {
+
+using namespace mpskcore;
+using namespace mpskcore::detail;
+
+constexpr double optimum = 100;
+
+/// A job with a value of 50 and a bound of 200, and all that a Control refers to.
+struct Scene {
+  struct Plain final : Job {
+    using Job::Job;
+    std::string refusal() const override { return "too hard"; }
+  };
+
+  explicit Scene(Settings given = {}) : settings(std::move(given)) {
+    job.control.work = &work, job.control.listener = &listener;
+    job.best.value = optimum / 2, job.bound = 2 * optimum;
+  }
+
+  Settings settings;
+  Watch watch{settings, 1};
+  double work = 0;
+  std::vector<Event> events;
+  Listener listener = [this](const Event& event) { events.push_back(event); };
+  Plain job{Control(settings, watch)};
+  Driver driver{job};
+};
+
+/// Finds the optimum after so much work.
+struct Search final : Worker {
+  Search(Scene& scene, double work) : job(scene.job), needed(work) {
+    scene.driver.add_search(*this);
+  }
+  Method method() const override { return Method::local_search; }
+  double least_work() const override { return 1; }
+  double run(const Turn& turn) override {
+    done += turn.work;
+    if (done >= needed) job.best.value = optimum;
+    return turn.work;
+  }
+
+  Job& job;
+  double needed, done = 0;
+};
+
+/// Reaches `bound` after so much work. It claims to need `claim` times what it does.
+struct Proof final : Bounder {
+  Proof(Scene& scene, Method its_name, double work, double claim = 1)
+      : job(scene.job), name(its_name), needed(work), factor(claim) {
+    scene.driver.add(*this);
+  }
+  Method method() const override { return name; }
+  double least_work() const override { return done < needed ? 1 : infinity; }
+  double work_left() const override {
+    if (done >= needed || bound > optimum) return infinity;
+    return done > 0 ? needed - done : factor * needed;
+  }
+  double run(const Turn& turn) override {
+    const double work = std::min(turn.work, needed - done);
+    done += work;
+    if (done >= needed) job.lower_bound_to(bound);
+    if (done >= needed && bound == optimum) job.best.value = optimum;
+    return work;
+  }
+
+  Job& job;
+  Method name;
+  double needed, factor, done = 0, bound = optimum;
+};
+
+Settings with_effort(double effort) {
+  Settings settings;
+  settings.effort = effort;
+  return settings;
+}
+
+void a_proof_in_reach_runs_almost_alone() {
+  Scene scene;
+  const Search search(scene, infinity);
+  const Proof slow(scene, Method::tree, 1e15), quick(scene, Method::search, 1e9);
+  CHECK(scene.driver.run() && scene.job.method == Method::search);
+  CHECK(scene.work < 1.1 * quick.needed);
+}
+
+void a_wrong_estimate_costs_a_constant_factor() {
+  for (const double claim : {1e-6, 1e3}) {
+    Scene scene;
+    const Proof slow(scene, Method::tree, 1e11, claim < 1 ? claim : 1);
+    const Proof quick(scene, Method::search, 1e9, claim < 1 ? 1 : claim);
+    CHECK(scene.driver.run() && scene.job.method == Method::search);
+    CHECK(scene.work < 2 * quick.needed);
+  }
+}
+
+void a_hopeless_proof_is_refused_soon() {
+  Scene scene;
+  const Search search(scene, 1e6);
+  const Proof proof(scene, Method::tree, 1e20);
+  try {
+    scene.driver.run();
+    CHECK(false);
+  } catch (const ProblemTooLarge& error) {
+    CHECK(std::string(error.what()) == "too hard" && scene.work < 1e9);
+  }
+}
+
+void under_a_limit_it_gives_way_to_the_search() {
+  Scene scene(with_effort(2));
+  const Search search(scene, 1e6);
+  const Proof proof(scene, Method::tree, 1e20);
+  CHECK(!scene.driver.run() && scene.job.best.value == optimum);
+  CHECK(std::abs(scene.work / (2 * default_work) - 1) < 1e-6 && search.done > 0.8 * scene.work);
+}
+
+void a_gap_can_be_closed_without_the_proof() {
+  Settings settings;
+  settings.gap = 0.5;
+  Scene scene(settings);
+  const Search search(scene, 1e6);
+  const Proof proof(scene, Method::tree, 1e20);
+  Proof relaxation(scene, Method::relaxation, 1e7);
+  relaxation.bound = 1.4 * optimum;
+  CHECK(scene.driver.run() && scene.job.method == Method::relaxation);
+  CHECK(scene.events.size() == 2 && scene.events[0].method == Method::local_search);
+  CHECK(scene.events[1].value == optimum && scene.events[1].bound == relaxation.bound);
+}
+
+void no_time_means_no_turn() {
+  Settings settings;
+  settings.time_limit = 0;
+  Scene scene(settings), cancelled;
+  cancelled.watch.cancel();
+  for (Scene* each : {&scene, &cancelled}) {
+    const Proof proof(*each, Method::tree, 1);
+    CHECK(!each->driver.run() && proof.done == 0);
+  }
+}
+
+}  // namespace
+
+int main() {
+  return testing::run({a_proof_in_reach_runs_almost_alone, a_wrong_estimate_costs_a_constant_factor,
+                       a_hopeless_proof_is_refused_soon, under_a_limit_it_gives_way_to_the_search,
+                       a_gap_can_be_closed_without_the_proof, no_time_means_no_turn});
+}
