@@ -58,8 +58,10 @@ nav:
       - detection.md
       - beamforming.md
       - objectives.md
+      - recipes.md
       - quadratic.md
       - simulation.md
+      - fronts.md
       - files.md
       - command-line.md
       - cluster.md

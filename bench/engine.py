@@ -2,7 +2,6 @@
 
 import itertools
 import math
-from concurrent.futures import ThreadPoolExecutor
 from functools import partial
 from typing import Any
 
@@ -22,17 +21,11 @@ def threads() -> None:
     def row(name: str, V: Array, M: int, method: Any) -> list[object]:
         solve = partial(maximize, V, M, method=method)
         rounds = max(15, int(5 / timed(partial(solve, 1))[0]))
-        with ThreadPoolExecutor(2) as pool:
-            one, two, apart = side_by_side(
-                partial(solve, 1),
-                partial(solve, 2),
-                lambda: list(pool.map(solve, (1, 1))),
-                rounds=rounds,
-                pick=np.median,  # on a shared machine, one core is quiet far more often than two
-            )
-        return [name, duration(one), duration(two), f"{one / two:.2f}", f"{2 * one / apart:.2f}"]
+        # On a shared machine, one core is quiet far more often than two, hence the median.
+        one, two = side_by_side(partial(solve, 1), partial(solve, 2), rounds=rounds, pick=np.median)
+        return [name, duration(one), duration(two), f"{one / two:.2f}"]
 
-    header = ["Problem", "1 thread", "2 threads", "Ratio", "Two separate solves"]
+    header = ["Problem", "1 thread", "2 threads", "Ratio"]
     table(header, itertools.starmap(row, cases))
 
 

@@ -13,15 +13,16 @@ from mpskcore import Result
 from mpskcore.beamforming import maximize_rate
 from objectives import factory_band
 
-PAGE = Path(__file__).resolve().parents[1] / "docs" / "objectives.md"
+DOCS = Path(__file__).resolve().parents[1] / "docs"
 OURS = {"color": "C0", "linewidth": 2, "zorder": 3}
 USUAL = {"color": "C1", "linewidth": 1.3}
 FACTORY_USER = 0
 
 
-def run_page() -> SimpleNamespace:
+def run_page(name: str) -> SimpleNamespace:
+    text = (DOCS / f"{name}.md").read_text("utf-8")
     names: dict[str, object] = {}
-    for block in re.findall(r"^```python\n(.*?)^```", PAGE.read_text("utf-8"), re.M | re.S):
+    for block in re.findall(r"^```python\n(.*?)^```", text, re.M | re.S):
         exec(block, names)
     return SimpleNamespace(**names)
 
@@ -101,7 +102,7 @@ def band(canvas: Figure, page: SimpleNamespace) -> None:
 def main() -> None:
     if not fading.FACTORY.exists():
         raise SystemExit(fading.NO_FACTORY)
-    page = run_page()
+    page = run_page("objectives")
     Path("figures").mkdir(exist_ok=True)
     for draw in (nulls, users, band):
         canvas = Figure(figsize=(10, 4.2), layout="constrained")

@@ -8,10 +8,8 @@ import fading
 import mpskcore
 import numpy as np
 from compiled_rivals import Goal, tabu
-from matplotlib.figure import Figure
 from measure import Array, duration, figure, rayleigh, table, timed
 from mpskcore.beamforming import maximize_margin, maximize_sinr, maximize_weakest
-from scipy import sparse
 
 DRAWS = 7
 LIMITS = np.array([0.1, 0.2, 0.5, 1, 2, 5, 10, 30, 100]) * 1e-3
@@ -75,6 +73,8 @@ def _curves(draw: Draw) -> Array:
 
 def quality() -> None:
     """our lead over the tabu search in dB, and how much sooner we reach its answer of 10 ms"""
+    from matplotlib.figure import Figure  # here, since other parts measure their memory
+
     curves = {name: _curves(draw) for name, draw in CASES.items()}
 
     def row(name: str) -> list[object]:
@@ -124,22 +124,24 @@ def studies() -> None:
     table(header, [row("SINR, 3 nulls", 1), row("Weakest of 4", 4)])
 
 
-def _entries(name: str) -> sparse.csr_array:
+def _entries(name: str) -> Array:
     """Read a first line of counts, and then `i j weight` from 1, as a symmetric matrix."""
-    path = fading.FACTORY.with_name(name)
-    i, j, weights = np.loadtxt(path, skiprows=1, dtype=int).T - [[1], [1], [0]]
-    half = sparse.coo_array((weights / (1 + (i == j)), (i, j)), (max(i.max(), j.max()) + 1,) * 2)
-    return sparse.csr_array(half + half.T)
+    i, j, weights = np.loadtxt(fading.FACTORY.with_name(name), skiprows=1, dtype=int).T
+    A = np.zeros((max(i.max(), j.max()),) * 2)
+    A[i - 1, j - 1] = A[j - 1, i - 1] = weights
+    return A
 
 
 def graphs() -> None:
     """public sparse problems, on two threads"""
+    from scipy import sparse
+
     if not fading.FACTORY.with_name("G1.txt").exists():
         print("Set MPSKCORE_DATA to the folder with G1.txt and bqp500-1.sparse.")
         return
 
     def rows() -> Iterator[list[object]]:
-        A, W = _entries("bqp500-1.sparse").toarray(), _entries("G1.txt").toarray()
+        A, W = _entries("bqp500-1.sparse"), _entries("G1.txt")
         T = np.c_[np.ones(len(A)), -np.eye(len(A))] / 2  # from signs to bits
         laplacian = np.diag(W.sum(axis=1)) - W
         for name, Q, M, seconds, known in (

@@ -117,6 +117,14 @@ def test_the_log(name, capsys):
     assert rows[-1].endswith("stopped: effort")
 
 
+@pytest.mark.parametrize(
+    ("N", "D", "effort"), [(16, 2, 2e-4), (16, 4, 5e-4), (256, 2, 2e-3), (256, 3, 0.02)]
+)
+def test_a_limit_of_a_few_proofs_is_spent_on_the_proof(N, D, effort):
+    blocks = gaussian(np.random.default_rng(0), 50, N, D)
+    assert mpskcore.maximize(blocks, 4, effort=effort).optimal.mean() > 0.9
+
+
 def test_every_status():
     small = V[:20, :3]
     assert mpskcore.maximize(small, 4).status == "optimal"

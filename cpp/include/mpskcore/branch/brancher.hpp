@@ -44,6 +44,7 @@ class alignas(64) Task {
       next_poll_ = work + poll_interval;
       if (control_->expired()) budget_ = -1;
     }
+    if (depth > 0 && deferred.size() > most_deferred) return true;
     return depth > 0 &&
            work > budget_ * (1 + 0.25 * static_cast<double>(std::min<Index>(depth, 16)));
   }
@@ -56,6 +57,8 @@ class alignas(64) Task {
 
  private:
   static constexpr double poll_interval = 1e5;
+  /// At a high rank, a method meets its greatest depth everywhere, and would fill the memory.
+  static constexpr std::size_t most_deferred = 256;
 
   double budget_ = 0;
   double next_poll_ = 0;

@@ -6,7 +6,6 @@
 #pragma once
 
 #include <algorithm>
-#include <iterator>
 #include <numeric>
 #include <utility>
 #include <vector>
@@ -19,7 +18,7 @@ namespace mpskcore::detail {
 /// Each node's chance to be among about `beam` that are kept. Node i stands for weights[i] nodes.
 /// The highest bounds can all be those of subtrees that soon end, so a share of the beam goes by
 /// the nodes' promise.
-inline std::vector<double> chances(const std::vector<Node>& level,
+inline std::vector<double> chances(const std::vector<const Node*>& level,
                                    const std::vector<double>& weights, double threshold,
                                    Index beam) {
   constexpr double by_promise = SampleTuning::by_promise;
@@ -27,14 +26,14 @@ inline std::vector<double> chances(const std::vector<Node>& level,
   if (Index(level.size()) <= beam) return shares;
   double sum = 0;
   for (std::size_t i = 0; i < level.size(); ++i) {
-    const double room = std::max(1 - threshold / level[i].bound, epsilon);
+    const double room = std::max(1 - threshold / level[i]->bound, epsilon);
     sum += shares[i] = weights[i] * square(room);
   }
   for (double& share : shares) share = (1 - by_promise) * double(beam) * (share / sum);
   std::vector<std::size_t> order(level.size());
   std::iota(order.begin(), order.end(), 0);
   std::stable_sort(order.begin(), order.end(), [&](std::size_t a, std::size_t b) {
-    return level[a].promise > level[b].promise;
+    return level[a]->promise > level[b]->promise;
   });
   // These chances fall from 1 with the rank, and add up to about `places`.
   const double places = by_promise * double(beam);
@@ -57,18 +56,20 @@ inline Estimate estimate_work(Brancher& brancher, const std::vector<Node>& nodes
   using Tuning = SampleTuning;
   Task task;
   task.begin(best, 0, control);
-  std::copy_if(nodes.begin(), nodes.end(), std::back_inserter(task.deferred),
-               [&task](const Node& node) { return node.bound > task.threshold(); });
+  std::vector<const Node*> level;
+  std::vector<Node> owned;  // those of each level but the first
+  for (const Node& node : nodes) {
+    if (node.bound > task.threshold()) level.push_back(&node);
+  }
   const auto width = [](const std::vector<double>& of) {
     return std::accumulate(of.begin(), of.end(), 0.0);
   };
   Random random(nodes.size());
-  std::vector<double> next_weights(task.deferred.size(), 1);
+  std::vector<double> next_weights(level.size(), 1);
   Estimate estimate;
   double steps = 0;
-  while (!task.deferred.empty() && estimate.work < enough && !control.expired()) {
+  while (!level.empty() && estimate.work < enough && !control.expired()) {
     if (*control.work + estimate.cost > control.work_limit) return {enough, estimate.cost};
-    const std::vector<Node> level = std::exchange(task.deferred, {});
     const std::vector<double> weights = std::exchange(next_weights, {});
     const double affordable = steps > 0 ? effort / Tuning::levels / (estimate.cost / steps) : 0;
     const double narrowest =
@@ -81,12 +82,15 @@ inline Estimate estimate_work(Brancher& brancher, const std::vector<Node>& nodes
       if (due < 1) continue;
       due -= 1;
       task.work = 0;
-      brancher.explore(level[i], task, 0);
+      brancher.explore(*level[i], task, 0);
       next_weights.resize(task.deferred.size(), weights[i] / chance[i]);
       added += task.work * weights[i] / chance[i];
       estimate.cost += task.work + Tuning::step_work, ++steps;
     }
     estimate.work += added;
+    owned = std::exchange(task.deferred, {});
+    level.clear();
+    for (const Node& node : owned) level.push_back(&node);
     // A cheap level can lead to dear ones, so only a tree that has stopped widening is left early.
     if (added < 1e-3 * estimate.work && width(next_weights) <= width(weights)) break;
   }

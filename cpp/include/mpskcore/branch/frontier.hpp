@@ -128,6 +128,8 @@ class Frontier {
   }
 
  private:
+  static constexpr Index most_bytes = 200'000'000;
+
   /// About 16 MB of nodes.
   Index capacity() const {
     return 16'000'000 / (64 + 8 * (open_.empty() ? 0 : Index(open_.back().state.size())));
@@ -153,7 +155,9 @@ class Frontier {
     const auto beaten = [threshold](const Node& node) { return node.bound <= threshold; };
     open_.erase(std::remove_if(open_.begin(), open_.end(), beaten), open_.end());
     // Depth first, very long nodes would still fill the memory. The oldest give way to their bound.
-    const auto kept = open_.end() - std::min(size(), std::max<Index>(8 * capacity(), 64));
+    auto kept = open_.end();
+    for (Index bytes = 0; kept != open_.begin() && (bytes < most_bytes || open_.end() - kept < 64);)
+      bytes += 64 + 8 * Index((--kept)->state.size());
     for (auto at = open_.begin(); at != kept; ++at) abandoned_ = std::max(abandoned_, at->bound);
     open_.erase(open_.begin(), kept);
   }

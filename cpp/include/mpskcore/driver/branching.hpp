@@ -49,6 +49,10 @@ class Branching final : public Bounder {
     return std::max(estimate_ - since, brancher_->known_work() ? 0 : frontier_.work() / 4);
   }
 
+  bool guesses() const override {
+    return brancher_ == nullptr || (spent_then_ == 0 && !brancher_->known_work());
+  }
+
   /// One sample can be a thousand times too high, so another must agree.
   double surely_left() const override {
     const bool sampled = brancher_ != nullptr && !brancher_->known_work();
@@ -138,7 +142,7 @@ class Branching final : public Bounder {
   /// Renews the estimate each time that the work of all has doubled. Returns the work of that.
   double sample(double spent, double horizon) {
     const double first =
-        std::max(DriverTuning::first_doubt,
+        std::max(Tuning::first_sample,
                  std::min(Tuning::tasks_before_sample * brancher_->task_budget(), horizon / 8));
     if (spent < std::max(first, 2 * spent_then_) || brancher_->known_work()) return 0;
     const double effort = Tuning::sample_share * spent;

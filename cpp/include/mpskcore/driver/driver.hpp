@@ -66,12 +66,15 @@ class Driver {
   /// Returns false if nothing more can be done.
   bool step() {
     Slot* const lead = choose_lead();
+    if (lead != nullptr && is_quick_to_try(*lead)) return give_turn(*lead, 1), true;
     const double left = lead != nullptr ? lead->bounder->work_left() : infinity;
     const double allowed = control_.limited() ? horizon(lead) : most_work * control_.shard.count;
     if (control_.refuses) refuse_if_hopeless(lead, allowed);
     if (job_.awaits_division() && lead != nullptr && divide(*lead))
       return control_.shard.index < control_.shard.count;
-    const double doubt = Tuning::caution * left / allowed;
+    const bool guesses = lead != nullptr && lead->bounder->guesses();
+    const double likely = guesses ? std::max(left / Tuning::optimism, lead->done / 4) : left;
+    const double doubt = Tuning::caution * likely / allowed;
     // With no limit, only the proof can end the call, or show that it is hopeless.
     const double most = control_.limited() ? Tuning::most_share : 1 / Tuning::search_share;
     const double others = std::clamp(doubt * doubt * doubt, Tuning::least_share, most);
@@ -108,13 +111,24 @@ class Driver {
     return lead;
   }
 
+  /// The proof of a short block can end before a search has begun.
+  bool is_quick_to_try(const Slot& lead) const {
+    if (lead.done > 0 || spent_ > Tuning::first_turn / Tuning::search_share) return false;
+    if (lead.bounder->work_left() > Tuning::first_doubt) return false;
+    const double search = slots_[0].worker->least_work();
+    return lead.worker->least_work() < search && search < Tuning::first_turn / Tuning::search_share;
+  }
+
   double share_of(const Slot& slot, bool leads, double others) const {
     if (leads) return slot.bounder->narrows() ? std::max(others, 1.0) : 1;
-    if (slot.bounder != nullptr)
-      return slot.bounder->work_left() == infinity && fits(slot) ? others : 0;
-    // The wider the gap, the more of it may be the sequence's fault.
+    // The wider the gap, the more of it may be the sequence's fault, and the less a bound is worth.
+    const bool is_wide = !(job_.gap() < Tuning::search_share);
+    if (slot.bounder != nullptr) {
+      if (slot.bounder->work_left() < infinity || !fits(slot)) return 0;
+      return is_wide ? others / Tuning::search_share : others;
+    }
     const bool stalled = slot.done > std::max(4 * slot.last_gain, Tuning::first_doubt);
-    const double gap = job_.gap() < Tuning::search_share ? job_.gap() : Tuning::search_share;
+    const double gap = is_wide ? Tuning::search_share : job_.gap();
     return others * (stalled ? std::max(gap, Tuning::stalled_share) : Tuning::search_share);
   }
 

@@ -69,6 +69,8 @@ class Bounder : public Worker {
  public:
   /// The work that it still needs to close the gap, or infinity if it only narrows it.
   virtual double work_left() const { return infinity; }
+  /// Whether that comes from a model of the cost, and from no sample.
+  virtual bool guesses() const { return false; }
   /// A lower figure for that, which no single estimate can raise. A refusal goes by it.
   virtual double surely_left() const { return work_left(); }
   /// Whether its bound falls as it goes, and not only at the end of a proof.

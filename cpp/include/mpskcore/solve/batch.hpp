@@ -18,6 +18,31 @@ inline const Complex* as_complex(const double* pairs) {
 }
 inline Complex* as_complex(double* pairs) { return reinterpret_cast<Complex*>(pairs); }
 
+/// One thread's sharing of a time limit, from how its last few problems have gone.
+class Pacing {
+ public:
+  /// For the next of `count` problems, which must all end by the deadline of `whole`.
+  double deadline(const Control& whole, double count) const {
+    const double now = whole.watch->elapsed(), even = (whole.deadline - now) / count;
+    // A solve that is cut ends a little late, which would otherwise all be taken from the last
+    // ones. Where most end by themselves they leave time over, so a slow one may take more than its
+    // share.
+    const double own = even * (1 + ended_) - std::min(lateness_, even / 5);
+    return std::min(now + own, whole.deadline);
+  }
+
+  void note(const Control& own, bool was_cut) {
+    ended_ += ((was_cut ? 0 : 1) - ended_) / memory;
+    if (was_cut) lateness_ += (own.watch->elapsed() - own.deadline - lateness_) / memory;
+  }
+
+ private:
+  static constexpr double memory = 8;  ///< in problems
+
+  double ended_ = 0;     ///< the share that have ended by themselves
+  double lateness_ = 0;  ///< the seconds by which the others have overrun
+};
+
 class Batch {
  public:
   /// If a problem throws, its number goes to `failed`.
@@ -65,7 +90,7 @@ class Batch {
   struct alignas(64) Thread {
     std::unique_ptr<Solver> solver;
     bool has_solved = false;
-    double lateness = 0, late = 0;  ///< the mean seconds by which so many solves have overrun
+    Pacing pacing;
   };
 
   static abi::Outcome outcome_of(const Summary& summary) {
@@ -97,14 +122,10 @@ class Batch {
         double work = 0;
         Control own = control_;
         own.work = &work, own.threads = across > 1 ? 1 : control_.threads;
-        // Each solve ends a little late, which would otherwise all be taken from the last ones.
-        double& lateness = others_[worker].lateness;
-        if (timed)
-          own.deadline = own.part(1 / std::ceil(double(count - i) / across)).deadline - lateness;
+        Pacing& pacing = others_[worker].pacing;
+        if (timed) own.deadline = pacing.deadline(own, std::ceil(double(count - i) / across));
         solve_one(pending[i], own, worker, again);
-        if (timed && summaries_[pending[i]].status == Status::time_limit)
-          lateness +=
-              (watch_.elapsed() - own.deadline - lateness) / std::max(8.0, ++others_[worker].late);
+        if (timed) pacing.note(own, summaries_[pending[i]].status == Status::time_limit);
         done += summaries_[pending[i]].status != Status::time_limit ? 1 : 0;
         if (watch_.has_forecast()) watch_.count_done(std::exchange(done, 0));
       }

@@ -226,7 +226,7 @@ class NormJob final : public SearchJob {
   void choose_methods(bool is_psk) {
     const auto M = double(alphabet_.largest_size());
     if (problem_.D <= (is_psk ? 2 : 1)) {
-      enlist(Method::search, DriverTuning::first_turn);
+      enlist(Method::search, 3 * CostModel::search_per_row * double(problem_.N * problem_.D));
       if (tree_fits()) enlist(Method::tree, BranchingTuning::highest_guess);
       return;
     }

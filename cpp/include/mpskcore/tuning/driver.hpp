@@ -15,6 +15,7 @@ struct DriverTuning {
   static constexpr double most_share = 16;
   static constexpr double caution =
       3;  ///< a proof that takes 1 / this of the limit has an even share
+  static constexpr double optimism = 16;     ///< a cost model's guess counts as so many times less
   static constexpr double search_share = 4;  ///< times the others' share,
   static constexpr double stalled_share =
       0.06;                                    ///< or once it has stalled the gap, or at least this
@@ -26,6 +27,7 @@ struct DriverTuning {
 /// driver/branching.hpp and driver/passes.hpp.
 struct BranchingTuning {
   static constexpr double highest_guess = 1e11;  ///< a cost model is not believed beyond this
+  static constexpr double first_sample = 3e6;  ///< comes after this work, and after so many tasks:
   static constexpr double tasks_before_sample = 16;
   static constexpr double sample_share = 0.015;  ///< of the work so far
   static constexpr double last_pass = 0.9;       ///< of the work that is left

@@ -1,0 +1,110 @@
+"""Run the code of docs/recipes.md, and draw what it finds into figures/."""
+
+from pathlib import Path
+from types import SimpleNamespace
+
+import mpskcore
+import numpy as np
+from guide_pictures import OURS, USUAL, db, run_page
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from measure import Array
+from rivals import quantise
+
+FORBIDDEN = {"color": "C3", "alpha": 0.2, "linewidth": 0}
+
+
+def codebook(axes: Axes, page: SimpleNamespace) -> None:
+    aim = page.pattern[:, page.beams[-1]]
+    beams = {"maximize_margin": page.codebook.s[-1], "rounded": quantise(aim.conj(), 4)}
+    fine = np.linspace(-90, 90, 3601)
+    for (label, s), style in zip(beams.items(), (OURS, USUAL), strict=True):
+        axes.plot(fine, db(s @ page.line(64, fine) / 64), label=label, **style)
+    axes.set(ylim=(-35, 1), xlabel="angle (degrees)", ylabel="gain over a perfect beam (dB)")
+
+
+def wide(axes: Axes, page: SimpleNamespace) -> None:
+    axes.plot(page.angles, db(page.wide.s @ page.pattern), label="maximize_margin", **OURS)
+    low, high = page.db(page.sector["lower"].max()), page.db(page.sector["upper"].min())
+    axes.fill_between(page.angles, 0, low, page.inside, label="forbidden", **FORBIDDEN)
+    axes.fill_between(page.angles, high, 30, page.outside, **FORBIDDEN)
+    axes.set(ylim=(0, 30), xlabel="angle (degrees)", ylabel="power (dB)")
+
+
+def peaks(axes: Axes, page: SimpleNamespace) -> None:
+    plain = db(page.blocks.sum(axis=1)).max(axis=1)
+    shares = np.arange(len(plain), 0, -1) / len(plain)
+    axes.semilogy(np.sort(page.peak_to_average_db), shares, label="maximize_margin", **OURS)
+    axes.semilogy(np.sort(plain), shares, label="as sent", **USUAL)
+    axes.set(xlabel="peak-to-average power ratio (dB)", ylabel="share of symbols above it")
+
+
+def _error_rates(axes: Axes, snr_db: Array, curves: dict[str, list[float]]) -> None:
+    for (label, rates), style in zip(curves.items(), (OURS, USUAL), strict=True):
+        axes.semilogy(snr_db, np.where(rates, rates, np.nan), "o-", label=label, **style)
+    axes.set(xlabel="SNR (dB)", ylabel="symbol error rate")
+
+
+def precoding(axes: Axes, page: SimpleNamespace) -> None:
+    def forced(noise: float) -> float:
+        ideal = page.symbols @ np.linalg.pinv(page.H).T
+        z = page.one_bit[abs(ideal[..., None] - page.one_bit).argmin(axis=-1)] @ page.H.T
+        beta = (z * page.symbols.conj()).real.sum(1) / (abs(z) ** 2 + noise).sum(1)
+        return page.error_rate(beta[:, None] * (z + noise**0.5 * page.rayleigh(*z.shape)))
+
+    snr_db = np.arange(0, 16, 2.5)
+    noises = 10 ** (-snr_db / 10)
+    curves = {"precode": map(page.precoded_error_rate, noises), "zero forcing": map(forced, noises)}
+    _error_rates(axes, snr_db, {label: list(rates) for label, rates in curves.items()})
+
+
+def detection(axes: Axes, page: SimpleNamespace) -> None:
+    snr_db, curves = np.arange(10, 24, 2), {"minimize_distance": [], "zero forcing": []}
+    for noise in 8 * 10 ** (-snr_db / 10):
+        y = page.data @ page.link.T + noise**0.5 * page.rayleigh(*page.data.shape)
+        likeliest = mpskcore.minimize_distance(page.link.T, y, page.qam16).s
+        forced = abs((y @ np.linalg.inv(page.link).T)[..., None] - page.qam16).argmin(axis=-1)
+        for rates, s in zip(curves.values(), (likeliest, page.qam16[forced]), strict=True):
+            rates.append((s != page.data).mean())
+    _error_rates(axes, snr_db, curves)
+
+
+def tracking(axes: Axes, page: SimpleNamespace) -> None:
+    axes.plot(page.tracked, "o-", label="from the last setting", **OURS)
+    axes.plot(page.fresh, "o-", label="afresh, with the same effort", **USUAL)
+    axes.set(xlabel="step", ylabel="SINR (dB)", xticks=range(0, 21, 5))
+
+
+def groups(axes: Axes, page: SimpleNamespace) -> None:
+    degrees = np.round(np.angle(page.repaired.s, deg=True)).reshape(8, 8) % 360
+    image = axes.imshow(degrees, cmap="tab10", vmin=-45, vmax=855)
+    key = axes.figure.colorbar(image, ax=axes, label="phase (degrees)", ticks=[0, 90, 180, 270])
+    key.ax.set_ylim(-45, 315)
+    stuck = np.array([n for n, points in enumerate(page.states) if len(points) == 1])
+    axes.plot(stuck % 8, stuck // 8, "kx", markersize=12, label="stuck")
+    axes.set(xlabel="column of groups", ylabel="row of groups")
+
+
+def hybrid(axes: Axes, page: SimpleNamespace) -> None:
+    Z = page.mimo @ quantise(np.linalg.svd(page.mimo)[2][:4].conj().T, 2)
+    grams = (np.eye(k) + Z[:, :k].conj().T @ Z[:, :k] / 0.1 for k in range(5))
+    axes.plot(page.rates, "o-", label="repeated beamform", **OURS)
+    usual = [np.linalg.slogdet(gram)[1] / np.log(2) for gram in grams]
+    axes.plot(usual, "o-", label="rounded singular vectors", **USUAL)
+    axes.set(xlabel="beams", ylabel="rate (bits)", xticks=range(5))
+
+
+def main() -> None:
+    page = run_page("recipes")
+    Path("figures").mkdir(exist_ok=True)
+    for draw in (codebook, wide, peaks, precoding, detection, tracking, groups, hybrid):
+        canvas = Figure(figsize=(7, 3.4), layout="constrained")
+        draw(axes := canvas.subplots(), page)
+        axes.grid(alpha=0.3 * (draw is not groups))
+        canvas.legend(loc="outside lower center", ncols=2, frameon=False)
+        canvas.savefig(path := f"figures/recipe_{draw.__name__}.png", dpi=100)
+        print(path)
+
+
+if __name__ == "__main__":
+    main()
