@@ -28,7 +28,7 @@ def run_page(name: str) -> SimpleNamespace:
 
 
 def db(z: Array) -> Array:
-    return 20 * np.log10(abs(z))
+    return 20 * np.log10(np.maximum(abs(z), 1e-15))
 
 
 def _patterns(axes: Axes, page: SimpleNamespace, beams: dict[str, Array], floor: float) -> None:
