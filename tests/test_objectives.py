@@ -7,7 +7,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from matrices import KINDS, all_sums, draw_alphabet, gaussian, psk, seeds
 from mpskcore import minimize_distance
-from mpskcore.beamforming import maximize_capacity, maximize_margin, precode
+from mpskcore.beamforming import maximize_capacity, maximize_margin, maximize_sinr, precode
 
 QAM16 = (np.array([-3, -1, 1, 3])[:, None] + 1j * np.array([-3, -1, 1, 3])).ravel()
 
@@ -185,10 +185,44 @@ def test_edges():
     assert [exact.value, exact.beta * (exact.s @ [1, 1j])] == pytest.approx([0, 3])
 
 
+@pytest.mark.parametrize("tiny", [1e-26, 1e-30, 1e-40])
+@pytest.mark.parametrize("seed", range(5))
+def test_a_tiny_limit_or_noise_is_not_taken_for_rounding(tiny, seed):
+    cascade = gaussian(np.random.default_rng(seed), 6, 2)
+    wanted, other = abs(all_sums(cascade.conj(), [psk(2)] * 6).T) ** 2
+    for result, values in [
+        (maximize_margin(cascade, 2, lower=[tiny, 0], upper=[np.inf, 1]), 1 / other),
+        (maximize_margin(cascade, 2, lower=[1, 0], upper=[np.inf, tiny]), tiny / other),
+        (maximize_sinr(cascade[:, 0], cascade[:, 1], 2, noise=tiny), wanted / other),
+    ]:
+        assert result.optimal
+        assert result.value == pytest.approx(values.max(), rel=1e-12, abs=0)
+
+
+@pytest.mark.parametrize(
+    ("cascade", "target", "sets"),
+    [
+        (
+            [[-1.3e160, -1e160, 2e160], [0.9, 2.4, -0.2], [-0.8, 0.4, 1.6]],
+            [0.1, 1.3, 0],
+            [[0], [1, -1], [1, -1]],
+        ),
+        ([[3e-162, 1e-145, 0], [1.3, 0.4, 0.9], [-1.1, -1, 1.2]], [0.5, 0.3, -0.2], [[1, -1]] * 3),
+        ([[1e15, 0], [0, 1]], [1e15, -0.9], [[1, -1]] * 2),
+    ],
+    ids=["a huge row that is off", "a subnormal square", "one huge output"],
+)
+def test_distances_at_very_unequal_scales(cascade, target, sets):
+    least = np.linalg.norm(all_sums(np.array(cascade), sets) - target, axis=1).min()
+    result = minimize_distance(cascade, target, sets, start=[0] * len(sets))
+    assert result.value == pytest.approx(least, rel=1e-12)
+    assert result.lower_bound <= least
+
+
 def test_a_zero_optimum_is_proven():
     h = gaussian(np.random.default_rng(0), 40)
     for result in (
-        mpskcore.beamforming.maximize_sinr(0 * h, h, 4, gap=0),
+        maximize_sinr(0 * h, h, 4, gap=0),
         mpskcore.beamforming.maximize_weakest(np.c_[h, 0 * h], 4, gap=0),
         mpskcore.beamforming.maximize_weakest([[1, 1], [1, -1]], 2, gap=0),
         maximize_capacity(np.zeros((40, 2, 2)), 4, gap=0),

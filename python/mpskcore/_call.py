@@ -83,7 +83,8 @@ def with_start(model: Model, options: Mapping[str, Any]) -> Model:
 
 def flattened(model: Model) -> tuple[Model, tuple[int, ...]]:
     """Give each array one batch axis, or none if the whole batch shares it, as the engine asks."""
-    if model.offset is model.parameters is model.start is None and model.V.ndim <= 3:
+    is_plain = model.offset is None and model.parameters is None and model.start is None
+    if is_plain and model.V.ndim <= 3:
         return model, model.V.shape[:-2]  # the rest would take longer than a short solve
     arrays = model.arrays()
     shapes = {name: array.shape[:-axes] for name, (array, axes) in arrays.items()}

@@ -13,8 +13,8 @@
 
 #include <algorithm>
 #include <array>
+#include <memory>
 #include <numeric>
-#include <optional>
 #include <vector>
 
 #include "mpskcore/heuristics/local_search.hpp"
@@ -150,7 +150,7 @@ class Beam final : public Worker {
   }
 
   void list_options() {
-    listing_.emplace(model_);
+    listing_ = std::make_unique<Listing>(model_);
     firsts_.assign(model_.N + 1, 0);
     for (const Option option : listing_->options) ++firsts_[option.row + 1];
     std::partial_sum(firsts_.begin(), firsts_.end(), firsts_.begin());
@@ -292,7 +292,7 @@ class Beam final : public Worker {
   Index scored_;  ///< the entries that rating a sequence reads
   double options_ = Listing::size_for(model_);
   Landscape landscape_;
-  std::optional<Listing> listing_;
+  std::unique_ptr<Listing> listing_;
   std::vector<Index> firsts_;  ///< each row's first option
   RowMajor<Complex> rows_;
   std::vector<Complex> gains_;  ///< aₙ

@@ -220,7 +220,8 @@ class alignas(64) Walk {
     const Index blocks = columns_.blocks;
     std::fill_n(barred_until_.data(), blocks * block_rows, 0.0F);
     const auto tenures = Index(draw(Tuning::tenure, random_) * std::sqrt(double(N_)) + 2);
-    for (float turn = 1; before(end) && turn < 0x1p23F; ++turn) {
+    for (int count = 1; before(end) && count < 1 << 23; ++count) {
+      const auto turn = float(count);
       Floats best = splat(lowest), chosen{}, number{};
       bool moved = false;
       for (Index b = 0; b < blocks && !moved; ++b) {

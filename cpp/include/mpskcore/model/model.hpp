@@ -78,6 +78,10 @@ struct Model {
             const Complex* target = nullptr) {
     N = input.N, D = input.D, symbols = given;
     V = RowMajor<Complex>::Map(input.V, N, D) * scale;
+    // A row that can only be off may be of any size.
+    for (Index n = 0; n < N; ++n) {
+      if (symbols.radius(n) == 0) V.row(n).setZero();
+    }
     offset.assign(D, 0), lost_.assign(D, 0);
     if (input.offset != nullptr) add_multiple(offset.data(), input.offset, scale, D);
     for (Index d = 0; d < D && target != nullptr; ++d)
@@ -98,6 +102,9 @@ struct Model {
 
   Input input() const { return {V.data(), N, D, offset.data()}; }
   Complex point(Index n, std::int64_t k) const { return symbols.point(n, k); }
+
+  /// Whether output k of z is within rounding of 0.
+  bool is_null(Index k, const Complex* z) const { return length_of(z[k]) <= errors[k]; }
 
   /// z += wₙ s, where wₙ is row n of V, conjugated.
   void add(Index n, Complex s, Complex* z) const {

@@ -21,8 +21,11 @@ class Objective {
   virtual double value(const Complex* z) const = 0;
   /// At least F anywhere within errors[k] of each zₖ.
   virtual double ceiling(const Complex* z, const double* errors) const = 0;
-  /// A value from which rounding cannot tell F from infinity.
-  virtual double unbounded() const { return infinity; }
+  /// Whether rounding cannot tell F from infinity at z.
+  virtual bool is_unbounded(const Complex* /*z*/) const { return false; }
+  /// F can also be low because unwanted outputs are strong, but not below this while the wanted
+  /// ones are clear of their rounding.
+  virtual double least_clear() const { return infinity; }
   /// The work of value(), for each output.
   virtual double cost() const { return 1; }
 };
@@ -120,8 +123,8 @@ class Scorer {
   }
 
   void offer(const Sequence& sequence, Incumbent& best) {
-    const double value = objective_.value(outputs(sequence).data());
-    best.offer(sequence, value >= objective_.unbounded() ? infinity : value);
+    const Complex* const z = outputs(sequence).data();
+    best.offer(sequence, objective_.is_unbounded(z) ? infinity : objective_.value(z));
   }
 
   /// A sequence's outputs, to within error().

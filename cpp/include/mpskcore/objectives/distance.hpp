@@ -14,14 +14,17 @@ namespace mpskcore::detail {
 
 class Distance final : public ConeObjective {
  public:
-  explicit Distance(const Model& model)
-      : D_(model.D), blur_(std::sqrt(squared_norm(model.errors.data(), D_))) {}
+  explicit Distance(const Model& model) : model_(model), D_(model.D) {}
 
   double value(const Complex* z) const override { return 1 / std::sqrt(squared_norm(z, D_)); }
   double ceiling(const Complex* z, const double* errors) const override {
     return 1 / std::sqrt(sum_of<double>(D_, [=](Index k) { return least2(z[k], errors[k]); }));
   }
-  double unbounded() const override { return 1 / blur_; }
+  bool is_unbounded(const Complex* z) const override {
+    Index k = 0;
+    while (k < D_ && model_.is_null(k, z)) ++k;
+    return k == D_;
+  }
 
   std::optional<std::vector<Angle>> angles() const override { return std::vector<Angle>(); }
   void aim(const std::vector<Angle>& /*box*/, std::vector<Complex>& /*c*/) const override {}
@@ -55,8 +58,8 @@ class Distance final : public ConeObjective {
  private:
   static constexpr double rounding = 32 * epsilon;
 
+  const Model& model_;
   Index D_;
-  double blur_;
 };
 
 class DistanceSolver final : public ModelSolver {
@@ -82,7 +85,7 @@ class DistanceSolver final : public ModelSolver {
     const std::int64_t symbols = *std::max_element(model.sizes.begin(), model.sizes.end());
     if (N <= longest_sphere && symbols <= largest_sphere_alphabet) {
       // Each row beyond the outputs multiplies the work by the size of its alphabet.
-      const double setup = double(N * D * std::min(N, D) + N * symbols);
+      const auto setup = double(N * D * std::min(N, D) + N * symbols);
       const double guess = setup * std::pow(double(symbols), double(std::max<Index>(N - D, 0)));
       job.add_proof({Method::tree, setup, guess, [&] {
                        return &job.kernels().sphere(

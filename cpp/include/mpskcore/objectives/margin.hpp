@@ -25,13 +25,14 @@ class Margin final : public Objective, public PlaneObjective {
   }
 
   /// With only upper limits, outputs that are all within rounding of 0 cannot be bettered.
-  double unbounded() const override {
-    double most = 0;
-    for (const Limit limit : mask_.upper) {
-      if (model_.errors[limit.output] > 0)
-        most = std::max(most, limit.power / square(model_.errors[limit.output]));
-    }
-    return mask_.lower.empty() && most > 0 ? most : infinity;
+  bool is_unbounded(const Complex* z) const override {
+    const auto is_null = [&](Limit limit) { return model_.is_null(limit.output, z); };
+    return mask_.lower.empty() && std::all_of(mask_.upper.begin(), mask_.upper.end(), is_null);
+  }
+
+  double least_clear() const override {
+    return combine([this](Index k) { return square(model_.errors[k]); },
+                   [this](Index k) { return square(model_.lengths[k]); });
   }
 
   Plane plane(const Reached& reached) const override { return weakest_plane(mask_.lower, reached); }

@@ -170,6 +170,11 @@ class Sinr final : public Contrast {
     return ratio(powers(z, errors));
   }
 
+  double least_clear() const override {
+    return ratio({squared_norm(model_.errors.data(), wanted_),
+                  squared_norm(model_.lengths.data() + wanted_, unwanted_)});
+  }
+
   double bound(double support, const Prices& v) const override {
     return ratio_bound(support, v, noise_);
   }

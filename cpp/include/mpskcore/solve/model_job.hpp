@@ -62,7 +62,9 @@ class ModelJob final : public SearchJob {
     const std::vector<Complex> zeros(model_.D);
     bound = objective.ceiling(zeros.data(), model_.lengths.data());
     const double blur = objective.ceiling(zeros.data(), model_.errors.data());
-    control.floor = objective.value(zeros.data()) == 0 && blur < bound * 1e-20 ? blur : 0;
+    control.floor = objective.value(zeros.data()) == 0 && blur < bound * 1e-20
+                        ? std::min(blur, objective.least_clear())
+                        : 0;
     // A plane's ties are those of a norm, squared, with the allowance for its sums.
     control.slack = std::max(control.slack, 1 + 3 * tie_tolerance);
     control.method = Method::automatic, control.shard = {};

@@ -216,7 +216,7 @@ MPSKCORE_INLINE float lane_maximum(Lanes<float> x) {
 #elif defined(MPSKCORE_AVX2)
   x = larger<Lanes<float>>(x, _mm256_permute2f128_ps(x, x, 1));
 #endif
-  float most = lane_of<float>(x, 0);
+  auto most = lane_of<float>(x, 0);
 #if defined(MPSKCORE_AVX512) || defined(MPSKCORE_AVX2)
   constexpr int distinct = 4;
 #else

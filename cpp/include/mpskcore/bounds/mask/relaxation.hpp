@@ -49,8 +49,9 @@ class MaskRelaxation final : public Bounder {
     }
     const std::array<Matrix<Complex>, 2> forms = {form(mean, 0, lower_), form(mean, lower_, C_)};
     const double bound = job_.bound;
-    for (double excess = 0.01; excess < 100 && estimate_ * (1 + excess) < job_.bound; excess *= 3) {
-      const double level = estimate_ * (1 + excess);
+    for (int step = 0; step < most_levels; ++step) {
+      const double level = estimate_ * (1 + 0.01 * std::pow(3.0, step));
+      if (!(level < job_.bound)) break;
       // That covers the rounding of the weights' sums and of the gains.
       if (level > 0 && excludes(forms, level))
         job_.lower_bound_to(level * (1 + 4 * double(C_ + 8) * epsilon));
@@ -66,6 +67,8 @@ class MaskRelaxation final : public Bounder {
   static constexpr Index rank = Tuning::dimensions / 2;
   /// The forms are dense, and one factorisation cannot be interrupted.
   static constexpr double longest = 1100;
+  static constexpr int most_levels =
+      9;  ///< ever further above the estimate, that it tries to prove
   static constexpr double most_sweeps = 1e4;
   /// The power of its excess by which a weight grows.
   static constexpr double response = 0.25;

@@ -89,6 +89,7 @@ class PartialSums final : public Brancher {
   void fill(const std::vector<Limit>& limits, Index first_group, const std::vector<Complex>& fixed,
             double sign) {
     std::vector<std::pair<double, Limit>> keyed;
+    keyed.reserve(limits.size());
     Random random(7);
     for (const Limit limit : limits)
       keyed.emplace_back(sign * model_.lengths[limit.output] * limit.gain() *

@@ -106,7 +106,7 @@ class Sphere final : public Brancher {
     Complex* const m = &mirrors_(level, level);
     const Index size = D_ - level;
     std::copy_n(&W_(level, level), size, m);
-    const double length = std::sqrt(squared_norm(m, size)), first = std::sqrt(abs2(m[0]));
+    const double length = std::sqrt(squared_norm(m, size)), first = length_of(m[0]);
     const bool is_null = length < 1e-150;
     m[0] += first > 1e-20 * length ? m[0] * (length / first) : length;
     const double factor = is_null ? 0 : 1 / std::sqrt(length * (length + first));

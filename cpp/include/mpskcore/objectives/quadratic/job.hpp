@@ -3,7 +3,7 @@
 #pragma once
 
 #include <algorithm>
-#include <optional>
+#include <memory>
 #include <string>
 #include <vector>
 
@@ -96,7 +96,7 @@ class QuadraticJob final : public SearchJob {
 
     double run(const Turn& /*turn*/) override {
       const Control& control = job_.control;
-      if (!elimination_) elimination_.emplace(Q_, control);
+      if (!elimination_) elimination_ = std::make_unique<Elimination>(Q_, control);
       if (elimination_->work() == infinity) return double(Q_.entries());
       const Eigen::VectorXd pulls = ascend();
       const double gap = job_.gap();
@@ -148,7 +148,7 @@ class QuadraticJob final : public SearchJob {
 
     QuadraticJob& job_;
     const Hermitian& Q_;
-    std::optional<Elimination> elimination_;
+    std::unique_ptr<Elimination> elimination_;
     RowMajor<Complex> U_;
     double sweeps_ = first_sweeps;
     double excess_ = 0.04;  ///< of d over the pulls, as a share of their mean
