@@ -171,7 +171,7 @@ class Reply {
     if (extra == 0) return;
     py::array_t<double> numbers = output<double>(extra);
     answers_.extra = numbers.mutable_data();
-    extra_ = numbers;
+    extra_ = std::move(numbers);
   }
 
   const abi::Answers* answers() const { return &answers_; }

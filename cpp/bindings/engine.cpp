@@ -41,7 +41,7 @@ class Model : public abi::Model {
     kept_.at(arrays_++) = array;
     const bool own = array.ndim() > own_axes;
     if (own) batch = array.shape(0);
-    const auto parts = py::ssize_t(sizeof(Number) / sizeof(Part<Number>));
+    const py::ssize_t parts = std::is_same_v<Number, Part<Number>> ? 1 : 2;
     return {reinterpret_cast<const Part<Number>*>(array.data()),
             own && batch > 0 ? parts * array.size() / batch : 0};
   }

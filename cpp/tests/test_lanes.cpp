@@ -91,7 +91,7 @@ void shorts_add_exactly() {
   std::array<WeightedSum, 8> sums{};
   std::array<double, 8> totals{}, expected{};
   std::vector<Index> a, b, w;
-  for (int step = 0; step < 8 * 1024 / short_width; ++step) {
+  for (int step = 0; step < 8192 / short_width; ++step) {
     const Shorts x = draw(-16000, 16000, a), y = draw(-16000, 16000, b);
     sums[step % 8].add((x + y).at_least(x - y), draw(1, 63, w));
     for (Index i = 0; i < short_width; ++i)

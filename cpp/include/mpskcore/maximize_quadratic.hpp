@@ -17,7 +17,7 @@
 namespace mpskcore {
 namespace front {
 
-inline const Options& without_offset(const Options& options) {
+inline Options without_offset(Options options) {
   if (options.offset.size() > 0) throw std::invalid_argument("offset does not apply to sᴴQs");
   return options;
 }
