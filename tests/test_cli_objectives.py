@@ -72,6 +72,13 @@ def test_each_objective_equals_brute_force_and_is_drawn(run, line):
     assert f"{BEST[line]:.6g}"[:5] in run(start)[1]
 
 
+@pytest.mark.parametrize("text", ["inf\n1\n2\n", "Inf, 1, 2", "inf\t1\t2\r\n"])
+def test_a_text_file_of_limits_may_hold_inf(run, text):
+    Path("top.csv").write_text(text)
+    _, fields, _ = run("margin link.mat --variable A -M 4 --direct a --upper top.csv --json")
+    assert fields["value"] == pytest.approx(REST.max())
+
+
 def test_one_channel_serves_many_targets(run):
     _, fields, _ = run("distance link.mat --variable A -M 4 --target targets --json")
     least = np.linalg.norm(targets[:, None] - S @ A, axis=-1).min(-1)

@@ -2,6 +2,7 @@
 
 import contextlib
 import os
+import re
 from argparse import Namespace
 from dataclasses import fields, replace
 from pathlib import Path
@@ -119,7 +120,7 @@ def limits(arguments: Namespace, name: str, D: int) -> Given | None:
     """Read one limit for all outputs, one for each, or a row of them for each problem."""
     if getattr(arguments, name) is None:
         return None
-    loaded = _listed(arguments, name)
+    loaded = _with_infinities(getattr(arguments, name)) or _listed(arguments, name)
     array = loaded.array
     if array.size in (1, D) and array.size == max(array.shape, default=1):
         array = array.ravel()
@@ -238,6 +239,17 @@ def _file_of(source: str) -> tuple[str, str | None] | None:
     if os.path.isfile(source):
         return source, None
     return (path, variable) if variable and os.path.isfile(path) else None
+
+
+def _with_infinities(source: str) -> Loaded | None:
+    """Read a text file of one bare row or column that has an `inf`, which no channel may have."""
+    with contextlib.suppress(OSError, ValueError):
+        lines = Path(source).read_text("utf-8-sig").strip().splitlines()
+        cells = lines if len(lines) != 1 else re.split(r"\s*[,\s]\s*", lines[0])
+        numbers = [parse(cell.strip()) for cell in cells]
+        if None not in numbers and np.isinf(array := np.array(numbers)).any():
+            return Loaded(array)
+    return None
 
 
 def _listed(arguments: Namespace, name: str) -> Loaded:
