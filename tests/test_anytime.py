@@ -43,7 +43,17 @@ def test_every_bound_on_the_way_is_true(method, blocks, threads):
 def test_a_limit_that_is_too_short_for_the_proof_still_tightens_the_bound():
     result = mpskcore.maximize(gaussian(np.random.default_rng(0), 4096, 4), 4, effort=2)
     assert (result.status, result.method) == ("effort", "search")
-    assert result.upper_bound < 1.09 * result.value  # the relaxation leaves 0.17
+    assert result.upper_bound < 1.08 * result.value  # the relaxation leaves 0.19
+
+
+def test_the_bound_falls_in_steps_long_before_the_proof(capsys):
+    V = gaussian(np.random.default_rng(0), 4096, 4)
+    result = mpskcore.maximize(V, 4, effort=4, verbose=True)
+    rows = [row.split() for row in capsys.readouterr().err.splitlines()[2:]]
+    passes = {float(row[3]) / result.value - 1 for row in rows if row[1] == "search"}
+    assert result.status == "effort"
+    assert len({gap for gap in passes if gap < 0.15}) >= 2
+    assert min(passes) < 0.08
 
 
 def test_a_hopeless_problem_beats_restarted_ascent():
