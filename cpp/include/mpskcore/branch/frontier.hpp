@@ -128,11 +128,12 @@ class Frontier {
   }
 
  private:
-  static constexpr Index most_bytes = 200'000'000;
+  static constexpr Index usual_bytes = 16'000'000, most_bytes = 200'000'000;
 
-  /// About 16 MB of nodes.
+  static Index bytes_of(const Node& node) { return 64 + 8 * Index(node.state.size()); }
+
   Index capacity() const {
-    return 16'000'000 / (64 + 8 * (open_.empty() ? 0 : Index(open_.back().state.size())));
+    return usual_bytes / (open_.empty() ? bytes_of(Node{}) : bytes_of(open_.back()));
   }
 
   /// Rounds take the most promising nodes, which raises the value, and the highest bounds, which
@@ -157,7 +158,7 @@ class Frontier {
     // Depth first, very long nodes would still fill the memory. The oldest give way to their bound.
     auto kept = open_.end();
     for (Index bytes = 0; kept != open_.begin() && (bytes < most_bytes || open_.end() - kept < 64);)
-      bytes += 64 + 8 * Index((--kept)->state.size());
+      bytes += bytes_of(*--kept);
     for (auto at = open_.begin(); at != kept; ++at) abandoned_ = std::max(abandoned_, at->bound);
     open_.erase(open_.begin(), kept);
   }

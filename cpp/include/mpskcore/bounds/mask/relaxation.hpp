@@ -50,7 +50,7 @@ class MaskRelaxation final : public Bounder {
     const std::array<Matrix<Complex>, 2> forms = {form(mean, 0, lower_), form(mean, lower_, C_)};
     const double bound = job_.bound;
     for (int step = 0; step < most_levels; ++step) {
-      const double level = estimate_ * (1 + 0.01 * std::pow(3.0, step));
+      const double level = estimate_ * (1 + first_margin * std::pow(margin_growth, step));
       if (!(level < job_.bound)) break;
       // That covers the rounding of the weights' sums and of the gains.
       if (level > 0 && excludes(forms, level))
@@ -67,8 +67,9 @@ class MaskRelaxation final : public Bounder {
   static constexpr Index rank = Tuning::dimensions / 2;
   /// The forms are dense, and one factorisation cannot be interrupted.
   static constexpr double longest = 1100;
-  static constexpr int most_levels =
-      9;  ///< ever further above the estimate, that it tries to prove
+  /// It tries to prove levels ever further above the estimate.
+  static constexpr int most_levels = 9;
+  static constexpr double first_margin = 0.01, margin_growth = 3;
   static constexpr double most_sweeps = 1e4;
   /// The power of its excess by which a weight grows.
   static constexpr double response = 0.25;
