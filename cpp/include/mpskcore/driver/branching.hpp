@@ -141,9 +141,9 @@ class Branching final : public Bounder {
 
   /// Renews the estimate each time that the work of all has doubled. Returns the work of that.
   double sample(double spent, double horizon) {
-    const double first =
-        std::max(Tuning::first_sample,
-                 std::min(Tuning::tasks_before_sample * brancher_->task_budget(), horizon / 8));
+    const double first = std::max(Tuning::first_sample,
+                                  std::min(Tuning::tasks_before_sample * brancher_->task_budget(),
+                                           Tuning::latest_sample * horizon));
     if (spent < std::max(first, 2 * spent_then_) || brancher_->known_work()) return 0;
     const double effort = Tuning::sample_share * spent;
     const Estimate fresh = estimate_work(*brancher_, frontier_.nodes(), effort,

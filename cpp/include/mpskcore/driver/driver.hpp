@@ -84,15 +84,20 @@ class Driver {
       const double work = next_work(slot), share = share_of(slot, &slot == lead, others);
       if (work == infinity || share == 0) continue;
       all_shares += share;
-      const double finish = (slot.done + (&slot == lead ? std::min(work, left) : work)) / share /
-                            (by_clock() ? pace(&slot) : 1);
+      const double due = &slot == lead ? charged_to(slot) + std::min(work, left) : slot.done + work;
+      const double finish = due / share / (by_clock() ? pace(&slot) : 1);
       if (finish < earliest) earliest = finish, next = &slot, own_share = share;
     }
     if (next == nullptr) return false;
     give_turn(*next, own_share / all_shares);
+    if (next == lead) led_ += last_work_;
     if (lead != nullptr) forecast(*lead);
     return true;
   }
+
+  /// Under a limit the leads have one share between them. Else each new one would catch up at once,
+  /// and hopeless proofs would take the time of the passes and the searches.
+  double charged_to(const Slot& lead) const { return control_.limited() ? led_ : lead.done; }
 
   /// Estimates are rough, and a better sequence can shrink a tree a great deal. So each counts for
   /// less as the work of the others grows, until that bounder gets a turn to renew it.
@@ -235,6 +240,7 @@ class Driver {
   std::array<Slot, 8> slots_;
   int count_ = 0;
   double spent_ = 0;
+  double led_ = 0;                 ///< the work of the leads
   double last_work_ = 0;           ///< of the last turn
   double last_led_ = 0;            ///< the work of all when there last was a lead
   const Slot* divided_ = nullptr;  ///< the bounder whose subtrees the shards have divided

@@ -70,7 +70,7 @@ class Passes final : public Bounder {
   /// The work of the next pass: the last one's, or a fraction that is well above the work so far.
   double aim_for(double horizon) const {
     double work = Tuning::last_pass * horizon;
-    while (work / Tuning::pass_growth > std::max(2 * done_, DriverTuning::first_doubt))
+    while (work / Tuning::pass_growth > std::max(2 * done_, Tuning::least_pass))
       work /= Tuning::pass_growth;
     return work;
   }
@@ -98,7 +98,7 @@ class Passes final : public Bounder {
       const double excess =
           std::clamp(work_at(gap) / aim, 1 / Tuning::pass_growth, Tuning::pass_growth);
       fits = fits || excess < 2;
-      if (gap == widest && excess > 2) break;
+      if (gap == widest && excess > 1) break;
       gap = std::min(widest, gap * std::pow(excess, 1 / (Tuning::steepness * i)));
     }
     return fits ? gap : infinity;

@@ -12,7 +12,7 @@ struct DriverTuning {
   static constexpr double first_doubt = 1e6;   ///< the work after which estimates begin to age
   static constexpr double trial_setups = 30;   ///< a bounder is not tried for less than so many
   static constexpr double least_share = 1.0 / 128;  ///< of the others, beside the proof's
-  static constexpr double most_share = 16;
+  static constexpr double most_share = 64;
   static constexpr double caution =
       3;  ///< a proof that takes 1 / this of the limit has an even share
   static constexpr double optimism = 16;     ///< a cost model's guess counts as so many times less
@@ -29,15 +29,17 @@ struct BranchingTuning {
   static constexpr double highest_guess = 1e11;  ///< a cost model is not believed beyond this
   static constexpr double first_sample = 3e6;  ///< comes after this work, and after so many tasks:
   static constexpr double tasks_before_sample = 16;
+  static constexpr double latest_sample = 0.03;  ///< or this share of the limit, if that is sooner
   static constexpr double sample_share = 0.015;  ///< of the work so far
   static constexpr double last_pass = 0.9;       ///< of the work that is left
   static constexpr double pass_growth = 8;
+  static constexpr double least_pass = 1e7;   ///< but for the last: a shorter one mostly overruns
   static constexpr double blind_step = 0.55;  ///< of the gap, for a pass too short to be sampled
   static constexpr int samples = 4;           ///< to find a pass's gap
   static constexpr double steepness = 2;      ///< the power of the gap by which work usually falls
   static constexpr double trust = 0.5;  ///< the share of its samples' error that a pass corrects
-  static constexpr double pass_sample = 0.03;  ///< of a pass
-  static constexpr double least_step = 0.9;    ///< of the gap, that is worth a pass
+  static constexpr double pass_sample = 0.015;  ///< of a pass
+  static constexpr double least_step = 0.9;     ///< of the gap, that is worth a pass
   static constexpr int nodes_for_a_shard = 256;
 };
 
