@@ -58,8 +58,9 @@ struct Proof final : Bounder {
   double least_work() const override { return done < needed ? 1 : infinity; }
   double work_left() const override {
     if (done >= needed || bound > optimum) return infinity;
-    return done > 0 ? needed - done : factor * needed;
+    return done > misled ? needed - done : factor * needed;
   }
+  double surely_left() const override { return std::min(work_left(), earlier); }
   double run(const Turn& turn) override {
     const double work = std::min(turn.work, needed - done);
     done += work;
@@ -67,10 +68,13 @@ struct Proof final : Bounder {
     if (done >= needed && bound == optimum) job.best.value = optimum;
     return work;
   }
+  std::uint64_t divide(const Turn& /*turn*/) override { return 1; }
 
   Job& job;
   Method name;
   double needed, factor, done = 0, bound = optimum;
+  double misled = 0;          ///< the work for which it keeps to its claim
+  double earlier = infinity;  ///< an estimate before that claim
 };
 
 Settings with_effort(double effort) {
@@ -117,6 +121,26 @@ void under_a_limit_it_gives_way_to_the_search() {
   CHECK(std::abs(scene.work / (2 * default_work) - 1) < 1e-6 && search.done > 0.8 * scene.work);
 }
 
+void a_proof_of_half_the_limit_ends() {
+  Scene scene(with_effort(2));
+  const Search search(scene, 1e6);
+  const Proof proof(scene, Method::tree, default_work);
+  Proof passes(scene, Method::relaxation, infinity);
+  passes.bound = 1.1 * optimum;
+  CHECK(scene.driver.run() && scene.job.method == Method::tree);
+}
+
+void one_unlucky_sample_does_not_choose_the_method() {
+  for (const int shards : {1, 2}) {
+    Scene scene;
+    scene.job.control.shard = {shards > 1 ? shards : 0, shards};
+    Proof quick(scene, Method::search, 3e8, 100), slow(scene, Method::tree, 1e13, 1e-4);
+    quick.misled = 5e7, quick.earlier = 2e8, slow.misled = 1e10;
+    scene.driver.run();
+    CHECK(scene.job.method == Method::search && slow.done < quick.needed);
+  }
+}
+
 void a_gap_can_be_closed_without_the_proof() {
   Settings settings;
   settings.gap = 0.5;
@@ -146,5 +170,7 @@ void no_time_means_no_turn() {
 int main() {
   return testing::run({a_proof_in_reach_runs_almost_alone, a_wrong_estimate_costs_a_constant_factor,
                        a_hopeless_proof_is_refused_soon, under_a_limit_it_gives_way_to_the_search,
+                       a_proof_of_half_the_limit_ends,
+                       one_unlucky_sample_does_not_choose_the_method,
                        a_gap_can_be_closed_without_the_proof, no_time_means_no_turn});
 }

@@ -56,7 +56,7 @@ class Branching final : public Bounder {
   /// One sample can be a thousand times too high, so another must agree.
   double surely_left() const override {
     const bool sampled = brancher_ != nullptr && !brancher_->known_work();
-    return sampled ? std::min(work_left(), earlier_) : work_left();
+    return sampled && !is_stuck() ? std::min(work_left(), earlier_) : work_left();
   }
 
   double run(const Turn& turn) override {

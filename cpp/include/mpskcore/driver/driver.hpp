@@ -100,13 +100,15 @@ class Driver {
   double charged_to(const Slot& lead) const { return control_.limited() ? led_ : lead.done; }
 
   /// Estimates are rough, and a better sequence can shrink a tree a great deal. So each counts for
-  /// less as the work of the others grows, until that bounder gets a turn to renew it.
+  /// less as the work of the others grows, until that bounder gets a turn to renew it. Once much is
+  /// at stake, no one sample can put a bounder out of the lead.
   Slot* choose_lead() {
     Slot* lead = nullptr;
     double least = infinity;
     for (Slot& slot : *this) {
       if (slot.bounder == nullptr || (divided_ != nullptr && &slot != divided_)) continue;
-      const double left = slot.bounder->work_left();
+      const double left = spent_ > Tuning::quickest_choice ? slot.bounder->surely_left()
+                                                           : slot.bounder->work_left();
       if (left == infinity || !fits(slot)) continue;
       const double age = spent_ / std::max(slot.last_turn, Tuning::first_doubt);
       const double trial = Tuning::trial_setups * slot.worker->least_work();
@@ -220,15 +222,25 @@ class Driver {
     throw ProblemTooLarge(job_.refusal());
   }
 
+  /// The work before shards may settle on this lead. That cannot be undone, and one sample can be
+  /// far off, so the nearer another method's estimate is, the longer both get to renew theirs.
+  double choosing_work(const Slot& lead) {
+    double rival = infinity;
+    for (const Slot& slot : *this) {
+      if (&slot != &lead && slot.bounder != nullptr)
+        rival = std::min(rival, slot.bounder->surely_left());
+    }
+    if (rival == infinity) return Tuning::first_doubt;
+    const double nearness = lead.bounder->work_left() / rival;
+    if (nearness > 1) return infinity;  // it leads only to renew its estimate
+    const double allowed = horizon(&lead) / double(control_.shard.count) / Tuning::optimism;
+    return std::max(Tuning::quickest_choice, std::min(nearness * Tuning::slowest_choice, allowed));
+  }
+
   /// Every shard has taken the same turns so far, and so holds the same subtrees. Once the lead is
   /// clear, each keeps its own part of them. Returns whether that has happened.
   bool divide(Slot& lead) {
-    const auto proves = [](const Slot& slot) {
-      return slot.bounder != nullptr && slot.bounder->work_left() < infinity;
-    };
-    const bool alone = std::count_if(begin(), end(), proves) == 1;
-    if (lead.last_turn != spent_ || spent_ < (alone ? Tuning::first_doubt : Tuning::choosing_work))
-      return false;
+    if (lead.last_turn != spent_ || spent_ < choosing_work(lead)) return false;
     job_.division = lead.bounder->divide({0, horizon(&lead), spent_});
     if (job_.division == 0) return false;
     divided_ = &lead, job_.method = lead.worker->method();

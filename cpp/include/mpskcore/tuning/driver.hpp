@@ -13,15 +13,16 @@ struct DriverTuning {
   static constexpr double trial_setups = 30;   ///< a bounder is not tried for less than so many
   static constexpr double least_share = 1.0 / 128;  ///< of the others, beside the proof's
   static constexpr double most_share = 64;
-  static constexpr double caution =
-      3;  ///< a proof that takes 1 / this of the limit has an even share
-  static constexpr double optimism = 16;     ///< a cost model's guess counts as so many times less
+  /// A proof that takes 1 / this of the limit has an even share.
+  static constexpr double caution = 1.5;
+  static constexpr double optimism = 8;      ///< a cost model's guess counts as so many times less
   static constexpr double search_share = 4;  ///< times the others' share,
   static constexpr double stalled_share =
       0.06;                                    ///< or once it has stalled the gap, or at least this
   static constexpr double least_gain = 0.005;  ///< of the gap, that keeps a search from stalling
   static constexpr double earliest_refusal = 2e8;
-  static constexpr double choosing_work = 3e7;  ///< before shards settle on one of several methods
+  /// The work before one of several methods is taken to be the best.
+  static constexpr double quickest_choice = 3e7, slowest_choice = 1e9;
 };
 
 /// driver/branching.hpp and driver/passes.hpp.
