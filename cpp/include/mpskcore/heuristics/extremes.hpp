@@ -23,13 +23,17 @@ class ExtremesRater {
   using Block = Index;
 
   void attach(const Columns& columns) {
-    columns_ = &columns, wanted_ = columns.landscape->wanted;
+    columns_ = &columns;
     relative_ = columns.landscape->merit == Merit::contrast;
-    power_.resize(columns.D), active_.resize(columns.D);
+    low_.attach(columns, 0, columns.landscape->wanted);
+    high_.attach(columns, columns.landscape->wanted, columns.D);
   }
 
   void reset(const float* /*s*/, const std::vector<ComplexFloat>& z) {
-    z_ = z;
+    for (Side* side : {&low_, &high_}) {
+      for (Index i = 0; i < side->size; ++i)
+        side->re[i] = z[side->first + i].real(), side->im[i] = z[side->first + i].imag();
+    }
     update();
     set_record();
   }
@@ -45,20 +49,20 @@ class ExtremesRater {
   static Block block(Index b) { return b; }
 
   MPSKCORE_INLINE Outlook rate(Block block, Parts<Floats> step) const {
-    const auto power = [&](Index k) MPSKCORE_INLINE_LAMBDA {
-      const Parts<Floats> w = columns_->at(block, k);
-      const Floats re = z_[k].real() + step.re * w.re - step.im * w.im;
-      const Floats im = z_[k].imag() + step.re * w.im + step.im * w.re;
+    const auto power = [&](const Side& side, Index i) MPSKCORE_INLINE_LAMBDA {
+      const Parts<Floats> w = columns_->at(block, side.first + i);
+      const Floats re = side.re[i] + step.re * w.re - step.im * w.im;
+      const Floats im = side.im[i] + step.re * w.im + step.im * w.re;
       return re * re + im * im;
     };
     Floats least = splat(huge), greatest = splat(tiny);
     Floats low = splat(low_.rest), high = splat(high_.rest);
-    for (Index i = 0; i < low_.end; ++i) {
-      const Floats P = power(active_[i]);
+    for (Index j = 0; j < low_.count; ++j) {
+      const Floats P = power(low_, low_.active[j]);
       least = smaller(P, least), low += low_.penalty(P);
     }
-    for (Index i = low_.end; i < high_.end; ++i) {
-      const Floats P = power(active_[i]);
+    for (Index j = 0; j < high_.count; ++j) {
+      const Floats P = power(high_, high_.active[j]);
       greatest = larger(P, greatest), high += high_.penalty(P);
     }
     const Floats absent = step.re * 0;  // NaN for a move that does not exist
@@ -68,30 +72,75 @@ class ExtremesRater {
   }
 
   MPSKCORE_INLINE void move(Index n, ComplexFloat step) {
-    columns_->move(n, step, z_.data(), 0, columns_->D);
+    for (Side* side : {&low_, &high_}) {
+      for (Index i = 0; i < side->size; ++i) {
+        const ComplexFloat w = columns_->entry(n, side->first + i);
+        side->re[i] += w.real() * step.real() - w.imag() * step.imag();
+        side->im[i] += w.real() * step.imag() + w.imag() * step.real();
+      }
+    }
     update();
   }
 
   double merit() const { return relative_ ? least_ / greatest_ : std::min(least_, 1 / greatest_); }
   void set_record() { record_ = float(merit() * (1 + least_gain)); }
 
-  double block_work(int ways) const { return ways * (4 + 1.2 * double(high_.end)); }
-  double move_work() const { return 3 * double(columns_->D); }
+  double block_work(int ways) const { return ways * (4 + 1.2 * double(low_.count + high_.count)); }
+  double move_work() const { return 20 + 1.5 * double(columns_->D); }
 
  private:
   static constexpr float huge = 1e30F, tiny = 1e-30F;
 
   /// The wanted columns, or the others: q = base + slope Pₖ.
   struct Side {
-    float base = 0, slope = 0;
-    Index end = 0;   ///< of its part of active_
-    float rest = 0;  ///< the penalty of the columns that are left out
+    void attach(const Columns& columns, Index from, Index to) {
+      first = from, size = to - from;
+      // NaN fills the last vector, and is never an extreme, penalised or active.
+      re.assign(size + block_rows, std::numeric_limits<float>::quiet_NaN());
+      step2 = im = re;
+      std::copy_n(columns.step2.begin() + first, size, step2.begin());
+      active.resize(size);
+    }
 
-    template <class X>
-    MPSKCORE_INLINE X penalty(X power) const {
-      const X q = larger<X>(base + slope * power, X{}), q2 = q * q;
+    MPSKCORE_INLINE Floats powers(Index i) const {
+      return load(&re[i]) * load(&re[i]) + load(&im[i]) * load(&im[i]);
+    }
+
+    /// The greatest of `floor` and the powers times `sign`.
+    MPSKCORE_INLINE float extreme(float sign, float floor) const {
+      Floats most = splat(floor);
+      for (Index i = 0; i < size; i += block_rows) most = larger(powers(i) * sign, most);
+      return lane_maximum(most);
+    }
+
+    MPSKCORE_INLINE Floats penalty(Floats power) const {
+      const Floats q = larger(base + slope * power, Floats{}), q2 = q * q;
       return q2 * q2;
     }
+
+    /// Lists the columns that matter, and returns the penalty of them all.
+    MPSKCORE_INLINE float choose() {
+      Floats all{}, others{};
+      Index listed = 0;
+      for (Index i = 0; i < size; i += block_rows) {
+        const Floats P = powers(i), own = penalty(P), row = load(&step2[i]);
+        const Floats swing = 3 * square_root<float>(P * row) + row;  // of a quarter turn
+        const Floats room =
+            base + slope * P + std::abs(slope) * swing - WalkTuning::least_penalised;
+        all += own, others += room > 0 ? Floats{} : own;
+        for (unsigned bits = positive_lanes(room); bits != 0; bits &= bits - 1)
+          active[listed++] = i + lowest_set_bit(bits);
+      }
+      count = listed, rest = float(lane_sum(others));
+      return float(lane_sum(all));
+    }
+
+    Index first = 0, size = 0;  ///< its columns
+    std::vector<float> re, im, step2;
+    float base = 0, slope = 0;
+    std::vector<Index> active;  ///< the first `count` are rated
+    Index count = 0;
+    float rest = 0;  ///< the penalty of the columns that are left out
   };
 
   MPSKCORE_INLINE Floats loss(Floats low, Floats high) const {
@@ -102,43 +151,17 @@ class ExtremesRater {
   }
 
   void update() {
-    const Index D = columns_->D;
-    for (Index k = 0; k < D; ++k) power_[k] = std::norm(z_[k]);
-    least_ = huge, greatest_ = tiny;
-    for (Index k = 0; k < wanted_; ++k) least_ = std::min(least_, power_[k]);
-    for (Index k = wanted_; k < D; ++k) greatest_ = std::max(greatest_, power_[k]);
+    least_ = -low_.extreme(-1, -huge), greatest_ = high_.extreme(1, tiny);
     const float level = std::max(float(merit()), tiny);
     const float a = relative_ ? std::max(least_, tiny) : level,
                 m = relative_ ? greatest_ : 1 / level;
-    low_ = {1 + sharpness_, -sharpness_ / a};
-    const float slope = sharpness_ / (m + extra_);
-    high_ = {1 - slope * m, slope};
-    const float low = choose(low_, 0, wanted_, 0), high = choose(high_, wanted_, D, low_.end);
-    loss_ = loss(splat(low), splat(high));
-  }
-
-  /// Lists a side's columns that matter from active_[at], and returns the penalty of them all.
-  float choose(Side& side, Index first, Index last, Index at) {
-    float all = 0;
-    for (Index k = first; k < last; ++k) {
-      const float own = side.penalty(power_[k]), step2 = columns_->step2[k];
-      const float swing = 3 * std::sqrt(power_[k] * step2) + step2;  // of a quarter turn
-      const bool matters = side.base + side.slope * power_[k] + std::abs(side.slope) * swing >
-                           WalkTuning::least_penalised;
-      active_[at] = k;
-      at += matters ? 1 : 0;
-      all += own, side.rest += matters ? 0 : own;
-    }
-    side.end = at;
-    return all;
+    low_.base = 1 + sharpness_, low_.slope = -sharpness_ / a;
+    high_.slope = sharpness_ / (m + extra_), high_.base = 1 - high_.slope * m;
+    loss_ = loss(splat(low_.choose()), splat(high_.choose()));
   }
 
   const Columns* columns_ = nullptr;
-  Index wanted_ = 0;
   bool relative_ = false;
-  std::vector<ComplexFloat> z_;
-  std::vector<float> power_;
-  std::vector<Index> active_;
   Side low_, high_;
   float sharpness_ = 1;  ///< κ
   float extra_ = 0;      ///< e
