@@ -83,6 +83,17 @@ def draw_capacity(rng, cascade, direct, scale):
 @settings(max_examples=settings.default.max_examples // 2)
 @given(seeds, st.sampled_from(sorted(KINDS)), st.sampled_from([1, 2, 3, 4, 6, 12]), st.booleans())
 def test_equals_brute_force(name, seed, kind, D, has_direct):
+    check_by_brute_force(name, seed, kind, D, has_direct)
+
+
+@settings(max_examples=settings.default.max_examples // 4)
+@given(seeds, st.sampled_from(sorted(KINDS)), st.sampled_from([48, 50, 67]), st.booleans())
+def test_a_mask_of_many_limits_equals_brute_force(seed, kind, D, has_direct):
+    """These are enough for the proof to try its last rows on a few outputs, in float32."""
+    check_by_brute_force("margin", seed, kind, D, has_direct)
+
+
+def check_by_brute_force(name, seed, kind, D, has_direct):
     rng = np.random.default_rng(seed)
     alphabet, sets = draw_alphabet(
         rng, rng.choice([20, 1000, 5000 if name == "capacity" else 20_000])
@@ -149,6 +160,16 @@ def test_partial_transmit_sequences():
     result = maximize_margin(blocks, 4, upper=1)
     assert result.optimal
     assert result.value == pytest.approx(1 / peak**2, rel=1e-12)
+
+
+@pytest.mark.parametrize("nudge", [1e-6, 1e-8, 1e-10])
+def test_peaks_that_float32_cannot_tell_apart(nudge):
+    for rng in map(np.random.default_rng, range(10)):
+        blocks = rng.choice(psk(4), (7, 40)) + nudge * gaussian(rng, 7, 40)
+        peak = abs(all_sums(blocks.conj(), [[1]] + [psk(4)] * 6)).max(-1).min()
+        result = maximize_margin(blocks, 4, upper=1)
+        assert result.optimal
+        assert result.value == pytest.approx(1 / peak**2, rel=1e-12)
 
 
 def test_a_mask_that_one_bit_cannot_meet_is_proven_so():

@@ -37,14 +37,18 @@ class alignas(64) Task {
   double threshold() const { return control_->threshold(best.value); }
   double budget() const { return budget_; }
 
-  /// Whether a subtree `depth` levels below the task's own should be deferred. Deep ones are small
-  /// and cheaper to finish than to take up again, so they get longer.
-  bool must_defer(Index depth) {
+  bool is_out_of_time() {
     if (work >= next_poll_) {
       next_poll_ = work + poll_interval;
       if (control_->expired()) budget_ = -1;
     }
-    if (depth > 0 && deferred.size() > most_deferred) return true;
+    return budget_ < 0;
+  }
+
+  /// Whether a subtree `depth` levels below the task's own should be deferred. Deep ones are small
+  /// and cheaper to finish than to take up again, so they get longer.
+  bool must_defer(Index depth) {
+    if (is_out_of_time() || deferred.size() > most_deferred) return depth > 0;
     return depth > 0 &&
            work > budget_ * (1 + 0.25 * static_cast<double>(std::min<Index>(depth, 16)));
   }

@@ -16,26 +16,27 @@ template <class Symbol>
 double add_cancelling(const Input& input, double scale, const Symbol& symbol,
                       std::vector<Complex>& z) {
   const Index D = input.D;
-  std::vector<Sum> sums(2 * D);  // the real and imaginary part of each output
-  // Adds x times the parts `first` and 1 - `first` of each entry, the second with a sign.
-  const auto add = [&](const Complex* row, double x, int first, double sign) {
-    const double* const w = as_reals(row);
-    for (Index i = 0; i < 2 * D && std::abs(x) == 1; i += 2)
-      sums[i].add(w[i + first] * scale * x), sums[i + 1].add(w[i + 1 - first] * scale * (sign * x));
-    for (Index i = 0; i < 2 * D && std::abs(x) != 1 && x != 0; i += 2) {
-      sums[i].add_product(w[i + first] * scale, x);
-      sums[i + 1].add_product(w[i + 1 - first] * scale, sign * x);
+  using Parts = Eigen::Array2d;
+  std::vector<SumOf<Parts>> sums(D);
+  // Adds x times turn(entry), which may swap its parts or change their signs.
+  const auto add = [&](const Complex* row, double x, const auto& turn) {
+    const auto entry = [&](Index d) -> Parts { return turn(Parts(as_reals(row + d)) * scale); };
+    if (std::abs(x) == 1) {
+      for (Index d = 0; d < D; ++d) sums[d].add(entry(d) * x);
+    } else if (x != 0) {
+      for (Index d = 0; d < D; ++d) sums[d].add_product(entry(d), x);
     }
   };
-  if (input.offset != nullptr) add(input.offset, 1, 0, 1);
+  if (input.offset != nullptr) add(input.offset, 1, [](const Parts& b) { return b; });
   for (Index n = 0; n < input.N; ++n) {
     const Complex s = symbol(n);
-    add(input.V + n * D, s.real(), 0, -1), add(input.V + n * D, s.imag(), 1, 1);
+    add(input.V + n * D, s.real(), [](const Parts& v) -> Parts { return v * Parts(1, -1); });
+    add(input.V + n * D, s.imag(), [](const Parts& v) -> Parts { return v.reverse(); });
   }
   z.resize(D);
   double error = 0;
-  for (Index i = 0; i < 2 * D; ++i)
-    as_reals(z.data())[i] = sums[i].value(), error += sums[i].error();
+  for (Index d = 0; d < D; ++d)
+    Parts::Map(as_reals(&z[d])) = sums[d].value(), error += sums[d].error().sum();
   return error;
 }
 

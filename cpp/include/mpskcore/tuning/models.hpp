@@ -34,6 +34,12 @@ struct ConeTuning {
   static constexpr double option_work = 3;  ///< of one symbol in one pass
 };
 
+/// bounds/partial_sums/.
+struct PartialSumTuning {
+  static constexpr int suspects = 32;    ///< an even number of the widest vectors
+  static constexpr int sifted_rows = 8;  ///< at most, with up to 2 to this power of sequences
+};
+
 /// The semidefinite relaxations.
 struct RelaxationTuning {
   static constexpr int dimensions = 8;  ///< of the unit vector that stands for a symbol

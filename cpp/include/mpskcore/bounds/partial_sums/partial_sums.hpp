@@ -3,12 +3,15 @@
 // The open rows can move an output by no more than the sum of their lengths, which is its reach. So
 // a partial sum that is further than that from where it must be ends the branch. Most branches end
 // at one of the first few outputs that are looked at, so the sums are made only as they are needed.
+// Where there are many upper limits, the last rows are first tried on a few of them (suspects.hpp).
 #pragma once
 
 #include <algorithm>
 #include <array>
+#include <utility>
 #include <vector>
 
+#include "mpskcore/bounds/partial_sums/suspects.hpp"
 #include "mpskcore/branch/brancher.hpp"
 #include "mpskcore/model/objective.hpp"
 #include "mpskcore/support/lanes.hpp"
@@ -38,6 +41,7 @@ class PartialSums final : public Brancher {
     leaves_.assign(levels_ + 1, 1);
     for (Index level = levels_ - 1; level >= 0; --level)
       leaves_[level] = leaves_[level + 1] * double(model.sizes[order_[level]]);
+    if (!relative_ && Index(mask.upper.size()) > Suspects::count) choose_sifted_rows();
     for (int i = 0; i < threads; ++i) paths_.emplace_back(model, objective);
   }
 
@@ -65,12 +69,12 @@ class PartialSums final : public Brancher {
   /// and the reach of the rows after that. Level 0 has the rows with no choice. All are times the
   /// limits' gains.
   static constexpr Index fields = 3;
-  static constexpr Index most_together = 8;
 
   struct alignas(64) Path {
     Path(const Model& model, const Objective& objective)
         : scorer(model, objective), sequence(model.N) {}
 
+    Suspects suspects;
     Scorer scorer;
     Sequence sequence;
     Buffer<double> sums;      ///< by level and group
@@ -116,25 +120,34 @@ class PartialSums final : public Brancher {
     path.s[level + 1] = model_.point(order_[level], k), path.made[level + 1] = 0;
   }
 
-  /// The powers of the partial sums of the next group at this level.
-  MPSKCORE_INLINE X extend(Path& path, Index level, Index group) {
+  /// Makes a group's partial sums from those of the level above, and returns their powers.
+  MPSKCORE_INLINE X add_row(double* sums, Index level, Index group, Complex s) {
     const double* const w = entry(level, group);
-    double* const to = &path.sums[(level * groups_ + group) * 2 * W];
+    double* const to = sums + (level * groups_ + group) * 2 * W;
     X re = load(w), im = load(w + W);
     if (level > 0) {
-      if (path.made[level - 1] == group) catch_up(path, level - 1, group);
       const double* const above = to - groups_ * 2 * W;
-      const Complex s = path.s[level];
       const X along = load(above) + re * s.real() - im * s.imag();
       im = load(above + W) + re * s.imag() + im * s.real(), re = along;
     }
     store(to, re), store(to + W, im);
-    path.made[level] = group + 1;
     return re * re + im * im;
   }
 
-  MPSKCORE_NOINLINE void catch_up(Path& path, Index level, Index group) {
-    extend(path, level, group);
+  /// The powers of the partial sums of the next group at this level.
+  MPSKCORE_INLINE X extend(Path& path, Index level, Index group) {
+    // A test that has come far is likely to go on, so the levels above work ahead in proportion.
+    if (level > 0 && path.made[level - 1] == group)
+      catch_up(path, level - 1, std::min(groups_, group + 1 + group / 2));
+    path.made[level] = group + 1;
+    return add_row(path.sums.data(), level, group, path.s[level]);
+  }
+
+  /// Makes the sums of the groups before `end`.
+  MPSKCORE_NOINLINE void catch_up(Path& path, Index level, Index end) {
+    if (level > 0 && path.made[level - 1] < end) catch_up(path, level - 1, end);
+    for (Index group = std::exchange(path.made[level], end); group < end; ++group)
+      add_row(path.sums.data(), level, group, path.s[level]);
   }
 
   /// Returns 0 if no sequence below this node beats the threshold, and else a bound on them.
@@ -166,48 +179,77 @@ class PartialSums final : public Brancher {
     return relative_ ? infinity : square(top);
   }
 
-  /// A bit for each symbol of the last row that may keep to the upper limits. Testing them together
-  /// saves most of the jumps that a processor cannot foresee.
-  MPSKCORE_INLINE unsigned survivors(Path& path, Index level, Task& task) {
-    const auto count = unsigned(model_.sizes[order_[level]]);
-    std::array<Complex, most_together> points;
-    for (unsigned k = 0; k < count; ++k) points[k] = model_.point(order_[level], k);
-    unsigned alive = (1U << count) - 1;
-    for (Index group = lower_groups_; group < groups_ && alive != 0; ++group) {
-      while (path.made[level] <= group) extend(path, level, path.made[level]);
-      const double* const above = &path.sums[(level * groups_ + group) * 2 * W];
-      const double* const w = entry(level + 1, group);
-      const X re = load(w), im = load(w + W), most = load(w + 2 * W) + 1 / path.root;
-      for (unsigned k = 0; k < count; ++k) {
-        const X x = load(above) + re * points[k].real() - im * points[k].imag();
-        const X y = load(above + W) + re * points[k].imag() + im * points[k].real();
-        alive &= ~(unsigned(lanes_less<double>(most * most, x * x + y * y) != 0) << k);
-      }
-      task.work += 2 + count;
+  /// The last rows, as many as have few enough sequences. The first row is left to visit().
+  void choose_sifted_rows() {
+    while (sifted_ > 1 && leaves_[sifted_ - 1] <= 1U << unsigned(Suspects::most_rows)) --sifted_;
+    for (Index level = sifted_; level < levels_; ++level) {
+      const Index n = order_[level];
+      auto& points = points_.emplace_back();
+      for (std::int64_t k = 0; k < model_.sizes[n]; ++k)
+        points.emplace_back(model_.point(n, k) * model_.symbols.unit(n));
     }
-    return alive;
+  }
+
+  /// The upper limits are dealt into as many hands as there are suspects, and each hand gives its
+  /// output with the largest partial power times reach. That is nearly as good as sorting them.
+  void choose_suspects(Path& path, Task& task) {
+    std::array<double, Suspects::count> scores{}, groups;
+    groups.fill(double(lower_groups_));
+    for (Index group = lower_groups_, i = 0; group < groups_; ++group) {
+      const X score = extend(path, sifted_, group) * load(entry(sifted_, group) + 2 * W);
+      store(&groups[i], score > load(&scores[i]) ? splat(double(group)) : load(&groups[i]));
+      store(&scores[i], larger(score, load(&scores[i])));
+      i = (i + W) % Suspects::count;
+    }
+    for (Index i = 0; i < Suspects::count; ++i) {
+      const auto group = Index(groups[i]);
+      const double* const z = &path.sums[(sifted_ * groups_ + group) * 2 * W + i % W];
+      path.suspects.set(i, {z[0], z[W]}, entry(sifted_, group)[2 * W + i % W]);
+      for (Index level = sifted_; level < levels_; ++level) {
+        const double* const w = entry(level + 1, group) + i % W;
+        const double unit = model_.symbols.unit(order_[level]);
+        path.suspects.set_row(i, level - sifted_, Complex(w[0], w[W]) / unit, w[2 * W]);
+      }
+    }
+    path.suspects.allow(1 / path.root);
+    task.work += double(3 * groups_ + 2 * Suspects::count * (levels_ - sifted_));
+  }
+
+  /// Visits those leaves below this node that the suspects do not rule out.
+  void sift(Path& path, Index level, double bound, Task& task) {
+    const auto& points = points_[level - sifted_];
+    task.work += 4 * double(points.size());
+    for (std::size_t k = 0; k < points.size(); ++k) {
+      if (!path.suspects.keep_limits(level - sifted_, points[k])) continue;
+      choose(path, level, std::int64_t(k));
+      if (level + 1 == levels_) {
+        const double before = task.threshold();
+        visit(path, levels_, bound, 1, task);
+        if (task.threshold() > before) path.suspects.allow(1 / std::sqrt(task.threshold()));
+      } else if (lower_groups_ == 0 || rate(path, level + 1, task) > task.threshold()) {
+        sift(path, level + 1, bound, task);
+      }
+    }
   }
 
   void visit(Path& path, Index level, double bound, Index depth, Task& task) {
     task.work += 8;
     bound = std::min(bound, rate(path, level, task));
     if (bound <= task.threshold()) return;
-    if (level == levels_) {
-      task.work += 3 * double(model_.N * model_.D);
-      return path.scorer.offer(path.sequence, task.best);
-    }
-    const bool defers = task.must_defer(depth);
-    if (defers) {
+    if (level < levels_ ? task.must_defer(depth) : depth > 0 && task.is_out_of_time()) {
       Node& node = task.deferred.emplace_back(Node{{}, bound, double(level)});
       for (Index l = 0; l < level; ++l) node.state.push_back(double(path.sequence[order_[l]]));
-    }
-    const std::int64_t count = defers ? 0 : model_.sizes[order_[level]];
-    const bool sifts = level + 1 == levels_ && !relative_ && count > 0 && count <= most_together;
-    const unsigned alive = sifts ? survivors(path, level, task) : 0;
-    for (std::int64_t k = 0; k < count; ++k) {
-      if (sifts && (alive >> unsigned(k) & 1U) == 0) continue;
-      choose(path, level, k);
-      visit(path, level + 1, bound, depth + 1, task);
+    } else if (level == levels_) {
+      task.work += 3 * double(model_.N * model_.D);
+      path.scorer.offer(path.sequence, task.best);
+    } else if (level == sifted_) {
+      choose_suspects(path, task);
+      sift(path, level, bound, task);
+    } else {
+      for (std::int64_t k = 0; k < model_.sizes[order_[level]]; ++k) {
+        choose(path, level, k);
+        visit(path, level + 1, bound, depth + 1, task);
+      }
     }
   }
 
@@ -215,6 +257,8 @@ class PartialSums final : public Brancher {
   bool relative_;
   std::vector<Index> order_;
   Index levels_, lower_groups_ = 0, groups_ = 0;
+  Index sifted_ = levels_;  ///< the level from which the suspects are tried first
+  std::vector<std::vector<std::complex<float>>> points_;  ///< of those rows, scaled to about 1
   Buffer<double> table_;
   std::vector<double> leaves_;  ///< below a node of each level
   std::vector<Path> paths_;     ///< by worker
