@@ -18,7 +18,8 @@ def numeric(name: str, value: ArrayLike) -> NDArray[Any]:
     """Return `value` as an array of numbers, without copying one that is."""
     if hasattr(value, "toarray"):  # SciPy's sparse types
         value = value.toarray()
-    if isinstance(value, np.ma.MaskedArray) and np.ma.is_masked(value):
+    # NumPy imports np.ma on first use, which would take longer than a short time limit.
+    if hasattr(value, "mask") and isinstance(value, np.ma.MaskedArray) and np.ma.is_masked(value):
         raise ValueError(f"{name} has masked entries; fill them first")
     try:
         array = np.asarray(value)
@@ -71,12 +72,17 @@ def matrices(name: str, value: ArrayLike, axes: str = "N, D") -> ComplexArray:
     return array[:, None] if array.ndim == 1 else array
 
 
+def shared_shape(first: tuple[int, ...], second: tuple[int, ...]) -> tuple[int, ...]:
+    """Like `np.broadcast_shapes`, which takes as long as a short solve."""
+    return first if first == second else np.broadcast_shapes(first, second)
+
+
 def broadcast_batch(
     name: str, V: ComplexArray, other_name: str, other: ComplexArray, own_axes: int
 ) -> tuple[int, ...]:
     """Return the batch shape shared by matrices V and by `other`, less its last `own_axes`."""
     try:
-        return np.broadcast_shapes(V.shape[:-2], other.shape[: other.ndim - own_axes])
+        return shared_shape(V.shape[:-2], other.shape[: other.ndim - own_axes])
     except ValueError:
         raise ValueError(
             f"the batch axes of {other_name} {other.shape} and {name} {V.shape} do not broadcast"
@@ -97,6 +103,8 @@ def row_vectors(name: str, value: ArrayLike, other_name: str, V: ComplexArray) -
 
 def real_number(name: str, value: object) -> int | float:
     """Return one real number, which may come wrapped as the [[4.]] that `loadmat` gives."""
+    if type(value) is float:
+        return value
     while isinstance(value, (list, tuple)) and len(value) == 1:
         value = value[0]
     if isinstance(value, (np.ndarray, np.generic)) and value.size == 1:

@@ -67,9 +67,9 @@ def maximize_sinr(
             f"(..., N, D2); got {np.shape(wanted)} and {given.shape}"
         )
     paths = [
-        _checks.row_vectors(
-            path_name, np.zeros(part.shape[-1]) if path is None else path, name, part
-        )
+        np.zeros(part.shape[-1], complex)
+        if path is None
+        else _checks.row_vectors(path_name, path, name, part)
         for name, part, path_name, path in (
             ("wanted", first, "direct", direct),
             ("unwanted", second, "direct_unwanted", direct_unwanted),
@@ -77,7 +77,7 @@ def maximize_sinr(
     ]
     try:
         cascade, both = _side_by_side([first, second], 2), _side_by_side(paths, 1)
-        np.broadcast_shapes(cascade.shape[:-2], both.shape[:-1])
+        _checks.shared_shape(cascade.shape[:-2], both.shape[:-1])
     except ValueError:
         raise ValueError(
             f"the batch axes of wanted {np.shape(wanted)} and unwanted {given.shape}, with their "
@@ -234,7 +234,7 @@ def maximize_margin(
     sides = [_limits("lower", lower, 0, matrices), _limits("upper", upper, math.inf, matrices)]
     try:
         parameters = _side_by_side([np.array([float(relative)]), *sides], 1)
-        np.broadcast_shapes(parameters.shape[:-1], () if path is None else path.shape[:-1])
+        _checks.shared_shape(parameters.shape[:-1], () if path is None else path.shape[:-1])
     except ValueError:
         raise ValueError("the batch axes of lower, upper and direct do not broadcast") from None
     return solve("margin", matrices, alphabet, path, parameters, threads, options)

@@ -99,6 +99,19 @@ class Columns {
     return {a + b, c - d};
   }
 
+  /// Its real part. Two columns go at a time, so that a sum seldom waits for the one before.
+  MPSKCORE_INLINE Floats correlate_real(Index block, const ComplexFloat* y, Index first,
+                                        Index last) const {
+    Floats a{}, b{}, c{}, d{};
+    const auto add = [&](Index k, Floats& by_re, Floats& by_im) MPSKCORE_INLINE_LAMBDA {
+      const Parts<Floats> w = at(block, k);
+      by_re += w.re * y[k].real(), by_im += w.im * y[k].imag();
+    };
+    for (Index k = first; k + 1 < last; k += 2) add(k, a, b), add(k + 1, c, d);
+    if ((last - first) % 2 != 0) add(last - 1, a, b);
+    return (a + b) + (c + d);
+  }
+
   /// The totals for the symbols s, which are one Parts for each block.
   void add_up(const float* s, std::vector<ComplexFloat>& z) const {
     z.resize(D);

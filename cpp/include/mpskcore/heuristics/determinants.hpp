@@ -20,7 +20,7 @@ class DeterminantRater {
     room_.reserve(2 * block_rows * height_ * (width_ + 2 * height_));
   }
 
-  void reset(const float* /*s*/, const std::vector<ComplexFloat>& z) {
+  void reset(const float* /*s*/, const std::vector<ComplexFloat>& z, double /*work*/) {
     z_ = z;
     update();
     set_record();

@@ -29,7 +29,7 @@ class ExtremesRater {
     high_.attach(columns, columns.landscape->wanted, columns.D);
   }
 
-  void reset(const float* /*s*/, const std::vector<ComplexFloat>& z) {
+  void reset(const float* /*s*/, const std::vector<ComplexFloat>& z, double /*work*/) {
     for (Side* side : {&low_, &high_}) {
       for (Index i = 0; i < side->size; ++i)
         side->re[i] = z[side->first + i].real(), side->im[i] = z[side->first + i].imag();

@@ -49,13 +49,16 @@ class Form {
     if (has_gram_) gram_.reserve(N * parts_ * rows);
   }
 
-  /// Starts from the symbols s, whose totals are z.
-  void reset(const float* s, const std::vector<ComplexFloat>& z) {
+  /// Starts from the symbols s, whose totals are z, for a walk of so much work.
+  void reset(const float* s, const std::vector<ComplexFloat>& z, double work) {
     z_ = z, keeps_ = couplings_.starts != nullptr, power = 0;
     for (Index k = first_; k < last_; ++k) power += abs2(Complex(z[k]));
-    // Annealing moves about one row in 16 in each pass.
-    if ((last_ - first_) * 16 > columns_->N && !keeps_) return keep_gradient();
-    if (!keeps_) return;
+    if (!keeps_) {
+      // Annealing moves about one row in 16 in each pass, and soon needs every column of Q.
+      const double all_columns = double(columns_->N * columns_->blocks) * block_work();
+      if ((last_ - first_) * 16 > columns_->N && work > all_columns) keep_gradient();
+      return;
+    }
     std::fill_n(g_.data(), 2 * columns_->blocks * block_rows, 0.0F);
     const auto symbol = [s](Index n) {
       return ComplexFloat(s[place_of(n)], s[place_of(n) + block_rows]);
@@ -72,8 +75,7 @@ class Form {
   }
 
   MPSKCORE_INLINE Block block(Index b) const {
-    return {keeps_ ? load_parts(&g_[2 * b * block_rows])
-                   : columns_->correlate(b, z_.data(), first_, last_),
+    return {keeps_ ? load_parts(&g_[2 * b * block_rows]) : correlate(b, z_.data()),
             load(&own_[b * block_rows])};
   }
 
@@ -99,6 +101,11 @@ class Form {
   double power = 0;
 
  private:
+  MPSKCORE_INLINE Parts<Floats> correlate(Index b, const ComplexFloat* y) const {
+    if (parts_ == 2) return columns_->correlate(b, y, first_, last_);
+    return {columns_->correlate_real(b, y, first_, last_), Floats{}};
+  }
+
   /// Re(x* gₙ).
   MPSKCORE_INLINE double along(Index n, ComplexFloat x) const {
     return x.real() * g_[place_of(n)] + x.imag() * g_[place_of(n) + block_rows];
@@ -136,7 +143,7 @@ class Form {
     made_[n] = true;
     for (Index k = first_; k < last_; ++k) row_[k] = columns_->entry(n, k);
     for (Index b = 0; b < columns_->blocks; ++b) {
-      const Parts<Floats> q = columns_->correlate(b, row_.data(), first_, last_);
+      const Parts<Floats> q = correlate(b, row_.data());
       store(column + parts_ * b * block_rows, q.re);
       if (parts_ == 2) store(column + (2 * b + 1) * block_rows, q.im);
     }
@@ -165,8 +172,8 @@ class DifferenceRater {
     loss_.attach(columns, columns.landscape->wanted, columns.D, {});
   }
 
-  void reset(const float* s, const std::vector<ComplexFloat>& z) {
-    gain_.reset(s, z), loss_.reset(s, z);
+  void reset(const float* s, const std::vector<ComplexFloat>& z, double work) {
+    gain_.reset(s, z, work), loss_.reset(s, z, work);
     set_record();
   }
 
@@ -224,8 +231,8 @@ class RatioRater {
     bottom_.attach(columns, columns.landscape->wanted, columns.D, {});
   }
 
-  void reset(const float* s, const std::vector<ComplexFloat>& z) {
-    top_.reset(s, z), bottom_.reset(s, z);
+  void reset(const float* s, const std::vector<ComplexFloat>& z, double work) {
+    top_.reset(s, z, work), bottom_.reset(s, z, work);
     update();
     set_record();
   }

@@ -59,6 +59,7 @@ struct Trial {
   std::uint64_t seed = 0;
   const Sequence* from = nullptr;  ///< null for a fresh start
   double work = 0;                 ///< allowed, and afterwards done
+  bool by_clock = false;           ///< whether it may also plan by the time that is left
   Sequence found;
   double merit = 0;  ///< of `found`, in units that rise with the objective
 };

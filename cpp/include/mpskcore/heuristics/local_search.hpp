@@ -55,7 +55,7 @@ class LocalSearch final : public Worker {
       trials_[i].seed = Random(++walks_taken_ + (shard << 32U)).bits();
       trials_[i].from = resumes ? best : nullptr;
       trials_[i].work = std::max(turn.work - work, 0.0) / double(trials_.size());
-      trials_[i].merit = -infinity;
+      trials_[i].merit = -infinity, trials_[i].by_clock = timed;
     }
     control.for_each(Index(trials_.size()), [&](Index i, int worker) {
       if (i == 0 || !control.expired()) walks_.run(trials_[i], control, worker);

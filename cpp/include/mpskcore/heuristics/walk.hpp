@@ -36,15 +36,15 @@ class alignas(64) Walk {
   }
 
   void run(Trial& trial, const Control& control) {
-    trial_ = &trial, control_ = &control, random_ = Random(trial.seed);
-    work_ = next_poll_ = 0, stopped_ = false;
+    trial_ = &trial, random_ = Random(trial.seed);
+    work_ = 0, alarm_ = Alarm(control);
     if (trial.from != nullptr) {
       at_ = *trial.from;
     } else {
       aim();
     }
     add_up();
-    rater_.reset(s_.data(), z_);
+    rater_.reset(s_.data(), z_, trial.work);
     trial.found = at_, trial.merit = rater_.merit();
     std::fill(is_changed_.begin(), is_changed_.end(), 0), changes_ = 0;
     const int scales = neighbours_.scales();
@@ -55,7 +55,7 @@ class alignas(64) Walk {
       set_scale(scale);
       const double share = 1.0 / (scale == first ? std::min(2, scales - scale) : scales - scale);
       const double work = std::max(trial.work - work_, 0.0) * share, end = work_ + work;
-      anneal(heat, work * draw(Tuning::annealing, random_));
+      anneal(heat, work, draw(Tuning::annealing, random_));
       tabu(end);
     }
     trial.work = work_;
@@ -65,8 +65,6 @@ class alignas(64) Walk {
   using Tuning = WalkTuning;
   static constexpr float absent = std::numeric_limits<float>::quiet_NaN();
   static constexpr float lowest = -std::numeric_limits<float>::infinity();
-
-  static constexpr double poll_interval = 3e4;
 
   /// Draws of an exponential variable, from which a pass takes its thresholds.
   static constexpr Index draws = 512;
@@ -81,13 +79,7 @@ class alignas(64) Walk {
   }
 
   /// Whether to go on, with `end` as the work that is allowed.
-  MPSKCORE_INLINE bool before(double end) {
-    if (work_ >= next_poll_) {
-      next_poll_ = work_ + poll_interval;
-      stopped_ = control_->expired();
-    }
-    return work_ < end && !stopped_;
-  }
+  MPSKCORE_INLINE bool before(double end) { return !alarm_.rings(work_) && work_ < end; }
 
   MPSKCORE_INLINE Complex point(Index n, std::int64_t k) const {
     return symbols_.point(n, k) * symbols_.unit(n);
@@ -201,12 +193,16 @@ class alignas(64) Walk {
   }
 
   /// The temperature follows the share of the rows that move in a pass, which falls from `heat` to
-  /// one row. So no objective needs a scale of its own. The last pass only goes uphill.
-  void anneal(double heat, double work) {
-    const double start = work_, hottest = heat * double(N_);
+  /// one row. So no objective needs a scale of its own. The last pass only goes uphill. It takes a
+  /// `share` of the `work`, or of the time that is left, since a walk that is cut while hot is
+  /// lost.
+  void anneal(double heat, double work, double share) {
+    const double start = work_, hottest = heat * double(N_), seconds = alarm_.seconds_left();
     double temperature = usual_loss() * heat;
-    while (hottest > 1 && before(start + work)) {
-      const double aim = std::pow(hottest, 1 - (work_ - start) / work);
+    while (hottest > 1 && before(start + work * share)) {
+      const double late = trial_->by_clock ? 1 - alarm_.seconds_left() / seconds : 0;
+      if (late >= share) break;
+      const double aim = std::pow(hottest, 1 - std::max((work_ - start) / work, late) / share);
       const double miss = (aim + 1) / (double(pass(float(temperature))) + 1);
       temperature *= std::pow(miss, Tuning::response);
       work_ += Tuning::move_work;
@@ -265,10 +261,9 @@ class alignas(64) Walk {
   int ways_ = 1, scale_ = 0;
 
   Trial* trial_ = nullptr;
-  const Control* control_ = nullptr;
+  Alarm alarm_;
   Random random_{0};
-  double work_ = 0, next_poll_ = 0;
-  bool stopped_ = false;
+  double work_ = 0;
 
   Sequence at_;
   Buffer<float> s_;  ///< the symbols at the start

@@ -8,6 +8,7 @@
 #include <limits>
 #include <memory>
 #include <thread>
+#include <utility>
 
 #include "mpskcore/problem/settings.hpp"
 #include "mpskcore/support/numbers.hpp"
@@ -172,7 +173,8 @@ struct Control {
   /// With a best sequence of this value, only sequences above the threshold are still sought.
   double threshold(double value) const { return std::max(value * slack, floor); }
 
-  bool expired() const { return watch->poll() >= deadline || watch->cancelled(); }
+  bool expired_at(double now) const { return now >= deadline || watch->cancelled(); }
+  bool expired() const { return expired_at(watch->poll()); }
 
   void throw_if_expired() const {
     if (expired()) throw Expired();
@@ -199,6 +201,40 @@ struct Control {
   Products* products = nullptr;         ///< for the thread that prepares the problem, or null
   Index later_parts = 0;  ///< how many parts of the problem wait for this one; -1 if none can tell
   double unit = 1;        ///< what a value of 1 in the Input is to the caller
+};
+
+/// Looks at the clock every few microseconds, in a loop that counts its work. It learns how much
+/// work that is, since some steps are not counted, and a slow machine does less.
+class Alarm {
+ public:
+  Alarm() = default;
+  explicit Alarm(const Control& control) : control_(&control) {}
+
+  /// Whether time has run out, when so much work has been done.
+  MPSKCORE_INLINE bool rings(double work) {
+    if (work >= next_look_) look(work);
+    return rang_;
+  }
+
+  /// At the last look.
+  double seconds_left() const { return control_->deadline - last_look_; }
+
+ private:
+  static constexpr double pause = 2e-5;  ///< the seconds from one look to the next
+  static constexpr double least_interval = 500;
+
+  MPSKCORE_NOINLINE void look(double work) {
+    const double now = control_->watch->poll();
+    rang_ = control_->expired_at(now);
+    const double growth = pause / std::max(now - std::exchange(last_look_, now), pause / 4);
+    interval_ = std::max(interval_ * growth, least_interval);
+    next_look_ = work + interval_;
+  }
+
+  const Control* control_ = nullptr;
+  double interval_ = 0, next_look_ = 0;  ///< in work
+  double last_look_ = 0;                 ///< on the watch's clock
+  bool rang_ = false;
 };
 
 /// Polls for Ctrl-C at row n of a pass that spends `work` on each, about once a millisecond.

@@ -10,6 +10,7 @@
 
 #include "mpskcore/problem/checks.hpp"
 #include "mpskcore/solve/log.hpp"
+#include "mpskcore/tuning/heuristics.hpp"
 
 namespace mpskcore::detail {
 
@@ -21,6 +22,10 @@ inline Complex* as_complex(double* pairs) { return reinterpret_cast<Complex*>(pa
 /// One thread's sharing of a time limit, from how its last few problems have gone.
 class Pacing {
  public:
+  /// Until it has seen one, it expects a solve to end with two passes over so many entries.
+  explicit Pacing(Index entries)
+      : lateness_(2e-9 * LocalSearchTuning::entry_work * double(entries)) {}
+
   /// For the next of `count` problems, which must all end by the deadline of `whole`.
   double deadline(const Control& whole, double count) const {
     const double now = whole.watch->elapsed(), even = (whole.deadline - now) / count;
@@ -39,8 +44,8 @@ class Pacing {
  private:
   static constexpr double memory = 8;  ///< in problems
 
-  double ended_ = 0;     ///< the share that have ended by themselves
-  double lateness_ = 0;  ///< the seconds by which the others have overrun
+  double ended_ = 0;  ///< the share that have ended by themselves
+  double lateness_;   ///< the seconds by which the others have overrun
 };
 
 class Batch {
@@ -60,7 +65,8 @@ class Batch {
   /// `first` serves the calling thread, and make() the others.
   void run(Solver& first, MakeSolver make) {
     first_ = &first, make_ = make;
-    others_.resize(model_.count > 1 ? control_.threads : 1);
+    for (int i = 0; i < (model_.count > 1 ? control_.threads : 1); ++i)
+      others_.push_back({nullptr, false, Pacing(model_.N * model_.D)});
     Log log(settings_, watch_);
     const Listener listener = [this, &log](const Event& event) {
       watch_.publish(event.value, event.bound);
@@ -74,7 +80,7 @@ class Batch {
     // over.
     for (bool again = false; !pending.empty(); again = true) {
       pass(pending, again);
-      if (control_.deadline == infinity || control_.expired()) break;
+      if (control_.deadline == infinity || control_.expired() || pending.size() == 1) break;
       const auto done = [this](Index i) { return summaries_[i].status != Status::time_limit; };
       pending.erase(std::remove_if(pending.begin(), pending.end(), done), pending.end());
     }
@@ -89,7 +95,7 @@ class Batch {
  private:
   struct alignas(64) Thread {
     std::unique_ptr<Solver> solver;
-    bool has_solved = false;
+    bool has_solved;
     Pacing pacing;
   };
 
