@@ -20,7 +20,7 @@ class Frontier {
  public:
   void start(Brancher& brancher, double budget, const Control& control, Incumbent& best) {
     brancher_ = &brancher;
-    for_bound_ = false;
+    for_bound_ = false, largest_bytes_ = bytes_of(Node{});
     open_.clear();
     rounds_ = 0;
     work_ = abandoned_ = 0;
@@ -32,7 +32,7 @@ class Frontier {
 
   /// Starts from those of another frontier's nodes whose bounds exceed `threshold`.
   void start_from(const Frontier& other, double threshold) {
-    brancher_ = other.brancher_;
+    brancher_ = other.brancher_, largest_bytes_ = other.largest_bytes_;
     open_.clear();
     rounds_ = 0;
     work_ = 0, abandoned_ = other.abandoned_;
@@ -132,9 +132,7 @@ class Frontier {
 
   static Index bytes_of(const Node& node) { return 64 + 8 * Index(node.state.size()); }
 
-  Index capacity() const {
-    return usual_bytes / (open_.empty() ? bytes_of(Node{}) : bytes_of(open_.back()));
-  }
+  Index capacity() const { return usual_bytes / largest_bytes_; }
 
   /// Rounds take the most promising nodes, which raises the value, and the highest bounds, which
   /// lowers the bound, by turns. A full list works on its newest nodes, and so stops growing.
@@ -150,6 +148,7 @@ class Frontier {
       Task& task = tasks_[i];
       best.offer(task.best);
       work_ += task.work, abandoned_ = std::max(abandoned_, task.abandoned);
+      for (const Node& node : task.deferred) largest_bytes_ = std::max(largest_bytes_, bytes_of(node));
       std::move(task.deferred.begin(), task.deferred.end(), std::back_inserter(open_));
     }
     const double threshold = control.threshold(best.value);
@@ -166,6 +165,7 @@ class Frontier {
   Brancher* brancher_ = nullptr;
   std::vector<Node> open_;
   std::vector<Task> tasks_;
+  Index largest_bytes_ = bytes_of(Node{});  ///< of any node so far
   int rounds_ = 0;
   bool for_bound_ = false;
   double work_ = 0, abandoned_ = 0;
