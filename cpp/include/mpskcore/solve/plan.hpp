@@ -7,6 +7,7 @@
 #include "mpskcore/prepare/spectrum.hpp"
 #include "mpskcore/prepare/strength.hpp"
 #include "mpskcore/tuning/costs.hpp"
+#include "mpskcore/tuning/search.hpp"
 
 namespace mpskcore::detail {
 
@@ -40,7 +41,7 @@ inline double expected_search(const Problem& problem, double M, bool is_psk) {
     const double cuts = 1 + fineness * std::pow(strength(problem, k), Model::search_strength_power);
     work *= problem.real ? cuts : cuts * cuts;
   }
-  if (is_psk && std::fmod(M, 2) == 0 && M <= Model::search_segments_most)
+  if (is_psk && std::fmod(M, 2) == 0 && M <= ShortTuning::most_symbols)
     work *= Model::search_segments_factor;
   return work * std::pow(Model::search_per_rank,
                          std::max(0.0, double(problem.D) - Model::search_free_rank));

@@ -33,7 +33,6 @@ struct CostModel {
   static constexpr double search_free_rank = 4;      ///< each complex axis past this, however weak,
   static constexpr double search_per_rank = 1.8;     ///< costs this factor
   /// an even M up to this has a quicker kernel,
-  static constexpr double search_segments_most = 16;
   static constexpr double search_segments_factor = 0.5;  ///< by this factor
   static constexpr double ellipsoid_free_vertices = 8;
   static constexpr double search_polygon_factor = 4;

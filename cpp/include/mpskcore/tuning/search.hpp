@@ -28,7 +28,7 @@ struct SearchTuning {
 
 /// The part of that walk that is in 16 bits (search/short_walk.hpp).
 struct ShortTuning {
-  static constexpr int most_symbols = 16;        ///< with more, a row has too many segments
+  static constexpr int most_symbols = 32;        ///< with more, a row has too many segments
   static constexpr int most_segments = 1 << 17;  ///< which limits each thread's tables
   static constexpr int least_rows = 12;
   static constexpr double even_axes = 0.3;  ///< with a weaker second axis (squared), the walk waits
