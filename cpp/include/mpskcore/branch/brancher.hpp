@@ -35,6 +35,8 @@ class alignas(64) Task {
 
   /// Only sequences above this are still sought.
   double threshold() const { return control_->threshold(best.value); }
+  /// The same, if some sequence that has yet to be offered is sure to reach `value`.
+  double threshold(double value) const { return control_->threshold(std::max(value, best.value)); }
   double budget() const { return budget_; }
 
   bool is_out_of_time() {

@@ -32,8 +32,7 @@ struct CostModel {
   static constexpr double search_most_symbols = 32;  ///< more symbols cost no more boxes
   static constexpr double search_free_rank = 4;      ///< each complex axis past this, however weak,
   static constexpr double search_per_rank = 1.8;     ///< costs this factor
-  /// an even M up to this has a quicker kernel,
-  static constexpr double search_segments_factor = 0.5;  ///< by this factor
+  static constexpr double search_segments_factor = 0.5;  ///< where the 16-bit kernel serves
   static constexpr double ellipsoid_free_vertices = 8;
   static constexpr double search_polygon_factor = 4;
   static constexpr double ellipsoid_per_row = 100;
