@@ -10,9 +10,10 @@ settings.register_profile(
     derandomize=True,
     deadline=None,
     database=None,
-    max_examples=200,
+    max_examples=50,
     suppress_health_check=list(HealthCheck),
 )
+settings.register_profile("thorough", settings.get_profile("seeded"), max_examples=200)
 # pytest --hypothesis-profile=long tries fresh inputs, and many more of them.
 settings.register_profile(
     "long", settings.get_profile("seeded"), derandomize=False, max_examples=5000

@@ -57,6 +57,7 @@ def test_bound_when_cut_short(problem, option):
     assert result.value * (1 - 1e-12) <= best <= result.upper_bound
 
 
+@pytest.mark.slow
 @given(problems(), seeds)
 def test_long_problem_with_a_known_optimum(problem, seed):
     """Splitting a row into positive shares keeps the optimum, since the norm is convex."""

@@ -40,12 +40,14 @@ def test_every_bound_on_the_way_is_true(method, blocks, threads):
         assert (values[-1], bounds[-1]) == (result.value, result.upper_bound)
 
 
+@pytest.mark.slow
 def test_a_limit_that_is_too_short_for_the_proof_still_tightens_the_bound():
     result = mpskcore.maximize(gaussian(np.random.default_rng(0), 4096, 4), 4, effort=2)
     assert (result.status, result.method) == ("effort", "search")
     assert result.upper_bound < 1.08 * result.value  # the relaxation leaves 0.19
 
 
+@pytest.mark.slow
 def test_the_bound_falls_in_steps_long_before_the_proof(capsys):
     V = gaussian(np.random.default_rng(0), 4096, 4)
     result = mpskcore.maximize(V, 4, effort=4, verbose=True)
@@ -66,6 +68,7 @@ def test_a_hopeless_problem_beats_restarted_ascent():
     assert mpskcore.maximize(V, 2, time_limit=0.5).value >= ascended * (1 - 1e-12)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(3))
 def test_one_high_estimate_does_not_refuse_a_proof_of_seconds(seed):
     V = gaussian(np.random.default_rng(seed), 512, 6)

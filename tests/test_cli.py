@@ -61,6 +61,7 @@ def test_variable_transpose_and_offset(run):
     assert fields["value"] == pytest.approx(optimum(V, 4, [1j, 2]))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("batch", [(), (3,)])
 def test_output_files(run, batch, tmp_path):
     np.save("V.npy", np.broadcast_to(V, batch + V.shape))
@@ -112,6 +113,7 @@ def test_detect(run):
         np.testing.assert_array_equal(np.loadtxt("out.csv", delimiter=",", skiprows=1)[:, 1], steps)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("command", ["solve", "beamform --transpose"])
 def test_ctrl_c_gives_the_best_so_far(run, command, ctrl_c_after):
     ctrl_c_after(1)
@@ -170,6 +172,7 @@ def test_info_as_a_module():
     assert json.loads(printed)["version"] == mpskcore.__version__
 
 
+@pytest.mark.slow
 @pytest.mark.skipif(not shutil.which("octave-cli"), reason="Octave is not installed")
 @pytest.mark.parametrize("kind", ["-v7", "-v6", "-v4", "-text", "-hdf5"])
 def test_octave_round_trip(run, kind):

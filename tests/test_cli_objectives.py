@@ -60,6 +60,7 @@ BEST = {
 }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("line", BEST)
 def test_each_objective_equals_brute_force_and_is_drawn(run, line):
     command, flags = line.split(" ", 1)

@@ -63,6 +63,7 @@ def test_each_objective_equals_brute_force(run, command, alphabet):
     assert "from A" in err
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("command", OBJECTIVES)
 def test_pages_and_transposes_apply_to_every_channel(run, command):
     def pages(array):

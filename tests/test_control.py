@@ -52,6 +52,7 @@ def disguised(rng, blocks, M):
     return rng.permutation(V @ basis * rng.choice(psk(M), (len(V), 1))), best
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("method", METHODS)
 @pytest.mark.parametrize("blocks", [2, 3, 5, 20])
 @pytest.mark.parametrize("M", [2, 3, 4])
@@ -67,6 +68,7 @@ def test_bound_wherever_a_large_solve_is_cut(method, blocks, M):
     assert result.upper_bound < 1.3 * best
 
 
+@pytest.mark.slow
 @given(seeds, st.sampled_from([0, 1e-4, 1e-3]))
 def test_bounds_in_a_batch_that_is_cut(seed, seconds):
     rng = np.random.default_rng(seed)

@@ -87,6 +87,7 @@ def test_a_stream_is_its_blocks(seed, L, block, antennas):
     np.testing.assert_allclose(detection.soft_detect_stream(y, 4, 2, block=block, rotation=1), soft)
 
 
+@pytest.mark.slow
 def test_a_long_memory_map(tmp_path):
     steps = np.random.default_rng(0).integers(4, size=3_000_001)
     (detection.differential_encode(steps, 4) * (0.6 - 0.2j)).astype("c8").tofile(tmp_path / "y")

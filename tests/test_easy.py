@@ -201,7 +201,7 @@ def test_components_equal_brute_force(problem, option, rank):
         assert result.upper_bound - result.value <= allowed
 
 
-@settings(max_examples=50)
+@settings(max_examples=settings.default.max_examples // 4)
 @given(separate_parts())
 def test_the_path_of_components(problem):
     Q, M, best = problem
@@ -231,7 +231,7 @@ def test_a_hard_component_leaves_time_for_the_others():
     assert not result.optimal
 
 
-@settings(max_examples=40)
+@settings(max_examples=settings.default.max_examples // 5)
 @given(seeds, kinds, leaks, st.sampled_from([0, 1]))
 def test_a_completed_diagonal_equals_brute_force(seed, kind, leak, spread):
     rng = np.random.default_rng(seed)
@@ -284,7 +284,7 @@ def large_alphabet(rng, shape, K):
 
 
 @pytest.mark.parametrize("method", ["search", "ellipsoid"])
-@settings(max_examples=40)
+@settings(max_examples=settings.default.max_examples // 5)
 @given(seeds, kinds, st.sampled_from(["psk", "ellipse", "arc", "lossy", "doubled"]), st.data())
 def test_large_alphabets_equal_brute_force(method, seed, kind, shape, data):
     rng = np.random.default_rng(seed)

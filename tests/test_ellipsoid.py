@@ -25,7 +25,7 @@ def rician(rng, N, D, scatter=0.6):
     return (line + scatter * gaussian(rng, N, D)) * (1 + scatter * gaussian(rng, N, 1))
 
 
-@settings(max_examples=500)
+@settings(max_examples=settings.default.max_examples * 5 // 2)
 @given(small_problems(orders=[*range(2, 10), 16, 17, 40, 128], ranks=range(1, 9)))
 def test_equals_brute_force(problem):
     V, M = problem
@@ -56,7 +56,7 @@ def test_any_alphabets(seed, kind, N, D):
     assert_proven(mpskcore.maximize_over(V, alphabets, **FORCED), optimum_over(V, alphabets))
 
 
-@settings(max_examples=100)
+@settings(max_examples=settings.default.max_examples // 2)
 @given(seeds, st.sampled_from([2, 3, 4, 5, 8, 24, 64]), st.sampled_from([0, 1, 10, 100]))
 def test_longer_problems_equal_the_other_methods(seed, M, direct):
     rng = np.random.default_rng(seed)
@@ -88,6 +88,7 @@ def test_threads_do_not_change_the_answer(kind):
         np.testing.assert_array_equal(other.indices, one.indices)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("shape", [(200, 20), (100, 100)])
 def test_no_strong_direction_is_refused(shape):
     with pytest.raises(mpskcore.ProblemTooLarge, match="time_limit="):

@@ -105,6 +105,7 @@ def test_long_problem_with_a_known_optimum(problem, seed, N):
     assert_proven(mpskcore.maximize(long[:, :3], M), optimum(V[:, :3], M))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("M", [17, 24, 32, 100, 257, 1024])
 @pytest.mark.parametrize("D", [2, 3])
 def test_large_orders(M, D):

@@ -31,7 +31,7 @@ def solve(goal, cascade, alphabet, direct=None, wanted=1, noise=1.0, **options):
 
 
 @pytest.mark.parametrize("goal", GOALS)
-@settings(max_examples=150)
+@settings(max_examples=settings.default.max_examples * 3 // 4)
 @given(seeds, st.sampled_from(sorted(KINDS)), st.integers(1, 6), st.booleans())
 def test_equals_brute_force(goal, seed, kind, D, has_direct):
     rng = np.random.default_rng(seed)
@@ -108,6 +108,7 @@ def test_any_number_of_phases(M):
     assert result.value <= result.upper_bound <= result.value * 1.05
 
 
+@pytest.mark.slow
 def test_deep_nulls_come_near_the_bound():
     cascade = gaussian(np.random.default_rng(0), 256, 3)
     one, two = (solve("sinr", cascade, 2, threads=threads) for threads in (1, 2))
@@ -136,6 +137,7 @@ def test_batches_broadcast(goal):
     assert reports[-1].done == reports[-1].total == 6
 
 
+@pytest.mark.slow
 def test_a_hopeless_proof_is_refused():
     with pytest.raises(mpskcore.ProblemTooLarge, match=r"time_limit=.*wider gap="):
         maximize_weakest(gaussian(np.random.default_rng(0), 100, 8), 4, gap=0)

@@ -14,6 +14,7 @@ import pytest
 from matrices import ROOT, gaussian
 from mpskcore import beamforming, detection
 
+pytestmark = pytest.mark.slow
 needs_octave = pytest.mark.skipif(
     not (shutil.which("octave-cli") and shutil.which("mkoctfile")),
     reason="needs Octave and its mkoctfile (Debian: apt install octave octave-dev)",

@@ -158,6 +158,7 @@ def test_gap_of_either_sign(problem, gap, shift):
     assert result.upper_bound - result.value <= gap * abs(result.value) + rounding
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("N", [150, 400])
 def test_refuses_a_high_rank(N):
     A = gaussian(np.random.default_rng(0), N, N)

@@ -76,7 +76,7 @@ def test_equal_columns():
     assert best <= Fraction(result.upper_bound) ** 2 <= best * (1 + TOLERANCE) ** 2
 
 
-@settings(max_examples=100)
+@settings(max_examples=settings.default.max_examples // 2)
 @given(seeds, st.integers(-1074, 1000), st.integers(-1074, 100), st.booleans())
 def test_bounds_at_any_scale(seed, exponent, product, cancels):
     rng = np.random.default_rng(seed)
@@ -136,7 +136,7 @@ def test_quadratic_bounds(build, best, norm, M):
         assert abs(Fraction(result.value) / best - 1) < 1e-15
 
 
-@settings(max_examples=60)
+@settings(max_examples=settings.default.max_examples * 3 // 10)
 @given(seeds, st.integers(0, 17))
 def test_a_diagonal_that_cancels(seed, digits):
     rng = np.random.default_rng(seed)

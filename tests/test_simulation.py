@@ -69,6 +69,7 @@ def test_bpsk_from_one_antenna():
     assert_covers(curve, [psk_with_mrc(2, snr, 2) for snr in SNR])
 
 
+@pytest.mark.slow
 def test_intervals_cover_as_often_as_they_claim():
     expected = psk_with_mrc(4, 10, 2)
     curves = [detection_error_rate(4, 10, receiver="coherent", seed=seed) for seed in range(200)]

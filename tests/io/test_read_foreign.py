@@ -196,6 +196,7 @@ def test_the_quick_way_agrees_with_the_general_one(tmp_path, monkeypatch, seed):
     assert outcome(path) == expected
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("shape", [(1, 100_000), (10_000, 10), (100_000, 1)])
 def test_a_plain_file_takes_little_memory(tmp_path, shape):
     V = np.random.default_rng(0).integers(-9999, 9999, shape) / 8

@@ -151,6 +151,7 @@ def test_packed_files(tmp_path, packer, write):
         load_matrix(path)
 
 
+@pytest.mark.slow
 @pytest.mark.skipif(sys.platform != "linux", reason="the cap on memory needs Linux")
 def test_files_past_the_limits_are_refused_within_2_gb(tmp_path):
     header = io.BytesIO()

@@ -1,6 +1,6 @@
 import numpy as np
 import pytest
-from hypothesis import given, settings
+from hypothesis import given
 from hypothesis import strategies as st
 from mpskcore.io import MAX_TEXT_BYTES, load_matrix
 
@@ -216,7 +216,6 @@ def test_octave_text(read):
         read(text, "huge")
 
 
-@settings(derandomize=True, database=None, deadline=None, max_examples=200)
 @given(
     data=st.data(),
     shape=st.tuples(st.integers(1, 4), st.integers(1, 3)),
