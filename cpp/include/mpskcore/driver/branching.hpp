@@ -25,7 +25,7 @@ struct Prospect {
 /// It keeps its memory from one job to the next.
 class Branching final : public Bounder {
  public:
-  void attach(Job& job, Prospect prospect) {
+  void attach(Job& job, Prospect&& prospect) {
     job_ = &job, prospect_ = std::move(prospect), brancher_ = nullptr;
     estimate_ = std::min(prospect_.guess, Tuning::highest_guess);
     done_then_ = spent_then_ = sample_cost_ = earlier_ = 0;

@@ -66,7 +66,8 @@ class Driver {
   /// Returns false if nothing more can be done.
   bool step() {
     Slot* const lead = choose_lead();
-    if (lead != nullptr && is_quick_to_try(*lead)) return give_turn(*lead, 1), true;
+    if (lead != nullptr && is_quick_to_try(*lead))
+      return give_turn(*lead, next_work(*lead), 1), true;
     const double left = lead != nullptr ? lead->bounder->work_left() : infinity;
     const double allowed = control_.limited() ? horizon(lead) : most_work * control_.shard.count;
     if (control_.refuses) refuse_if_hopeless(lead, allowed);
@@ -89,7 +90,10 @@ class Driver {
       if (finish < earliest) earliest = finish, next = &slot, own_share = share;
     }
     if (next == nullptr) return false;
-    give_turn(*next, own_share / all_shares);
+    // Short turns cut a proof's tasks short, which is a waste where there is nothing to choose.
+    const bool is_alone = next == lead && others == Tuning::least_share && !control_.limited() &&
+                          nearest_rival(*lead) == infinity;
+    give_turn(*next, next_work(*next, is_alone ? Tuning::lone_growth : 1), own_share / all_shares);
     if (next == lead) led_ += last_work_;
     if (lead != nullptr) forecast(*lead);
     return true;
@@ -110,12 +114,27 @@ class Driver {
       const double left = spent_ > Tuning::quickest_choice ? slot.bounder->surely_left()
                                                            : slot.bounder->work_left();
       if (left == infinity || !fits(slot)) continue;
-      const double age = spent_ / std::max(slot.last_turn, Tuning::first_doubt);
-      const double trial = Tuning::trial_setups * slot.worker->least_work();
-      const double hope = age > 1 ? std::max(left / age, std::min(left, trial)) : left;
+      const double hope = hope_of(slot, left);
       if (hope < least) least = hope, lead = &slot;
     }
     return lead;
+  }
+
+  double hope_of(const Slot& slot, double left) const {
+    const double then = std::max(slot.last_turn, Tuning::first_doubt);
+    if (spent_ <= then) return left;
+    const double trial = Tuning::trial_setups * slot.worker->least_work();
+    return std::max(left / (spent_ / then), std::min(left, trial));
+  }
+
+  /// The least work that another bounder may have left.
+  double nearest_rival(const Slot& lead) {
+    double rival = infinity;
+    for (const Slot& slot : *this) {
+      if (&slot != &lead && slot.bounder != nullptr)
+        rival = std::min(rival, slot.bounder->surely_left());
+    }
+    return rival;
   }
 
   /// The proof of a short block can end before a search has begun.
@@ -148,9 +167,9 @@ class Driver {
     return needed || !control_.limited() || slot.worker->least_work() < horizon(&slot);
   }
 
-  double next_work(const Slot& slot) const {
+  double next_work(const Slot& slot, double growth = 1) const {
     if (slot.bounder == nullptr && !fits(slot)) return infinity;
-    const double doubled = std::min(slot.done, Tuning::longest_turn);
+    const double doubled = std::min(growth * slot.done, Tuning::longest_turn);
     return std::max({slot.worker->least_work(), doubled,
                      Tuning::first_turn / (slot.bounder != nullptr ? 1 : Tuning::search_share)});
   }
@@ -172,17 +191,19 @@ class Driver {
                     std::max(control_.deadline - control_.watch->elapsed(), 1e-9) * pace(slot));
   }
 
-  void give_turn(Slot& slot, double fraction) {
+  void give_turn(Slot& slot, double length, double fraction) {
     const double all = horizon(&slot), value = job_.best.value, bound = job_.bound;
     const double before = *control_.work, start = is_timed() ? now() : -1;
-    const double own = slot.worker->run({std::min(next_work(slot), all), all * fraction, spent_});
+    const double own = slot.worker->run({std::min(length, all), all * fraction, spent_});
     *control_.work += std::max(own, 1.0);
     const double work = *control_.work - before;
     spent_ += last_work_ = work, slot.done += work, slot.last_turn = spent_;
     slot.seconds += start >= 0 ? now() - start : work / pace(nullptr);
     // A wide gap is mostly the bound's fault, and says nothing of what a search can gain.
-    const double much = Tuning::least_gain * std::min(job_.gap(), 0.1) * std::abs(value);
-    if (job_.best.value > value + much) slot.last_gain = slot.done;
+    const auto much = [&] {
+      return Tuning::least_gain * std::min(job_.gap(), 0.1) * std::abs(value);
+    };
+    if (slot.bounder == nullptr && job_.best.value > value + much()) slot.last_gain = slot.done;
     if (job_.bound < bound) job_.method = slot.worker->method();
     if (job_.best.value > value || job_.bound < bound)
       control_.tell(
@@ -225,11 +246,7 @@ class Driver {
   /// The work before shards may settle on this lead. That cannot be undone, and one sample can be
   /// far off, so the nearer another method's estimate is, the longer both get to renew theirs.
   double choosing_work(const Slot& lead) {
-    double rival = infinity;
-    for (const Slot& slot : *this) {
-      if (&slot != &lead && slot.bounder != nullptr)
-        rival = std::min(rival, slot.bounder->surely_left());
-    }
+    const double rival = nearest_rival(lead);
     if (rival == infinity) return Tuning::first_doubt;
     const double nearness = lead.bounder->work_left() / rival;
     if (nearness > 1) return infinity;  // it leads only to renew its estimate

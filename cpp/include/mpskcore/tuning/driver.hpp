@@ -9,6 +9,7 @@ namespace mpskcore::detail {
 struct DriverTuning {
   static constexpr double first_turn = 2e5;    ///< of a bounder
   static constexpr double longest_turn = 2e8;  ///< so that progress is shown
+  static constexpr double lone_growth = 8;     ///< of the turns of a proof that has no rival
   static constexpr double first_doubt = 1e6;   ///< the work after which estimates begin to age
   static constexpr double trial_setups = 30;   ///< a bounder is not tried for less than so many
   static constexpr double least_share = 1.0 / 128;  ///< of the others, beside the proof's
