@@ -96,7 +96,10 @@ def _converted(body: bytes, table: Table) -> Array | None:
         return np.loadtxt(io.BytesIO(text), kind, None, between, ndmin=2, encoding="ascii")
 
     count = body.count(b"\n") + 1
-    if len(body) < count * _PIECE_BYTES:
+    if not any(separator in body for separator in (mark, b" ", b"\t")):
+        # NumPy is slow to start a line, so one column is read as one row.
+        matrix = np.hstack([load(piece.replace(b"\n", mark)) for piece in _pieces(body, b"\n")]).T
+    elif len(body) < count * _PIECE_BYTES:
         matrix = load(body)
     else:
         matrix = np.vstack(
