@@ -1,9 +1,12 @@
 """Errors in bursts without an offset: the default detector against `frequency_offset=0`.
 
-python bench/bursts.py
+python bench/bursts.py [BURSTS]
+
+Each cell is the mean of BURSTS, or of 500, which take about a quarter of an hour.
 """
 
 import itertools
+import sys
 import warnings
 
 import numpy as np
@@ -11,7 +14,7 @@ from measure import Array, table
 from mpskcore.detection import detect_stream, differential_encode
 from scipy.signal import lfilter
 
-BURSTS = 500
+BURSTS = int(sys.argv[1]) if len(sys.argv) > 1 else 500
 LENGTHS = 64, 128, 500, 2000
 LINKS = (2, 3), (4, 5), (4, 10), (4, 30), (8, 10), (8, 15)  # M, and the SNR in dB
 KINDS = "silence", "a tone", "coloured noise", "another transmitter"

@@ -26,6 +26,7 @@ jobs:
         include:
           - { job: clang-wheel }
           - { job: minimum }
+          - { job: windows }
           - { job: windows-gcc }
           - { job: clang, clang: 14 }
           - { job: libc++, clang: 20 }
