@@ -74,8 +74,8 @@ class Result(Frozen):
         own["upper_bound"], own["optimal"], own["method"] = upper_bound, optimal, method
         own["lower_bound"], own["status"] = lower_bound, status
         if type(value) is float:
-            s.setflags(False)  # which is `write`
-            indices.setflags(False)
+            s.setflags(write=False)
+            indices.setflags(write=False)
         else:
             self.__post_init__()
 
