@@ -97,6 +97,7 @@ def test_the_advice_gives_the_matrix(read, text, option, count, expected):
         ("1e9 .5\n2e9 .3\n3e9 .9\n4e9 .1", "even steps", 4),
         ("Frequency response\n1.5 2\n3 4", "unless that line is a title", 2),
         ("2 2\n5 6\n7 8", "size of what follows", 3),
+        ("gain\nabout 0.5\n1.5\n-2.5", "'0.5' may be the first entry", 2),
     ],
 )
 def test_what_may_be_one_matrix_is_read_with_a_warning(read, text, message, rows):
@@ -207,6 +208,11 @@ def test_a_plain_file_takes_little_memory(tmp_path, shape):
     tracemalloc.stop()
     np.testing.assert_array_equal(read, V)
     assert peak < 10 * (tmp_path / "V.csv").stat().st_size
+
+
+@pytest.mark.parametrize("numbers", [np.sin(np.arange(9000)), np.exp(1j * np.arange(9000))])
+def test_a_long_column_keeps_its_order(read, numbers):
+    assert read("\n".join(map(str, numbers))) == numbers[:, None].tolist()
 
 
 def test_a_strict_workbook_is_named(tmp_path):

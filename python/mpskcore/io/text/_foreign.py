@@ -145,6 +145,22 @@ def check_unnamed_sweep(first: Row, matrix: Array, options: Options, notes: list
         )
 
 
+def check_title(rows: list[Row], lines: list[Line], options: Options, notes: list[str]) -> None:
+    """Above one column, a title looks just like an entry that has a word before it."""
+    above = [line for line in lines if line.number < rows[0].line]
+    if len(rows[0].cells) > 1 or options.skip_rows is not None or not above:
+        return
+    number, text = above[-1]
+    last = text.split()[-1]
+    if comment(text) is None and is_number(last) and "." in last:
+        notes.append(
+            Doubt(
+                f"line {number} is read as a title, but {quote(last)} may be the first entry; "
+                "remove the words if it is"
+            )
+        )
+
+
 def check_between_rows(
     rows: list[Row], others: list[Row], lines: list[Line], options: Options, notes: list[str]
 ) -> None:

@@ -89,6 +89,7 @@ def lay_out(lines: list[Line], options: Options, notes: list[str]) -> Table:
     rest = [line for line in rest if line.text.strip(" \t,;|")]
     others = [Row(line.number, _names(line.text, delimiter)[:remarks]) for line in rest]
     _foreign.check_between_rows(rows, others, rest, options, notes)
+    _foreign.check_title(rows, rest, options, notes)
     headers = [row for row in others if row.line < rows[0].line]
     header = headers[-1].cells if headers and comment(rest[len(headers) - 1].text) is None else []
     if delimiter != " ":
