@@ -169,8 +169,8 @@ class Driver {
 
   double next_work(const Slot& slot, double growth = 1) const {
     if (slot.bounder == nullptr && !fits(slot)) return infinity;
-    const double doubled = std::min(growth * slot.done, Tuning::longest_turn);
-    return std::max({slot.worker->least_work(), doubled,
+    const double grown = std::min(growth * slot.done, Tuning::longest_turn);
+    return std::max({slot.worker->least_work(), grown,
                      Tuning::first_turn / (slot.bounder != nullptr ? 1 : Tuning::search_share)});
   }
 
@@ -250,7 +250,7 @@ class Driver {
     if (rival == infinity) return Tuning::first_doubt;
     const double nearness = lead.bounder->work_left() / rival;
     if (nearness > 1) return infinity;  // it leads only to renew its estimate
-    const double allowed = horizon(&lead) / double(control_.shard.count) / Tuning::optimism;
+    const double allowed = Tuning::choice_share * horizon(&lead) / double(control_.shard.count);
     return std::max(Tuning::quickest_choice, std::min(nearness * Tuning::slowest_choice, allowed));
   }
 

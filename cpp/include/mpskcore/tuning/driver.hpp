@@ -24,6 +24,7 @@ struct DriverTuning {
   static constexpr double earliest_refusal = 2e8;
   /// The work before one of several methods is taken to be the best.
   static constexpr double quickest_choice = 3e7, slowest_choice = 1e9;
+  static constexpr double choice_share = 0.125;  ///< of a time limit, that the slowest may take
 };
 
 /// driver/branching.hpp and driver/passes.hpp.
