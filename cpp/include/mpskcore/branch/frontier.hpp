@@ -148,7 +148,8 @@ class Frontier {
       Task& task = tasks_[i];
       best.offer(task.best);
       work_ += task.work, abandoned_ = std::max(abandoned_, task.abandoned);
-      for (const Node& node : task.deferred) largest_bytes_ = std::max(largest_bytes_, bytes_of(node));
+      for (const Node& node : task.deferred)
+        largest_bytes_ = std::max(largest_bytes_, bytes_of(node));
       std::move(task.deferred.begin(), task.deferred.end(), std::back_inserter(open_));
     }
     const double threshold = control.threshold(best.value);
