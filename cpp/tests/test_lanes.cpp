@@ -105,15 +105,17 @@ void shorts_add_exactly() {
 void sums_of_products_keep_their_error() {
   Random random(2);
   for (int trial = 0; trial < 1000; ++trial) {
-    Sum sum;
+    const Eigen::Array2d signs(1, -1);
+    SumOf<Eigen::Array2d> sum;
     std::int64_t exact = 0;
     for (int i = 0; i < 8; ++i) {
       const Index a = random.below(Index(1) << 29U), b = random.below(Index(1) << 29U);
-      sum.add_product(double(a), double(b));
-      sum.add_product(double(-a - 1), double(b));
+      sum.add_product(signs * double(a), double(b));
+      sum.add_product(signs * double(-a - 1), double(b));
       exact -= b;
     }
-    CHECK(std::abs(sum.value() - double(exact)) <= sum.error() && sum.error() < 1e-9);
+    CHECK(((sum.value() - signs * double(exact)).abs() <= sum.error()).all());
+    CHECK((sum.error() < 1e-9).all());
   }
 }
 

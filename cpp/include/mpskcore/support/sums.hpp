@@ -37,14 +37,10 @@ class SumOf {
     count_drift();
   }
 
-  /// Adds a b, with no rounding of the product.
+  /// Adds a b for a pair a, with no rounding of the products.
   MPSKCORE_INLINE void add_product(const X& a, double b) {
     const X product = a * b;
-    if constexpr (std::is_same_v<X, double>) {
-      lost_ += std::fma(a, b, -product);
-    } else {
-      lost_ += X(std::fma(a[0], b, -product[0]), std::fma(a[1], b, -product[1]));
-    }
+    lost_ += X(std::fma(a[0], b, -product[0]), std::fma(a[1], b, -product[1]));
     count_drift();
     add(product);
   }
