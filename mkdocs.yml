@@ -80,5 +80,6 @@ nav:
       - platforms.md
       - performance.md
       - methods.md
+      - CHANGELOG.md
       - CONTRIBUTING.md
       - NOTICE.md

@@ -7,7 +7,6 @@ Each cell is the mean of BURSTS, or of 500, which take about a quarter of an hou
 
 import itertools
 import sys
-import warnings
 
 import numpy as np
 from measure import Array, table
@@ -51,7 +50,7 @@ def errors(M: int, snr_db: int, kind: str, length: int) -> Array:
         after = around[start:] if number % 2 else sigma * noise(rng, AFTER)
         y = np.r_[around[:start], burst + sigma * noise(rng, length + 1), after]
         for k, offset in enumerate(("auto", 0)):
-            found = detect_stream(y, M, 1, rotation=rotation, frequency_offset=offset)
+            found = detect_stream(y, M, 1, rotation=rotation, frequency_offset=offset, check=False)
             counts[k] += np.sum(found[start : start + length] != steps)
     return counts / BURSTS
 
@@ -63,6 +62,5 @@ def row(link: tuple[int, int], kind: str) -> list[object]:
 
 
 if __name__ == "__main__":
-    warnings.filterwarnings("ignore", "y ")  # on what surrounds the bursts
     header = ["Link", "After", *(f"{length} symbols" for length in LENGTHS)]
     table(header, itertools.starmap(row, itertools.product(LINKS, KINDS)))

@@ -49,6 +49,8 @@ def test_json_has_the_fields_of_a_result(run):
         "upper_bound": pytest.approx(optimum(V, 4)),
         "optimal": True,
         "method": "tree",
+        "lower_bound": pytest.approx(optimum(V, 4)),
+        "status": "optimal",
         "M": 4,
         "shape": [6, 2],
         "format_version": 1,
@@ -86,7 +88,7 @@ def test_a_failed_write_keeps_the_old_file_and_prints_the_result(run, tmp_path, 
 
     (tmp_path / "out.npz").write_text("old")
     monkeypatch.setattr(np, "savez", fail)
-    code, out, err = run("solve V.npy -M 4 -o out.npz")
+    code, out, err = run("solve V.npy -M 4 -o out.npz --force")
     assert (code, err) == (1, "mpskcore: error: No space left on device\n")
     assert str(BEST.indices) in out
     assert (tmp_path / "out.npz").read_text() == "old"
@@ -133,7 +135,6 @@ def test_ctrl_c_gives_the_best_so_far(run, command, ctrl_c_after):
         ("solve V.npy -M 4 --offset absent.csv", 1, "--offset 'absent.csv' is not a file"),
         ("solve V.npy -M 4 -o out.txt", 1, "must end in .mat"),
         ("solve V.npy -M 4 -o absent/out.mat", 1, "no folder absent"),
-        ("solve V.npz -M 4 -o V.npz", 1, "will not write over the input"),
         ("solve hard.npy -M 8", 3, "Set --time-limit to"),
         ("solve hard.npy -M 8 --method exhaustive", 3, "--method 'auto'"),
         ("detect V.npy -M 3 --bits gray", 1, "power of two"),
@@ -148,9 +149,10 @@ def test_errors_are_one_line(run, line, code, message):
 
 def test_a_second_array_as_text_or_as_a_number(run, tmp_path):
     (tmp_path / "b.csv").write_text("1,2\n")
-    assert "--delimiter" in run("solve V.npy -M 4 --offset b.csv")[2]
-    fields = run("solve V.npy -M 4 --offset b.csv --delimiter , --json")[1]
-    assert fields["value"] == mpskcore.maximize(V, 4, offset=[1, 2]).value
+    assert "--offset b.csv:delimiter=','" in run("solve V.npy -M 4 --offset b.csv")[2]
+    for source in "b.csv:delimiter=','", "b.csv --delimiter ,":
+        fields = run(f"solve V.npy -M 4 --offset {source} --json")[1]
+        assert fields["value"] == mpskcore.maximize(V, 4, offset=[1, 2]).value
     fields = run("beamform V.npy -M 4 --transpose --noise-cov 0.5 --json")[1]
     assert fields["gain"] == pytest.approx(2 * optimum(V, 4) ** 2)
 

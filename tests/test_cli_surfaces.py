@@ -98,6 +98,7 @@ def test_solve_takes_an_alphabet(run):
     [
         ("rate A.npy -M 2 --noise -90", "use --noise-db -90"),
         ("weakest A.npy -M 2 --direct link.mat:b", "5 x 3 complex (elements x users); got 2 "),
+        ("rate tiny.npy -M 2", "Set --noise to the noise power"),
         ("surface A.npy --alphabet 4", "use -M"),
         ("surface A.npy --alphabet bare.csv", "header, such as 're,im'"),
         ("sinr A.npy -M 2 --unwanted link.mat", "as --unwanted link.mat:NAME"),
@@ -107,26 +108,69 @@ def test_solve_takes_an_alphabet(run):
     ],
 )
 def test_slips_are_explained_in_one_line(run, line, message):
+    np.save("tiny.npy", 1e-6 * A)
     np.savetxt("bare.csv", rng.normal(size=(5, 2)))
     code, _, err = run(line)
     assert (code, err.count("\n")) == (1, 1)
     assert message in err
 
 
-def test_one_transmit_antenna_or_one_phase_gets_one_warning(run):
+def test_a_vector_in_either_direction(run):
     scipy.io.savemat("h.mat", {"h": ROW.T})
-    _, out, err = run("beamform h.mat -M 4")
-    assert "4 x 1 complex (n_rx x n_tx), from h" in out
-    assert (err.count("\n"), "add --transpose" in err) == (1, True)
+    code, _, err = run("beamform h.mat -M 4")
+    assert (code, "add --transpose" in err, "--axes n_rx,n_tx" in err) == (1, True, True)
     assert run("beamform h.mat -M 4 --transpose --json")[1]["gain"] == 16
-    assert "leave out --transpose" in run("solve h.mat -M 4 --transpose")[2]
+    assert run("beamform h.mat -M 4 --axes n_rx,n_tx --json")[1]["gain"] == 4
+    scipy.io.savemat("row.mat", {"h": ROW})
+    for line in "solve row.mat", "surface row.mat", "solve h.mat --transpose":
+        _, fields, err = run(f"{line} -M 4 --json")
+        assert (fields["shape"], fields["value"], "warning" in err) == ([4, 1], 4, False)
+    for flag in "--axes rows,columns", "--offset h.mat":
+        assert run(f"solve row.mat -M 4 --json {flag}")[1]["shape"] == [1, 4]
+    assert run("sinr row.mat --unwanted h -M 4 --json")[1]["value"] == pytest.approx(16 / 17)
     assert run("weakest A.npy -M 1")[2].endswith("one bit is -M 2\n")
+
+
+def test_the_parts_may_lie_along_a_last_axis(run):
+    np.save("parts.npy", np.stack([A.real, A.imag], axis=-1))
+    fields = run("surface parts.npy --pairs interleaved -M 4 --json")[1]
+    assert fields == run("surface A.npy -M 4 --json")[1]
+
+
+def test_an_alphabet_of_phases_alone(run):
+    Path("phases.csv").write_text("state,phase_deg\n0,0\n1,85\n2,175\n")
+    np.save("points.npy", np.exp(1j * np.radians([0, 85, 175])))
+    measured, known = (
+        run(f"surface A.npy --json --alphabet {name}")[1] for name in ("phases.csv", "points.npy")
+    )
+    assert measured["value"] == pytest.approx(known["value"], rel=1e-14)
+    assert "under the header 'phase (deg)'" in run("surface A.npy --alphabet 0,85,175")[2]
+    assert run("surface A.npy --alphabet 0+0j,85,175")[0] == 0
+
+
+def test_a_second_table_takes_options_of_its_own(run):
+    np.savetxt("B.csv", np.c_[1e9 * np.arange(1, 6), B.real], delimiter=",")
+    np.save("B.npy", B.real)
+    line = "sinr A.npy -M 2 --json --unwanted "
+    assert "pass --unwanted B.csv:skip_columns=1 to drop" in run(line + "B.csv")[2]
+    assert run(line + "B.csv:skip_columns=1")[1] == run(line + "B.npy")[1]
+
+
+def test_pages_of_capacity(run):
+    cascade, direct = gaussian(rng, 3, 4, 2, 3), gaussian(rng, 2, 3)
+    np.savez("first.npz", C=cascade, d=direct)
+    scipy.io.savemat("last.mat", {"C": np.moveaxis(cascade, 0, -1), "d": direct})
+    flags = "--variable C --direct d -M 2 --json"
+    assert "--batch-last" in run(f"capacity last.mat {flags}")[2]
+    for order in "--batch-last", "--axes elements,rx,tx,trial":
+        assert run(f"capacity last.mat {flags} {order}")[1] == run(f"capacity first.npz {flags}")[1]
 
 
 def test_batches(run):
     scipy.io.savemat("H.mat", {"H": np.tile(ROW[..., None], (2, 1, 3))})
     assert run("beamform H.mat -M 4 --batch-last --json")[1]["gain"] == pytest.approx([32] * 3)
-    assert "2 problems, along the file's first axis" in run("beamform H.mat -M 4")[1]
+    assert "add --batch-last or --axes batch,n_rx,n_tx" in run("beamform H.mat -M 4")[2]
+    assert "2 problems" in run("beamform H.mat -M 4 --axes batch,n_rx,n_tx")[1]
     np.save("long.npy", np.arange(1, 501)[:, None, None] * ROW)
     out = run("beamform long.npy -M 4")[1]
     assert "least 16, " in out

@@ -173,7 +173,13 @@ def test_ctrl_c_marks_the_problems_that_it_leaves_out():
         mpskcore.maximize(V, 4, 1, progress=interrupt)
     result = raised.value.result
     reached = np.isfinite(result.upper_bound)
-    assert (abs(result.s) == reached[:, None]).all()
+    assert 0 < reached.sum() < len(V)
+    assert (abs(result.s[reached]) == 1).all()
+    assert np.isnan(result.s[~reached]).all()
+    assert (result.indices[~reached] == -1).all()
+    assert set(result.method[~reached]) == {"none"}
     assert not result.optimal[~reached].any()
+    resumed = mpskcore.maximize(V, 4, start=result)
+    assert (resumed.value[reached] >= result.value[reached] * (1 - 1e-15)).all()
     values = np.linalg.norm(np.einsum("bnd,bn->bd", V.conj(), result.s), axis=1)
     np.testing.assert_allclose(result.value, values, rtol=1e-12)

@@ -121,8 +121,8 @@ def test_satellite_recording():
     assert sequence >= frames_found(detection.detect_differential(noisy, 2)) + 10
 
 
-def test_a_transposed_recording_gets_a_warning():
-    with pytest.warns(UserWarning, match="transpose"):
+def test_a_transposed_recording_is_refused():
+    with pytest.raises(ValueError, match="transpose"):
         detection.detect_stream(np.tile(psk(100), (2, 1)), 4)
 
 

@@ -130,19 +130,22 @@ def test_memory_stays_bounded_with_many_antennas():
 
 
 @pytest.mark.parametrize("samples_a_symbol", [2, 8, 40])
-def test_oversampled_input_gets_a_warning(samples_a_symbol):
+def test_oversampled_input_is_refused(samples_a_symbol):
     _, y = link(np.random.default_rng(0), 3000, 4, 20)
-    with pytest.warns(UserWarning, match="one sample for each symbol") as caught:
-        detect_stream(turned(np.repeat(y, samples_a_symbol, axis=0), 0.01), 4)
-    assert caught[0].filename == __file__
+    y = turned(np.repeat(y, samples_a_symbol, axis=0), 0.01)
+    for level in 0, 5:
+        with pytest.raises(ValueError, match=r"one sample for each symbol.*check=False"):
+            detect_stream(y + level, 4)
+    assert len(detect_stream(y, 4, check=False)) == len(y) - 1
 
 
-def test_real_input_gets_a_warning_above_two_phases():
-    with pytest.warns(UserWarning, match="complex baseband"):
+def test_real_input_is_refused_above_two_phases():
+    with pytest.raises(ValueError, match="complex baseband"):
         detection.soft_detect_stream([1.0, -1, 1], 4, 0.1)
+    assert detect_stream([1.0, -1, 1], 4, check=False).tolist() == [2, 2]
 
 
-def test_ordinary_input_gets_none():
+def test_ordinary_input_passes_in_silence():
     rng = np.random.default_rng(0)
     with warnings.catch_warnings():
         warnings.simplefilter("error")

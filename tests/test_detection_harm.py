@@ -19,7 +19,6 @@ def test_a_faint_constant_level_is_not_followed(level):
     np.testing.assert_array_equal(detect_stream(y, 4, rotation=turn)[2000:2128], steps)
 
 
-@pytest.mark.filterwarnings("ignore:y ")
 @pytest.mark.parametrize("kind", ["tone", "coloured noise", "transmitter"])
 @pytest.mark.parametrize(("M", "snr_db"), [(2, 5), (4, 10), (8, 15), (4, 30)])
 @pytest.mark.parametrize("length", [64, 200, 2000])
@@ -35,8 +34,11 @@ def test_a_burst_keeps_its_own_frequency(kind, M, snr_db, length):
         }[kind] * np.exp(rng.uniform(-1.5, 1) + 1j * rng.uniform(-3, 3) * np.arange(2000))
         y = np.r_[around[:start], differential_encode(steps, M), around[start:]]
         y += noise(rng, len(y)) * 10 ** (-snr_db / 20)
-        default += np.sum(detect_stream(y, M, 1)[start:][:length] != steps)
-        plain += np.sum(detect_stream(y, M, 1, frequency_offset=0)[start:][:length] != steps)
+        check = kind != "coloured noise"  # which looks oversampled
+        default += np.sum(detect_stream(y, M, 1, check=check)[start:][:length] != steps)
+        plain += np.sum(
+            detect_stream(y, M, 1, frequency_offset=0, check=check)[start:][:length] != steps
+        )
     assert default <= 1.1 * plain + bursts
 
 
@@ -54,24 +56,36 @@ def test_a_dc_offset_is_removed(M, scale):
         assert np.mean(detect_stream(y, M, dc_offset=0)[3000:] != steps) > 0.05
 
 
-def test_a_dc_offset_that_may_be_a_carrier_is_named():
+@pytest.mark.filterwarnings("error")
+def test_a_dc_offset_far_above_the_signal_is_removed():
     rng = np.random.default_rng(0)
     steps = rng.integers(4, size=2000)
     y = 50 + differential_encode(steps, 4) + 0.1 * noise(rng, 2001)
-    with pytest.warns(UserWarning, match=r"DC offset.*dc_offset=(50|49\.9)") as caught:
-        detect_stream(y, 4)
-    assert caught[0].filename == __file__
-    np.testing.assert_array_equal(detect_stream(y, 4, dc_offset=50), steps)
-    ratios = soft_detect_stream(y, 4, 0.01, dc_offset=50)
-    np.testing.assert_array_equal(ratios < 0, to_bits(steps, 4))
+    for level in "auto", 50:
+        np.testing.assert_array_equal(detect_stream(y, 4, dc_offset=level), steps)
+        ratios = soft_detect_stream(y, 4, 0.01, dc_offset=level)
+        np.testing.assert_array_equal(ratios < 0, to_bits(steps, 4))
 
 
-@pytest.mark.parametrize(("length", "level"), [(100, 1), (100, 5), (3000, 5)])
-def test_a_dc_offset_is_named_where_the_line_is_weak(length, level):
-    rng = np.random.default_rng(0)
-    y = differential_encode(rng.integers(8, size=length), 8) + 0.25 * noise(rng, length + 1)
-    with pytest.warns(UserWarning, match="DC offset"):
-        detect_stream(y + level, 8)
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize(
+    ("M", "snr_db", "length", "level"),
+    [(8, 12, 3000, 5), (2, 3, 3000, 1.5), (8, 12, 100, 1), (4, 200, 60, 1.2), (16, 200, 60, 1.2j)],
+)
+def test_a_dc_offset_costs_next_to_nothing(M, snr_db, length, level):
+    rng, with_level, without = np.random.default_rng(0), 0, 0
+    for _ in range(5):
+        steps = rng.integers(M, size=length - 1)
+        y = differential_encode(steps, M) + 10 ** (-snr_db / 20) * noise(rng, length)
+        with_level += np.sum(detect_stream(y + level, M) != steps)
+        without += np.sum(detect_stream(y, M, dc_offset=0) != steps)
+    assert with_level <= 1.2 * without
+
+
+@pytest.mark.parametrize(("M", "n_rx"), [(2, 1), (4, 1), (8, 1), (4, 32)])
+def test_noise_on_a_carrier_is_not_taken_for_data(M, n_rx):
+    y = 1 + 0.7 * noise(np.random.default_rng(M), 1000 * n_rx).reshape(-1, n_rx)
+    np.testing.assert_array_equal(detect_stream(y, M), detect_stream(y, M, dc_offset=0))
 
 
 @pytest.mark.filterwarnings("error")

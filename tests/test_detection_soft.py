@@ -142,11 +142,12 @@ def test_empty_shapes():
     assert detection.detect(np.ones((0, 5, 2)), 4, doppler=0.1, noise_variance=1).shape == (0, 4)
 
 
-def test_samples_far_from_unit_power_get_a_warning():
+def test_samples_far_from_unit_power_are_refused():
     y = 1000 * np.random.default_rng(0).choice(psk(4), 20)
     for detect in detection.detect, detection.soft_detect_stream:
-        with pytest.warns(UserWarning, match="channel_variance"):
+        with pytest.raises(ValueError, match="channel_variance"):
             detect(y, 4, doppler=0.01, noise_variance=10)
+        assert len(detect(y, 4, doppler=0.01, noise_variance=10, channel_variance=1e6)) in (19, 38)
 
 
 @pytest.mark.parametrize(

@@ -5,15 +5,16 @@ import os
 import signal
 import subprocess
 import sys
+import threading
 import time
 import warnings
 
 import mpskcore
 import numpy as np
 import pytest
-from distributed import Client, LocalCluster
+from distributed import Client, Event, LocalCluster
 from matrices import gaussian, optimum
-from mpskcore import _call, _shards, _waiting, beamforming, distributed, simulation
+from mpskcore import _call, _cluster, _shards, _waiting, beamforming, distributed, simulation
 
 pytestmark = pytest.mark.slow
 
@@ -103,7 +104,7 @@ def test_any_objective_takes_a_client(client):
 
 def run_shard(V, shard, count, method="auto", seconds=None, progress=None):
     settings = {"threads": 1, "method": method} | ({"time_limit": seconds} if seconds else {})
-    place = shard, count, 0, seconds or 0.0, -1
+    place = shard, count, 0, seconds or 0.0, -1, -1
     model = _call.Model("norm", V, 4)
     return _call.Reply(*mpskcore._native.engine.solve(model, settings, None, progress, place))
 
@@ -302,3 +303,52 @@ def test_a_long_solve_warns_on_the_client(own_client, monkeypatch):
             distributed.maximize(
                 gaussian(np.random.default_rng(0), 17, 2), 5, own_client, method="exhaustive"
             )
+
+
+@pytest.fixture
+def idle():
+    """A client, and its cluster of no workers."""
+    with (
+        LocalCluster(0, threads_per_worker=1, processes=False, dashboard_address=None) as cluster,
+        Client(cluster, set_as_default=False, timeout=1) as client,
+    ):
+        yield client, cluster
+
+
+@pytest.mark.parametrize("shape", [(9, 2), (5, 9, 2)])
+def test_a_time_limit_bounds_the_wait_for_a_worker(idle, shape):
+    V = gaussian(np.random.default_rng(0), *shape)
+    result = distributed.maximize(V, 4, idle[0], time_limit=0.2)
+    best = [optimum(each, 4) for each in V.reshape(-1, 9, 2)]
+    assert np.all(
+        (result.value <= np.multiply(best, 1 + 1e-13)) & (best <= np.ravel(result.upper_bound))
+    )
+    assert set(np.ravel(result.status)) <= {"time_limit", "optimal"}
+
+
+def test_a_time_limit_bounds_the_wait_for_a_busy_worker(own_client):
+    release = Event(client=own_client)
+    busy = [own_client.submit(release.wait, TIMEOUT, pure=False) for _ in range(2)]
+    V = gaussian(np.random.default_rng(0), 9, 2)
+    wait_until(lambda: len(own_client.call_stack()) == 2)
+    result = distributed.maximize(V, 4, own_client, time_limit=0.2)
+    assert not any(task.done() for task in busy)
+    release.set()
+    assert result.value * (1 - 1e-13) <= optimum(V, 4) <= result.upper_bound
+
+
+def test_a_large_input_outlasts_a_spell_with_no_workers(idle):
+    client, cluster = idle
+    later = threading.Timer(2.5, cluster.scale, [1])  # past the client's own timeout
+    later.start()
+    large = _cluster.Shared(np.ones(100_000))
+    assert _cluster.run_all(client, np.sum, [(large,)], lambda _: None) == [100_000]
+    later.join()
+
+
+@pytest.mark.parametrize("count", [3, 8, 40])
+def test_an_error_names_its_place_in_the_batch(client, count):
+    V = np.ones((count, 4, 1))
+    V[-1] = 1e308
+    with pytest.raises(ValueError, match=f"in problem {count - 1} of the batch"):
+        distributed.maximize(V, 4, client)

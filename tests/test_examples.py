@@ -58,7 +58,9 @@ def test_page(page, tmp_path):
             assert doctest.OutputChecker().check_output(shown or "...", printed, doctest.ELLIPSIS)
 
 
-@pytest.mark.parametrize("page", [*PAGES, ROOT / "CONTRIBUTING.md"], ids=lambda p: p.stem)
+@pytest.mark.parametrize(
+    "page", [*PAGES, ROOT / "CHANGELOG.md", ROOT / "CONTRIBUTING.md"], ids=lambda p: p.stem
+)
 def test_links(page):
     prose = re.sub(r"^```.*?^```", "", page.read_text("utf-8"), flags=re.M | re.S)
     targets = re.findall(r"\]\((?!http)([^)#]+)", prose)

@@ -93,7 +93,7 @@ def test_ordinary_corners():
         (maximize_weakest(np.c_[g * 1e-100, h * 1e-140], 4), power * 1e-280),
         (maximize_weakest(h * 1e-120, 4), power * 1e-240),
         (maximize_rate(np.c_[h, 0 * h, h], 4), np.log2(1 + power) * 2 / 3),
-        (maximize_rate(h * 1e-12, 4), power * 1e-24 / np.log(2)),
+        (maximize_rate(h * 1e-12, 4, noise=1), power * 1e-24 / np.log(2)),
     ]:
         assert result.value == pytest.approx(expected, rel=1e-12, abs=0)
         assert result.optimal
@@ -168,7 +168,7 @@ def test_errors_name_their_cause():
         (lambda: maximize_weakest([1, np.nan], 4), r"cascade\[1\] is NaN"),
         (lambda: maximize_weakest(cascade, 0), "alphabet must be a whole number"),
         (lambda: maximize_weakest(cascade * [1e100, 1e-100], 4), "as strong as others"),
-        (lambda: maximize_rate(cascade * 1e200, 4), "check their units"),
+        (lambda: maximize_rate(cascade * 1e200, 4, noise=1), "check their units"),
     ]:
         with pytest.raises(ValueError, match=cause):
             call()

@@ -107,8 +107,9 @@ def test_untidy_wav():
         np.testing.assert_allclose(open_recording("y.iq"), Y[:, :1], atol=1e-4)
     whole = chunk(b"RIFF", b"WAVE" + plain + chunk(b"data", data))
     Path("cut.wav").write_bytes(whole[:-3])
-    with pytest.warns(UserWarning, match="cut short"):
-        assert len(open_recording("cut.wav")) == 7
+    with pytest.raises(ValueError, match=r"cut short.*check=False"):
+        open_recording("cut.wav")
+    assert len(open_recording("cut.wav", check=False)) == 7
     for length in range(44):
         Path(f"{length}.wav").write_bytes(whole[:length])
         with pytest.raises(ValueError, match=rf"^{length}\.wav: "):
@@ -138,8 +139,8 @@ def test_faults_are_named(run):
 
     write_sigmf("cf16_le", b"1234")
     assert "core:datatype" in error("y.sigmf-data")
-    write_sigmf("ci8", b"1234", [{}, {"core:header_bytes": 2}])
-    assert "headers between" in error("y.sigmf-data")
+    write_sigmf("ci8", b"1234", [{}, {"core:sample_start": 9, "core:header_bytes": 2}])
+    assert "past its end" in error("y.sigmf-data")
     write_sigmf("ci8", b"1234", dataset="other.bin")
     assert "other.bin, which is missing" in error("y.sigmf-meta")
     assert "holds 1 antenna(s), not 2" in error("y.sigmf-data --antennas 2")
@@ -157,15 +158,33 @@ def test_faults_are_named(run):
     assert "needs --noise-variance" in error("y.npy --clip 8")
 
 
-def test_real_input_gets_one_warning(run):
+def test_real_input_is_refused(run):
     np.savetxt("iq.csv", stored(Y[:, :1], "f8"), delimiter=",")
     fields, err = run("iq.csv -M 4 --pairs interleaved")
     assert (fields["steps"], err) == (STEPS, "")
     for M in 2, 4:
-        err = run(f"iq.csv -M {M} --noise-variance 1")[1]
-        assert (err.count("\n"), "--pairs interleaved" in err) == (1, True)
+        code, err = run(f"iq.csv -M {M} --noise-variance 1")
+        assert (code, err.count("\n"), "--pairs interleaved" in err) == (1, 1, True)
+        assert run(f"iq.csv -M {M} --no-check")[0]["shape"] == [8, 2]
     wavfile.write("mono.wav", 8000, stored(Y, "i2")[:, 0])
-    assert "mix it down" in run("mono.wav -M 4")[1]
+    assert "mix it down first. To detect it as it is, pass --no-check" in run("mono.wav -M 4")[1]
+
+
+def test_flags_that_would_be_dropped_are_refused(run):
+    np.save("flat.npy", Y.ravel())
+    assert "save it with 2 columns" in run("flat.npy -M 4 --antennas 2")[1]
+    np.save("y.npy", Y)
+    assert run("y.npy -M 4 --antennas 2")[0]["steps"] == STEPS
+    Y.astype("c8").tofile("y.cf32")
+    assert "leave out --skip-rows" in run("y.cf32 -M 4 --skip-rows 3")[1]
+
+
+def test_the_command_lists_the_steps_that_were_cut_short(run):
+    np.save("y.npy", np.random.default_rng(0).normal(size=(40, 4, 2)) @ [1, 1j])
+    fields, err = run("y.npy -M 4 --noise-variance 1 --effort 0 -o out.csv")
+    assert (fields["cut_short"], fields["llr"], err) == (list(range(39)), [0] * 78, "")
+    assert Path("out.csv").read_text().startswith("n,steps,llr_0,llr_1,cut_short\n")
+    assert "cut_short" not in run("y.npy -M 4 --noise-variance 1 -o out.csv")[0]
 
 
 def test_the_command_follows_and_reports_an_offset(run):

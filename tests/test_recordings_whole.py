@@ -1,8 +1,11 @@
-"""A recording is read whole, or the reader says what is left."""
+"""A recording is read whole, or it is refused."""
 
+import gzip
+import hashlib
 import json
 import struct
 import sys
+import tarfile
 from pathlib import Path
 
 import numpy as np
@@ -38,14 +41,44 @@ def test_repeated_data_chunks_and_bw64():
         open_recording(wav(FORMAT + chunk(b"data", DATA) + other + chunk(b"data", DATA)))
 
 
+@pytest.mark.filterwarnings("error")
 def test_bytes_beyond_the_stated_size():
-    with pytest.warns(UserWarning, match="1000 bytes more") as caught:
-        assert_whole(open_recording(wav(FORMAT + chunk(b"data", DATA, 200))))
-    assert caught[0].filename == __file__
-    for tail in bytes(100), b"ID3" + bytes(9000), Path("y.wav").read_bytes():
-        Path("t.wav").write_bytes(Path(wav(FORMAT + chunk(b"data", DATA))).read_bytes() + tail)
-        with pytest.warns(UserWarning, match=f"{len(tail)} bytes after its samples"):
-            assert_whole(open_recording("t.wav"))
+    with pytest.raises(ValueError, match=r"1000 bytes more.*check=False"):
+        open_recording(wav(FORMAT + chunk(b"data", DATA, 200)))
+    assert_whole(open_recording("y.wav", check=False))
+    whole = Path(wav(FORMAT + chunk(b"data", DATA))).read_bytes()
+    for tail in bytes(100), b"ID3" + bytes(9000):
+        Path("t.wav").write_bytes(whole + tail)
+        assert_whole(open_recording("t.wav"))
+    Path("t.wav").write_bytes(2 * whole)
+    with pytest.raises(ValueError, match="another WAV file follows"):
+        open_recording("t.wav")
+
+
+def test_headers_between_the_captures():
+    headers = [{"core:sample_start": start, "core:header_bytes": 4} for start in (0, 100)]
+    write_sigmf("ci16_le", b"head" + DATA[:400] + b"next" + DATA[400:], headers)
+    assert_whole(open_recording("y.sigmf-meta"))
+
+
+def test_the_checksum_is_checked(run):  # noqa: F811
+    digest = hashlib.sha512(b"head" + DATA).hexdigest().upper()
+    write_sigmf("ci16_le", b"head" + DATA, [{"core:header_bytes": 4}], sha512=digest)
+    with tarfile.open("y.sigmf", "w") as archive:
+        for name in "y.sigmf-meta", "y.sigmf-data":
+            archive.add(name)
+    for name in "y.sigmf", "y.sigmf-meta":
+        assert_whole(open_recording(name))
+    Path("y.sigmf-data").write_bytes(b"head" + DATA[:-4])
+    assert "core:sha512" in run("y.sigmf-meta -M 4")[1]
+    assert run("y.sigmf-meta -M 4 --no-check")[0]["steps"] == STEPS[:-1].tolist()
+
+
+@pytest.mark.parametrize("name", ["y.sigmf.gz", "y.sigmf.zip", "y.sigmf", "y.cs16.xz"])
+def test_a_packed_recording_is_to_be_unpacked(run, name):  # noqa: F811
+    Path(name).write_bytes(gzip.compress(DATA))
+    code, err = run(f"{name} -M 4")
+    assert (code, "unpack it first" in err, "--format" in err) == (1, True, False)
 
 
 @pytest.mark.skipif(sys.platform == "win32", reason="the file would not be sparse")
@@ -86,12 +119,13 @@ def test_sigmf_captures_are_detected_apart(run, first, second, cause):  # noqa: 
     fields, err = run("y.sigmf-meta -M 4 --noise-variance 0.01 --time-limit 100 -o y.csv")
     expected = STEPS.copy()
     if cause:
-        assert f"{cause} before sample 100" in err
+        assert np.genfromtxt("y.csv", delimiter=",", names=True)["breaks"].nonzero()[0] == [99]
         assert (fields["breaks"], fields["llr"][198:200]) == ([99], [0, 0])
         expected[99] = 0
-        with pytest.warns(UserWarning, match="open_captures"):
-            assert len(open_recording("y.sigmf-meta")) == 300
-    assert (fields["steps"], len(fields["llr"]), bool(err)) == (expected.tolist(), 598, bool(cause))
+        with pytest.raises(ValueError, match=f"{cause} before sample 100; open_captures"):
+            open_recording("y.sigmf-meta")
+        assert len(open_recording("y.sigmf-meta", check=False)) == 300
+    assert (fields["steps"], len(fields["llr"]), err) == (expected.tolist(), 598, "")
 
 
 @pytest.mark.parametrize("name", ["y.cs16", "y.bin"])
@@ -103,8 +137,10 @@ def test_metadata_beside_a_bare_file(run, name):  # noqa: F811
     Path("y.cs8").write_bytes(stored(Y, "i1").tobytes())  # of which the metadata do not speak
     assert_whole(open_recording("y.cs8"))
     Path("y.sigmf-meta").write_text(json.dumps([]))
-    with pytest.warns(UserWarning, match="read without y.sigmf-meta"):
-        assert_whole(open_recording("y.cs8"))
+    with pytest.raises(ValueError, match=r"y.sigmf-meta lies beside it.*format="):
+        open_recording("y.cs8")
+    assert_whole(open_recording("y.cs8", "cs8"))
+    assert run("y.cs8 -M 4 --format cs8")[0]["steps"] == STEPS.tolist()
 
 
 def test_integers_taken_for_floats_get_one_error(run):  # noqa: F811

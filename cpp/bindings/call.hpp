@@ -5,6 +5,7 @@
 #include <pybind11/numpy.h>
 #include <pybind11/pybind11.h>
 
+#include <algorithm>
 #include <array>
 #include <complex>
 #include <string>
@@ -78,6 +79,8 @@ class Call : public abi::Call {
   }
 
   py::object error = py::none();
+  /// For a part of a batch, the number of its first problem in the whole.
+  std::int64_t first_problem = -1;
 
  private:
   static double number_of(py::handle value) {
@@ -139,9 +142,11 @@ class Call : public abi::Call {
                     "mpskcore's library is from another release; install it again");
     } else {
       const py::object too_large = py::module_::import("mpskcore._errors").attr("ProblemTooLarge");
+      const std::int64_t number = first_problem < 0
+                                      ? failed_problem
+                                      : first_problem + std::max<std::int64_t>(failed_problem, 0);
       const std::string where =
-          failed_problem >= 0 ? "in problem " + std::to_string(failed_problem) + " of the batch, "
-                              : "";
+          number >= 0 ? "in problem " + std::to_string(number) + " of the batch, " : "";
       py::set_error(code == abi::Code::too_large   ? too_large.ptr()
                     : code == abi::Code::no_memory ? PyExc_MemoryError
                     : code == abi::Code::invalid   ? PyExc_ValueError
@@ -186,13 +191,10 @@ class Reply {
   }
 
  private:
-  /// A batch starts as zeros, which cost nothing until touched, for problems that Ctrl-C leaves
-  /// out.
   template <class T>
   py::array_t<T> output(py::ssize_t size) const {
     if (count_ < 0) return py::array_t<T>(size);
-    return py::module_::import("numpy").attr("zeros")(py::make_tuple(count_, size),
-                                                      py::dtype::of<T>());
+    return py::array_t<T>({count_, size});
   }
 
   /// A field of the outcomes: a Python scalar for one problem, or an array for a batch.

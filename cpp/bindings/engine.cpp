@@ -18,7 +18,7 @@ class Model : public abi::Model {
     } else {
       const auto given = fields[2].cast<py::tuple>();
       sets = {strided<Complex>(given[0], 1).data, strided<std::int64_t>(given[1], 1).data,
-              std::int64_t(py::len(given[1])) - 1};
+              std::int64_t(py::len(given[1])) - 1, given[2].cast<bool>() ? 1 : 0};
     }
     offset = strided<Complex>(fields[3], 1);
     parameters = strided<double>(fields[4], 1);
@@ -65,15 +65,17 @@ class Model : public abi::Model {
   int arrays_ = 0;
 };
 
-/// `shard` is None, or its number, their count, the probe's method, their seconds and SIMD level.
+/// `shard` is None, or its number, their count, the probe's method, their seconds and SIMD level,
+/// and Call::first_problem.
 py::tuple solve(const py::tuple& fields, const py::dict& options, const py::object& terms,
                 const py::object& progress, const py::object& shard) {
   const Model model(fields);
   const Reply reply(model.batch, model.N, model.extra);
   Call call(options, terms, progress);
   if (!shard.is_none()) {
-    std::tie(call.shard, call.shards, call.shard_method, call.shard_seconds, call.level) =
-        shard.cast<std::tuple<int, int, int, double, int>>();
+    std::tie(call.shard, call.shards, call.shard_method, call.shard_seconds, call.level,
+             call.first_problem) =
+        shard.cast<std::tuple<int, int, int, double, int, std::int64_t>>();
   }
   call.run([&] { return abi::mpskcore_solve(&model, &call, reply.answers()); });
   return reply.finish(call);

@@ -223,6 +223,28 @@ void batches_and_starts() {
   CHECK(refuses("start must", [&] { mpskcore::maximize_sinr(wanted, sector, 4, options); }));
 }
 
+void no_option_is_dropped() {
+  using mpskcore::Model;
+  const MatrixXcd V = MatrixXcd::Ones(3, 1);
+  Options shifted;
+  shifted.offset = VectorXcd::Constant(1, 10);
+  CHECK(mpskcore::solve(Model::norm(V, 2), shifted).value == 13);
+  CHECK(mpskcore::solve({Model::norm(V, 2), Model::norm(2 * V, 2)}, shifted)[1].value == 16);
+  const Model own = Model::norm(V, 2, VectorXcd::Ones(1));
+  CHECK(refuses("different offsets", [&] { mpskcore::solve(own, shifted); }));
+  const Model weakest = Model::weakest(V, 2);
+  CHECK(refuses("only to the norm", [&] { mpskcore::solve(weakest, shifted); }));
+  CHECK(refuses("method applies", [&] { mpskcore::solve(weakest, with(Method::tree)); }));
+  mpskcore::GoalOptions options;
+  CHECK(refuses("noise was left out", [&] { mpskcore::maximize_rate(1e-6 * V, 2, options); }));
+  options.noise = 1;
+  CHECK(mpskcore::maximize_rate(1e-6 * V, 2, options).optimal);
+  options.direct_unwanted = VectorXcd::Ones(1);
+  CHECK(refuses("direct_unwanted", [&] { mpskcore::maximize_weakest(V, 2, options); }));
+  CHECK(refuses("degrees", [&] { mpskcore::maximize_over(V, Eigen::Vector2d(0, 180)); }));
+  CHECK(mpskcore::maximize_over(V, Eigen::Vector2cd(0, 180)).value == 540);
+}
+
 void errors_name_their_cause() {
   const MatrixXcd V = gaussian(40, 2);
   MatrixXcd bad = V;
@@ -247,5 +269,5 @@ void errors_name_their_cause() {
 int main() {
   return testing::run({every_method_is_exact, takes_any_matrix, long_problems_agree, any_alphabet,
                        quadratic_forms, other_objectives, the_papers_count, stops_when_asked,
-                       batches_and_starts, errors_name_their_cause});
+                       batches_and_starts, no_option_is_dropped, errors_name_their_cause});
 }

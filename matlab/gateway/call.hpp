@@ -18,6 +18,10 @@ constexpr double overdue = 300;   ///< spent, whatever the estimate
 
 /// MATLAB's words for the engine's terms, besides the names of its options.
 constexpr abi::Term own_terms[] = {{"=", ""},
+                                   {"noise", "'Noise'"},
+                                   {"from degrees", "pass exp(1i * deg2rad(alphabet))"},
+                                   {"from radians", "pass exp(1i * alphabet)"},
+                                   {"as points", "pass complex(alphabet)"},
                                    {"is", " "},
                                    {"^", "^"},
                                    {"first", "1"},

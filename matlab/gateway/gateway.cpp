@@ -43,7 +43,8 @@ Index stride_in(const mxArray* array, Index height, abi::Model& model) {
   return height;
 }
 
-/// `alphabet` is M, or a struct of `points`, and of `starts` that count from 0.
+/// `alphabet` is M, or a struct of `points`, of `starts` that count from 0, and with a field
+/// `are_real` if the caller's type was.
 Reply solve(const char* objective, const mxArray* V, const mxArray* alphabet,
             const mxArray* options) {
   require(!mxIsSparse(V) || std::strcmp(objective, "quadratic") == 0);
@@ -59,7 +60,8 @@ Reply solve(const char* objective, const mxArray* V, const mxArray* alphabet,
     const mxArray* const points = field(alphabet, "points");
     const mxArray* const starts = field(alphabet, "starts");
     require(points != nullptr && starts != nullptr);
-    model.sets = {pairs_of(points), indices_of(starts), count_of(starts) - 1};
+    model.sets = {pairs_of(points), indices_of(starts), count_of(starts) - 1,
+                  field(alphabet, "are_real") != nullptr ? 1 : 0};
   } else {
     model.M = order_of(alphabet);
   }

@@ -1,6 +1,7 @@
 function cases = test_errors()
     % Bad input raises an error with an identifier, which names the cause in MATLAB's terms.
-    cases = {@arrays, @scalars, @options, @masks_and_targets, @alphabets, @covariances, ...
+    cases = {@arrays, @scalars, @options, @masks_and_targets, @alphabets, @doubts, ...
+             @covariances, ...
              @from_the_engine, @anything};
 end
 
@@ -77,6 +78,18 @@ function alphabets()
     refuses('alphabet{3}(2) is NaN', @mpskcore.maximize_over, eye(3), {1, 1, [1, NaN]});
 end
 
+function doubts()
+    refuses('exp(1i * deg2rad(alphabet))', @mpskcore.configure_surface, eye(3), [0; 90; 180; 270]);
+    refuses('exp(1i * alphabet)', @mpskcore.maximize_over, eye(2), {[0, pi], [0, pi]});
+    assert_near(mpskcore.maximize_over(eye(2), complex([0, 180])), [180; 180]);
+    refuses('Set ''Noise'' to', @mpskcore.maximize_rate, 1e-6 * eye(2), 4);
+    refuses('deg2rad', @mpskcore.detect, eye(2), 4, 'Rotation', 22.5);
+    refuses('pass the row', @mpskcore.beamform, ones(3, 1), 4);
+    assert_near(mpskcore.beamform(ones(3, 1), 4, 'NoiseCov', 1), 1);
+    refuses('set ''ChannelVariance''', @mpskcore.detect, [99; 99], 4, 'Doppler', 0.1, ...
+            'NoiseVariance', 1);
+end
+
 function covariances()
     refuses('not Hermitian', @mpskcore.beamform, eye(2), 4, 'NoiseCov', [2, 1; 0, 2]);
     refuses('must be 2 x 2', @mpskcore.beamform, eye(2), 4, 'NoiseCov', eye(3));
@@ -99,8 +112,6 @@ end
 
 function anything()
     % Whatever stands in for an argument, a call returns or raises an error of mpskcore's own.
-    before = [warning('off', 'mpskcore:rowVector'), warning('off', 'mpskcore:columnChannel')];
-    restore = onCleanup(@() warning(before));
     junk = {[], zeros(3, 0), zeros(0, 3), zeros(3, 2, 0), zeros(2, 0, 2), '', 'x', ['x'; 'y'], ...
             {}, {[]}, {1; 2}, struct(), struct('a', {}), @sin, NaN, true, sparse(3, 3), ...
             sparse(2), -1, 1i, int8(3), single(2), ones(3, 1), 1:3, ones(1, 1, 2), ...

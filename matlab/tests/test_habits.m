@@ -61,8 +61,6 @@ function classes()
 end
 
 function vectors()
-    before = warning('off', 'mpskcore:rowVector');
-    restore = onCleanup(@() warning(before));
     v = gaussian(5, 1);
     assert_near(mpskcore.maximize(v.', 4), mpskcore.maximize(v, 4));
     assert_near(mpskcore.maximize_sinr(v.', 1:5, 4), mpskcore.maximize_sinr(v, (1:5).', 4));

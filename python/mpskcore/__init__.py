@@ -9,7 +9,13 @@ from types import ModuleType
 
 from . import _signatures, reference
 from ._candidates import candidate_count, candidates, iter_candidates
-from ._errors import Interrupted, LongSolveWarning, ProblemTooLarge, TrivialProblemWarning
+from ._errors import (
+    CutShortWarning,
+    Interrupted,
+    LongSolveWarning,
+    ProblemTooLarge,
+    TrivialProblemWarning,
+)
 from ._least_squares import minimize_distance
 from ._native import build_info
 from ._progress import Progress
@@ -20,6 +26,7 @@ from ._solve import maximize, maximize_over
 __version__: str = build_info()["version"]
 
 __all__ = [
+    "CutShortWarning",
     "Interrupted",
     "LongSolveWarning",
     "ProblemTooLarge",

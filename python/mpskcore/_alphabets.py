@@ -1,19 +1,26 @@
 """Alphabets as the engine takes them, and a start as indices into one."""
 
-import warnings
 from collections.abc import Sequence
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from . import _checks
 from ._checks import ComplexArray, IndexArray
-from ._errors import TrivialProblemWarning, term
+from ._errors import TrivialProblemWarning, term, warn
 
 Alphabet = ArrayLike | Sequence[ArrayLike]
-PointSets = tuple[ComplexArray, IndexArray]
-"""One set of points for all rows, or one for each, end to end, and where each starts."""
+
+
+class PointSets(NamedTuple):
+    """One set of points for all rows, or one for each, end to end, and where each starts."""
+
+    points: ComplexArray
+    starts: IndexArray
+    are_real: bool
+    """Whether they came in a real type. The engine then refuses what looks like angles."""
+
 
 _SAME_SYMBOL = 1e-9
 """A start's symbol may be this far from the alphabet's, beside the largest in its set."""
@@ -28,9 +35,7 @@ def is_order(alphabet: Any) -> bool:
     return shape == () or (shape == (1, 1) and not np.iscomplexobj(alphabet))
 
 
-def phase_count(
-    M: object, first: str, matrix: object, for_points: str, name: str = "M", level: int = 3
-) -> int:
+def phase_count(M: object, first: str, matrix: object, for_points: str, name: str = "M") -> int:
     """Return M, which follows the argument `first`. `for_points` is the call for an alphabet."""
     try:
         order = _checks.whole_number(name, M, 1)
@@ -42,14 +47,14 @@ def phase_count(
         raise TypeError(f"{error}; for a set of points, call {for_points}") from None
     if order == 1:
         message = f"{name} counts phases, so 1 leaves no choice; for one bit, pass 2"
-        warnings.warn(message, TrivialProblemWarning, stacklevel=level)
+        warn(message, TrivialProblemWarning)
     return order
 
 
-def order_or_sets(alphabet: Any, N: int, level: int = 3) -> int | PointSets:
-    """Read the argument `alphabet`. A warning goes so many levels up from here."""
+def order_or_sets(alphabet: Any, N: int) -> int | PointSets:
+    """Read the argument `alphabet`."""
     if is_order(alphabet):
-        return phase_count(alphabet, "", None, "it with a list of numbers", "alphabet", level + 1)
+        return phase_count(alphabet, "", None, "it with a list of numbers", "alphabet")
     return point_sets(alphabet, N)
 
 
@@ -58,36 +63,41 @@ def point_sets(alphabet: Any, N: int) -> PointSets:
         isinstance(alphabet, np.ndarray) and alphabet.dtype == object and alphabet.ndim == 1
     )
     if listed and any(hasattr(item, "__len__") for item in alphabet):
-        sets = [_checks.complex_array(f"alphabet[{n}]", item) for n, item in enumerate(alphabet)]
+        given = [_checks.numeric(f"alphabet[{n}]", item) for n, item in enumerate(alphabet)]
+        sets = [_checks.complex_array(f"alphabet[{n}]", item) for n, item in enumerate(given)]
         for n, points in enumerate(sets):
             if points.size != max(points.shape, default=1):
                 raise ValueError(f"alphabet[{n}] must be a list of points, got {points.shape}")
         sets = [points.ravel() for points in sets]
     else:
-        points = _checks.complex_array("alphabet", alphabet)
+        given = [_checks.numeric("alphabet", alphabet)]
+        points = _checks.complex_array("alphabet", given[0])
         if points.ndim not in (1, 2):
             hint = "; for M-PSK use maximize(V, M)" if points.ndim == 0 else ""
             raise ValueError(f"alphabet must have shape (K,) or (N, K), got {points.shape}{hint}")
-        sets = list(np.atleast_2d(points))
+        sets = list(np.atleast_2d(_checks.as_vector(points)))
     if len(sets) not in (1, N):
         raise ValueError(
             f"alphabet must be one set of points, or one for each of the {N} {term('rows')}; "
             f"got {len(sets)}"
         )
-    return np.concatenate(sets), np.cumsum([0, *map(len, sets)])
+    are_real = not any(map(np.iscomplexobj, given))
+    return PointSets(np.concatenate(sets), np.cumsum([0, *map(len, sets)]), are_real)
 
 
 def start_indices(start: Any, alphabet: int | PointSets, N: int) -> IndexArray:
     """Return `(..., N)` indices. The engine checks that each is within its alphabet."""
     name, symbols = term("start"), getattr(start, "s", getattr(start, "weights", None))
     given = _checks.numeric(name, start if symbols is None else start.indices)
+    given = _checks.as_vector(given, N)
     if given.shape[-1:] != (N,):
         raise ValueError(
             f"{name} must have shape (..., {N}), an index for each of the {term('rows')}; "
             f"got {given.shape}"
         )
     if symbols is not None:
-        return _indices_of(symbols, given, alphabet)
+        # A problem that Ctrl-C never reached has NaN for symbols, and begins at index 0.
+        return _indices_of(symbols, np.maximum(given, 0), alphabet)
     if given.dtype.kind == "c":
         raise TypeError(f"{name} takes indices or a Result, and not symbols; pass result.indices")
     if given.dtype.kind == "f" and not ((given == np.round(given)) & (abs(given) < 2**62)).all():
@@ -101,16 +111,16 @@ def _indices_of(
     """An earlier result may be of another alphabet, such as one with fewer phases."""
     if isinstance(alphabet, int):
         found = indices % alphabet
-        if not (abs(np.exp(2j * np.pi * (found / alphabet)) - symbols) <= _SAME_SYMBOL).all():
-            found = (
-                np.rint(np.angle(symbols) * (alphabet / (2 * np.pi))).astype(np.int64) % alphabet
-            )
+        if (abs(np.exp(2j * np.pi * (found / alphabet)) - symbols) > _SAME_SYMBOL).any():
+            turns = np.nan_to_num(np.angle(symbols)) / (2 * np.pi)
+            found = np.rint(turns * alphabet).astype(np.int64) % alphabet
         misses = abs(np.exp(2j * np.pi * (found / alphabet)) - symbols) > _SAME_SYMBOL
     else:
-        points, starts = alphabet
+        points, starts, _ = alphabet
         firsts, sizes = starts[:-1], np.maximum(np.diff(starts), 1)
         found = indices % sizes
         misses = np.append(points, np.nan)[firsts + found] != symbols
+        misses &= ~np.isnan(symbols)
         for place in map(tuple, np.argwhere(misses)):
             number = place[-1] % len(firsts)
             own = points[starts[number] : starts[number + 1]]

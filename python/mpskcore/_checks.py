@@ -2,6 +2,7 @@
 
 import math
 import numbers
+import re
 import reprlib
 import sys
 from typing import Any
@@ -28,9 +29,10 @@ def numeric(name: str, value: ArrayLike) -> NDArray[Any]:
     except (RuntimeError, TypeError) as error:
         if not hasattr(value, "detach"):
             raise
+        widen = ".float()" if re.search("bfloat|float8", str(getattr(value, "dtype", ""))) else ""
         raise TypeError(
-            f"{name} is a tensor that NumPy cannot view, as when it has a gradient; pass "
-            f"{name}.detach().cpu().resolve_conj(). No gradient flows through a solve"
+            f"{name} is a tensor that NumPy cannot view, for its gradient, device or type; pass "
+            f"{name}.detach().cpu().resolve_conj(){widen}. No gradient flows through a solve"
         ) from error
     if array.dtype.kind in "biufc":
         return array
@@ -72,6 +74,12 @@ def matrices(name: str, value: ArrayLike, axes: str = "N, D") -> ComplexArray:
     return array[:, None] if array.ndim == 1 else array
 
 
+def as_vector(array: NDArray[Any], length: int | None = None) -> NDArray[Any]:
+    """Return a column, as a table or MATLAB holds a vector, with one axis. It may need a length."""
+    is_column = array.ndim == 2 and array.shape[1] == 1 < len(array)
+    return array[:, 0] if is_column and length in (None, len(array)) else array
+
+
 def shared_shape(first: tuple[int, ...], second: tuple[int, ...]) -> tuple[int, ...]:
     """Like `np.broadcast_shapes`, which takes as long as a short solve."""
     return first if first == second else np.broadcast_shapes(first, second)
@@ -91,7 +99,8 @@ def broadcast_batch(
 
 def row_vectors(name: str, value: ArrayLike, other_name: str, V: ComplexArray) -> ComplexArray:
     """Return `value` with shape (..., D), to go with matrices V of shape (..., N, D)."""
-    vectors, D = np.atleast_1d(complex_array(name, value)), V.shape[-1]
+    D = V.shape[-1]
+    vectors = as_vector(np.atleast_1d(complex_array(name, value)), D)
     if vectors.shape[-1] != D:
         raise ValueError(
             f"{name} must have shape (..., {D}), one entry for each column of {other_name}; "
@@ -107,7 +116,9 @@ def real_number(name: str, value: object) -> int | float:
         return value
     while isinstance(value, (list, tuple)) and len(value) == 1:
         value = value[0]
-    if isinstance(value, (np.ndarray, np.generic)) and value.size == 1:
+    if (
+        hasattr(value, "item") and math.prod(getattr(value, "shape", [0])) == 1
+    ):  # an array or tensor
         value = value.item()
     if isinstance(value, bool) or not isinstance(value, numbers.Real):
         raise TypeError(f"{name} must be one real number, got {brief(value)}")

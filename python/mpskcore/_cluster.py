@@ -1,5 +1,6 @@
 """Running tasks on a Dask client. Dask schedules them, and repeats those of a worker that dies."""
 
+import contextlib
 import queue
 from collections import Counter
 from collections.abc import Callable, Sequence
@@ -30,19 +31,21 @@ class Shared:
     """An argument of tasks that is sent once for all of them, and again if its worker dies."""
 
     def __init__(self, *arrays: Any) -> None:
-        self._arrays = arrays
+        self.arrays = arrays
         self._future: Any = None
 
     def send(self, client: Any) -> Any:
         if self._future is None or self._future.status in ("lost", "cancelled"):
-            if (
-                sum(getattr(getattr(a, "data", a), "nbytes", 0) for a in self._arrays)
-                > _LARGEST_IN_GRAPH
-            ):
-                (self._future,) = client.scatter([self._arrays], hash=False)
-            else:
-                self._future = client.submit(tuple, self._arrays, pure=False)
+            self._future = self._scattered(client) or client.submit(tuple, self.arrays, pure=False)
         return self._future
+
+    def _scattered(self, client: Any) -> Any:
+        """Only a task can wait for a worker, or make an adaptive cluster start one."""
+        size = sum(getattr(getattr(a, "data", a), "nbytes", 0) for a in self.arrays)
+        if size > _LARGEST_IN_GRAPH and client.nthreads():
+            with contextlib.suppress(OSError):  # which a timeout and a lost worker both are
+                return client.scatter([self.arrays], hash=False, timeout=_TICK)[0]
+        return None
 
 
 def run_all(
@@ -51,10 +54,13 @@ def run_all(
     tasks: Sequence[tuple[Any, ...]],
     on_done: Callable[[int], object],
     on_tick: Callable[[], object] = lambda: None,
+    is_overdue: Callable[[], bool] = lambda: False,
+    stand_in: Callable[..., T] | None = None,
 ) -> list[T]:
     """Return function(*task) for each task, in order. With no client, they run here.
 
-    on_done gets each task's number as it ends, and on_tick is called while none does.
+    on_done gets each task's number as it ends, and on_tick is called while none does. Once the
+    call is overdue and no worker is at any of its tasks, `stand_in` does the rest here.
     """
     results: dict[int, T] = {}
     if client is None:
@@ -80,6 +86,9 @@ def run_all(
                 number = ended.get(timeout=_TICK)
             except queue.Empty:
                 on_tick()
+                waiting = [futures[k] for k in futures if k not in results]
+                if is_overdue() and not client.call_stack(waiting) and ended.empty():
+                    break
                 continue
             try:
                 results[number] = futures[number].result()
@@ -95,6 +104,11 @@ def run_all(
     finally:
         if client.status == "running":
             client.cancel(list(futures.values()))
+    for number, task in enumerate(tasks):
+        if number not in results:
+            own = [x.arrays if isinstance(x, Shared) else x for x in task]
+            results[number] = (stand_in or function)(*own)
+            on_done(number)
     return [results[number] for number in range(len(tasks))]
 
 

@@ -1,6 +1,8 @@
 """The package's own exceptions and warnings, and the wording that they share."""
 
+import inspect
 import re
+import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
@@ -18,6 +20,10 @@ class LongSolveWarning(UserWarning):
     """A call with no `time_limit` expects to run for more than another minute. It carries on."""
 
 
+class CutShortWarning(UserWarning):
+    """A limit stopped a detector in some blocks. `return_result=True` says which, in its place."""
+
+
 class TrivialProblemWarning(UserWarning):
     """One symbol, or one phase, leaves nothing to choose, which suggests a slip in the call."""
 
@@ -31,6 +37,14 @@ class Interrupted(KeyboardInterrupt):
 
     def __str__(self) -> str:
         return "the best sequence so far is in this exception's .result"
+
+
+def warn(message: str, category: type[Warning]) -> None:
+    """Warn at the first line outside this package."""
+    level, frame = 1, inspect.currentframe()
+    while frame is not None and frame.f_globals.get("__name__", "").split(".")[0] == __package__:
+        level, frame = level + 1, frame.f_back
+    warnings.warn(message, category, stacklevel=level)
 
 
 def printable(text: str) -> str:

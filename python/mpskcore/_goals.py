@@ -21,7 +21,7 @@ def maximize_sinr(
     alphabet: int | Alphabet,
     threads: int | None = None,
     *,
-    noise: float = 1.0,
+    noise: float | None = None,
     direct: ArrayLike | None = None,
     direct_unwanted: ArrayLike | None = None,
     **options: Unpack[GoalOptions],
@@ -38,6 +38,7 @@ def maximize_sinr(
         alphabet: the number M of ideal phases, or sets of points as in `maximize_over`.
         threads: as in `maximize`.
         noise: the noise power, linear and not in dB, in the units of the outputs' power.
+            None is 1, or an error if that is far out of scale with the channels.
         direct: `(..., D1)`, the wanted channel that passes the elements by.
         direct_unwanted: `(..., D2)`, the same for the unwanted ones.
         gap: go on until the bounds are within this fraction of each other. 0 asks for a proof.
@@ -84,7 +85,7 @@ def maximize_sinr(
             "direct paths, do not broadcast"
         ) from None
     warn_of_one_row("wanted", first, "element")
-    parameters = np.array([noise_power(noise), first.shape[-1]], float)
+    parameters = np.array([noise_parameter(noise), first.shape[-1]], float)
     return solve("sinr", cascade, alphabet, both, parameters, threads, options, name="wanted")
 
 
@@ -122,7 +123,7 @@ def maximize_rate(
     alphabet: int | Alphabet,
     threads: int | None = None,
     *,
-    noise: float = 1.0,
+    noise: float | None = None,
     direct: ArrayLike | None = None,
     **options: Unpack[GoalOptions],
 ) -> Result:
@@ -132,7 +133,8 @@ def maximize_rate(
         cascade: `(..., N, subcarriers)`. Row n is the frequency response by way of element n.
         alphabet: the number M of ideal phases, or sets of points as in `maximize_over`.
         threads: as in `maximize`.
-        noise: the noise power on one subcarrier, linear and not in dB.
+        noise: the noise power on one subcarrier, linear and not in dB. None is as in
+            `maximize_sinr`.
         direct: `(..., subcarriers)`, the channel that passes the elements by.
         options: as in `maximize_sinr`, whose default effort it shares.
 
@@ -144,7 +146,9 @@ def maximize_rate(
     (True, 3.0)
     """
     matrices, path = channels(cascade, direct, "N, subcarriers")
-    return solve("rate", matrices, alphabet, path, np.array([noise_power(noise)]), threads, options)
+    return solve(
+        "rate", matrices, alphabet, path, np.array([noise_parameter(noise)]), threads, options
+    )
 
 
 def maximize_capacity(
@@ -152,7 +156,7 @@ def maximize_capacity(
     alphabet: int | Alphabet,
     threads: int | None = None,
     *,
-    noise: float = 1.0,
+    noise: float | None = None,
     direct: ArrayLike | None = None,
     **options: Unpack[GoalOptions],
 ) -> Result:
@@ -163,7 +167,7 @@ def maximize_capacity(
         alphabet: the number M of ideal phases, or sets of points as in `maximize_over`.
         threads: as in `maximize`.
         noise: the noise power at one receive antenna over the power of one transmit antenna,
-            linear and not in dB.
+            linear and not in dB. None is as in `maximize_sinr`.
         direct: `(..., n_rx, n_tx)`, the channel that passes the elements by.
         options: as in `maximize_sinr`, whose default effort it shares.
 
@@ -191,7 +195,7 @@ def maximize_capacity(
             )
         _checks.broadcast_batch("cascade", flat, "direct", path, 2)
         path = path.reshape(*path.shape[:-2], n_rx * n_tx)
-    parameters = np.array([noise_power(noise), n_rx], float)
+    parameters = np.array([noise_parameter(noise), n_rx], float)
     return solve("capacity", flat, alphabet, path, parameters, threads, options)
 
 
@@ -245,8 +249,13 @@ def channels(
 ) -> tuple[ComplexArray, ComplexArray | None]:
     """Check the arguments of these names."""
     matrices = _checks.matrices("cascade", cascade, axes)
-    warn_of_one_row("cascade", matrices, "element", 4)
+    warn_of_one_row("cascade", matrices, "element")
     return matrices, _call.offsets("direct", direct, "cascade", matrices)
+
+
+def noise_parameter(noise: object) -> float:
+    """To the engine, NaN is a noise that was left out."""
+    return math.nan if noise is None else noise_power(noise)
 
 
 def noise_power(noise: object, may_be_zero: bool = False) -> float:
@@ -274,7 +283,7 @@ def solve(
     if all(options.get(limit) is None for limit in ("gap", "time_limit", "effort")):
         options["effort"] = 1.0
     with in_terms_of(name, "elements", "outputs", "direct"):
-        sets = _alphabets.order_or_sets(alphabet, cascade.shape[-2], 4)
+        sets = _alphabets.order_or_sets(alphabet, cascade.shape[-2])
         model = _call.Model(objective, cascade.conj(), sets, direct, parameters, None, extra)
         return _call.solve(model, threads, options)
 
@@ -292,7 +301,14 @@ def _limits(name: str, given: ArrayLike | None, none: float, cascade: ComplexArr
     limits, D = _checks.numeric(name, none if given is None else given), cascade.shape[-1]
     if limits.dtype.kind == "c" and limits.imag.any():
         raise TypeError(f"{name} must be real: it is a limit on the power |z|²")
-    if limits.shape[-1:] not in ((), (1,), (D,)):
+    if limits.shape == (D, 1) and cascade.shape[:-2] == (D,) != (1,):
+        raise ValueError(
+            f"{name} is a column, which may hold a limit for each of the {D} outputs or for each "
+            f"of the {D} problems; pass {name}.ravel() or np.repeat({name}, {D}, axis=1)"
+        )
+    limits = _checks.as_vector(limits, D)
+    is_flat = limits.size == 1 or limits.shape == (*cascade.shape[:-2], 1)
+    if limits.shape[-1:] != (D,) and not is_flat:
         raise ValueError(
             f"{name} must be one number or have shape (..., {D}), a limit for each column of "
             f"cascade; got {limits.shape}"

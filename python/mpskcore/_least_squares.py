@@ -80,7 +80,8 @@ def precode(
     given = _checks.numeric("H", H)
     channel = _checks.matrices("H", given, "users, N")
     cascade = channel if given.ndim == 1 else channel.swapaxes(-1, -2)
-    wanted, users = np.atleast_1d(_checks.complex_array("symbols", symbols)), cascade.shape[-1]
+    users = cascade.shape[-1]
+    wanted = _checks.as_vector(np.atleast_1d(_checks.complex_array("symbols", symbols)), users)
     if wanted.shape[-1] != users:
         raise ValueError(
             f"symbols must have shape (..., {users}), one for each row of H, which is "

@@ -7,8 +7,18 @@ from typing import Any, NamedTuple
 from ._waiting import in_words
 
 
-class Progress(NamedTuple):
+class _Fields(NamedTuple):
+    done: int
+    total: int
+    value: float
+    upper_bound: float
+    elapsed: float
+
+
+class Progress(_Fields):
     """How far a call has come. A callable passed as `progress` is given these as the call runs.
+
+    It unpacks as its first five attributes.
 
     Attributes:
         done: the problems finished.
@@ -16,6 +26,7 @@ class Progress(NamedTuple):
         value: the best value so far. NaN for a batch.
         upper_bound: the optimum is at most this, so for a minimum it is `value`. NaN for a batch.
         elapsed: seconds since the call began.
+        lower_bound: the optimum is at least this, so for a maximum it is `value`. NaN for a batch.
 
     >>> from mpskcore import maximize
     >>> reports = []
@@ -24,11 +35,7 @@ class Progress(NamedTuple):
     (1, 1)
     """
 
-    done: int
-    total: int
-    value: float
-    upper_bound: float
-    elapsed: float
+    lower_bound: float = math.nan
 
 
 ProgressOption = bool | Callable[[Progress], object] | None
@@ -72,15 +79,15 @@ class Reporter:
         remaining: float = math.nan,
         lower_bound: float = math.nan,
     ) -> None:
-        report = Progress(done, total, self._convert(value), self._convert(upper_bound), elapsed)
+        value, upper_bound, lower_bound = map(self._convert, (value, upper_bound, lower_bound))
+        report = Progress(done, total, value, upper_bound, elapsed)
+        report.lower_bound = lower_bound
         if isinstance(self._progress, Converted):
-            self._progress.reporter(*report, remaining)
+            self._progress.reporter(*report, remaining, lower_bound)
         elif callable(self._progress):
             self._progress(report)
         elif self._progress:
-            self._draw(
-                report, remaining, lower_bound if lower_bound < value else report.upper_bound
-            )
+            self._draw(report, remaining, lower_bound if lower_bound < value else upper_bound)
 
     def _draw(self, report: Progress, remaining: float, bound: float) -> None:
         from tqdm.auto import tqdm  # slow to import, and most calls show no bar
@@ -110,4 +117,4 @@ class Converted:
         self.reporter = reporter
 
     def __call__(self, report: Progress) -> None:
-        self.reporter(*report)
+        self.reporter(*report, lower_bound=report.lower_bound)

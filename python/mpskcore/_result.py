@@ -32,9 +32,10 @@ class Result(Frozen):
         indices: its symbols, `(..., N)`. For M-PSK, k means exp(2jπk/M).
         value: the objective, computed from `s` and the caller's matrix.
         lower_bound, upper_bound: the optimum lies between them. `value` is the lower one for a
-            maximum, and the upper one for a minimum.
+            maximum, and the upper one for a minimum, unless rounding blurs it by over 1e-12.
         optimal: proven: no sequence beats `value` by more than a relative 1e-12.
-        method: the method that gave the bound.
+        method: the method that gave the bound. It is "none" for a problem that Ctrl-C never
+            reached, whose `value` and `s` are NaN, and whose `indices` are -1.
         status: why the solve stopped: "optimal", "gap", "time_limit", "effort" or "cancelled".
 
     >>> from mpskcore import maximize
@@ -89,7 +90,8 @@ class Result(Frozen):
                 f"value={_brief(self.value.ravel(), 6)}, "
                 f"optimal={np.count_nonzero(self.optimal)} of {self.optimal.size})"
             )
-        side = "lower_bound" if self.lower_bound < self.value else "upper_bound"
+        is_minimum = self.value - self.lower_bound > self.upper_bound - self.value
+        side = "lower_bound" if is_minimum else "upper_bound"
         return (
             f"Result(value={self.value:.10g}, {side}={getattr(self, side):.10g}, "
             f"optimal={self.optimal}, method={self.method!r}, indices={_brief(self.indices, 20)})"

@@ -42,6 +42,9 @@ class Job:
         limit: Any = self.settings.get("time_limit")
         return None if limit is None else max(0.0, limit - max(0.0, time.time() - self.start))
 
+    def is_overdue(self) -> bool:
+        return self.time_left() == 0
+
     def variable(self, key: int | str, client: Any = None) -> Any:
         """A number names the best value of that input. A worker finds its own client."""
         return require("distributed", "dask").Variable(f"{self.name}-{key}", client)
@@ -78,11 +81,15 @@ def solve(
     job: Job,
     fields: Sequence[Any],
     number: int,
+    first: int,
     shard: int,
     shards: int,
     probe: Reply | None = None,
 ) -> Reply:
-    """Run one shard of input `number`, on a worker. Shard number `shards` is the probe."""
+    """Run one shard of input `number`, on a worker. Shard number `shards` is the probe.
+
+    `first` is the place in the whole batch of the input's first problem, or -1 if there is none.
+    """
     if job.level not in _native.available:
         raise RuntimeError(f"this worker cannot run {job.level}; set MPSKCORE_SIMD on the client")
     time_limit, model = job.settings.get("time_limit"), Model(*fields)
@@ -113,9 +120,32 @@ def solve(
     if probe is not None:
         model = model._replace(start=probe.indices)
     method, level = 0 if probe is None else probe.method, _native.available.index(job.level)
-    place = shard, shards, method, time_limit or 0.0, level
+    place = shard, shards, method, time_limit or 0.0, level, first
     with Wait(1, quiet=True):  # the client warns
-        reply = Reply(*_native.engine.solve(model, settings, job.terms, exchange, place))
+        return _checked(_native.engine.solve(model, settings, job.terms, exchange, place))
+
+
+def stand_in(
+    job: Job,
+    fields: Sequence[Any],
+    number: int,
+    first: int,
+    shard: int,
+    shards: int,
+    probe: Reply | None = None,
+) -> Reply:
+    """Give a first answer and a true bound, in place of a task that no worker began in time."""
+    model = Model(*fields)
+    if probe is not None:
+        model = model._replace(start=probe.indices)
+    place = 0, 1, 0, 0.0, _native.available.index(job.level), first
+    return _checked(
+        _native.engine.solve(model, job.settings | {"time_limit": 0.0}, job.terms, None, place)
+    )
+
+
+def _checked(fields: tuple[Any, ...]) -> Reply:
+    reply = Reply(*fields)
     if reply.error is not None:
         raise reply.error
     return reply

@@ -36,7 +36,8 @@ def _shorten(public: object) -> None:
         for name in getattr(public, "__all__", ()):
             _shorten(getattr(public, name))
     elif isinstance(public, type):
-        for member in vars(public).values():
+        own = [base for base in public.__mro__ if base.__module__ == public.__module__]
+        for member in (member for base in own for member in vars(base).values()):
             if isinstance(member, FunctionType | staticmethod | classmethod):
                 _shorten(getattr(member, "__func__", member))
     elif isinstance(public, FunctionType):

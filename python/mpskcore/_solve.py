@@ -1,6 +1,5 @@
 """max ‖b + Vᴴs‖, over M-PSK or any other alphabet."""
 
-import warnings
 from typing import Unpack
 
 import numpy as np
@@ -9,7 +8,7 @@ from numpy.typing import ArrayLike
 from . import _alphabets, _call, _checks
 from ._alphabets import Alphabet
 from ._checks import ComplexArray
-from ._errors import ProblemTooLarge, TrivialProblemWarning
+from ._errors import ProblemTooLarge, TrivialProblemWarning, warn
 from ._native import engine
 from ._options import SolverOptions, refuse_others
 from ._result import Result
@@ -101,8 +100,9 @@ def maximize_over(
 
     Args:
         V: `(..., N, D)`, as in `maximize`.
-        alphabet: `(K,)` points for all elements, or `(N, K)`, or N sets of any lengths. A single
-            point pins its element. `indices` count within each set, in the order given.
+        alphabet: `(K,)` points for all elements, also as a column; or `(N, K)`; or a list of N sets
+            of any lengths, in which a single point pins its element. `indices` count within each
+            set, in the order given. Real numbers that look like angles are refused.
         threads: as in `maximize`.
         offset: `(..., D)`, a fixed term such as a direct path.
         options: as in `maximize`. The methods "sweep" and "enumerate" need a scaled, rotated or
@@ -123,7 +123,7 @@ def maximize_over(
     return _call.solve(model, threads, options)
 
 
-def warn_of_one_row(name: str, matrix: ComplexArray, meaning: str, level: int = 3) -> None:
+def warn_of_one_row(name: str, matrix: ComplexArray, meaning: str) -> None:
     if matrix.ndim == 2 and len(matrix) == 1 < matrix.shape[1]:
         message = f"{name} has one row, so one {meaning}; if it is transposed, pass {name}.T"
-        warnings.warn(message, TrivialProblemWarning, stacklevel=level)
+        warn(message, TrivialProblemWarning)

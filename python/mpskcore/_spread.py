@@ -4,8 +4,10 @@ A batch is cut into runs of problems. A single norm over M-PSK is cut into its i
 and each of those into shards, which search different parts of it.
 """
 
+import contextlib
 import math
 import time
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -31,7 +33,7 @@ def solve(
     _cluster.require_client(client)
     if count == 0:
         return Reply(*_native.engine.solve(model, settings, None, None, None))
-    level, slots, wanted = _survey(client, settings.get("time_limit"))
+    level, slots, wanted = _survey(client, settings.get("time_limit", math.inf))
     # Dask already runs one task on each thread of a worker.
     job = _shards.Job({"threads": 1} | settings, terms.get(), start, level)
     # Shards tell each other of their values as they go, which would make an effort unrepeatable.
@@ -40,11 +42,14 @@ def solve(
     )
     if not divides or (batch and 2 * count > wanted):
         runs = np.array_split(np.arange(count), min(count, wanted))
-        replies = _run(client, job, [_part(model, run) for run in runs], 1, slots, report)
+        inputs = [(_part(model, run), int(run[0]) if batch else -1) for run in runs]
+        replies = _run(client, job, inputs, 1, slots, report)
         return _stacked(replies, np.concatenate) if batch else _copied(replies[0])
 
     problems = [_block_diagonal.Split(_part(model, i), job, wanted // count) for i in range(count)]
-    inputs = [part for problem in problems for part in problem.parts]
+    inputs = [
+        (part, i if batch else -1) for i, problem in enumerate(problems) for part in problem.parts
+    ]
     replies = _run(client, job, inputs, max(1, wanted // len(inputs)), slots, report)
     each = iter(replies)
     answers = [problem.join([next(each) for _ in problem.parts]) for problem in problems]
@@ -73,31 +78,42 @@ def _survey(client: Any, time_limit: Any) -> tuple[str, int, int]:
     levels = [_native.level, *client.run(_shards.level).values()]
     growing = len(levels) == 1
     if growing:  # an adaptive cluster starts no worker until it has a task
-        levels.append(client.submit(_shards.level, pure=False).result())
+        with contextlib.suppress(TimeoutError):
+            first = client.submit(_shards.level, pure=False)
+            levels.append(first.result(time_limit if time_limit < math.inf else None))
         levels += client.run(_shards.level).values()
     level = min(levels, key=_native.LEVELS.index)  # shards must round alike to divide alike
     slots = max(1, sum(client.nthreads().values()))
-    if time_limit is not None and time_limit < math.inf:
+    if time_limit < math.inf:
         return level, slots, slots  # a task that had to queue would find its time gone
     return level, slots, max(slots, _THREADS_TO_COME if growing else 1) * _TASKS_PER_THREAD
 
 
 def _run(
-    client: Any, job: _shards.Job, inputs: list[Model], shards: int, slots: int, report: Reporter
+    client: Any,
+    job: _shards.Job,
+    inputs: list[tuple[Model, int]],
+    shards: int,
+    slots: int,
+    report: Reporter,
 ) -> list[Reply]:
-    """Return the reply to each input, which is cut into so many shards."""
-    shared = [_cluster.Shared(*model) for model in inputs]
+    """Return the reply to each input, a model and its place in the batch, in so many shards."""
+    heads = [(job, _cluster.Shared(*model), i, first) for i, (model, first) in enumerate(inputs)]
+    run_all = partial(
+        _cluster.run_all,
+        client,
+        _shards.solve,
+        is_overdue=job.is_overdue,
+        stand_in=_shards.stand_in,
+    )
     with report, _shards.Board(client, job, len(inputs) if shards > 1 else 0) as board:
         probes: list[Reply | None] = [None] * len(inputs)
         if shards > 1:
-            tasks = [(job, x, i, shards, shards) for i, x in enumerate(shared)]
-            probes = list(_cluster.run_all(client, _shards.solve, tasks, lambda _: None))
+            probes = list(run_all([(*head, shards, shards) for head in heads], lambda _: None))
         # A probe that has not reached a division has ended the solve.
         ended = {i: probe for i, probe in enumerate(probes) if probe and probe.division == 0}
         opened = [i for i in range(len(inputs)) if i not in ended]
-        parts = [
-            (job, shared[i], i, shard, shards, probes[i]) for i in opened for shard in range(shards)
-        ]
+        parts = [(*heads[i], shard, shards, probes[i]) for i in opened for shard in range(shards)]
         wait, done = Wait(len(parts), quiet="time_limit" in job.settings), 0
 
         def on_done(_: int) -> None:
@@ -107,9 +123,7 @@ def _run(
             report(done, len(parts), elapsed=time.time() - job.start)
 
         wait.advance(0, min(slots, len(parts)))
-        replies = _cluster.run_all(
-            client, _shards.solve, parts, on_done, lambda: wait.check(*board.forecast())
-        )
+        replies = run_all(parts, on_done, lambda: wait.check(*board.forecast()))
         if not parts:
             report(len(inputs), len(inputs), elapsed=time.time() - job.start)
     for place, i in enumerate(opened):

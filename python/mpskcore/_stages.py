@@ -6,6 +6,7 @@ import numpy as np
 
 from . import _alphabets, _options
 from ._checks import IndexArray
+from ._errors import Interrupted
 from ._options import SolverOptions
 from ._progress import Progress, Reporter
 from ._waiting import Wait
@@ -41,11 +42,13 @@ class Stages:
         self._wait.__enter__()
         return self
 
-    def __exit__(self, kind: object, *error: object) -> None:
+    def __exit__(self, kind: type | None, *error: object) -> None:
         self._wait.__exit__()
         with self._report:
             if kind is None:
                 self._report(self._total, self._total, elapsed=self._elapsed())
+        if kind is Interrupted:
+            raise KeyboardInterrupt from None  # its result is that of one part, not of the call
 
     def next(self, count: int, start: IndexArray | None = None) -> SolverOptions:
         """Return the options for the next `count` units, with their share of the time left."""

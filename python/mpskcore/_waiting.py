@@ -1,13 +1,11 @@
 """The one warning that a long call gives."""
 
-import inspect
 import math
 import time
-import warnings
 from contextvars import ContextVar
 from typing import Self
 
-from ._errors import LongSolveWarning
+from ._errors import LongSolveWarning, warn
 
 SETTLING = 3.0
 """Seconds before an estimate is trusted."""
@@ -84,20 +82,11 @@ def _warn(elapsed: float, remaining: float) -> bool:
         outlook = "cannot tell how much longer it needs"
     else:
         return False
-    warnings.warn(
+    warn(
         f"this solve has run for {in_words(elapsed)} and {outlook}. Set time_limit= to get the "
         "best sequence found in that time and a true upper bound, or gap= to accept a "
         "near-optimum. progress=True shows how far it is, and Ctrl-C stops it. "
         "time_limit=math.inf runs to the end without this warning",
         LongSolveWarning,
-        stacklevel=_callers_level(),
     )
     return True
-
-
-def _callers_level() -> int:
-    """Return the `stacklevel` of the first frame outside this package."""
-    level, frame = 0, inspect.currentframe()
-    while frame is not None and frame.f_globals.get("__name__", "").split(".")[0] == __package__:
-        level, frame = level + 1, frame.f_back
-    return level

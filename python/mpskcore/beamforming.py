@@ -1,7 +1,6 @@
 """The best phase settings for a transmit array or a reflecting surface."""
 
 import math
-import warnings
 from dataclasses import dataclass
 from typing import Any, Unpack
 
@@ -11,7 +10,7 @@ from numpy.typing import ArrayLike
 from . import _alphabets, _call, _checks
 from ._alphabets import Alphabet
 from ._checks import ComplexArray, IndexArray
-from ._errors import Interrupted, TrivialProblemWarning, in_terms_of
+from ._errors import Interrupted, TrivialProblemWarning, in_terms_of, warn
 from ._goals import (
     maximize_capacity,
     maximize_margin,
@@ -103,7 +102,7 @@ def beamform(
     channel = channel.T if given.ndim == 1 else channel
     if channel.ndim == 2 and channel.shape[1] == 1 < len(channel):
         message = "H has one column, so one transmit antenna; if it is transposed, pass H.T"
-        warnings.warn(message, TrivialProblemWarning, stacklevel=2)
+        warn(message, TrivialProblemWarning)
     whitener = None if noise_cov is None else _whitener(noise_cov, channel)
     whitened = channel if whitener is None else whitener @ channel
 
@@ -119,7 +118,7 @@ def beamform(
             gain,
             bound,
             result.optimal,
-            gain,
+            result.lower_bound * abs(result.lower_bound),
             result.status,
         )
 

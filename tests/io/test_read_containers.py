@@ -166,8 +166,7 @@ def test_of_a_repeated_name_the_last_counts(path):
         scipy.io.savemat(file, {"H": H})
         scipy.io.savemat(file, {"H": 2 * H})
     for name in (None, "H"):
-        with pytest.warns(UserWarning, match="H was saved more than once"):
-            np.testing.assert_array_equal(load_matrix(path, name), 2 * H)
+        np.testing.assert_array_equal(load_matrix(path, name), 2 * H)
 
 
 def test_a_name_with_a_dot_and_a_member_of_a_group_are_told_apart(path):

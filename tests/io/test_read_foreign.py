@@ -1,7 +1,6 @@
 """Text that would pass for one table and is not, and the quick way through text that is."""
 
 import tracemalloc
-import warnings
 import zipfile
 
 import numpy as np
@@ -56,6 +55,12 @@ PARTS = "Frequency / GHz", "S2,1 [Re]", "S2,1 [Im]"
         ("a (dBm),a (deg),b (dBW),b (deg)\n1,2,3,4", "different units"),
         ("h,Freq (Hz)\n1+2j,5e9\n3j,6e9", "'Freq .*remove it"),
         ("a,b,Ref. Impedance\n1.5,2,50\n3,4,50", "'Ref. Impedance' .*remove it"),
+        ("1.5 2\n3 4\n# the next slice\n5 6", "line 3 may begin another table"),
+        ("1.5 2\n3 4\n\n\n5 6\n7 8", "line 3 may begin another table"),
+        ("freq,re,im\n7,1,2\n8,3,4\n7,5,6\n8,7,8", "several sweeps"),
+        (".5+1j,1e9\n2-1j,2e9", "column 2 may be an index, a frequency.*remove it"),
+        ("V =\n2 2\n.5 1\n2 .5", "may be the size"),
+        ("p qubo 0 2 2 1\n0 0 1", "'A QUBO' in docs/quadratic.md"),
         ("a,b\nn/a,2.5\n3,4", "missing value 'n/a'$"),
         ("a,b\n(1.5),2\n(3),4", "not a number$"),
     ],
@@ -79,6 +84,14 @@ def test_what_is_not_one_matrix_is_named(read, text, message):
         ("time (s),a,b\n0.1,1.5,2\n0.3,3,4", "skip_columns", 1, [[1.5, 2], [3, 4]]),
         ("Phase [deg],Freq,mag(V) [V],ang_deg(V)\n0,7,2,90", "skip_columns", 1, [[2j]]),
         ("Theta [deg],Phi [deg],a (dB),a (deg)\n5,7,0,90", "skip_columns", 2, [[1j]]),
+        ("1e9 .5\n2e9 .3", "skip_columns", 1, [[0.5], [0.3]]),
+        ("theta,h\n20,1+2j\n-5,3j\n9,2j", "skip_columns", 1, [[1 + 2j], [3j], [2j]]),
+        ("Frequency response\n1.5 2\n3 4", "skip_columns", 0, [[1.5, 2], [3, 4]]),
+        ("2 2\n5 6\n7 8", "skip_rows", 1, [[5, 6], [7, 8]]),
+        ("gain\nabout 0.5\n1.5\n-2.5", "skip_rows", 2, [[1.5], [-2.5]]),
+        ("2.4 2.4 2.5 2.5\n.1 7 -3 .5", "skip_rows", 1, [[0.1, 7, -3, 0.5]]),
+        ("1.0\n2 2 2\n// >> Re(E), Im(E)\n.5 1\n-2 3", "skip_rows", 3, [[0.5, 1], [-2, 3]]),
+        ("1.0\n2 2 2\n# re im\n.5 1\n-2 3", "skip_rows", 2, [[0.5 + 1j], [-2 + 3j]]),
         ("x,y,re,im\n.5,7,1,2", "skip_columns", 2, [[1 + 2j]]),
     ],
 )
@@ -89,29 +102,14 @@ def test_the_advice_gives_the_matrix(read, text, option, count, expected):
 
 
 @pytest.mark.parametrize(
-    ("text", "message", "rows"),
-    [
-        ("1.5 2\n3 4\n# the next slice\n5 6\n7 8", "line 3 may begin another table", 4),
-        ("1.5 2\n3 4\n\n\n5 6\n7 8", "line 3 may begin another table", 4),
-        ("freq,re,im\n7,1,2\n8,3,4\n7,5,6\n8,7,8", "several sweeps", 4),
-        ("1e9 .5\n2e9 .3\n3e9 .9\n4e9 .1", "even steps", 4),
-        ("Frequency response\n1.5 2\n3 4", "unless that line is a title", 2),
-        ("2 2\n5 6\n7 8", "size of what follows", 3),
-        ("gain\nabout 0.5\n1.5\n-2.5", "'0.5' may be the first entry", 2),
-    ],
-)
-def test_what_may_be_one_matrix_is_read_with_a_warning(read, text, message, rows):
-    with pytest.warns(UserWarning, match=message) as caught:
-        assert len(read(text)) == rows
-    assert [warning.filename for warning in caught] == [__file__]
-
-
-@pytest.mark.parametrize(
     ("text", "expected"),
     [
         (sweep([*PARTS, "Ref.Imp. [Re]", "Ref.Imp. [Im]"], (7, 1, 2, 50, 0)), [[1 + 2j]]),
         ("1.0 - 0.5im\t-2.0 + 3.0im", [[1 - 0.5j, -2 + 3j]]),
         ("1.0 - 0.5im  -2.0 + 3.0im", [[1 - 0.5j, -2 + 3j]]),
+        ("1.5 2\n\n3 4\n-5 6", [[1.5, 2], [3, 4], [-5, 6]]),
+        ("Points: 2\nStart: 1,5\n\n-4,5\t2\t1\n3\t0\t7,5", [[-4.5, 2, 1], [3, 0, 7.5]]),
+        ("1+0j,1j\n2+0j,3j\n3+0j,-1j\n4+0j,2j", [[1, 1j], [2, 3j], [3, -1j], [4, 2j]]),
         ("i7\tq7\n3\t4", [[3 + 4j]]),
         ("Re(A),Im(A),Re(V),Im(V)\n1,2,3,4", [[1 + 2j, 3 + 4j]]),
         ("a [mV],b [mV]\n1.5,2", [[1.5, 2]]),
@@ -125,10 +123,17 @@ def test_what_is_understood_is_read_in_silence(read, text, expected):
     assert read(text) == expected
 
 
+def test_skipped_lines_play_no_part(read):
+    assert read("# mag phase\n1.5 2", skip_rows=1) == [[1.5, 2]]
+    assert read("VAR bias = 5\nreal and imag parts\n1.5 2", skip_rows=2) == [[1.5, 2]]
+    for count in 1, 2:  # but a plain header is one, whether it is counted or not
+        assert read("7 7 7\nre im\n1.5 2", skip_rows=count) == [[1.5 + 2j]]
+
+
 FOREIGN = [
     *("VAR bias = 5", "BEGIN ACDATA", "END", "# GHz S RI R 50", "CITIFILE A.01.00", "NAME data"),
     *("p qubo 0 3 3 2", "ARMA_MAT_TXT_FN008", "[Network Data]", "#Parameters = {c=1}", "#-----"),
-    *("% F n11x n11y", "Second run", "Run 2", "! 2nd", "V =", "-----", "", "size", "header"),
+    *("% F n11x n11y", "Second run", "Run 2", "! 2nd", "V =", "-----", "size", "header"),
 ]
 
 
@@ -155,19 +160,17 @@ def test_foreign_lines_never_change_the_matrix_in_silence(tmp_path_factory, data
         start = lines.index(rows(clean[:1])[0])
     path = tmp_path_factory.getbasetemp() / "foreign.txt"
     path.write_text("\n".join(lines))
-    with warnings.catch_warnings():
-        warnings.simplefilter("error")
-        try:
-            matrix = load_matrix(path)
-        except (ValueError, UserWarning):
-            return
+    try:
+        matrix = load_matrix(path)
+    except ValueError:
+        return
     np.testing.assert_array_equal(matrix.view(float), clean, strict=True)
 
 
 def outcome(path):
     try:
         return load_matrix(path).tolist()
-    except (ValueError, UserWarning) as error:
+    except ValueError as error:
         return str(error)
 
 

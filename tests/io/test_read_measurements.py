@@ -45,7 +45,8 @@ def table(header, polar, row="{},{}"):
 )
 def test_a_header_with_units_is_converted(read, header, polar, row):
     text = table(header, polar, row) + "\nEND\n" * ("BEGIN" in header)
-    for options in ({}, {"pairs": "interleaved"}, {"skip_rows": header.count("\n") + 1}):
+    above = header.count("\n") + (not header.startswith("#"))  # a skipped comment plays no part
+    for options in ({}, {"pairs": "interleaved"}, {"skip_rows": above}):
         np.testing.assert_allclose(read(text, **options), V, atol=1e-15)
 
 
@@ -78,6 +79,11 @@ def test_polar_columns_pair_up_by_name_or_by_option(read):
         ("Freq (Hz),S21 (dB)\n1e9,-3\n2e9,-4", "half of a complex number"),
         ("phase_deg\n10\n95", "half of a complex number"),
         ("loss (dB),phase (deg)\n1.5,90", "either sign"),
+        ("insertion_loss_db,s21_phase_deg\n1.5,90", "either sign"),
+        ("Angle (deg),Gain (dBi)\n-20,4.5\n0,6", "may be a direction"),
+        ("Gain (dB),Angle (deg)\n4.5,-20\n6,0", "may be a direction"),
+        ("S11 (dB),S21 phase (deg)\n4.5,-20", "no partner"),
+        ("state,freq,re,im\n0,7,1,2\n1,7,3,4\n0,8,5,6\n1,8,7,8", "several sweeps"),
         ("power,mag phase (deg)\n1.5,90", "neither|square"),
         ("Theta [deg],Gain [dB]\n10,1.5", "no partner; remove"),
         ("re,im,snr\n1.5,2,3", "neither a real nor an imaginary part; remove it$"),
@@ -102,6 +108,8 @@ def test_what_would_be_misread_is_refused(read, text, message):
         ("I1,Q1,note\n3,4,checked\n0,2,", [[3 + 4j], [2j]]),
         ("im,re,element\n4,3,1.0\n2,0,2.0", [[3 + 4j], [2j]]),
         ("S21 (deg),S21 (d B),Freq (Hz)\n90,20,1e9", [[10j]]),
+        ("gain (dB),s21_phase_deg\n20,90", [[10j]]),
+        ("Magnitude,Angle (deg)\n2,90", [[2j]]),
         ("grad_x,grad_y\n3.5,4", [[3.5, 4]]),
         ("I1,I2\n3,4\n0,2", [[3, 4], [0, 2]]),
         ("index,I1,I2\n0,3,4\n1,0,2", [[3, 4], [0, 2]]),
@@ -140,7 +148,7 @@ def test_touchstone(tmp_path, ports, form):
         ("a.s2p", "# GHz S RI R 50\n1 0.5 0.5", r"2 port\(s\) take 9"),
         ("a.s1p", "# GHz S RI R 50\n1 0.5 0.5\n2 1 1\n3 0.5", "scikit-rf cannot"),
         ("a.s2p", "# GHz S RI R 50\n2" + " 1" * 8 + "\n1" + " 1" * 8, "must increase"),
-        ("a.ts", "[Version] 2.0\n# GHz S RI R 50\n[Number of Ports] 2\n1 1 0", "than it declares"),
+        ("a.ts", "[Version] 2.0\n# GHz S RI R 50\n[Number of Ports] 3\n1 1 0", "than it declares"),
         ("a.ts", "[Version] 2.0\n[Number of Ports] 99999\n1 1 0", "over the limit"),
     ],
 )

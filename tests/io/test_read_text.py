@@ -91,6 +91,14 @@ def test_encodings(read, encoding):
     assert read("Größe µ\n1.5,-2\n3,4.25\n".encode(encoding)) == REAL
 
 
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16-le", "utf-32-le", "cp1252"])
+def test_signs_outside_ascii_survive_in_short_files(read, encoding):
+    minus = "\u2013" if encoding == "cp1252" else "\u2212"
+    assert read(f"{minus}2\n3.5".encode(encoding)) == [[-2], [3.5]]
+    assert read(f"0;{minus}3;0\n{minus}1;4;1".encode(encoding)) == [[0, -3, 0], [-1, 4, 1]]
+    assert read(f"mag (dB),phase (°)\n0,{minus}90".encode(encoding)) == [[-1j]]
+
+
 @pytest.mark.parametrize(
     ("text", "message"),
     [

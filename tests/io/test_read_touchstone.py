@@ -104,7 +104,14 @@ def test_faults(read, text, message):
 
 
 def test_doubts(read):
-    with pytest.warns(UserWarning, match="Data Order"):
-        assert read(version_2(2, "", f"1 {ROW}")).tolist() == [[[1, 3], [2, 4]]]
-    with pytest.warns(UserWarning, match="first option line"):
-        assert read("# GHz S RI\n1 3 4\n# GHz S DB\n2 3 4", "a.s1p").shape == (2, 1, 1)
+    with pytest.raises(ValueError, match=r"write '\[Two-Port Data Order\] 21_12'"):
+        read(version_2(2, "", f"1 {ROW}"))
+    with pytest.raises(ValueError, match="first option line"):
+        read("# GHz S RI\n1 3 4\n# GHz S DB\n2 3 4", "a.s1p")
+
+
+def test_mixed_modes_keep_the_files_order(read):
+    S, order = np.arange(16).reshape(4, 4), "[Mixed-Mode Order] D1,2 D3,4 C1,2 C3,4"
+    assert read(version_2(4, order, f"1 {pairs(S)}"), "a.ts").tolist() == [S.tolist()]
+    with pytest.raises(ValueError, match="mixed-mode Z-parameters"):
+        read(version_2(4, order, f"1 {pairs(S)}", "Z RI"), "a.ts")

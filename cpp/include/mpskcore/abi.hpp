@@ -27,7 +27,7 @@
 
 namespace mpskcore::abi {
 
-constexpr std::int32_t abi_version = 3;
+constexpr std::int32_t abi_version = 4;
 
 // Fixed arrays and 32-bit enums, so that every compiler lays these out alike.
 // NOLINTBEGIN(modernize-avoid-c-arrays, performance-enum-size)
@@ -86,6 +86,7 @@ struct PointSets {
   const double* points = nullptr;
   const std::int64_t* starts = nullptr;
   std::int64_t count = 0;
+  std::int32_t are_real = 0;  ///< whether the caller's type was real (alphabet/slips.hpp)
 };
 
 /// `count` problems of one shape. Each is an objective of the outputs z = offset + Vᴴs.
@@ -110,8 +111,7 @@ struct Outcome {
 };
 
 /// Room for N symbols, N indices and an Outcome for each problem, and for any further numbers that
-/// the objective gives. A batch that is ended early may leave those of its later problems
-/// untouched.
+/// the objective gives. Problems that a cancelled batch never reached get NaN and the index -1.
 struct Answers {
   double* s;
   std::int64_t* indices;

@@ -11,7 +11,7 @@ namespace mpskcore {
 /// Throws std::invalid_argument for bad input, and ProblemTooLarge for work past the limits.
 template <class Derived>
 Result maximize(const Eigen::DenseBase<Derived>& V, std::int64_t M, const Options& options = {}) {
-  return solve(Model::norm(V, M, options.offset), options);
+  return solve(Model::norm(V, M), options);
 }
 
 }  // namespace mpskcore

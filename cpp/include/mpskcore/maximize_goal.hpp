@@ -14,7 +14,9 @@ namespace mpskcore {
 /// With no gap, time limit or effort, a call spends an effort of 1 and is never refused.
 struct GoalOptions {
   int threads = 0;
-  double noise = 1;                  ///< a linear power, for the objectives that have one
+  /// A linear power, for the objectives that have one. None is 1, if that suits the channel's
+  /// scale.
+  std::optional<double> noise;
   Eigen::VectorXcd direct;           ///< added to the wanted outputs; empty for none
   Eigen::VectorXcd direct_unwanted;  ///< and to the unwanted ones
   std::optional<double> time_limit;
@@ -27,7 +29,9 @@ struct GoalOptions {
 
 namespace front {
 
-inline Result solve_goal(const Model& model, const GoalOptions& given) {
+inline Result solve_goal(const Model& model, const GoalOptions& given, bool has_unwanted = false) {
+  if (given.direct_unwanted.size() > 0 && !has_unwanted)
+    throw std::invalid_argument("direct_unwanted applies only to maximize_sinr");
   const std::optional<double> effort =
       given.effort || given.gap || given.time_limit ? given.effort : 1;
   return solve(model, {given.threads,
@@ -49,7 +53,7 @@ Result maximize_sinr(const Eigen::DenseBase<Wanted>& wanted,
                      const GoalOptions& options = {}) {
   return front::solve_goal(Model::sinr(wanted, unwanted, alphabet, options.noise, options.direct,
                                        options.direct_unwanted),
-                           options);
+                           options, true);
 }
 
 template <class Derived>

@@ -14,7 +14,7 @@ namespace mpskcore {
 template <class Derived>
 Result maximize_over(const Eigen::DenseBase<Derived>& V,
                      const std::vector<Eigen::VectorXcd>& alphabets, const Options& options = {}) {
-  return solve(Model::norm(V, alphabets, options.offset), options);
+  return solve(Model::norm(V, alphabets), options);
 }
 
 /// The same, with a vector type for one alphabet that all rows share, or an N x K matrix type for
@@ -26,7 +26,9 @@ Result maximize_over(const Eigen::DenseBase<Derived>& V, const Eigen::DenseBase<
   if (Points::IsVectorAtCompileTime) points.resize(1, points.size());
   std::vector<Eigen::VectorXcd> alphabets(points.rows());
   for (Eigen::Index n = 0; n < points.rows(); ++n) alphabets[n] = points.row(n);
-  return maximize_over(V, alphabets, options);
+  GoalAlphabet sets(alphabets);
+  sets.are_real = !Eigen::NumTraits<typename Points::Scalar>::IsComplex;
+  return solve(Model::norm(V, sets), options);
 }
 
 }  // namespace mpskcore

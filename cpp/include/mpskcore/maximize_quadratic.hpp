@@ -15,14 +15,6 @@
 #endif
 
 namespace mpskcore {
-namespace front {
-
-inline Options without_offset(Options options) {
-  if (options.offset.size() > 0) throw std::invalid_argument("offset does not apply to sᴴQs");
-  return options;
-}
-
-}  // namespace front
 
 /// With a rank, solves that approximation of Q, polishes on Q itself and bounds the true optimum.
 /// With none, solves Q exactly or throws ProblemTooLarge. Result::value and upper_bound are sᴴQs.
@@ -30,7 +22,7 @@ template <class Hermitian>
 Result maximize_quadratic(const Hermitian& Q, std::int64_t M,
                           std::optional<Eigen::Index> rank = std::nullopt,
                           const Options& options = {}) {
-  return solve(Model::quadratic(Q, M, rank), front::without_offset(options));
+  return solve(Model::quadratic(Q, M, rank), options);
 }
 
 /// The same with no rank. It is a template so that `{}` still means no rank.
@@ -55,7 +47,7 @@ class RankPath {
     if (max_rank && *max_rank < 1)
       throw std::invalid_argument("max_rank must be 1 or more, got " + std::to_string(*max_rank));
     const Model model = Model::quadratic(Q, M, max_rank);
-    const abi::Model view = model.view(front::without_offset(options_), 1);
+    const abi::Model view = model.view(options_, 1);
     front::Call call(options_);
     abi::Ranks* opened = nullptr;
     call.check(abi::mpskcore_ranks_open(&view, call.get(), &opened));

@@ -21,19 +21,21 @@ enum class Method : std::uint8_t {
   exhaustive,  ///< every sequence
   ellipsoid,   ///< local ellipsoids: a few strong directions, and any number of weak ones
   // The rest can only be reported, as what gave a result its bound.
-  local_search,  ///< nothing did, beyond the lengths of the terms
+  local_search,  ///< the heuristic, which only the log names
   relaxation,    ///< the semidefinite relaxation
   planes,        ///< norms that lie above the objective
   cones,         ///< branch and bound over the phases of the wanted outputs
   partial_sums,  ///< branch and bound over the elements, for limits on each output
+  termwise,      ///< each term at its best, as if the terms shared no symbols
+  none,          ///< the problem was never reached
 };
 
 using Indices = Eigen::Matrix<std::int64_t, Eigen::Dynamic, 1>;
 
 namespace detail {
-inline constexpr std::array<const char*, 12> method_names = {
-    "auto",      "search",       "enumerate",  "sweep",  "tree",  "exhaustive",
-    "ellipsoid", "local_search", "relaxation", "planes", "cones", "partial_sums"};
+inline constexpr std::array<const char*, 14> method_names = {
+    "auto",         "search",     "enumerate", "sweep", "tree",         "exhaustive", "ellipsoid",
+    "local_search", "relaxation", "planes",    "cones", "partial_sums", "termwise",   "none"};
 /// So many of the first can be asked for.
 inline constexpr std::size_t method_choices = std::size_t(Method::local_search);
 }  // namespace detail
@@ -71,7 +73,7 @@ struct Progress {
 struct Options {
   int threads = 0;  ///< 0 takes all cores, or follows OMP_NUM_THREADS
   Method method = Method::automatic;
-  Eigen::VectorXcd offset;  ///< b in ‖b + Vᴴs‖; empty for none
+  Eigen::VectorXcd offset;  ///< b in ‖b + Vᴴs‖; empty for none. Other objectives refuse it.
   /// Seconds for the whole call. Any value, infinity too, lifts the limit on a problem's size.
   std::optional<double> time_limit;
   double gap = 0;  ///< stop once upper_bound <= value (1 + gap)

@@ -25,7 +25,7 @@ struct Result {
   double upper_bound = 0;  ///< the optimum is at most this
   bool optimal = false;    ///< proven: no sequence beats value by more than a relative 1e-12
   Method method = Method::automatic;  ///< the method that gave the bound
-  double lower_bound = 0;  ///< the optimum is at least this; `value` is one of the two bounds
+  double lower_bound = 0;             ///< the optimum is at least this
   Status status = Status::optimal;
   double beta = 0;  ///< for precode(): the receivers' factor β
 };

@@ -6,6 +6,7 @@
 
 #include <Eigen/SparseCore>
 #include <algorithm>
+#include <cmath>
 #include <limits>
 #include <optional>
 #include <string>
@@ -35,6 +36,7 @@ struct GoalAlphabet {
 
   std::int64_t M = 0;
   std::optional<std::vector<Eigen::VectorXcd>> sets;
+  bool are_real = false;  ///< whether the points came in a real type, and so may be angles
 };
 
 /// Limits on each output's power: none, one for all, or one each. 0 and infinity are no limit.
@@ -44,7 +46,8 @@ struct Mask {
 };
 
 /// A problem. Those with a cascade have the outputs z = direct + sᵀ cascade, with no conjugate. An
-/// empty offset or direct path is none.
+/// empty offset or direct path is none. A noise that is left out is 1, unless that is far out of
+/// scale with the channel, which is an error.
 class Model {
  public:
   using Vector = Eigen::VectorXcd;
@@ -79,7 +82,7 @@ class Model {
   template <class Wanted, class Unwanted>
   static Model sinr(const Eigen::DenseBase<Wanted>& wanted,
                     const Eigen::DenseBase<Unwanted>& unwanted, const GoalAlphabet& alphabet,
-                    double noise = 1, const Vector& direct = {},
+                    std::optional<double> noise = std::nullopt, const Vector& direct = {},
                     const Vector& direct_unwanted = {}) {
     const Eigen::Index N = wanted.rows(), first = wanted.cols(), second = unwanted.cols();
     if (second > 0 && unwanted.rows() != N) {
@@ -96,7 +99,7 @@ class Model {
     paths.head(direct.size()) = direct;
     paths.tail(direct_unwanted.size()) = direct_unwanted;
     return of_cascade(MPSKCORE_OBJECTIVE("sinr", SinrSolver), both, alphabet, paths,
-                      {noise, double(first)});
+                      {noise_parameter(noise), double(first)});
   }
 
   /// Maximises the least |zₖ|².
@@ -109,8 +112,9 @@ class Model {
   /// Maximises the mean of log₂(1 + |zₖ|² / noise).
   template <class Derived>
   static Model rate(const Eigen::DenseBase<Derived>& cascade, const GoalAlphabet& alphabet,
-                    double noise = 1, const Vector& direct = {}) {
-    return of_cascade(MPSKCORE_OBJECTIVE("rate", RateSolver), cascade, alphabet, direct, {noise});
+                    std::optional<double> noise = std::nullopt, const Vector& direct = {}) {
+    return of_cascade(MPSKCORE_OBJECTIVE("rate", RateSolver), cascade, alphabet, direct,
+                      {noise_parameter(noise)});
   }
 
   /// With a the least |zₖ|² / lowerₖ and b the least upperₖ / |zₖ|², maximises the smaller of the
@@ -141,9 +145,10 @@ class Model {
   /// Minimises ‖symbols - βHs‖² + β² users noise over s and a real β >= 0, for H of users x N.
   template <class Derived>
   static Model precoding(const Eigen::DenseBase<Derived>& H, const Vector& symbols,
-                         const GoalAlphabet& alphabet, double noise) {
-    Model model = of_cascade(MPSKCORE_OBJECTIVE("precoding", PrecodingSolver), H.transpose(),
-                             alphabet, {}, with_parts({noise}, "symbols", symbols, H.rows()));
+                         const GoalAlphabet& alphabet, std::optional<double> noise) {
+    Model model =
+        of_cascade(MPSKCORE_OBJECTIVE("precoding", PrecodingSolver), H.transpose(), alphabet, {},
+                   with_parts({noise_parameter(noise)}, "symbols", symbols, H.rows()));
     model.matrix_name_ = "the transpose of H";
     return model;
   }
@@ -151,9 +156,10 @@ class Model {
   /// Maximises log₂ det(I + HHᴴ / noise), where the outputs fill the `n_rx` rows of H in turn.
   template <class Derived>
   static Model capacity(const Eigen::DenseBase<Derived>& cascade, Eigen::Index n_rx,
-                        const GoalAlphabet& alphabet, double noise = 1, const Vector& direct = {}) {
+                        const GoalAlphabet& alphabet, std::optional<double> noise = std::nullopt,
+                        const Vector& direct = {}) {
     return of_cascade(MPSKCORE_OBJECTIVE("capacity", CapacitySolver), cascade, alphabet, direct,
-                      {noise, double(n_rx)});
+                      {noise_parameter(noise), double(n_rx)});
   }
 
  private:
@@ -175,7 +181,8 @@ class Model {
         V_(std::move(V)),
         offset_(std::move(offset)),
         parameters_(std::move(parameters)),
-        M_(alphabet.M) {
+        M_(alphabet.M),
+        are_real_(alphabet.are_real) {
     if (!alphabet.sets) return;
     set_starts_.push_back(0);
     for (const Vector& set : *alphabet.sets) {
@@ -191,6 +198,13 @@ class Model {
     check_length("direct", direct.size(), cascade.cols());
     return {objective, "cascade", front::as_rows(cascade).conjugate(),
             alphabet,  direct,    std::move(parameters)};
+  }
+
+  /// To the engine, NaN is a noise that was left out.
+  static double noise_parameter(std::optional<double> noise) {
+    if (noise && std::isnan(*noise))
+      throw std::invalid_argument("noise must be a finite linear power, got NaN");
+    return noise.value_or(std::numeric_limits<double>::quiet_NaN());
   }
 
   static void check_length(const char* name, Eigen::Index length, Eigen::Index outputs,
@@ -223,17 +237,31 @@ class Model {
     V_ = front::Rows::Map(rows.valuePtr(), 1, rows.nonZeros());
   }
 
+  /// Its own offset, or that of the options.
+  const Vector& offset_with(const Options& options) const {
+    if (options.offset.size() == 0) return offset_;
+    if (objective_.name != std::string("norm")) {
+      throw std::invalid_argument(
+          "Options::offset applies only to the norm; a model with a cascade takes a direct path");
+    }
+    check_length("offset", options.offset.size(), D_);
+    if (offset_.size() > 0 && offset_ != options.offset)
+      throw std::invalid_argument("the model and the options have different offsets; give one");
+    return options.offset;
+  }
+
   abi::Model view(const Options& options, Eigen::Index count) const {
     abi::Model model;
     model.objective = objective_.name, model.count = count, model.N = N_, model.D = D_,
     model.M = M_;
     model.V.data = front::as_pairs(V_.data());
-    if (offset_.size() > 0) model.offset.data = front::as_pairs(offset_.data());
+    const Vector& offset = offset_with(options);
+    if (offset.size() > 0) model.offset.data = front::as_pairs(offset.data());
     if (!row_starts_.empty())
       model.row_starts = row_starts_.data(), model.columns = columns_.data();
     if (!set_starts_.empty())
       model.sets = {front::as_pairs(points_.data()), set_starts_.data(),
-                    std::int64_t(set_starts_.size()) - 1};
+                    std::int64_t(set_starts_.size()) - 1, are_real_ ? 1 : 0};
     model.parameters.data = parameters_.data();
     model.start = front::start_of(options, count, N_);
     return model;
@@ -241,8 +269,13 @@ class Model {
 
   std::vector<Result> solve_as(const abi::Model& model, const Options& options) const {
     const bool is_cascade = matrix_name_ != std::string("V");
-    const std::array<abi::Term, 3> terms = {
-        {{"V", matrix_name_}, {"offset", is_cascade ? "direct" : "offset"}, {"^", "^"}}};
+    const std::array<abi::Term, 6> terms = {
+        {{"V", matrix_name_},
+         {"offset", is_cascade ? "direct" : "offset"},
+         {"^", "^"},
+         {"from degrees", "pass the points std::polar(1.0, angle * pi / 180)"},
+         {"from radians", "pass the points std::polar(1.0, angle)"},
+         {"as points", "pass a complex type"}}};
     return front::answer(
         model.count, N_, options, [&](abi::Call* call, const abi::Answers* answers) {
           call->terms = terms.data(), call->term_count = std::int32_t(terms.size());
@@ -264,11 +297,12 @@ class Model {
   Vector offset_;
   std::vector<double> parameters_;
   std::int64_t M_;
+  bool are_real_;
   std::vector<front::Complex> points_;
   std::vector<std::int64_t> set_starts_, row_starts_, columns_;
 };
 
-/// Runs to a proof, unless the options set a gap or a limit. Options::offset is not read. Throws
+/// Runs to a proof, unless the options set a gap or a limit. Throws
 /// std::invalid_argument for bad input, and ProblemTooLarge for a proof that would take hours.
 inline Result solve(const Model& model, const Options& options = {}) {
   return std::move(model.solve_as(model.view(options, 1), options)[0]);
@@ -288,15 +322,16 @@ inline std::vector<Result> solve(const std::vector<Model>& models, const Options
   }
   const bool shared = std::all_of(models.begin(), models.end(),
                                   [&](const Model& each) { return each.V_ == first.V_; });
-  const bool offset = std::any_of(models.begin(), models.end(),
-                                  [](const Model& each) { return each.offset_.size() > 0; });
+  const bool offset = std::any_of(models.begin(), models.end(), [&](const Model& each) {
+    return each.offset_with(options).size() > 0;
+  });
   std::vector<front::Complex> matrices, offsets(models.size() * first.D_);
   std::vector<double> parameters;
   for (std::size_t i = 0; i < models.size(); ++i) {
     const Model& each = models[i];
     if (!shared) matrices.insert(matrices.end(), each.V_.data(), each.V_.data() + each.V_.size());
-    std::copy_n(each.offset_.data(), each.offset_.size(),
-                offsets.begin() + Eigen::Index(i) * first.D_);
+    const Model::Vector& own = each.offset_with(options);
+    std::copy_n(own.data(), own.size(), offsets.begin() + Eigen::Index(i) * first.D_);
     parameters.insert(parameters.end(), each.parameters_.begin(), each.parameters_.end());
   }
   abi::Model batch = first.view(options, Eigen::Index(models.size()));

@@ -32,4 +32,7 @@ function alphabet = alphabet_of(given, N)
               numel(lengths));
     end
     alphabet = struct('points', points(:), 'starts', cumsum([0; lengths]));
+    if isreal(given) || iscell(given) && all(cellfun(@isreal, given(:)))
+        alphabet.are_real = true;  % the engine then refuses what looks like angles
+    end
 end

@@ -9,7 +9,7 @@ function V = jakes_columns(Y, options)
     if isfield(options, 'ChannelVariance')
         noise = noise / options.ChannelVariance;
     else
-        warn_unless_unit_power(Y, noise);
+        require_unit_power(Y, noise);
     end
     [modes, powers] = eig(toeplitz(besselj(0, 2 * pi * options.Doppler * (0:N - 1))));
     powers = diag(powers).';
@@ -31,14 +31,14 @@ function noise = noise_variances(options, count)
     end
 end
 
-function warn_unless_unit_power(Y, noise)
+function require_unit_power(Y, noise)
     tolerance = 30;
     many_fades = 1000;  % fewer samples may all lie in one deep fade
     received = mean(abs(Y(:)).^2);
     ratio = received / (1 + mean(noise));
     if ratio > tolerance || ratio < 1 / tolerance && numel(Y) >= many_fades
-        mpskcore.internal.warn_once('mpskcore:channelPower', ...
-                                    ['''Doppler'' takes the channel''s mean power to be 1, ', ...
-                                     'but that of Y is %.3g; set ''ChannelVariance'''], received);
+        error('mpskcore:invalid', ...
+              ['''Doppler'' takes the channel''s mean power to be 1, but that of Y is %.3g; ', ...
+               'set ''ChannelVariance'' to the power without the noise'], received);
     end
 end

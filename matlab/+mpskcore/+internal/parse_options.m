@@ -88,9 +88,10 @@ function value = checked(name, value)
             end
         case 'Rotation'
             value = mpskcore.internal.real_number(label, value);
-            if ~isfinite(value)
+            if ~(abs(value) <= 2 * pi)
                 error('mpskcore:invalid', ...
-                      '''Rotation'' must be a finite angle in radians, got %g', value);
+                      ['''Rotation'' must be a finite angle in radians, from -2 * pi to 2 * pi; ', ...
+                       'got %g. For degrees, pass deg2rad(angle)'], value);
             end
         case 'Doppler'
             value = mpskcore.internal.real_number(label, value);

@@ -4,9 +4,6 @@ function [V, options] = with_offset(name, V, offset_name, options)
     has_offset = isfield(options, offset_name);
     % A row is a vector, unless an offset with an entry for each of its columns says otherwise.
     if isrow(V) && ~isscalar(V) && ~(has_offset && any(size(options.(offset_name)) == numel(V)))
-        mpskcore.internal.warn_once('mpskcore:rowVector', ...
-                                    '%s is a %s row, and is read as a column of %d elements', ...
-                                    name, mpskcore.internal.size_of(V), numel(V));
         V = V(:);
     end
     if ~has_offset

@@ -6,10 +6,16 @@ import sys
 import warnings
 from collections.abc import Sequence
 
-from .._errors import ProblemTooLarge, printable
+from .._errors import ProblemTooLarge, printable, terms
 from ._arguments import in_flags, parser
 
 BAD_INPUT, TOO_LARGE, INTERRUPTED, BROKEN_PIPE = 1, 3, 130, 141
+_TERMS = {
+    "alphabet": "--alphabet",
+    "from degrees": "put them in a table under the header 'phase (deg)'",
+    "from radians": "put them in a table under the header 'phase (rad)'",
+    "as points": "write one of them as a complex number, such as 0+0j",
+}
 
 
 def main(argv: Sequence[str] | None = None) -> int:
@@ -22,6 +28,7 @@ def main(argv: Sequence[str] | None = None) -> int:
 
     if isinstance(sys.stdout, io.TextIOWrapper):  # a name may not fit the terminal's encoding
         sys.stdout.reconfigure(errors="backslashreplace")
+    token = terms.set(_TERMS)
     try:
         with warnings.catch_warnings():
             warnings.showwarning = lambda message, *_, **__: say("warning", message)
@@ -45,6 +52,8 @@ def main(argv: Sequence[str] | None = None) -> int:
     except (ValueError, TypeError, ImportError) as error:
         say("error", error)
         return BAD_INPUT
+    finally:
+        terms.reset(token)
     return 0
 
 

@@ -11,12 +11,13 @@ from .._errors import printable
 from .._options import METHODS, RECORDS
 from ..io._options import POLAR_UNITS
 from . import _commands, _detect, _matlab, _surfaces
-from ._inputs import flag
+from ._sources import flag
 
 _FLAGS = (
     "time_limit|effort|gap|method|variable|delimiter|decimal|skip_rows|skip_columns|pairs|polar"
 )
-_FLAGS += "|format|doppler|noise_variance|channel_variance|dc_offset"
+_FLAGS += "|format|doppler|noise_variance|channel_variance|dc_offset|noise"
+_SWITCHES = {"check=False": "--no-check", "force=True": "--force"}
 _SURFACES = {
     "surface": "maximise the power received by way of an elements x antennas channel",
     "sinr": "maximise wanted power over noise and unwanted power, for elements x outputs channels",
@@ -34,16 +35,16 @@ def in_flags(message: str, names: Iterable[str] = ()) -> str:
 
     The `names` of files and variables stay as they are, even one such as "gap=0.1.csv".
     """
-    keyword = rf"\b({_FLAGS})=(?=([-\w'\".])?)"
-    kept = {name for name in names if re.search(keyword, name)}
+    keyword = rf"(?<![\w:])({_FLAGS})=(?=([-\w'\".])?)"
+    kept = {name for name in names if re.search("|".join([*_SWITCHES, keyword]), name)}
     spellings = sorted(kept | set(map(printable, kept)), key=len, reverse=True)
 
     def flag(match: re.Match[str]) -> str:
         if not match[1]:
-            return match[0]
+            return _SWITCHES.get(match[0], match[0])
         return "--" + match[1].replace("_", "-") + (" " if match[2] else "")
 
-    return re.sub("|".join([*map(re.escape, spellings), keyword]), flag, message)
+    return re.sub("|".join([*map(re.escape, spellings), *_SWITCHES, keyword]), flag, message)
 
 
 class _Parser(argparse.ArgumentParser):
@@ -93,9 +94,7 @@ def parser() -> argparse.ArgumentParser:
 
     for name, summary in _SURFACES.items():
         surface = command(name, summary, getattr(_surfaces, name))
-        _add_problem(
-            surface, any_alphabet=True, batches=name != "capacity", exact=name == "surface"
-        )
+        _add_problem(surface, any_alphabet=True, exact=name == "surface")
         _surfaces.add_flags(surface, name)
 
     detect = command(
@@ -110,8 +109,11 @@ def parser() -> argparse.ArgumentParser:
     figures.add_argument("--seed", type=int, default=0, help="(0)")
     figures.add_argument("--threads", type=int, help="(all cores)")
 
+    _add_force(figures)
+
     matlab = command("matlab", "set up a folder of functions for MATLAB and Octave", _matlab.run)
     matlab.add_argument("folder", type=Path, metavar="FOLDER", help="made if need be")
+    _add_force(matlab)
 
     info = command("info", "describe the engine in use")
     info.add_argument("--json", action="store_true", help="print JSON")
@@ -197,4 +199,11 @@ def _add_problem(
         const=Path("result.png"),
         metavar="PATH",
         help="draw the result as .png, .pdf or .svg (result.png)",
+    )
+    _add_force(output)
+
+
+def _add_force(group: Any) -> None:
+    group.add_argument(
+        "--force", action="store_true", help="also replace files that mpskcore did not write"
     )

@@ -13,15 +13,15 @@ _OTHER_NAMES = {
 
 
 def roles(names: str, matrix: str) -> list[int]:
-    """Return 1 for each axis of the matrix's rows, 2 for its columns, and 0 for the batch.
+    """Return 1 for each axis of the matrix's rows, 2 for its columns and so on, or else 0.
 
     `matrix` is as the command prints it, such as "n_rx x n_tx".
     """
     given = [name.strip().lower() for name in names.split(",")]
     found = [0] * len(given)
-    for role, (own, plain) in enumerate(
-        zip(matrix.split(" x "), ("rows", "columns"), strict=True), 1
-    ):
+    own_names = matrix.split(" x ")
+    plain_names = ["elements", "rows", "columns"][-len(own_names) :]
+    for role, (own, plain) in enumerate(zip(own_names, plain_names, strict=True), 1):
         spellings = [plain, *_OTHER_NAMES.get(own, [own.lower()])]
         name = next((name for name in spellings if name in given), None)
         if name is None:
@@ -31,6 +31,18 @@ def roles(names: str, matrix: str) -> list[int]:
             )
         found = [role if word == name else old for word, old in zip(given, found, strict=True)]
     return found
+
+
+def batch_first(matrix: str, ndim: int) -> str:
+    """Return the names that read an array as it stands."""
+    own = matrix.split(" x ")
+    return ",".join(["batch"] * (ndim - len(own)) + own)
+
+
+def of_direct(names: str, ndim: int) -> str:
+    """Return the axes of capacity's direct path: all but the elements, or a shared one's two."""
+    named = list(zip(names.split(","), roles(names, "elements x n_rx x n_tx"), strict=True))
+    return ",".join(name for name, role in named if role > 1 or (role == 0 and ndim > 2))
 
 
 def batch_names(names: str, matrix: str) -> str:
@@ -45,6 +57,9 @@ def arranged(array: NDArray[Any], found: list[int]) -> NDArray[Any]:
             f"--axes needs a name for each axis of the {' x '.join(map(str, array.shape))} array, "
             f"and has {len(found)}"
         )
-    sizes = [[n for n, r in zip(array.shape, found, strict=True) if r == role] for role in range(3)]
+    sizes = [
+        [n for n, r in zip(array.shape, found, strict=True) if r == role]
+        for role in range(max(found) + 1)
+    ]
     moved = array.transpose(np.argsort(found, kind="stable").tolist())
-    return moved.reshape(*sizes[0], math.prod(sizes[1]), math.prod(sizes[2]))
+    return moved.reshape(*sizes[0], *map(math.prod, sizes[1:]))

@@ -2,7 +2,6 @@
 
 import dataclasses
 import json
-import math
 import os
 import sys
 import warnings
@@ -14,22 +13,23 @@ import numpy as np
 
 from .. import beamforming, simulation
 from .._errors import Interrupted, TrivialProblemWarning
+from .._files import is_our_picture, refuse_foreign
 from .._native import build_info
 from .._options import RECORDS
 from .._solve import maximize, maximize_over
-from . import _inputs, _output, _plot
-from ._inputs import Array, Given
+from . import _axes, _inputs, _output, _plot, _sources
+from ._inputs import Given
 from ._output import Fields
 from ._report import Report
 
 
 def solve(arguments: Namespace) -> None:
-    _check_targets(arguments)
-    V = _inputs.matrix(arguments, "V", "N x D")
+    check_targets(arguments)
+    V = _inputs.cascade(arguments, "V", "N x D")
     columns = V.array if V.array.ndim > 1 else V.array.reshape(-1, 1)
     offset = _inputs.vectors(arguments, "offset", V)
     measured = _inputs.alphabet(arguments, columns.shape[-2])
-    warn_of_slips(arguments, V, "symbol")
+    refuse_one_element(arguments, V)
     start = _inputs.start(arguments, columns.shape[-2])
     inputs = [given for given in (V, offset, measured, start) if given]
     report = Report(arguments, inputs, {} if measured else {"M": arguments.M})
@@ -44,7 +44,7 @@ def solve(arguments: Namespace) -> None:
         return maximize(V.array, M, arguments.threads, offset=b, **options)
 
     def deliver(result: Any) -> None:
-        fields = fields_of(arguments, result)
+        fields = dataclasses.asdict(result)
         hand_over(arguments, V, M, fields, lambda: report.result(fields))
         if arguments.plot:
             _plot.rows(arguments.plot, columns, b, fields, M, psk=not measured)
@@ -53,10 +53,10 @@ def solve(arguments: Namespace) -> None:
 
 
 def beamform(arguments: Namespace) -> None:
-    _check_targets(arguments)
+    check_targets(arguments)
     H, M = _inputs.matrix(arguments, "H", "n_rx x n_tx"), arguments.M
     noise = _inputs.noise_covariance(arguments)
-    warn_of_slips(arguments, H, "transmit antenna", along_rows=False)
+    refuse_one_element(arguments, H, along_rows=False)
     start = _inputs.start(arguments, H.array.shape[-1])
     report = Report(arguments, [given for given in (H, noise, start) if given], {"M": M})
     R = noise.array if noise else None
@@ -64,7 +64,7 @@ def beamform(arguments: Namespace) -> None:
     options["start"] = start.array if start else None
 
     def deliver(result: Any) -> None:
-        fields = fields_of(arguments, result)
+        fields = dataclasses.asdict(result)
         hand_over(arguments, H, M, fields, lambda: report.result(fields))
         if arguments.plot:
             # The combiner turns H into one row. Its conjugate points as the weights do.
@@ -83,6 +83,7 @@ def figures(arguments: Namespace) -> None:
         channels=arguments.channels,
         seed=arguments.seed,
         progress=sys.stderr.isatty(),
+        force=arguments.force,
     )
     print(*paths, sep="\n")
 
@@ -91,21 +92,20 @@ def info(arguments: Namespace) -> None:
     print(json.dumps(build_info()) if arguments.json else _output.readable(build_info()))
 
 
-def warn_of_slips(arguments: Namespace, given: Given, unit: str, along_rows: bool = True) -> None:
-    """Warn in the command's terms, in place of the library's, where there is nothing to choose."""
+def refuse_one_element(arguments: Namespace, given: Given, along_rows: bool = True) -> None:
+    """Where there is nothing to choose, speak in the command's terms in place of the library's."""
     warnings.simplefilter("ignore", TrivialProblemWarning)
     if arguments.M == 1:
         warnings.warn("-M counts phases, so 1 leaves no choice; one bit is -M 2", stacklevel=1)
-    if given.array.ndim < 2:
+    if given.array.ndim < 2 or given.axes.count(" x ") > 1 or arguments.axes:
         return
     count, others = given.array.shape[-2:][:: 1 if along_rows else -1]
-    if count == 1 < others:
+    if count == 1 < others and not _inputs.is_borne_out(arguments, others):
         way = "leave out" if arguments.transpose else "add"
-        pages = ", or see --batch-last" if given.array.ndim > 2 else ""
-        warnings.warn(
-            f"{given.name} has one {'row' if along_rows else 'column'}, so there is only one "
-            f"{unit}; if its axes are swapped, {way} --transpose{pages}",
-            stacklevel=1,
+        names = _axes.batch_first(given.axes, given.array.ndim)
+        raise ValueError(
+            f"{given.name} is {given}, which leaves one phase to choose; {way} --transpose if its "
+            f"axes are swapped, or else pass --axes {names}"
         )
 
 
@@ -116,18 +116,13 @@ def solver_options(arguments: Namespace) -> dict[str, Any]:
     return given | {"progress": sys.stderr.isatty() and not arguments.verbose}
 
 
-def fields_of(arguments: Namespace, result: Any) -> Fields:
-    """A plain run to a proof leaves out the two fields that could only repeat others."""
-    fields = dataclasses.asdict(result)
-    limited = arguments.time_limit is not None or arguments.effort is not None or arguments.gap != 0
-    if not limited and np.all(result.optimal) and "method" in arguments:
-        del fields["lower_bound"], fields["status"]
-    return fields
-
-
-def _check_targets(arguments: Namespace) -> None:
-    """Refuse now what would lose the result later."""
-    for path, check in ((arguments.output, _output.check), (arguments.plot, _plot.check)):
+def check_targets(arguments: Namespace) -> None:
+    """Refuse now what would lose the result, or a file, later."""
+    targets = (
+        (arguments.output, _output.check, _output.is_result),
+        (arguments.plot, _plot.check, is_our_picture),
+    )
+    for path, check, is_ours in targets:
         if path is None:
             continue
         check(path)
@@ -135,9 +130,11 @@ def _check_targets(arguments: Namespace) -> None:
             raise ValueError(f"cannot write {path}: there is no folder {path.parent}")
         if path.is_dir() or not os.access(path.parent, os.W_OK):
             raise ValueError(f"cannot write {path}: it is a folder, or its folder is read-only")
-        sources = arguments.file, *_inputs.further_files(arguments)
-        if path.resolve() in [source.resolve() for source in sources]:
-            raise ValueError(f"will not write over the input file {path}")
+        sources = arguments.file, *_sources.files(arguments)
+        if path.exists() and any(source.exists() and source.samefile(path) for source in sources):
+            raise ValueError(f"will not write over the input file {path}; choose another name")
+        if not arguments.force:
+            refuse_foreign(path, is_ours)
 
 
 def best_so_far(call: Callable[[], Any], deliver: Callable[[Any], None]) -> None:
@@ -155,32 +152,10 @@ def hand_over(
 ) -> None:
     record = {**fields, "M": M, "shape": np.array(given.array.shape)}
     try:
+        check_targets(arguments)  # again, as a file may have appeared during the solve
         if arguments.output:
             _output.save(arguments.output, record)
     finally:  # a full disk must not lose the result
         show()
         if arguments.json:
             print(_output.as_json(record))
-
-
-def _matrix(arguments: Namespace) -> Array:
-    """Read a recording from a table or a variable, and keep its origin for `_deliver`."""
-    given = _inputs.matrix(arguments, "y", "L x n_rx")
-    arguments.origin = given.origin
-    return given.array
-
-
-def _deliver(arguments: Namespace, recording: tuple[str, str, Array], fields: Fields) -> None:
-    """Hand over the steps that were detected in a recording, which has a name and axes."""
-    y, M = Given(*recording, vars(arguments).get("origin", "")), arguments.M
-
-    def show() -> None:
-        if not arguments.json:
-            print(_output.readable({y.name: str(y), "M": M, **fields}))
-        elif y.origin:
-            print(_output.readable({y.name: str(y)}), file=sys.stderr)
-
-    hand_over(arguments, y, M, fields, show)
-    if arguments.plot:
-        turn = math.radians(arguments.rotation + fields.get("frequency_offset", 0))
-        _plot.steps(arguments.plot, y.array, fields, M, turn)

@@ -3,7 +3,7 @@
 import argparse
 import contextlib
 import math
-import warnings
+import sys
 from argparse import Namespace
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -12,23 +12,17 @@ import numpy as np
 
 from .. import detection
 from .._samples import CentredSamples, Samples
-from ..detection._carrier import Carrier
-from ..detection._dc import centred
+from ..detection._fading import Fading
+from ..detection._soft import SoftOutput
+from ..detection._windows import Stream
 from ..io import recordings
+from ..io._options import OPTIONS
 from ..io.text._numbers import parse
-from . import _commands, _output
-from ._inputs import Array
+from . import _commands, _inputs, _output, _plot
+from ._inputs import Array, Given
+from ._sources import flag
 
-_TABLE_FLAGS = (
-    "variable",
-    "transpose",
-    "pairs",
-    "polar",
-    "delimiter",
-    "decimal",
-    "skip_rows",
-    "skip_columns",
-)
+_TABLE_FLAGS = "variable", "transpose", *OPTIONS
 _JUDGED = 4096  # samples, from all along the file
 _ABSURD_SIZE, _ABSURD_SHARE = 1e18, 0.02
 """Integers that are read as floats have any exponent. So at least this share is past that size."""
@@ -45,6 +39,12 @@ def add_flags(parser: argparse.ArgumentParser) -> None:
         "--raw", action="store_true", help="--format cf32, unless FILE says what it holds"
     )
     files.add_argument("--antennas", type=int, help="interleaved in a bare file (1)")
+    files.add_argument(
+        "--no-check",
+        dest="check",
+        action="store_false",
+        help="take samples that look oversampled or real, or that their file's header belies",
+    )
 
     group = parser.add_argument_group("detection")
     group.add_argument("--block", type=int, default=16, help="symbols decided together (16)")
@@ -63,7 +63,7 @@ def add_flags(parser: argparse.ArgumentParser) -> None:
         type=_levels,
         default="auto",
         metavar="LEVEL",
-        help="subtracted from the samples, such as 0.1-0.2j; auto removes a plain one (auto)",
+        help="subtracted from the samples, such as 0.1-0.2j; auto finds it (auto)",
     )
     group.add_argument(
         "--bits", choices=["gray", "binary"], help="also give bits, with this mapping"
@@ -102,16 +102,13 @@ def _levels(text: str) -> list[complex] | str:
 
 
 def run(arguments: Namespace) -> None:
-    _commands._check_targets(arguments)
-    y, breaks = _recording(arguments)
+    _commands.check_targets(arguments)
+    y, breaks, origin = _recording(arguments)
     soft = arguments.noise_variance is not None
     if arguments.bits or soft:
         detection.to_bits([], arguments.M)  # which refuses a bad M before the long part
     if arguments.clip is not None and not (soft and arguments.clip > 0):
         raise ValueError("--clip must be above 0, and needs --noise-variance")
-    if breaks:
-        way = "each part is detected by itself, and the step across a break is given as 0"
-        warnings.warn(f"{recordings.describe_breaks(arguments.file, breaks)}; {way}", stacklevel=1)
     parts = recordings.cut_at(y, breaks) if breaks else [y]
     found = [_detect(arguments, part, len(part) / max(len(y), 1)) for part in parts]
     fields: _output.Fields = {"steps": _joined([part.steps for part in found], 1)}
@@ -121,6 +118,10 @@ def run(arguments: Namespace) -> None:
         fields["llr"] = _joined([part.llr for part in found], arguments.M.bit_length() - 1)
     if breaks:
         fields["breaks"] = np.array(list(breaks)) - 1
+    firsts = [0, *breaks]
+    cut = np.concatenate([first + part.cut for first, part in zip(firsts, found, strict=True)])
+    if len(cut):
+        fields["cut_short"] = cut
     levels = np.array([part.level for part in found])
     if levels.any():
         fields["dc_offset"] = levels if breaks else levels[0]
@@ -129,7 +130,20 @@ def run(arguments: Namespace) -> None:
         fields["frequency_offset"] = round(float(np.median(removed)), 3)
         fields["frequency_offset_range"] = np.round([removed.min(), removed.max()], 3)
         fields["frequency_offset_unit"] = "degrees a symbol"
-    _commands._deliver(arguments, ("y", "L x n_rx", y), fields)  # type: ignore[arg-type]
+    _deliver(arguments, Given("y", "L x n_rx", y, origin), fields)  # type: ignore[arg-type]
+
+
+def _deliver(arguments: Namespace, y: Given, fields: _output.Fields) -> None:
+    def show() -> None:
+        if not arguments.json:
+            print(_output.readable({y.name: str(y), "M": arguments.M, **fields}))
+        elif y.origin:
+            print(_output.readable({y.name: str(y)}), file=sys.stderr)
+
+    _commands.hand_over(arguments, y, arguments.M, fields, show)
+    if arguments.plot:
+        turn = math.radians(arguments.rotation + fields.get("frequency_offset", 0))
+        _plot.steps(arguments.plot, y.array, fields, arguments.M, turn)
 
 
 class _Found(NamedTuple):
@@ -139,35 +153,35 @@ class _Found(NamedTuple):
     llr: Array
     level: Array
     degrees: Array
+    cut: Array
+    """The steps in the blocks that a limit cut short."""
 
 
 def _detect(arguments: Namespace, y: Samples, share: float) -> _Found:
     """`share` is this part's share of the time limit."""
-    M, offset, rotation = arguments.M, arguments.frequency_offset, math.radians(arguments.rotation)
-    shared: dict[str, Any] = {
-        "threads": arguments.threads,
-        "block": arguments.block,
-        "rotation": rotation,
-        "frequency_offset": offset if offset == "auto" else math.radians(offset),
-        "dc_offset": arguments.dc_offset,
-        "doppler": arguments.doppler,
-        "noise_variance": arguments.noise_variance,
-        "channel_variance": arguments.channel_variance,
-        **_commands.solver_options(arguments),
-    }
+    offset, noise, threads = arguments.frequency_offset, arguments.noise_variance, arguments.threads
+    turns = _radians(arguments.rotation), offset if offset == "auto" else _radians(offset)
+    stream = Stream(y, arguments.M, arguments.block, *turns, arguments.dc_offset, arguments.check)
+    fading = Fading.of(arguments.doppler, arguments.channel_variance)
+    options: Any = _commands.solver_options(arguments)
     if arguments.time_limit is not None:
-        shared["time_limit"] *= share
-    steps, llr = detection.detect_stream(y, M, **shared), np.empty(0)
-    with warnings.catch_warnings():
-        warnings.filterwarnings("ignore", "y |doppler")  # the first pass has said these
-        if arguments.noise_variance is not None:
-            labels: Any = arguments.bits or "gray"
-            llr = detection.soft_detect_stream(y, M, labels=labels, clip=arguments.clip, **shared)
-        samples = centred(y, M, rotation, arguments.dc_offset)
+        options["time_limit"] *= share
+    steps, cut, _ = stream.steps(fading, noise, threads, options)
+    llr = np.empty(0)
+    if noise is not None:
+        soft = SoftOutput(arguments.M, arguments.bits or "gray", arguments.clip)
+        llr, soft_cut, _ = stream.ratios(soft, fading, noise, threads, options)
+        cut = cut | soft_cut
+    samples = stream.samples
     level = samples.level if isinstance(samples, CentredSamples) else np.zeros(y.size // len(y))
-    if offset != "auto":
-        return _Found(steps, llr, level, np.array([offset]))
-    return _Found(steps, llr, level, np.degrees(Carrier(samples, M, rotation).by_segment()))
+    degrees = np.degrees(stream.carrier.by_segment()) if stream.carrier else np.array([offset])
+    return _Found(
+        steps, llr, level, degrees, np.flatnonzero(np.repeat(cut, stream.span)[: len(steps)])
+    )
+
+
+def _radians(degrees: float) -> float:
+    return math.radians(math.fmod(degrees, 360) if math.isfinite(degrees) else degrees)
 
 
 def _joined(parts: list[Array], width: int) -> Array:
@@ -178,36 +192,37 @@ def _joined(parts: list[Array], width: int) -> Array:
     return np.concatenate([piece for part in parts for piece in (seam, part)][1:])
 
 
-def _recording(arguments: Namespace) -> tuple[Samples, dict[int, str]]:
-    """Return the samples, and the breaks in them."""
-    path, known = arguments.file, recordings.is_recording(arguments.file)
-    given = [
-        "--" + name.replace("_", "-")
-        for name in _TABLE_FLAGS
-        if getattr(arguments, name) not in (None, False)
-    ]
+def _recording(arguments: Namespace) -> tuple[Samples, dict[int, str], str]:
+    """Return the samples, the breaks in them, and where in a table or a file of arrays they lay."""
+    path = arguments.file
+    known = not arguments.format and recordings.is_recording(path)
+    given = [flag(name) for name in _TABLE_FLAGS if getattr(arguments, name) not in (None, False)]
     if known or arguments.raw or arguments.format:
         if given:
-            warnings.warn(f"a recording is read without {', '.join(given)}", stacklevel=1)
+            raise ValueError(f"{path} is a recording and no table, so leave out {', '.join(given)}")
         form = arguments.format or (None if known else "cf32")
-        samples, breaks = recordings.open_with_breaks(path, form, arguments.antennas)
+        samples, breaks = recordings.open_with_breaks(
+            path, form, arguments.antennas, arguments.check
+        )
         _check_floats(path, samples)
-        return samples, breaks
-    if arguments.antennas not in (None, 1):
-        warnings.warn("--antennas applies to bare files only; see --format", stacklevel=1)
-    y = None if given else _mapped_npy(arguments)
+        return samples, breaks, ""
+    y, origin = None if given else _mapped_npy(arguments), ""
     if y is None:
-        y = _table(arguments)
+        _, _, y, origin = _table(arguments)
     if y.ndim == 2 and len(y) == 1:  # MATLAB's row vector
         y = y[0]
-    in_pairs = y.ndim == 2 and y.shape[1] % 2 == 0 and not np.iscomplexobj(y)
-    if in_pairs and arguments.pairs is None and arguments.M <= 2:  # the detector warns of more
-        warnings.warn(
-            f"{y.shape[1]} real columns are taken as antennas; if they are I and Q, "
-            "give --pairs interleaved",
-            stacklevel=1,
+    columns = y.shape[1] if y.ndim == 2 else 1
+    if arguments.antennas not in (None, columns):
+        raise ValueError(
+            f"{path} holds an array of {columns} column(s), and --antennas applies only to bare "
+            f"samples; save it with {arguments.antennas} columns, or leave out --antennas"
         )
-    return y, {}
+    if columns % 2 == 0 and not np.iscomplexobj(y) and arguments.pairs is None and arguments.check:
+        raise ValueError(
+            f"the {columns} real columns of {path} may be I and Q, or antennas; give --pairs "
+            "interleaved for I and Q, or --no-check for antennas"
+        )
+    return y, {}, origin
 
 
 def _check_floats(path: Path, samples: Samples) -> None:
@@ -234,9 +249,9 @@ def _mapped_npy(arguments: Namespace) -> Samples | None:
     return None
 
 
-def _table(arguments: Namespace) -> Samples:
+def _table(arguments: Namespace) -> Given:
     try:
-        return _commands._matrix(arguments)
+        return _inputs.matrix(arguments, "y", "L x n_rx")
     except ValueError as error:
         if arguments.file.suffix.lower() in recordings.MATRIX_SUFFIXES:
             raise

@@ -1,10 +1,7 @@
 """Reading FILE and the further arrays that flags name, and saying what each was taken for."""
 
-import contextlib
-import os
-import re
 from argparse import Namespace
-from dataclasses import fields, replace
+from dataclasses import replace
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -13,26 +10,15 @@ from numpy.typing import NDArray
 
 from .._errors import printable
 from ..io._load import Loaded, load
-from ..io._options import Options
-from ..io._variables import NotATableError, ReadError, UnnamedArrayError
+from ..io._options import OPTIONS, Options
+from ..io._variables import NotATableError, ReadError
 from ..io.text import _touchstone
 from ..io.text._columns import join_pairs
-from ..io.text._numbers import parse
-from . import _axes
+from . import _axes, _sources
 from ._output import saved_indices
+from ._sources import flag
 
 Array = NDArray[Any]
-
-_SOURCES: tuple[str, ...] = (
-    "offset",
-    "noise_cov",
-    "alphabet",
-    "unwanted",
-    "direct",
-    "direct_unwanted",
-    "noise",
-)
-_SOURCES += "lower", "upper", "target", "symbols"
 
 
 class Given(NamedTuple):
@@ -57,25 +43,48 @@ class Given(NamedTuple):
 
 def matrix(arguments: Namespace, name: str, axes: str) -> Given:
     """Read FILE, with the batch axes first."""
-    options = Options(**{field.name: getattr(arguments, field.name) for field in fields(Options)})
+    options = Options(**{option: getattr(arguments, option) for option in OPTIONS})
     try:
         loaded = load(arguments.file, arguments.variable, options)
     except NotATableError:
-        if not further_files(arguments):
+        if not _sources.files(arguments):
             raise
         options = replace(options, delimiter=None, decimal=None)  # they are meant for another file
         loaded = load(arguments.file, arguments.variable, options)
     if _touchstone.NOTE in loaded.notes and vars(arguments).get("batch_last"):
         raise ValueError("a Touchstone file has its frequencies first, so leave out --batch-last")
-    return Given(name, axes, _arranged(arguments, loaded.array, axes), _origin(loaded))
+    array = _arranged(arguments, loaded, axes, vars(arguments).get("axes"))
+    return Given(name, axes, array, _origin(loaded))
+
+
+def cascade(arguments: Namespace, name: str, axes: str) -> Given:
+    """Read FILE, which has a row for each element. A single row is a vector, as it is to MATLAB."""
+    given = matrix(arguments, name, axes)
+    is_row = given.array.ndim == 2 and len(given.array) == 1 < given.array.size
+    if is_row and arguments.axes is None and not is_borne_out(arguments, given.array.size):
+        return given._replace(array=given.array.T, origin=given.origin + ", a row read as a column")
+    return given
+
+
+def is_borne_out(arguments: Namespace, outputs: int) -> bool:
+    """Whether a further array shows that there are so many outputs, by having an entry for each."""
+    if "symbols" in arguments:
+        return True
+    for name in "offset", "direct", "target", "noise_cov":
+        if vars(arguments).get(name) and outputs in _sources.read(arguments, name).array.shape:
+            return True
+    return False
 
 
 def second_matrix(arguments: Namespace, name: str, axes: str) -> Given:
     """Read a channel that is laid out as FILE's is."""
-    loaded = _further(arguments, name, is_channel=True)
+    loaded = _sources.read(arguments, name)
     if not np.iscomplexobj(loaded.array):
         loaded = _paired(arguments, name, loaded)
-    return Given(name, axes, _arranged(arguments, loaded.array, axes), _origin(loaded))
+    names = arguments.axes
+    if names and name == "direct":  # of capacity, which has no axis of elements
+        names = _axes.of_direct(names, loaded.array.ndim)
+    return Given(name, axes, _arranged(arguments, loaded, axes, names), _origin(loaded))
 
 
 def vectors(arguments: Namespace, name: str, beside: Given) -> Given | None:
@@ -86,7 +95,7 @@ def vectors(arguments: Namespace, name: str, beside: Given) -> Given | None:
     if getattr(arguments, name) is None:
         return None
     *batch, _, D = beside.array.shape if beside.array.ndim > 1 else (0, 1)
-    loaded = _further(arguments, name, is_channel=True)
+    loaded = _sources.read(arguments, name)
     if not np.iscomplexobj(loaded.array) and loaded.array.size % (2 * D) == 0 and name != "offset":
         loaded = _paired(arguments, name, loaded)
     array = loaded.array
@@ -120,7 +129,7 @@ def limits(arguments: Namespace, name: str, D: int) -> Given | None:
     """Read one limit for all outputs, one for each, or a row of them for each problem."""
     if getattr(arguments, name) is None:
         return None
-    loaded = _with_infinities(getattr(arguments, name)) or _listed(arguments, name)
+    loaded = _sources.with_infinities(getattr(arguments, name)) or _sources.listed(arguments, name)
     array = loaded.array
     if array.size in (1, D) and array.size == max(array.shape, default=1):
         array = array.ravel()
@@ -133,11 +142,18 @@ def limits(arguments: Namespace, name: str, D: int) -> Given | None:
 
 
 def start(arguments: Namespace, N: int) -> Given | None:
-    """Read indices, from a file that the command wrote or from any array."""
+    """Read indices, from a file that the command wrote or from any array.
+
+    A problem that Ctrl-C never reached was saved with -1, and begins at 0.
+    """
     if arguments.start is None:
         return None
     indices = saved_indices(Path(arguments.start))
-    loaded = _listed(arguments, "start") if indices is None else Loaded(indices, "indices")
+    loaded = (
+        _sources.listed(arguments, "start")
+        if indices is None
+        else Loaded(np.maximum(indices, 0), "indices")
+    )
     array = loaded.array
     if array.size == N:
         array = array.ravel()
@@ -149,20 +165,20 @@ def start(arguments: Namespace, N: int) -> Given | None:
 def noise_covariance(arguments: Namespace) -> Given | None:
     if arguments.noise_cov is None:
         return None
-    loaded = _further(arguments, "noise_cov")
-    array = _batch_first(arguments, loaded.array)
+    loaded = _sources.read(arguments, "noise_cov")
+    array = _batch_first(arguments, loaded, "n_rx x n_rx")
     if array.size == max(array.shape, default=1) and array.ndim < 3:
         return Given("noise_cov", "variances", array.ravel(), _origin(loaded))
     return Given("noise_cov", "n_rx x n_rx", array, _origin(loaded))
 
 
-def noise_power(arguments: Namespace) -> float:
+def noise_power(arguments: Namespace) -> float | None:
     if arguments.noise_db is not None:
         with np.errstate(over="ignore"):
             return float(np.power(10.0, arguments.noise_db / 10))
     if arguments.noise is None:
-        return 1.0
-    array = _further(arguments, "noise").array
+        return None
+    array = _sources.read(arguments, "noise").array
     if array.size != 1 or np.iscomplexobj(array):
         raise ValueError("--noise must be one real number, the same for every output")
     if not array.item() > 0 and not (array.item() == 0 and "symbols" in arguments):
@@ -176,7 +192,7 @@ def alphabet(arguments: Namespace, elements: int) -> Given | None:
     """Read the points that every element can take, or one row of them for each element."""
     if arguments.alphabet is None:
         return None
-    loaded = _listed(arguments, "alphabet")
+    loaded = _sources.listed(arguments, "alphabet")
     array = loaded.array
     if array.size == 1:
         raise ValueError("--alphabet must list two or more points; for ideal phases, use -M")
@@ -198,29 +214,33 @@ def alphabet(arguments: Namespace, elements: int) -> Given | None:
     return Given("alphabet", "elements x points", array, _origin(loaded))
 
 
-def further_files(arguments: Namespace) -> list[Path]:
-    places = (_file_of(vars(arguments).get(name) or "") for name in _SOURCES)
-    return [Path(place[0]) for place in places if place]
-
-
-def flag(name: str) -> str:
-    return "--" + name.replace("_", "-")
-
-
 def _origin(loaded: Loaded) -> str:
     named = [f"from {loaded.name}"] if loaded.name else []
     return printable("".join(f", {part}" for part in [*named, *loaded.notes]))
 
 
-def _batch_first(arguments: Namespace, array: Array) -> Array:
-    pages = vars(arguments).get("batch_last") and array.ndim > 2
-    return np.moveaxis(array, (0, 1), (-2, -1)) if pages else array
+def _batch_first(arguments: Namespace, loaded: Loaded, axes: str) -> Array:
+    """MATLAB's users keep a batch last, and others first. Only a flag can tell which was meant."""
+    array, own = loaded.array, axes.count(" x ") + 1
+    if array.ndim <= own or "batch_last" not in arguments:
+        return array
+    if arguments.batch_last:
+        return np.moveaxis(array, range(own), range(-own, 0))
+    if loaded.is_matlab and arguments.axes is None and array.size > 1:
+        names = _axes.batch_first(axes, array.ndim)
+        raise ValueError(
+            f"{loaded.name} is a MATLAB array of {' x '.join(map(str, array.shape))}, whose "
+            "problems may be its pages or lie along its first axis; add --batch-last or "
+            f"--axes {names}"
+        )
+    return array
 
 
-def _arranged(arguments: Namespace, array: Array, axes: str) -> Array:
-    if (names := vars(arguments).get("axes")) is not None:
-        array = _axes.arranged(array, _axes.roles(names, axes))
-    array = _batch_first(arguments, array)
+def _arranged(arguments: Namespace, loaded: Loaded, axes: str, names: str | None) -> Array:
+    if names is None:
+        array = _batch_first(arguments, loaded, axes)
+    else:
+        array = _axes.arranged(loaded.array, _axes.roles(names, axes))
     return array.swapaxes(-1, -2) if arguments.transpose and array.ndim > 1 else array
 
 
@@ -228,73 +248,6 @@ def _paired(arguments: Namespace, name: str, loaded: Loaded) -> Loaded:
     notes = list(loaded.notes)
     try:
         options = Options(pairs=arguments.pairs, polar=arguments.polar)
-        return Loaded(join_pairs(loaded.array, options, notes), loaded.name, tuple(notes))
+        return loaded._replace(array=join_pairs(loaded.array, options, notes), notes=tuple(notes))
     except ReadError as error:
         raise ValueError(f"{flag(name)}: {error}") from None
-
-
-def _file_of(source: str) -> tuple[str, str | None] | None:
-    """Split PATH or PATH:VARIABLE, if there is such a file."""
-    path, _, variable = source.rpartition(":")
-    if os.path.isfile(source):
-        return source, None
-    return (path, variable) if variable and os.path.isfile(path) else None
-
-
-def _with_infinities(source: str) -> Loaded | None:
-    """Read a text file of one bare row or column that has an `inf`, which no channel may have."""
-    with contextlib.suppress(OSError, ValueError):
-        lines = Path(source).read_text("utf-8-sig").strip().splitlines()
-        cells = lines if len(lines) != 1 else re.split(r"\s*[,\s]\s*", lines[0])
-        numbers = [parse(cell.strip()) for cell in cells]
-        if None not in numbers and np.isinf(array := np.array(numbers)).any():
-            return Loaded(array)
-    return None
-
-
-def _listed(arguments: Namespace, name: str) -> Loaded:
-    """Read numbers that are typed with commas between them, or else as `_further` does."""
-    source = getattr(arguments, name)
-    numbers = [parse(cell.strip()) for cell in source.split(",")]
-    if None in numbers or os.path.isfile(source):
-        return _further(arguments, name)
-    return Loaded(np.array(numbers))
-
-
-def _further(arguments: Namespace, name: str, is_channel: bool = False) -> Loaded:
-    """Read a file, a variable of a file or of FILE, or one number."""
-    source = getattr(arguments, name)
-    options = Options(arguments.delimiter, arguments.decimal)
-    flags = "--delimiter and --decimal"
-    if is_channel:
-        options = replace(options, pairs=arguments.pairs, polar=arguments.polar)
-        flags = "--pairs, --polar, " + flags
-    if place := _file_of(source):
-        try:
-            return _load(*place, options)
-        except ValueError as error:
-            message = str(error).replace("with variable=", f"as {flag(name)} {place[0]}:NAME")
-            error.args = (f"{message}. Of the reader's flags, {flag(name)} takes only {flags}",)
-            raise
-    try:
-        return _load(arguments.file, source, options)
-    except ValueError as error:
-        if (number := parse(source.strip())) is not None:
-            return Loaded(np.array([number]))
-        cause = "" if isinstance(error, UnnamedArrayError) else f" ({error})"
-        error.args = (
-            f"{flag(name)} '{source}' is not a file, one number, or an array in "
-            f"{arguments.file}{cause.replace('with variable=', 'of them')}",
-        )
-        raise
-
-
-def _load(path: str | Path, variable: str | None, options: Options) -> Loaded:
-    """The array may be written in another way than FILE's, so it first goes without the flags."""
-    try:
-        return load(path, variable, Options())
-    except ValueError:
-        if options != Options():
-            with contextlib.suppress(NotATableError):
-                return load(path, variable, options)
-        raise

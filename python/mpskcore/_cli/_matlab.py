@@ -1,5 +1,6 @@
 """`mpskcore matlab FOLDER`: copy the MATLAB package out of the wheel, and build its gateway."""
 
+import hashlib
 import os
 import re
 import shutil
@@ -8,16 +9,19 @@ import sys
 from argparse import Namespace
 from pathlib import Path
 
+from .._files import refuse_foreign
 from .._native import engine
 
 INTERNAL = Path("+mpskcore", "+internal")
+_DIGESTS = INTERNAL / "written.sha256"
+"""One line for each file that the command wrote, so that a later release knows them as its own."""
 # With the flags in _compilers, this is the command of matlab/mpskcore_build.m.
 SOURCES = ["-R2018a", "source/gateway.cpp", *(["-ldl"] if sys.platform == "linux" else [])]
 
 
 def run(arguments: Namespace) -> None:
     folder = arguments.folder.expanduser().resolve()
-    _copy_package(folder)
+    _copy_package(folder, arguments.force)
     built, failures = [], []
     for host, (command, variables) in _compilers().items():
         if host == "Octave" and (old := _old_octave(command[0])):
@@ -50,11 +54,14 @@ def run(arguments: Namespace) -> None:
         print("For MATLAB, whose mex is not on the PATH, also run mpskcore_build inside it.")
 
 
-def _copy_package(folder: Path) -> None:
+def _copy_package(folder: Path, force: bool) -> None:
     source = Path(engine.__file__).parent / "share" / "matlab"
     files = {path.relative_to(source): path for path in source.rglob("*") if path.is_file()}
     if folder == source.resolve():
         raise ValueError(f"{folder} is the wheel's own copy; choose another folder")
+    digests = [_digest(path) for path in files.values()]
+    if not force:
+        _refuse_foreign_files(folder, list(files), digests)
     folder.mkdir(parents=True, exist_ok=True)
     for stale in (folder / INTERNAL).glob("gateway.mex*"):
         stale.unlink()
@@ -63,6 +70,26 @@ def _copy_package(folder: Path) -> None:
         # A running MATLAB has the library mapped, and would crash if it were written over in place.
         (folder / name).unlink(missing_ok=True)
         shutil.copyfile(path, folder / name)
+    (folder / _DIGESTS).write_text("\n".join(digests) + "\n")
+
+
+def _refuse_foreign_files(folder: Path, names: list[Path], digests: list[str]) -> None:
+    """A file is ours if this release or the last one to write here has it, byte for byte.
+
+    An installation that kept no list, such as CMake's, is known by its library.
+    """
+    known = set(digests)
+    if (folder / _DIGESTS).is_file():
+        known.update((folder / _DIGESTS).read_text().split())
+    elif any((folder / INTERNAL).glob("mpskcore.standalone.*")):
+        names = [name for name in names if name.parts[0] != INTERNAL.parts[0]]
+    for name in names:
+        refuse_foreign(folder / name, lambda path: _digest(path) in known)
+
+
+def _digest(path: Path) -> str:
+    with path.open("rb") as file:
+        return hashlib.file_digest(file, "sha256").hexdigest()
 
 
 def _compilers() -> dict[str, tuple[list[str], dict[str, str]]]:

@@ -3,6 +3,7 @@
 import contextlib
 import csv
 import json
+import re
 from pathlib import Path
 from typing import Any
 
@@ -10,11 +11,18 @@ import numpy as np
 
 from .._extras import require
 from .._files import replacing
+from ..io._load import variable_names
 
 Fields = dict[str, Any]
 
 FORMAT_VERSION = 1
 _MOST_SHOWN = 1024
+_CSV_FIELDS = "value", "gain", "upper_bound", "optimal", "method", "lower_bound", "status", "beta"
+_STEP_LISTS = "breaks", "cut_short"
+_OTHER_FIELDS = "indices|steps|combiner|outputs|dc_offset|problem|n|M|shape|format_version"
+_FAMILIES = r"(s|weights)(_real|_imag)?|(bits|llr)(_\d+)?|frequency_offset(_range|_unit)?"
+_FIELDS = re.compile("|".join([*_CSV_FIELDS, *_STEP_LISTS, _OTHER_FIELDS, _FAMILIES]))
+"""The name of every field and column that a result may have."""
 
 
 def readable(fields: Fields, label_width: int = 0) -> str:
@@ -38,7 +46,7 @@ def _text(value: Any, indent: int) -> str:
 
 
 def as_json(fields: Fields) -> str:
-    """Complex numbers become [re, im], and an infinite bound becomes null."""
+    """Complex numbers become [re, im], and what is not finite becomes null."""
 
     def plain(value: Any) -> Any:
         array = np.asarray(value)
@@ -61,6 +69,31 @@ def check(path: Path) -> None:
 def save(path: Path, fields: Fields) -> None:
     with replacing(path) as scratch:
         _WRITERS[path.suffix.lower()](scratch, fields)
+
+
+def is_result(path: Path) -> bool:
+    """Whether `save` wrote this file, and nobody has added a field or a column since."""
+    try:
+        names = _field_names(path)
+    except Exception:  # each library has its own ways to say that a file is not of its format
+        return False
+    is_marked = (
+        "format_version" in names
+        or names[:3] == ["problem", "n", "indices"]
+        or names[:2] == ["n", "steps"]
+    )
+    has_answer = "indices" in names or "steps" in names
+    return is_marked and has_answer and all(map(_FIELDS.fullmatch, names))
+
+
+def _field_names(path: Path) -> list[str]:
+    kind = path.suffix.lower()
+    if kind == ".json":
+        return list(json.loads(path.read_bytes()).keys())
+    if kind == ".csv":
+        with path.open(encoding="utf-8") as file:
+            return file.readline(_MOST_SHOWN).rstrip().split(",")
+    return variable_names(path)
 
 
 def saved_indices(path: Path) -> Any:
@@ -107,6 +140,9 @@ def _write_csv(path: Path, fields: Fields) -> None:
                 fields[name].reshape(count, -1).T if name in fields and count else ()
             ):
                 columns[f"{name}_{b}"] = column
+        for name in _STEP_LISTS:
+            if name in fields:
+                columns[name] = np.isin(columns["n"], fields[name]).astype(int)
     else:
         indices = fields["indices"]
         problem, n = np.divmod(np.arange(indices.size), indices.shape[-1])
@@ -116,16 +152,7 @@ def _write_csv(path: Path, fields: Fields) -> None:
             fields[name].real.ravel(),
             fields[name].imag.ravel(),
         )
-        for name in (
-            "value",
-            "gain",
-            "upper_bound",
-            "optimal",
-            "method",
-            "lower_bound",
-            "status",
-            "beta",
-        ):
+        for name in _CSV_FIELDS:
             if name in fields:
                 column = np.ravel(fields[name])[problem]
                 columns[name] = column.astype(int) if name == "optimal" else column

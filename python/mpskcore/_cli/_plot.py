@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from .._extras import require
-from .._files import replacing
+from .._files import save_picture
 from ._inputs import Array
 from ._output import Fields
 
@@ -165,8 +165,7 @@ def _mean_power(cascade: Array, direct: Array, alphabet: Array) -> Array:
 def _panels(path: Path, ratio: float) -> Iterator[Any]:
     canvas = require("matplotlib.figure", "plot").Figure(figsize=(10, 4.4), layout="constrained")
     yield canvas.subplots(1, 2, width_ratios=[ratio, 1])
-    with replacing(path) as scratch:
-        canvas.savefig(scratch, dpi=110)
+    save_picture(canvas, path)
 
 
 def _colours(M: int) -> dict[str, Any]:

@@ -65,9 +65,11 @@ def _batch(given: Given, batch_last: bool | None, names: str | None) -> str:
 def _summary(fields: Fields, objective: str) -> Fields:
     name = "gain" if "gain" in fields else "value"
     values = np.asarray(fields[name])
-    lower, upper = np.asarray(fields.get("lower_bound", values)), np.asarray(fields["upper_bound"])
-    # One of the bounds is the value itself.
-    is_minimum = bool((lower < values).any())
+    lower, upper = np.asarray(fields["lower_bound"]), np.asarray(fields["upper_bound"])
+    reached = ~np.isnan(values)
+    # The nearer of the bounds is the value itself.
+    with np.errstate(invalid="ignore"):
+        is_minimum = bool((values - lower > upper - values).any())
     bound, repeated = ("lower_bound", "upper_bound")[:: 1 if is_minimum else -1]
     order = ["indices", "combiner", name, bound, "optimal", "method", "status"]
     shown = {
@@ -75,14 +77,17 @@ def _summary(fields: Fields, objective: str) -> Fields:
         for key in [*order, *fields]
         if key in fields and key not in ("outputs", repeated)
     }
-    if values.size > _LONGEST_BATCH_SHOWN:
+    if values.size > _LONGEST_BATCH_SHOWN and reached.any():
         with np.errstate(divide="ignore", invalid="ignore"):
-            gaps = np.where(fields["optimal"], 0, upper / lower - 1)
+            gaps = np.where(fields["optimal"], 0, upper / lower - 1)[reached]
+        known = values[reached]
         shown = {
-            name: f"least {values.min():.6g}, median {np.median(values):.6g}, "
-            f"mean {values.mean():.6g}, greatest {values.max():.6g}",
-            "optimal": f"{np.count_nonzero(fields['optimal'])} of {values.size}",
+            name: f"least {known.min():.6g}, median {np.median(known):.6g}, "
+            f"mean {known.mean():.6g}, greatest {known.max():.6g}",
+            "optimal": f"{np.count_nonzero(fields['optimal'])} of {known.size}",
         }
+        if not reached.all():
+            shown["not reached"] = f"{values.size - known.size} more, which are left out here"
         if gaps.any():
             pair = "from its value" if is_minimum else f"above its {name}"
             shown[bound] = f"at most {100 * np.nanmax(gaps):.3g}% {pair}"

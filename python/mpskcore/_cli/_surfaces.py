@@ -1,6 +1,7 @@
 """The commands that set a surface or an array, whose outputs are z = direct + s @ cascade."""
 
 import argparse
+import dataclasses
 import math
 from argparse import Namespace
 from collections.abc import Callable
@@ -13,7 +14,7 @@ from .._errors import in_terms_of
 from .._least_squares import minimize_distance
 from .._native import symbols
 from .._result import Result
-from . import _commands, _inputs, _plot
+from . import _commands, _inputs, _plot, _sources
 from ._inputs import Array, Given
 from ._output import Fields
 from ._report import Report, decibels
@@ -45,7 +46,7 @@ def add_flags(parser: argparse.ArgumentParser, command: str) -> None:
         group.add_argument("--direct-unwanted", metavar="SOURCE", help="the direct path to each")
     if command in ("sinr", "rate", "capacity", "precode"):
         noise = group.add_mutually_exclusive_group(required=command == "precode")
-        default = "" if command == "precode" else " (1)"
+        default = "" if command == "precode" else " (1, if that suits the channel's scale)"
         noise.add_argument(
             "--noise", metavar="POWER", help=f"linear: a number or a SOURCE{default}"
         )
@@ -63,6 +64,8 @@ def surface(arguments: Namespace) -> None:
 def sinr(arguments: Namespace) -> None:
     link = _Link(arguments, "wanted", "outputs")
     unwanted = _inputs.second_matrix(arguments, "unwanted", "elements x outputs")
+    if unwanted.array.shape == (1, link.paths[0][0].shape[-2]):
+        unwanted = unwanted._replace(array=unwanted.array.T)
     direct = link.add(unwanted, "direct_unwanted")
     link.solve(
         lambda wanted, *rest, **options: beamforming.maximize_sinr(
@@ -115,7 +118,7 @@ def distance(arguments: Namespace) -> None:
 
 
 def precode(arguments: Namespace) -> None:
-    _commands._check_targets(arguments)
+    _commands.check_targets(arguments)
     H = _inputs.matrix(arguments, "H", "users x antennas")
     cascade = Given("H transposed", "antennas x users", np.atleast_2d(H.array).swapaxes(-1, -2))
     link = _Link(arguments, cascade, "users", shown=H)
@@ -129,7 +132,7 @@ def precode(arguments: Namespace) -> None:
 
 
 def capacity(arguments: Namespace) -> None:
-    _commands._check_targets(arguments)
+    _commands.check_targets(arguments)
     given = _inputs.matrix(arguments, "cascade", "elements x n_rx x n_tx")
     if given.array.ndim < 3:
         raise ValueError(f"cascade needs a matrix for each element, so three axes; got {given}")
@@ -163,8 +166,8 @@ class _Link:
         self._options: dict[str, Any] = {}
         self.paths: list[tuple[Array, Array]] = []
         if isinstance(first, str):
-            _commands._check_targets(arguments)
-            self.first = _inputs.matrix(arguments, first, f"elements x {columns}")
+            _commands.check_targets(arguments)
+            self.first = _inputs.cascade(arguments, first, f"elements x {columns}")
             self._options["direct"] = self.add(self.first, "direct")
         else:
             self.first = first
@@ -194,9 +197,10 @@ class _Link:
         arguments, first, N = self._arguments, self.first, self.paths[0][0].shape[-2]
         measured = self.take(_inputs.alphabet(arguments, N))
         options["start"] = self.take(_inputs.start(arguments, N))
-        _commands.warn_of_slips(arguments, first, "element")
+        _commands.refuse_one_element(arguments, first)
         settings: dict[str, Any] = {"M": arguments.M} if measured is None else {}
-        if noise := options.get("noise"):
+        given = options.get("noise", 0)
+        if noise := 1 if given is None else given:
             settings["noise"] = f"{noise:.6g} ({decibels(noise)} dB)"
         report = Report(arguments, self._inputs, settings)
         M = arguments.M if measured is None else measured.shape[-1]
@@ -204,7 +208,7 @@ class _Link:
 
         def deliver(result: Result) -> None:
             outputs = [d + np.einsum("...n,...nd->...d", result.s, c) for c, d in self.paths]
-            fields = _commands.fields_of(arguments, result)
+            fields = dataclasses.asdict(result)
             fields["outputs"] = np.concatenate(outputs, axis=-1)
             meaning = "" if np.ndim(result.value) else objective(result.value)
             shown = self._inputs[0]
@@ -218,7 +222,7 @@ class _Link:
                 _plot.powers(arguments.plot, fields, M, paths, points, columns, noise, meaning)
 
         def call() -> Result:
-            flags = {name: _inputs.flag(name) for name in ("start", "lower", "upper", "relative")}
+            flags = {name: _sources.flag(name) for name in ("start", "lower", "upper", "relative")}
             with in_terms_of(self._inputs[0].name, "elements", self._columns, "--direct", **flags):
                 alphabet = M if measured is None else measured
                 return function(first.array, alphabet, arguments.threads, **options)

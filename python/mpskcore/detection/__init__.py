@@ -10,10 +10,9 @@ for recordings remove a frequency offset.
 """
 
 from ._blocks import detect, detect_coherent, detect_differential
-from ._carrier import estimate_frequency_offset
 from ._mapping import differential_encode, from_bits, to_bits
 from ._soft import soft_detect
-from ._streams import detect_stream, soft_detect_stream
+from ._streams import detect_stream, estimate_frequency_offset, soft_detect_stream
 
 __all__ = [
     "detect",

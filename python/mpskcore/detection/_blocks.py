@@ -11,8 +11,11 @@ from .._options import SolverOptions, refuse_others
 from .._result import Result
 from .._solve import maximize
 from .._stages import Stages, starts_of
-from ._fading import Fading, warn_unless_unit_power
+from . import _proofs
+from ._fading import Fading
 from ._mapping import turning
+
+BEST_SO_FAR = "their steps are the likeliest that were found"
 
 
 def detect(
@@ -42,7 +45,7 @@ def detect(
             `doppler` needs it.
         channel_variance: E|h|² at one antenna, 1 by default. Only `doppler` uses it.
         return_result: True also returns the `Result` for the blocks' symbols, whose `optimal` says
-            which blocks were proven within a limit.
+            which blocks were proven. Without it, a `CutShortWarning` says if a limit cut any short.
         options: as in `maximize`. A `start` holds the indices of the N symbols.
 
     Returns:
@@ -59,17 +62,17 @@ def detect(
     if noise is None or len(noise) == 0:
         result = maximize(blocks, order, threads, **options)
     else:
-        if channel_variance is None:
-            warn_unless_unit_power(blocks, noise)
+        fading.check_power(blocks, noise)
         starts, parts = starts_of(options, order, (*batch, N)), []
         with Stages(len(noise), threads, options, "block") as stages:
             for part, V in fading.in_parts(blocks.reshape(-1, N, n_rx), noise):
                 share = stages.next(len(V), None if starts is None else starts[part])
-                parts.append(vars(maximize(V, order, threads, **share)).values())
-        columns = (np.concatenate(column) for column in zip(*parts, strict=True))
-        fields = (column.reshape((*batch, *column.shape[1:])) for column in columns)
-        result = Result(*(field if field.ndim else field.item() for field in fields))
-    return (steps_of(result, order), result) if return_result else steps_of(result, order)
+                parts.append(maximize(V, order, threads, **share))
+        result = _proofs.joined(parts, tuple(batch), N)
+    if return_result:
+        return steps_of(result, order), result
+    _proofs.warn_if_cut(_proofs.cut_short(result), BEST_SO_FAR)
+    return steps_of(result, order)
 
 
 def steps_of(result: Result, M: int) -> IndexArray:

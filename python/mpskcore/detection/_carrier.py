@@ -10,14 +10,11 @@ from collections.abc import Iterator
 from typing import Any, NamedTuple
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import NDArray
 
-from .. import _checks
 from .._checks import ComplexArray, RealArray
 from .._samples import Readable
-from ._dc import DcOffset, centred
-from ._mapping import angle
-from ._recording import SAMPLES_AT_ONCE, read, recording
+from ._recording import SAMPLES_AT_ONCE, read
 from ._spectra import BINS, MIDDLE, SEGMENT, Spectra, evidence, heights, peaks, spectra
 from ._support import borne_out, change_point
 
@@ -49,31 +46,6 @@ _TILE = 2**12
 _ANGLES = 2 * np.pi / BINS * (np.arange(BINS) - MIDDLE)
 _CIRCLE = np.array([np.cos(_ANGLES), np.sin(_ANGLES)], np.float32)
 _MARGIN = _REACH * 2**_LEVELS
-
-
-def estimate_frequency_offset(
-    y: ArrayLike, M: int, *, rotation: float = 0.0, dc_offset: DcOffset = "auto"
-) -> RealArray:
-    """Estimate the carrier's frequency offset along a recording, as `detect_stream` removes it.
-
-    Args:
-        y: `(L,)` or `(L, n_rx)`, one sample for each symbol. The antennas share one offset.
-        M: the number of phases.
-        rotation: that of `differential_encode`, which is not counted as offset.
-        dc_offset: as in `detect_stream`.
-
-    Returns:
-        `(L - 1,)` radians a symbol, from -π/M to π/M; a larger offset cannot be told from data.
-        It is exactly 0 wherever the data show no offset.
-
-    >>> y = np.exp(0.1j * np.arange(200))
-    >>> estimate_frequency_offset(y, M=4)[:3].round(3)
-    array([0.1, 0.1, 0.1])
-    """
-    order = _checks.whole_number("M", M, 1)
-    turn = angle("rotation", rotation)
-    samples = centred(recording(y, order), order, turn, dc_offset)
-    return Carrier(samples, order, turn).offsets(0, len(samples) - 1)
 
 
 class _Patch(NamedTuple):

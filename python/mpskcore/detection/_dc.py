@@ -1,100 +1,111 @@
 """The constant that a receiver adds to its samples.
 
 A mean is not enough to show one: a plain carrier, or data of mostly one step, has a mean too. So
-the mean is removed only if that makes the samples more like M-PSK, by the line in their M-th power.
+some of the recording is detected both ways, and the mean is removed if that fits better.
+
+Noise around a carrier fits some M-PSK sequence fairly well too. So a fit is charged for its steps
+as well as for what it leaves over, and the shortest description of the samples wins. A constant
+with nothing but noise on it is a carrier.
 """
 
-import warnings
-from typing import Literal
+import math
+from typing import Literal, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .. import _checks
-from .._checks import ComplexArray, RealArray
+from .. import _call, _checks
+from .._checks import ComplexArray
 from .._samples import CentredSamples, Readable, Samples
+from ._carrier import Carrier
 from ._recording import stretches
-from ._spectra import SEGMENT, spectra
 
 DcOffset = ArrayLike | Literal["auto"]
 
-_FEWEST_SEGMENTS = 2
+_BLOCK = 16
 _HARMLESS = 0.08
 """An offset does no harm below this share of the amplitude times the decision angle, π/M."""
-_MEAN_SCORE, _GAIN_SCORE = 3.5, 3.0
-"""The standard errors by which a mean must differ from 0, and its removal change the lines."""
-_LINE_SCATTER = 1.0
-"""The least by which noise changes the height of a segment's line."""
-_CLEAR_LINE = 8.0
-"""The mean height of the highest line in a segment. That of noise is about 4.5."""
-_WHITE = 3.0
-"""Data scatter the means of segments by at most so many times what independent samples would."""
+_EVIDENCE = 8.0
+"""Nats by which a level must shorten the description, besides 2 for each antenna's own."""
+_STRONG = 6.0
+"""A channel is charged for its power over the noise up to this, so that no level gains by only
+making a signal weaker."""
+_SHARES = np.array([0.01, 0.1, 0.5, 0.99])
+"""Of the blocks, that hold a sequence. The best is taken, so that silence costs little."""
+_PASSES = 3
+"""The mean of a few symbols is not 0, so the level is corrected by what each fit leaves over."""
+_EFFORT = 1e-4
+"""For each block. One that needs more holds little but noise."""
+_ROUNDING = 1e-12
+"""Of the largest sample's power. No fit counts as closer, as samples are often float32."""
+
+
+class _Fit(NamedTuple):
+    nats: float
+    as_noise: float
+    """The nats if no block holds a sequence."""
+    left_over: ComplexArray
+    """The mean at each antenna of what the sequences do not explain."""
 
 
 def centred(samples: Samples, M: int, rotation: float, offset: DcOffset) -> Readable:
-    """Return the samples less their DC offset. A warning points at the caller's caller."""
+    """Return the samples less their DC offset."""
     n_rx = samples.size // len(samples)
     if not isinstance(offset, str):
-        level = _checks.complex_array("dc_offset", offset)
+        level = _checks.as_vector(_checks.complex_array("dc_offset", offset))
         if level.shape not in ((), (1,), (n_rx,)):
             raise ValueError(f"dc_offset must be one number, or one for each of {n_rx} antenna(s)")
     elif offset == "auto":
-        level = _safe_level(stretches(samples), M, rotation)
+        level = _best_level(stretches(samples), M, rotation)
     else:
         raise ValueError(f"dc_offset must be 'auto' or a number, got {offset!r}")
     return CentredSamples(samples, np.resize(level, n_rx)) if level.any() else samples
 
 
-def _safe_level(probes: ComplexArray, M: int, rotation: float) -> ComplexArray:
-    """Return each antenna's mean if that is a DC offset, and 0 if it is not or may not be."""
+def _best_level(probes: ComplexArray, M: int, rotation: float) -> ComplexArray:
+    """Return each antenna's DC offset, which is 0 unless another level fits the probes better."""
     n_rx = probes.shape[2]
-    none = np.zeros(n_rx, complex)
-    y = probes[:, : probes.shape[1] // SEGMENT * SEGMENT].reshape(-1, SEGMENT, n_rx)
-    if len(y) < _FEWEST_SEGMENTS or not y.any():
-        return none
-    scale = np.abs(y.view(np.float64)).max()
-    y = (y.view(np.float64) / scale).view(complex)
-    means = y.mean(axis=1)
-    level = means.mean(axis=0)
-    rest = y - level
-    power = np.mean(np.abs(rest) ** 2, axis=1).sum(axis=1)
-    size, scatter = np.sum(np.abs(level) ** 2), means.var(axis=0, ddof=1).sum()
-    error = max(scatter, power.mean() / SEGMENT) / len(y)
-    if size <= max(error, (_HARMLESS * np.pi / M) ** 2 * power.mean()):
-        return none
-    if power.mean() < np.finfo(float).eps:  # nothing but the constant
-        return none
-    # Segments count by their power without the mean, so that silence between bursts does not.
-    weights = power / power.sum()
-    before, after = _lines(y, M, rotation), _lines(rest, M, rotation)
-    gain = weights @ (after - before)
-    spread = np.maximum(np.abs(after - before - gain), _LINE_SCATTER)
-    doubt = _GAIN_SCORE * np.linalg.norm(weights * spread)
-    if gain > doubt:
-        return np.asarray(level * scale)
-    # An offset far above the signal has a clear line of its own, as a carrier does.
-    towers = size > power.mean() > scatter * SEGMENT / _WHITE
-    if size < _MEAN_SCORE**2 * error:
-        return none
-    if gain > -doubt or (towers and (weights @ after > _CLEAR_LINE or _has_steady_size(rest))):
-        shown = ",".join(f"{z:.4g}" for z in level * scale)
-        warnings.warn(
-            f"y has a mean of {np.sqrt(size / power.mean()):.2g} times the size of the rest. If "
-            f"that is the receiver's DC offset, it causes wrong steps: pass dc_offset={shown} to "
-            "remove it, or dc_offset=0 if it is signal",
-            stacklevel=4,
-        )
-    return none
+    best = np.zeros(n_rx, complex)
+    if probes.shape[1] < _BLOCK or not probes.any():
+        return best
+    scale = np.abs(probes.view(np.float64)).max()
+    y = (probes.view(np.float64) / scale).view(complex).reshape(-1, n_rx)
+    level = y.mean(axis=0)
+    power = np.sum(np.abs(y - level) ** 2) / len(y)
+    if np.vdot(level, level).real <= power * max(1 / len(y), (_HARMLESS * np.pi / M) ** 2):
+        return best
+    as_it_is, shortest = _fit(y, M, rotation).nats - 2 * n_rx, math.inf
+    for _ in range(_PASSES):
+        fit = _fit(y - level, M, rotation)
+        if fit.nats < min(as_it_is - _EVIDENCE, fit.as_noise - _EVIDENCE, shortest):
+            best, shortest = level, fit.nats
+        level = level + fit.left_over
+    return np.asarray(best * scale)
 
 
-def _has_steady_size(y: ComplexArray) -> bool:
-    """Whether |y| varies less than that of noise, for which E|y|⁴ is twice the square of E|y|²."""
-    power = np.abs(y.reshape(-1, y.shape[2])) ** 2
-    ratio = np.mean(power**2, axis=0).sum() / np.sum(power.mean(axis=0) ** 2)
-    return bool(ratio < 2 - _MEAN_SCORE * 2 / np.sqrt(len(power)))
+def _fit(y: ComplexArray, M: int, rotation: float) -> _Fit:
+    """Describe each block as a sequence and its channel, or as noise alone."""
+    count, n_rx = len(y) // _BLOCK, y.shape[1]
+    N = len(y) // count
+    y = y[: count * N]
+    turns = rotation + np.r_[0, Carrier(y, M, rotation).offsets(0, len(y) - 1)]
+    carrier = np.exp(1j * np.cumsum(turns)).reshape(count, N, 1)
+    blocks = y.reshape(count, N, n_rx)
+    model = _call.Model("norm", blocks * carrier.conj(), M)
+    found = _call.solve(model, 1, {"effort": _EFFORT})
+    sent = found.s[..., None] * carrier
+    rest = blocks - sent * np.mean(sent.conj() * blocks, axis=1, keepdims=True)
 
-
-def _lines(segments: ComplexArray, M: int, rotation: float) -> RealArray:
-    """Return the height of the highest line in each segment's M-th power."""
-    found, _ = spectra(segments.reshape(-1, segments.shape[2]), M, rotation)
-    return np.asarray(found.max(axis=1), float)
+    # Gaussian noise has one variance in a block, but for the direction of its sequence.
+    whole, left = (np.sum(np.abs(part) ** 2, axis=(1, 2)) + _ROUNDING for part in (blocks, rest))
+    noise = np.minimum(left / (N - 1), whole / N)
+    weight = n_rx if y.imag.any() else n_rx / 2
+    without = weight * N * np.log(whole / N)
+    channel = np.log(np.minimum(whole / noise - (N - 1), _STRONG))
+    with_sequence = weight * (N * np.log(noise) + channel)
+    # The steps are given one by one, or as the place and the size of each that is not 0.
+    moves = np.count_nonzero(np.diff(found.indices), axis=1)
+    steps = np.minimum((N - 1) * math.log(M), moves * math.log(M * N))
+    gains = without - with_sequence - steps
+    mixed = np.logaddexp(np.log(_SHARES)[:, None] + gains, np.log1p(-_SHARES)[:, None])
+    return _Fit(without.sum() - mixed.sum(axis=1).max(), without.sum(), rest.mean(axis=(0, 1)))

@@ -7,7 +7,6 @@ each k. A constant channel has one Î», which is N. In Jakes fading R[n, m] = Jâ‚
 
 import functools
 import math
-import warnings
 from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Self
@@ -32,13 +31,15 @@ _SPARE_ANGLES = 8
 class Fading:
     doppler: float
     variance: float
+    is_assumed: bool = False
+    """Whether the variance is the default of 1."""
 
     @classmethod
     def of(cls, doppler: float, channel_variance: float | None) -> Self:
         """Check the arguments of these names."""
         speed = doppler_frequency(doppler)
         if channel_variance is None:
-            return cls(speed, 1.0 if speed else math.inf)
+            return cls(speed, 1.0, is_assumed=True) if speed else cls(speed, math.inf)
         variance = _checks.real_number("channel_variance", channel_variance)
         if not variance > 0:
             raise ValueError(f"channel_variance must be above 0, got {variance}")
@@ -54,6 +55,18 @@ class Fading:
             raise ValueError("doppler= needs noise_variance= too, to tell fading from noise")
         noise = None if noise_variance is None else noise_variances(noise_variance, batch)
         return noise if self.doppler else None
+
+    def check_power(self, samples: ComplexArray, noise: RealArray) -> None:
+        """Raise if the samples belie a variance that was only assumed."""
+        if not self.is_assumed or samples.size == 0:
+            return
+        power, expected = np.vdot(samples, samples).real / samples.size, 1 + np.mean(noise)
+        too_weak = power < expected / _POWER_TOLERANCE and samples.size >= _MANY_FADES
+        if too_weak or power > expected * _POWER_TOLERANCE:
+            raise ValueError(
+                f"doppler= takes the channel's mean power to be 1, but the samples' is {power:.3g}"
+                "; give channel_variance= as their power without the noise"
+            )
 
     def rank(self, N: int) -> int:
         """Return the number of columns of V for each antenna."""
@@ -78,20 +91,6 @@ class Fading:
         powers, modes = jakes_modes(N, self.doppler)
         weights = modes * np.sqrt(powers / (powers + ratio)) / deviation
         return np.asarray((weights[..., None] * blocks[:, :, None]).reshape(count, N, -1))
-
-
-def warn_unless_unit_power(samples: ComplexArray, noise: RealArray) -> None:
-    """Warn the caller's caller if the samples belie the default channel variance of 1."""
-    if samples.size == 0:
-        return
-    power, expected = np.vdot(samples, samples).real / samples.size, 1 + np.mean(noise)
-    too_weak = power < expected / _POWER_TOLERANCE and samples.size >= _MANY_FADES
-    if too_weak or power > expected * _POWER_TOLERANCE:
-        warnings.warn(
-            f"doppler= takes the channel's mean power to be 1, but the samples' is {power:.3g}; "
-            "give channel_variance=",
-            stacklevel=3,
-        )
 
 
 def doppler_frequency(doppler: float) -> float:

@@ -72,6 +72,7 @@ def from_bits(bits: ArrayLike, M: int, *, labels: Labels = "gray") -> IndexArray
     """
     width = bits_per_step(M, labels)
     given = _digits("bits", bits, 2)
+    given = _checks.as_vector(given) if width > 1 else given
     if given.shape[-1] % width:
         raise ValueError(
             f"bits must come in groups of {width} along the last axis, got shape {given.shape}"
@@ -98,8 +99,11 @@ def turning(rotation: float, length: int) -> ComplexArray:
 
 def angle(name: str, value: object) -> float:
     radians = _checks.real_number(name, value)
-    if not math.isfinite(radians):
-        raise ValueError(f"{name} must be a finite angle in radians, got {radians}")
+    if not abs(radians) <= 2 * math.pi:
+        raise ValueError(
+            f"{name} must be in radians, from -2π to 2π; got {radians}. For degrees, pass "
+            "np.radians(angle)"
+        )
     return radians
 
 

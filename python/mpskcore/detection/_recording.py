@@ -1,6 +1,4 @@
-"""What the stream detectors take: its checks, and warnings where it looks like something else."""
-
-import warnings
+"""What the stream detectors take: its checks, and refusals where it looks like something else."""
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -14,44 +12,56 @@ SAMPLES_AT_ONCE = 2**17
 _PROBES, _PROBE_LENGTH = 16, 512
 """A recording is judged from so many evenly spread stretches, of so many samples."""
 _SHORTEST_JUDGED = 256
+_MOST_ANTENNAS_A_SAMPLE = 16
 _OVERSAMPLED = 0.45
 """Neighbouring samples correlate by 0 at one sample a symbol, and by 0.5 or more at two."""
 _LONG_LAG = 101
 """Samples so far apart belong to different symbols, so only a steady tone still correlates."""
 
 
-def recording(y: ArrayLike, M: int) -> Samples:
-    """Return y, checked and not copied. Its warnings point at the caller's caller."""
+def recording(y: ArrayLike) -> Samples:
+    """Return y, checked and not copied."""
     samples = y if isinstance(y, IntegerSamples) else _checks.numeric("y", y)
     if samples.ndim not in (1, 2) or samples.size == 0:
         raise ValueError(
             f"y must have shape (L,) or (L, n_rx) and not be empty, got {samples.shape}"
         )
-    if samples.ndim == 2 and samples.shape[1] > 16 * len(samples):
-        warnings.warn(
-            f"y has {len(samples)} sample(s) at each of {samples.shape[1]} antennas. "
-            "If each row holds one antenna, transpose it",
-            stacklevel=3,
+    return samples
+
+
+def refuse_lookalikes(samples: Readable, M: int) -> None:
+    """Raise unless these look like complex baseband samples, one for each symbol."""
+    if doubt := _doubt(samples, M):
+        raise ValueError(f"{doubt}. To detect it as it is, pass check=False")
+
+
+def _doubt(samples: Readable, M: int) -> str | None:
+    n_rx = samples.size // len(samples)
+    if n_rx > _MOST_ANTENNAS_A_SAMPLE * len(samples):
+        return (
+            f"y has {len(samples)} sample(s) at each of {n_rx} antennas. If each row holds one "
+            "antenna, transpose it"
         )
     probes = stretches(samples)
+    if not probes.any():
+        return None
     parts = probes.view(np.float64)
-    parts /= np.abs(parts).max() or 1
-    if M > 2 and probes.any() and not probes.imag.any():
-        warnings.warn(
+    parts /= np.abs(parts).max()
+    if M > 2 and not probes.imag.any():
+        return (
             f"y is real, but M = {M} needs complex baseband samples, I + jQ. If I and Q are in "
-            "separate columns, read them with pairs=interleaved. If y is audio or another "
-            "passband signal, mix it down first",
-            stacklevel=3,
+            "separate columns, read them with pairs='interleaved'. If y is audio or another "
+            "passband signal, mix it down first"
         )
-    if probes.shape[1] >= _SHORTEST_JUDGED and probes.any():
-        near, far = _correlation(probes, 1), _correlation(probes, _LONG_LAG)
-        if near > _OVERSAMPLED and far < near / 2:
-            warnings.warn(
-                f"y looks oversampled: neighbouring samples correlate by {near:.2f}. The detector "
-                "expects one sample for each symbol, after matched filtering and timing recovery",
-                stacklevel=3,
-            )
-    return samples
+    if probes.shape[1] < _SHORTEST_JUDGED:
+        return None
+    near, far = _correlation(probes, 1), _correlation(probes, _LONG_LAG)
+    if near > _OVERSAMPLED and far < near / 2:
+        return (
+            f"y looks oversampled: neighbouring samples correlate by {near:.2f}. The detector "
+            "expects one sample for each symbol, after matched filtering and timing recovery"
+        )
+    return None
 
 
 def read(samples: Readable, first: int, last: int) -> ComplexArray:

@@ -1,7 +1,7 @@
 """Exact max-log likelihood ratios, which the engine finds in objectives/soft/."""
 
 import math
-from typing import Unpack
+from typing import Any, Unpack
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -9,10 +9,14 @@ from numpy.typing import ArrayLike
 from .. import _call, _checks
 from .._checks import ComplexArray, RealArray
 from .._options import SolverOptions
+from .._result import Result
 from .._stages import Stages, starts_of
+from . import _proofs
 from ._blocks import received
-from ._fading import Fading, noise_variances, warn_unless_unit_power
+from ._fading import Fading, noise_variances
 from ._mapping import Labels, bits_per_step, to_bits
+
+ERASED = "their ratios are 0"
 
 
 def soft_detect(
@@ -26,8 +30,9 @@ def soft_detect(
     rotation: float = 0.0,
     doppler: float = 0.0,
     clip: float | None = None,
+    return_result: bool = False,
     **options: Unpack[SolverOptions],
-) -> RealArray:
+) -> Any:
     """Find log(P(bit = 0) / P(bit = 1)), in its max-log form, for each bit in blocks.
 
     For a constant channel it is the largest ‖Yᴴs‖² with that bit 0, less the largest with it 1,
@@ -44,10 +49,14 @@ def soft_detect(
         rotation: that of `differential_encode`.
         doppler: f_D T, for Jakes fading within a block, as in `detect`.
         clip: limits the ratios to ±clip, which saves time. Those within it stay exact.
-        options: as in `maximize`. A `start` holds the indices of the N symbols.
+        return_result: True also returns a `Result`, whose `optimal` says which blocks have exact
+            ratios. Without it, a `CutShortWarning` says if a limit cut any short.
+        options: as in `maximize`. A `start` holds the indices of the N symbols. A block that a
+            limit cuts short gets ratios of 0, and under a `gap` each is the least that is proven.
 
     Returns:
         `(..., (N - 1) log2(M))` ratios, in the order of `to_bits`. A positive value means 0.
+        With `return_result`, those and the `Result`.
 
     >>> soft_detect([1, 1, -0.5], M=2, noise_variance=1).round(2)
     array([ 2.  , -1.33])
@@ -58,15 +67,23 @@ def soft_detect(
     *batch, N, n_rx = blocks.shape
     noise = noise_variances(noise_variance, tuple(batch))
     fading = Fading.of(doppler, channel_variance)
-    if fading.doppler and channel_variance is None:
-        warn_unless_unit_power(blocks, noise)
+    fading.check_power(blocks, noise)
     ratios = np.empty((len(noise), N - 1, soft.width))
     starts = starts_of(options, soft.M, (*batch, N))
+    parts = []
     with Stages(len(noise) * (N - 1), threads, options, "step") as stages:
         for part, V in fading.in_parts(blocks.reshape(-1, N, n_rx), noise):
             share = stages.next(len(V) * (N - 1), None if starts is None else starts[part])
-            ratios[part] = soft.ratios(V, threads, share)
-    return ratios.reshape(*batch, (N - 1) * soft.width)
+            ratios[part], result = soft.ratios(V, threads, share)
+            parts.append(result)
+    ratios, result = (
+        ratios.reshape(*batch, (N - 1) * soft.width),
+        _proofs.joined(parts, tuple(batch), N),
+    )
+    if return_result:
+        return ratios, result
+    _proofs.warn_if_cut(_proofs.cut_short(result), ERASED)
+    return ratios
 
 
 class SoftOutput:
@@ -81,13 +98,15 @@ class SoftOutput:
         bits = to_bits(np.arange(self.M)[:, None], self.M, labels=labels)
         self._parameters = np.append(float(limit), bits)
 
-    def ratios(self, V: ComplexArray, threads: int | None, options: SolverOptions) -> RealArray:
+    def ratios(
+        self, V: ComplexArray, threads: int | None, options: SolverOptions
+    ) -> tuple[RealArray, Result]:
         """Return `(count, N - 1, width)` ratios, where ‖Vᴴs‖² is the log-likelihood."""
         count, N, _ = V.shape
         model = _call.Model(
             "bit_ratios", V, self.M, None, self._parameters, None, (N - 1) * self.width
         )
-        reply, _ = _call.run(model, threads, options)
-        if reply.error is not None:
-            raise reply.error
-        return np.reshape([] if reply.extra is None else reply.extra, (count, N - 1, self.width))
+        reply, batch = _call.run(model, threads, options)
+        result = _call.result_of(reply._replace(extra=None), batch)
+        ratios = np.reshape([] if reply.extra is None else reply.extra, (count, N - 1, self.width))
+        return ratios, result

@@ -1,26 +1,18 @@
-"""Recordings of any length, cut into blocks that overlap by one symbol."""
+"""The detectors for recordings of any length."""
 
-from collections.abc import Iterator
-from typing import Literal, Unpack
+from typing import Any, Unpack
 
-import numpy as np
 from numpy.typing import ArrayLike
 
-from .. import _checks
-from .._checks import ComplexArray, IndexArray, RealArray
+from .._checks import RealArray
 from .._options import SolverOptions
-from .._samples import Readable
-from .._solve import maximize
-from .._stages import Stages
-from ._blocks import steps_of
-from ._carrier import Carrier
-from ._dc import DcOffset, centred
-from ._fading import Fading, noise_variances, warn_unless_unit_power
-from ._mapping import Labels, angle, turning
-from ._recording import SAMPLES_AT_ONCE, read, recording, stretches
-from ._soft import SoftOutput
-
-Offset = float | Literal["auto"]
+from . import _proofs
+from ._blocks import BEST_SO_FAR
+from ._dc import DcOffset
+from ._fading import Fading
+from ._mapping import Labels
+from ._soft import ERASED, SoftOutput
+from ._windows import Found, Offset, Stream
 
 
 def detect_stream(
@@ -35,8 +27,10 @@ def detect_stream(
     doppler: float = 0.0,
     noise_variance: float | None = None,
     channel_variance: float | None = None,
+    check: bool = True,
+    return_result: bool = False,
     **options: Unpack[SolverOptions],
-) -> IndexArray:
+) -> Any:
     """Find the likeliest phase steps in a recording, block by block.
 
     Args:
@@ -48,29 +42,24 @@ def detect_stream(
         rotation: that of `differential_encode`.
         frequency_offset: "auto" removes what `estimate_frequency_offset` finds. A number is a
             known offset in radians a symbol, so 0 removes none.
-        dc_offset: "auto" removes the mean where that is plainly the receiver's, and warns where it
-            may be. A number, or one for each antenna, is subtracted, so 0 removes none.
+        dc_offset: "auto" removes a constant if the samples then fit M-PSK better. A number, or one
+            for each antenna, is subtracted, so 0 removes none.
         doppler, noise_variance, channel_variance: for fading within a block, as in `detect`.
+        check: False takes samples that look oversampled, transposed, or real with M above 2.
+        return_result: True also returns a `Result` with an entry for each block, as in `detect`.
+            Step n lies in block `n // (block - 1)`.
         options: as in `maximize`, but for `start`.
 
     Returns:
-        `(L - 1,)` steps from 0 to M - 1.
+        `(L - 1,)` steps from 0 to M - 1, or those and the `Result`.
 
     >>> detect_stream([1j, -1, -1j, 1j, 1j, 1], M=4, block=3)
     array([1, 1, 2, 0, 3])
     """
-    order, fading = _checks.whole_number("M", M, 1), Fading.of(doppler, channel_variance)
-    samples = centred(recording(y, order), order, angle("rotation", rotation), dc_offset)
-    noise = fading.noise_for_decisions(noise_variance, ())
-    if noise is not None and channel_variance is None:
-        warn_unless_unit_power(stretches(samples), noise)
-    steps = np.empty(len(samples) - 1, dtype=np.int64)
-    with Stages(len(steps), threads, options, "symbol") as stages:
-        for part, blocks in _blocks(samples, order, block, rotation, frequency_offset, fading):
-            V = blocks if noise is None else fading.matrices(blocks, noise)
-            share = stages.next(part.stop - part.start)
-            steps[part] = steps_of(maximize(V, order, threads, **share), order).ravel()
-    return steps
+    fading = Fading.of(doppler, channel_variance)
+    stream = Stream(y, M, block, rotation, frequency_offset, dc_offset, check)
+    found = stream.steps(fading, noise_variance, threads, options, return_result)
+    return _delivered(found, BEST_SO_FAR)
 
 
 def soft_detect_stream(
@@ -87,64 +76,58 @@ def soft_detect_stream(
     dc_offset: DcOffset = "auto",
     doppler: float = 0.0,
     clip: float | None = None,
+    check: bool = True,
+    return_result: bool = False,
     **options: Unpack[SolverOptions],
-) -> RealArray:
+) -> Any:
     """Find the log-likelihood ratios of `soft_detect`, over the blocks of `detect_stream`.
 
     Args:
         y, M, threads, block, rotation, frequency_offset, dc_offset, options: as in `detect_stream`.
         noise_variance: E|noise|² of one complex sample.
         channel_variance, labels, doppler, clip: as in `soft_detect`.
+        check, return_result: as in `detect_stream`.
 
     Returns:
         `((L - 1) log2(M),)` ratios, in the order of `to_bits`. A positive value means 0.
+        With `return_result`, those and the `Result`.
 
     >>> soft_detect_stream([1, 1, -1, -1], M=2, noise_variance=0.5, block=2).round(2)
     array([ 4., -4.,  4.])
     """
-    noise = noise_variances(_checks.real_number("noise_variance", noise_variance), ())
     soft, fading = SoftOutput(M, labels, clip), Fading.of(doppler, channel_variance)
-    samples = centred(recording(y, soft.M), soft.M, angle("rotation", rotation), dc_offset)
-    if fading.doppler and channel_variance is None:
-        warn_unless_unit_power(stretches(samples), noise)
-    ratios = np.empty((len(samples) - 1, soft.width))
-    with Stages(len(ratios), threads, options, "symbol") as stages:
-        for part, blocks in _blocks(samples, soft.M, block, rotation, frequency_offset, fading):
-            V, share = fading.matrices(blocks, noise), stages.next(part.stop - part.start)
-            ratios[part] = soft.ratios(V, threads, share).reshape(-1, soft.width)
-    return ratios.ravel()
+    stream = Stream(y, M, block, rotation, frequency_offset, dc_offset, check)
+    found = stream.ratios(soft, fading, noise_variance, threads, options, return_result)
+    return _delivered(found, ERASED)
 
 
-def _blocks(
-    samples: Readable, M: int, block: int, rotation: float, offset: Offset, fading: Fading
-) -> Iterator[tuple[slice, ComplexArray]]:
-    """Yield parts of the steps and their blocks, turned back by the rotation and the offset."""
-    span, turn = _checks.whole_number("block", block, 2) - 1, angle("rotation", rotation)
-    carrier = None
-    if not isinstance(offset, str):
-        turn += angle("frequency_offset", offset)
-    elif offset == "auto":
-        carrier = Carrier(samples, M, turn)
-    else:
-        raise ValueError(f"frequency_offset must be 'auto' or a number of radians, got {offset!r}")
-    first, steps, n_rx = 0, len(samples) - 1, samples.size // len(samples)
-    while first < steps:
-        span = min(span, steps - first)
-        most = max(1, SAMPLES_AT_ONCE // (span * n_rx * fading.rank(span + 1)))
-        last = first + span * min(most, (steps - first) // span)
-        yield slice(first, last), _cut(samples, first, last, span, carrier, turn)
-        first = last
+def estimate_frequency_offset(
+    y: ArrayLike, M: int, *, rotation: float = 0.0, dc_offset: DcOffset = "auto", check: bool = True
+) -> RealArray:
+    """Estimate the carrier's frequency offset along a recording, as `detect_stream` removes it.
+
+    Args:
+        y: `(L,)` or `(L, n_rx)`, one sample for each symbol. The antennas share one offset.
+        M: the number of phases.
+        rotation: that of `differential_encode`, which is not counted as offset.
+        dc_offset, check: as in `detect_stream`.
+
+    Returns:
+        `(L - 1,)` radians a symbol, from -π/M to π/M; a larger offset cannot be told from data.
+        It is exactly 0 wherever the data show no offset.
+
+    >>> import numpy as np
+    >>> y = np.exp(0.1j * np.arange(200))
+    >>> estimate_frequency_offset(y, M=4)[:3].round(3)
+    array([0.1, 0.1, 0.1])
+    """
+    stream = Stream(y, M, rotation=rotation, dc_offset=dc_offset, check=check)
+    assert stream.carrier is not None
+    return stream.carrier.offsets(0, len(stream.samples) - 1)
 
 
-def _cut(
-    samples: Readable, first: int, last: int, span: int, carrier: Carrier | None, turn: float
-) -> ComplexArray:
-    """Return the blocks of the steps from `first` up to `last`, with `span` steps in each."""
-    piece = read(samples, first, last + 1)
-    if carrier is not None:
-        piece = carrier.removed_from(piece, first)
-    windows = np.lib.stride_tricks.sliding_window_view(piece, span + 1, axis=0)
-    blocks = windows[::span].swapaxes(1, 2).copy()
-    if turn:
-        blocks *= turning(turn, span + 1).conj()[:, None]
-    return blocks
+def _delivered(found: Found, outcome: str) -> Any:
+    if found.result is not None:
+        return found.values, found.result
+    _proofs.warn_if_cut(found.cut, outcome)
+    return found.values

@@ -2,12 +2,10 @@
 
 import math
 import re
-import warnings
 from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 
-from .._errors import printable
 from ._variables import MAX_DEPTH, Array, ReadError, UnnamedArrayError, Variable, join_parts
 
 _MOST_VISITED = 20_000  # variables, after which the rest of a file counts as unread
@@ -36,13 +34,7 @@ def choose(variables: Sequence[Variable], name: str | None) -> Variable:
 
 def _latest(variables: Iterable[Variable]) -> list[Variable]:
     """Of the variables that share a name, keep the last, as MATLAB's and NumPy's load do."""
-    kept: dict[str, Variable] = {}
-    for variable in variables:
-        if variable.name in kept:
-            shown = printable(variable.name)
-            warnings.warn(f"{shown} was saved more than once; the last counts", stacklevel=1)
-        kept[variable.name] = variable
-    return list(kept.values())
+    return list({variable.name: variable for variable in variables}.values())
 
 
 def _named(variables: Sequence[Variable], name: str) -> Variable:
@@ -176,7 +168,9 @@ def _joined(real: Variable, imaginary: Variable) -> Variable | None:
             raise ReadError(f"{real.name} and {imaginary.name} are not real arrays of one shape")
         return join_parts(*parts)
 
-    return Variable(f"{real.name}+{imaginary.name}", real.shape, read, is_complex=True)
+    return Variable(
+        f"{real.name}+{imaginary.name}", real.shape, read, is_complex=True, is_matlab=real.is_matlab
+    )
 
 
 def _only_matrix(variables: list[Variable]) -> Variable:

@@ -1,21 +1,18 @@
 """Recognise a file by its content and hand it to the reader for that format."""
 
 import os
-import warnings
 from contextlib import ExitStack
-from dataclasses import replace
 from typing import BinaryIO, NamedTuple
 
 from .._errors import printable
 from . import _packed
 from ._choice import choose
-from ._options import Options
+from ._options import TABLE_OPTIONS, Options
 from ._unread import refuse_known
 from ._variables import (
     MAX_TEXT_BYTES,
     MAX_UNPACKED_BYTES,
     Array,
-    Doubt,
     NotATableError,
     ReadError,
     Variable,
@@ -40,6 +37,8 @@ class Loaded(NamedTuple):
     array: Array
     name: str = ""
     notes: tuple[str, ...] = ()
+    is_matlab: bool = False
+    """Whether MATLAB or Octave wrote it, whose users keep a batch along the last axes."""
 
 
 def load_matrix(
@@ -56,8 +55,8 @@ def load_matrix(
     """Read a matrix from a MATLAB, Octave, NumPy, HDF5, NetCDF, Touchstone, workbook or text file.
 
     The content decides the format, and the file may be packed by gzip, bzip2 or xz. What a file
-    leaves ambiguous is refused, with the name of the option that settles it. A table that is read,
-    but may not be one matrix, gives a warning.
+    leaves ambiguous is refused, with the name of the option that settles it. So is a table that may
+    not be one matrix.
 
     Args:
         path: the file.
@@ -65,10 +64,12 @@ def load_matrix(
             reach into cells and structs. Not needed if the file holds one matrix.
         delimiter: what separates the cells of a text table: one character, "tab" or "space".
         decimal: the decimal mark of a table, "." or ",". The other then groups thousands.
-        skip_rows: the number of lines above the first row of a table.
+        skip_rows: the number of lines above the first row of a table. They play no part, but for a
+            header directly above that row which is no comment.
         skip_columns: the number of columns to the left of the matrix in a table.
         pairs: how real columns make complex ones: "interleaved" (re, im, re, im), "halves"
-            (re, re, im, im) or "none". By default the header decides.
+            (re, re, im, im) or "none". By default the header decides. Of three or more axes, a
+            last one that holds a single pair goes.
         polar: the units, if the pairs are magnitudes and phases: "db-deg", "db-rad", "linear-deg"
             or "linear-rad". By default the header decides.
 
@@ -102,12 +103,18 @@ def load(path: str | os.PathLike[str], variable: str | None, options: Options) -
         except ReadError as error:
             error.args = (printable(f"{path}: {error}"),)
             raise error from None
-        except (ImportError, MemoryError, Warning):
+        except (ImportError, MemoryError):
             raise
         except Exception as error:
             # zlib, zipfile, NumPy and HDF5 each report damage through several exception types.
             cause = " ".join(f"{type(error).__name__}: {error}".split())
             raise ValueError(printable(f"{path}: damaged or cut short ({cause})")) from error
+
+
+def variable_names(path: os.PathLike[str]) -> list[str]:
+    """Return the names at the top of a binary file of arrays, without reading any array."""
+    with open(path, "rb") as file, ExitStack() as stack:
+        return [found.name for found in _binary_variables(file, file.read(128), stack) or ()]
 
 
 def _unpacked(file: BinaryIO, stack: ExitStack) -> BinaryIO:
@@ -140,21 +147,20 @@ def _read(
     head = file.read(_HEAD_BYTES)
     refuse_known(head)
 
-    def one_of(variables: list[Variable], remaining: Options) -> Loaded:
-        for option, value in vars(replace(remaining, pairs=None, polar=None)).items():
-            if value is not None:
+    def one_of(variables: list[Variable], remaining: Options, is_matlab: bool = False) -> Loaded:
+        for option in TABLE_OPTIONS:
+            if getattr(remaining, option) is not None:
                 raise NotATableError(f"{option} applies only to text tables, and this is not one")
         chosen = choose(variables, name)
         array = join_pairs(read_variable(chosen), remaining, notes)
-        for doubt in (note for note in notes if isinstance(note, Doubt)):
-            warnings.warn(printable(f"{path}: {doubt}"), stacklevel=5)
-        conversions = (note for note in notes if not isinstance(note, Doubt))
-        return Loaded(array, chosen.name, tuple(dict.fromkeys(conversions)))
+        return Loaded(
+            array, chosen.name, tuple(dict.fromkeys(notes)), is_matlab or chosen.is_matlab
+        )
 
     if (sheets := _workbook.sheets(file, head)) is not None:
         return one_of(_workbook.variables(sheets, options, notes), Options())
     if (variables := _binary_variables(file, head[:128], stack)) is not None:
-        return one_of(variables, options)
+        return one_of(variables, options, bool(_mat5.byte_order(head[:128])))
     data = read_bytes(file)
     if (start := _plain.sample(data, options)) and _is_one_table(start, path):
         refuse_keywords(start, options)
@@ -162,7 +168,7 @@ def _read(
             return one_of([parsed("", matrix)], Options())
     lines = read_lines(data)
     if _octave.recognises(lines):
-        return one_of(_octave.variables(lines), options)
+        return one_of(_octave.variables(lines), options, is_matlab=True)
     if _touchstone.recognises(lines, path):
         return one_of(_touchstone.variables(lines, path, notes), options)
     refuse_keywords(lines, options)

@@ -4,6 +4,8 @@ from dataclasses import dataclass
 from numbers import Integral
 
 POLAR_UNITS = ("db-deg", "db-rad", "linear-deg", "linear-rad")
+TABLE_OPTIONS = ("delimiter", "decimal", "skip_rows", "skip_columns")
+OPTIONS = (*TABLE_OPTIONS, "pairs", "polar")
 _DELIMITER_NAMES = {"tab": "\t", "\\t": "\t", "space": " "}
 
 
@@ -17,6 +19,8 @@ class Options:
     skip_columns: int | None = None
     pairs: str | None = None
     polar: str | None = None
+    unit_magnitudes: bool = False
+    """Whether a table may hold phases alone, as that of an alphabet may."""
 
     def __post_init__(self) -> None:
         if self.delimiter is not None:

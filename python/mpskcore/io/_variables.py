@@ -28,10 +28,6 @@ class ReadError(ValueError):
     names: Sequence[str] = ()  # of the variables that the message lists
 
 
-class Doubt(str):
-    """A note that becomes a warning, if the variable that it concerns is the one that is read."""
-
-
 class NotATableError(ReadError):
     """An option for text tables was given for a file of another kind."""
 
@@ -49,6 +45,7 @@ class Variable:
         brackets: "{}" for a cell array, "()" for a struct array, and empty for all else.
         unread: it cannot be read, and yet may hold the matrix that the user means.
         listed: False for what is read only when asked for by name.
+        is_matlab: MATLAB or Octave wrote it, in a format that others write too.
     """
 
     name: str
@@ -60,6 +57,7 @@ class Variable:
     brackets: str = ""
     unread: bool = False
     listed: bool = True
+    is_matlab: bool = False
 
     @property
     def size(self) -> int:

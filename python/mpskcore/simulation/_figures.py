@@ -13,7 +13,7 @@ import numpy as np
 
 from .._candidates import candidate_count
 from .._extras import require
-from .._files import replacing
+from .._files import is_our_picture, refuse_foreign, replacing, save_picture
 from .._progress import ProgressOption, Reporter
 from ._links import Receiver, beamforming_error_rate, detection_error_rate
 from ._monte_carlo import ErrorRate, RunOptions
@@ -36,7 +36,6 @@ class _Curve:
 
 @dataclass(frozen=True)
 class _Figure:
-    name: str
     title: str
     axes: tuple[str, str]
     columns: tuple[str, str]
@@ -55,6 +54,7 @@ def draw_figures(
     seed: int = 0,
     progress: ProgressOption = False,
     client: Any = None,
+    force: bool = False,
 ) -> list[Path]:
     """Redraw the paper's candidate counts and error rates.
 
@@ -63,6 +63,7 @@ def draw_figures(
         threads: as in `maximize`.
         channels: for each point. The paper has 1,000; the lowest rates need far more.
         seed, progress, client: as in `detection_error_rate`.
+        force: True also replaces files of these names that this function did not write.
 
     Returns:
         The paths of the files.
@@ -72,20 +73,21 @@ def draw_figures(
     """
     require("matplotlib", "plot")
     run: RunOptions = {"channels": channels, "seed": seed, "client": client}
-    makers: list[Callable[[], _Figure]] = [
-        lambda: _detection(threads, run),
-        *(partial(_beamforming, M, threads, run) for M in _PAPERS_LENGTHS),
-        *(partial(_candidates, M) for M in (4, 8)),
-    ]
+    makers: dict[str, Callable[[], _Figure]] = {
+        "detection": partial(_detection, threads, run),
+        **{f"beamforming_M{M}": partial(_beamforming, M, threads, run) for M in _PAPERS_LENGTHS},
+        **{f"candidates_M{M}": partial(_candidates, M) for M in (4, 8)},
+    }
+    paths = [Path(folder, name + suffix) for name in makers for suffix in (".png", ".csv")]
+    for path in () if force else paths:
+        refuse_foreign(path, is_our_picture if path.suffix == ".png" else _is_our_table)
     Path(folder).mkdir(parents=True, exist_ok=True)
-    paths = []
     with Reporter(progress, "figure") as report:
-        for done, make in enumerate(makers):
+        for done, (name, make) in enumerate(makers.items()):
             report(done, len(makers))
             figure = make()
-            paths += [Path(folder, figure.name + suffix) for suffix in (".png", ".csv")]
-            _draw(figure, paths[-2])
-            _tabulate(figure, paths[-1])
+            _draw(figure, Path(folder, name + ".png"))
+            _tabulate(figure, Path(folder, name + ".csv"))
         report(len(makers), len(makers))
     return paths
 
@@ -100,7 +102,7 @@ def _candidates(M: int) -> _Figure:
     axes = "sequence length N", "candidate sequences"
     title = f"Size of the candidate set, M = {M}"
     legend = "upper right" if M == 4 else "lower right"
-    return _Figure(f"candidates_M{M}", title, axes, ("N", "count"), curves, (1e1, 1e15), legend)
+    return _Figure(title, axes, ("N", "count"), curves, (1e1, 1e15), legend)
 
 
 def _formulas(lengths: range, D: int, M: int) -> Iterator[tuple[str, str, list[int]]]:
@@ -131,7 +133,7 @@ def _detection(threads: int | None, run: RunOptions) -> _Figure:
     ]
     axes = "SNR at each antenna (dB)", "symbol error rate"
     title = "Noncoherent detection, 1 x 2 antennas, N = 16"
-    return _Figure("detection", title, axes, ("snr_db", "rate"), curves, (1e-4, 1), counted=True)
+    return _Figure(title, axes, ("snr_db", "rate"), curves, (1e-4, 1), counted=True)
 
 
 def _beamforming(M: int, threads: int | None, run: RunOptions) -> _Figure:
@@ -144,7 +146,7 @@ def _beamforming(M: int, threads: int | None, run: RunOptions) -> _Figure:
     ]
     axes = "total transmit SNR (dB)", "bit error rate"
     title = f"{M}-PSK beamforming, N x 2 antennas"
-    return _Figure(f"beamforming_M{M}", title, axes, ("snr_db", "rate"), curves, (1e-5, 0.5))
+    return _Figure(title, axes, ("snr_db", "rate"), curves, (1e-5, 0.5))
 
 
 def _rates(label: str, style: str, rates: ErrorRate) -> _Curve:
@@ -169,8 +171,12 @@ def _draw(figure: _Figure, path: Path) -> None:
     axes.xaxis.get_major_locator().set_params(integer=True)
     axes.grid(alpha=0.3)
     axes.legend(fontsize="small", loc=figure.legend)
-    with replacing(path) as scratch:
-        canvas.savefig(scratch, dpi=110)
+    save_picture(canvas, path)
+
+
+def _is_our_table(path: Path) -> bool:
+    with path.open("rb") as file:
+        return file.readline(100).rstrip() in (b"curve,snr_db,rate,low,high", b"curve,N,count")
 
 
 def _tabulate(figure: _Figure, path: Path) -> None:

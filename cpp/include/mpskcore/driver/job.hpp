@@ -38,8 +38,8 @@ class Job {
   Control control;
   Incumbent best;
   double bound = infinity;
-  Method method = Method::local_search;  ///< that gave the bound
-  std::uint64_t division = 0;            ///< a hash of the subtrees that shards have divided
+  Method method = Method::termwise;  ///< that gave the bound
+  std::uint64_t division = 0;        ///< a hash of the subtrees that shards have divided
 };
 
 /// What the driver allows a worker.

@@ -8,6 +8,7 @@
 #include <vector>
 
 #include "mpskcore/abi.hpp"
+#include "mpskcore/alphabet/slips.hpp"
 #include "mpskcore/solve/batch.hpp"
 
 #if !defined(MPSKCORE_LIBRARY)
@@ -56,6 +57,7 @@ inline std::shared_ptr<const Psk> psk_of(std::int64_t M) {
 }
 
 inline Alphabets alphabets_of(const abi::PointSets& sets, Index N) {
+  if (sets.are_real != 0) refuse_slips(sets);
   std::vector<Eigen::VectorXcd> points(sets.count);
   for (Index i = 0; i < sets.count; ++i) {
     points[i] = Eigen::VectorXcd::Map(as_complex(sets.points) + sets.starts[i],

@@ -11,6 +11,10 @@
 
 namespace mpskcore::detail {
 
+struct Interval {
+  double low, high;
+};
+
 class Objective {
  public:
   Objective() = default;
@@ -21,6 +25,11 @@ class Objective {
   virtual double value(const Complex* z) const = 0;
   /// At least F anywhere within errors[k] of each zₖ.
   virtual double ceiling(const Complex* z, const double* errors) const = 0;
+  /// The same from both sides, for the answer alone, which may therefore take longer. Only an F
+  /// that magnifies the rounding of its outputs needs its own.
+  virtual Interval enclose(const Complex* z, const double* errors) const {
+    return {value(z), ceiling(z, errors)};
+  }
   /// Whether rounding cannot tell F from infinity at z.
   virtual bool is_unbounded(const Complex* /*z*/) const { return false; }
   /// F can also be low because unwanted outputs are strong, but not below this while the wanted

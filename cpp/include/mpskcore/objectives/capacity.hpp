@@ -23,19 +23,31 @@ class Capacity final : public Objective, public PlaneObjective {
         transposed_(rows > columns),
         gain_(1 / std::sqrt(noise)) {}
 
-  double value(const Complex* z) const override { return nats(z) / ln2; }
+  double value(const Complex* z) const override { return nats(factor_at(z)) / ln2; }
 
   /// A change E of H adds at most 2 ‖(I + HHᴴ)⁻¹H‖ ‖E‖ + ‖E‖².
   double ceiling(const Complex* z, const double* errors) const override {
     const auto R = double(R_);
-    const double own = nats(z), norm = gain_ * std::sqrt(squared_norm(z, R_ * T_));
-    const double error =
-        gain_ * std::sqrt(squared_norm(errors, R_ * T_)) + 4 * double(R_ + T_) * epsilon * norm;
+    const double own = nats(factor_at(z));
+    const double norm = norm_of(z);
+    const double error = error_of(z, errors);
     const double least_eigenvalue = std::exp(own - (R - 1) * std::log1p(square(norm)));
     const double slope = std::min({std::sqrt(R), 2 * norm, 4 * std::sqrt(R / least_eigenvalue)});
     return std::min(own + slope * error + square(error),
                     R * std::log1p(square(norm + error) / R) * (1 + 4 * epsilon)) /
            ln2;
+  }
+
+  /// With the slope itself, which is small wherever no singular value of H is near 1.
+  Interval enclose(const Complex* z, const double* errors) const override {
+    const std::vector<Complex> L = factor_at(z);
+    const double own = nats(L);
+    const double error = error_of(z, errors);
+    double change = std::min(std::sqrt(double(R_)), 2 * norm_of(z)) * error;
+    if (change > own * tie_tolerance)
+      change = std::min(change, 2 * (gradient_norm(z, L) + error) * error);
+    change += square(error);
+    return {std::max(0.0, own - change) / ln2, std::min((own + change) / ln2, ceiling(z, errors))};
   }
 
   double cost() const override { return 2 + double(R_); }
@@ -80,9 +92,17 @@ class Capacity final : public Objective, public PlaneObjective {
     return transposed_ ? column * R_ + row : row * T_ + column;
   }
 
+  double norm_of(const Complex* z) const { return gain_ * std::sqrt(squared_norm(z, R_ * T_)); }
+
+  /// The change of H that covers the outputs' errors, and the rounding of factor_at().
+  double error_of(const Complex* z, const double* errors) const {
+    return gain_ * std::sqrt(squared_norm(errors, R_ * T_)) +
+           4 * double(R_ + T_) * epsilon * norm_of(z);
+  }
+
   /// Rotations bring each column of H into the factor L of I + HHᴴ. Forming HHᴴ would lose the weak
   /// directions at a high SNR, and each pivot is kept less 1 for the sake of a low one.
-  double nats(const Complex* z) const {
+  std::vector<Complex> factor_at(const Complex* z) const {
     std::vector<Complex> L(R_ * (R_ + 1));
     Complex* const h = &L[R_ * R_];
     for (Index t = 0; t < T_; ++t) {
@@ -100,7 +120,21 @@ class Capacity final : public Objective, public PlaneObjective {
         }
       }
     }
+    return L;
+  }
+
+  double nats(const std::vector<Complex>& L) const {
     return sum_of<double>(R_, [&](Index j) { return std::log1p(L[j * (R_ + 1)].real()); });
+  }
+
+  /// ‖(I + HHᴴ)⁻¹H‖.
+  double gradient_norm(const Complex* z, const std::vector<Complex>& L) const {
+    Matrix<Complex> lower = Matrix<Complex>::Map(L.data(), R_, R_);
+    for (Index j = 0; j < R_; ++j) lower(j, j) = std::sqrt(1 + lower(j, j).real());
+    std::vector<Complex> gradient(R_ * T_);
+    for (Index i = 0; i < R_ * T_; ++i) gradient[i] = z[output(i % R_, i / R_)] * gain_;
+    solve_factored(lower, gradient.data(), T_);
+    return std::sqrt(squared_norm(gradient.data(), R_ * T_));
   }
 
   void write_gram(const Complex* z, Complex* to) const {
@@ -158,7 +192,7 @@ class CapacitySolver final : public ModelSolver {
 
   std::string aim(const Request& request) const override {
     return "maximise the capacity to " + brief(request.parameters[1]) + " antennas at a noise of " +
-           brief(request.parameters[0]);
+           brief(noise_of(request, request.parameters[0]));
   }
 };
 

@@ -21,17 +21,26 @@ namespace mpskcore::detail {
 class Precoding final : public RatioCones {
  public:
   /// `along` is u / ‖u‖, or 0.
-  Precoding(const std::vector<Complex>& along, double noise)
-      : along_(along), D_(Index(along.size())), noise_(noise) {}
+  Precoding(const Model& model, const std::vector<Complex>& along, double noise)
+      : model_(model), along_(along), D_(Index(along.size())), noise_(noise) {}
 
   double value(const Complex* z) const override { return gain(wanted(z), rest(z)); }
 
   double ceiling(const Complex* z, const double* errors) const override {
-    const double own = 4 * epsilon * std::sqrt(squared_norm(z, D_));
-    const auto added =
-        sum_of<double>(D_, [&](Index k) { return std::sqrt(abs2(along_[k])) * (errors[k] + own); });
-    return gain(wanted(z) + added,
-                std::max(0.0, rest(z) - std::sqrt(squared_norm(errors, D_)) - own));
+    const Blur blur = blur_of(z, errors);
+    return gain(wanted(z) + blur.wanted, std::max(0.0, rest(z) - blur.rest));
+  }
+
+  Interval enclose(const Complex* z, const double* errors) const override {
+    const Blur blur = blur_of(z, errors);
+    return {gain(wanted(z) - blur.wanted, rest(z) + blur.rest), ceiling(z, errors)};
+  }
+
+  /// The outputs are a multiple of the symbols but for rounding, and the noise is less than that.
+  bool is_unbounded(const Complex* z) const override {
+    const Blur blur = blur_of(z, model_.errors.data());
+    const double x = wanted(z) - blur.wanted;
+    return std::sqrt(noise_ + square(rest(z))) < std::min(blur.rest, optimal_tolerance * x);
   }
 
   /// x.
@@ -61,6 +70,18 @@ class Precoding final : public RatioCones {
   }
 
  private:
+  /// The most by which wanted() and rest() are off.
+  struct Blur {
+    double wanted, rest;
+  };
+
+  Blur blur_of(const Complex* z, const double* errors) const {
+    const double own = 4 * epsilon * std::sqrt(squared_norm(z, D_));
+    const auto added =
+        sum_of<double>(D_, [&](Index k) { return std::sqrt(abs2(along_[k])) * (errors[k] + own); });
+    return {added, std::sqrt(squared_norm(errors, D_)) + own};
+  }
+
   double floor(double threshold) const override { return slope(threshold) * noise_; }
   double slope(double threshold) const override { return std::max(threshold - 1, 1e-100); }
 
@@ -73,6 +94,7 @@ class Precoding final : public RatioCones {
     return x > 0 ? 1 + square(x) / (noise_ + square(rest)) : 1;
   }
 
+  const Model& model_;
   const std::vector<Complex>& along_;
   Index D_;
   double noise_;
@@ -82,7 +104,7 @@ class PrecodingSolver final : public ModelSolver {
  public:
   Summary solve(const Request& request) override {
     const Index D = request.input.D;
-    const double given = request.parameters[0];
+    const double given = noise_of(request, request.parameters[0]);
     if (!(given >= 0 && given < infinity))
       throw std::invalid_argument("noise must be a finite linear power, not dB; got " +
                                   brief(given));
@@ -100,7 +122,7 @@ class PrecodingSolver final : public ModelSolver {
     const double power = squared_norm(along_.data(), D);
     if (power > 0) normalise(along_.data(), D);
 
-    const Precoding precoding(along_, noise);
+    const Precoding precoding(model, along_, noise);
     ModelJob job(memory_, precoding, request.control, [&] { return landscape(model, noise); });
     job.add_beam();
     job.add_exhaustive();
@@ -111,11 +133,17 @@ class PrecodingSolver final : public ModelSolver {
     request.extra[0] = x > 0 ? std::ldexp(std::sqrt(power) * x / (squared_norm(z, D) + noise),
                                           std::ilogb(scale) - std::ilogb(unit))
                              : 0;
+    if (!std::isfinite(request.extra[0])) {
+      throw std::invalid_argument(
+          "the symbols are so large beside the channel that beta overflows {float64}; scale them "
+          "down");
+    }
     return summary;
   }
 
   std::string aim(const Request& request) const override {
-    return "minimise the error of precoding at a noise of " + brief(request.parameters[0]);
+    return "minimise the error of precoding at a noise of " +
+           brief(noise_of(request, request.parameters[0]));
   }
 
  private:

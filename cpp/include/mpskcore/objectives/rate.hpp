@@ -86,7 +86,8 @@ class RateSolver final : public ModelSolver {
   }
 
   std::string aim(const Request& request) const override {
-    return "maximise the mean rate at a noise of " + brief(request.parameters[0]);
+    return "maximise the mean rate at a noise of " +
+           brief(noise_of(request, request.parameters[0]));
   }
 };
 

@@ -245,7 +245,7 @@ class SinrSolver final : public ModelSolver {
 
   std::string aim(const Request& request) const override {
     return "maximise the SINR of the first " + brief(request.parameters[1]) +
-           " outputs at a noise of " + brief(request.parameters[0]);
+           " outputs at a noise of " + brief(noise_of(request, request.parameters[0]));
   }
 };
 

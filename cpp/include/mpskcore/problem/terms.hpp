@@ -13,13 +13,16 @@ namespace mpskcore::detail {
 
 /// Any other term, such as {V} or {time_limit}, is its own name unless the caller has a word for
 /// it.
-inline constexpr std::array<abi::Term, 6> usual_terms = {{
+inline constexpr std::array<abi::Term, 9> usual_terms = {{
     {"fewer", "fewer columns"},             // how to lower the rank
     {"with offset", ", with its offset,"},  // empty for a caller who has none
     {"=", "="},                             // after an option that is to be set
     {"is", "="},                            // between an option and its value
     {"^", " ** "},                          // raising to a power
     {"first", "0"},                         // the number of the first row
+    {"from degrees", "pass np.exp(1j * np.radians(alphabet))"},
+    {"from radians", "pass np.exp(1j * np.array(alphabet))"},
+    {"as points", "pass np.array(alphabet, complex)"},
 }};
 
 /// A row or a column, which the caller may count from 1.

@@ -84,6 +84,9 @@ class Batch {
       const auto done = [this](Index i) { return summaries_[i].status != Status::time_limit; };
       pending.erase(std::remove_if(pending.begin(), pending.end(), done), pending.end());
     }
+    for (Index i = 0; i < model_.count; ++i) {
+      if (!summaries_[i].was_reached()) mark_unreached(i);
+    }
     std::transform(summaries_.begin(), summaries_.end(), answers_.outcomes, outcome_of);
     if (settings_.verbose && model_.count > 0) log.end(summaries_);
     if (model_.count == 1) watch_.publish(summaries_[0].value, summaries_[0].bound);
@@ -100,12 +103,21 @@ class Batch {
   };
 
   static abi::Outcome outcome_of(const Summary& summary) {
-    return {summary.value,
-            std::min(summary.value, summary.bound),
-            std::max(summary.value, summary.bound),
-            summary.division,
-            int(summary.status),
-            int(summary.method)};
+    const auto status = int(summary.status);
+    const auto method = int(summary.method);
+    if (!summary.was_reached()) return {summary.value, -infinity, infinity, 0, status, method};
+    const bool is_minimum = summary.bound < summary.value;
+    const double lower = is_minimum ? summary.bound : summary.value - summary.flattery;
+    const double upper = is_minimum ? summary.value + summary.flattery : summary.bound;
+    return {summary.value, lower, upper, summary.division, status, method};
+  }
+
+  /// Fills in an answer that nobody can take for a sequence.
+  void mark_unreached(Index i) const {
+    constexpr double nan = std::numeric_limits<double>::quiet_NaN();
+    std::fill_n(as_complex(answers_.s) + i * model_.N, model_.N, Complex(nan, nan));
+    std::fill_n(answers_.indices + i * model_.N, model_.N, -1);
+    std::fill_n(answers_.extra + i * answers_.extra_count, answers_.extra_count, nan);
   }
 
   /// A cancelled run makes a quick guess at its next problems, up to about a million entries.
@@ -175,8 +187,10 @@ class Batch {
       const Sequence earlier(request.indices, request.indices + (again ? model_.N : 0));
       if (again) request.control.start = earlier.data();
       Summary summary = (worker > 0 ? *thread.solver : *first_).solve(request);
-      if (again && (summary.bound - summaries_[i].bound) * (summary.bound - summary.value) > 0)
+      if (again && (summary.bound - summaries_[i].bound) * (summary.bound - summary.value) > 0) {
         summary.bound = summaries_[i].bound;  // which was the tighter
+        summary.method = summaries_[i].method;
+      }
       if (summary.status == Status::effort && control.expired())
         summary.status = watch_.cancelled() ? Status::cancelled : Status::time_limit;
       summaries_[i] = summary;

@@ -62,7 +62,7 @@ class Log {
     double widest = 0;
     for (const Summary& each : summaries) {
       ++counts.at(std::size_t(each.status));
-      if (each.status != Status::optimal)
+      if (each.status != Status::optimal && each.was_reached())
         widest = std::max(widest, gap_between(each.value, each.bound));
     }
     std::string line = "stopped after " + brief(watch_.elapsed(), 3) + " seconds: ";

@@ -162,15 +162,21 @@ class ModelJob final : public SearchJob {
     for (Index d = 0; d < model_.D; ++d)
       errors[d] = std::min(scorer_.error(), 8 * double(model_.N + 8) * epsilon * model_.errors[d]);
     const double value = objective_.value(z);
-    double top = std::max(bound, objective_.ceiling(z, errors.data())) * (1 + rounding_reserve);
+    const Interval own = objective_.enclose(z, errors.data());
+    double top = std::max(bound, own.high) * (1 + rounding_reserve);
     // Powers below the range of float64 may have been taken as 0.
     if (top < 1e-280 && may_be_positive()) top += 1e-300;
-    if (value < infinity && !std::isfinite(units.value(value)) && !units.is_cost)
+    if (value < infinity && !std::isfinite(units.value(value))) {
       throw std::invalid_argument(
-          "{V} is so large that the optimum overflows {float64}; scale it down");
+          std::string(units.is_cost ? "the problem" : "{V}") +
+          " is so large that the optimum overflows {float64}; scale it down");
+    }
     const bool optimal =
         top <= value * (1 + optimal_tolerance) || best.value == infinity || bound <= control.floor;
-    return {units.value(value), units.bound(top), status_of(optimal, !done), method};
+    Summary summary{units.value(value), units.bound(top), status_of(optimal, !done), method};
+    if (!optimal && own.low < value * (1 - optimal_tolerance))
+      summary.flattery = std::abs(summary.value - units.value(own.low));
+    return summary;
   }
 
   /// Those of the best sequence.
@@ -237,6 +243,10 @@ class ModelSolver : public Solver {
   /// Loads the model. `others` is what its channels are compared with.
   Model& load(const Request& request, double scale, const char* others,
               const Complex* target = nullptr) {
+    if (request.control.method != Method::automatic) {
+      throw std::invalid_argument(
+          "{method} applies only to the norm and the quadratic form; leave it out");
+    }
     Model& model = memory_.model;
     model.load(request.input, request.symbols, scale, target);
     const auto in_range = [](double length) { return length < widest_range; };
@@ -246,9 +256,34 @@ class ModelSolver : public Solver {
         ", which is past what {float64} can compare; check their units");
   }
 
+  /// The noise that a parameter stands for. NaN means that it was left out, and is then 1, unless
+  /// that is far out of scale with the channel.
+  static double noise_of(const Request& request, double given) {
+    const double scale = scale_of(request.input);  // which checks the entries
+    if (!std::isnan(given)) return given;
+    const Input& input = request.input;
+    std::vector<double> lengths(input.D);
+    for (Index n = 0; n < input.N; ++n) {
+      const double radius = request.symbols.radius(n);
+      for (Index d = 0; d < input.D; ++d)
+        lengths[d] += length_of(input.V[n * input.D + d] * scale) * radius;
+    }
+    for (Index d = 0; d < input.D && input.offset != nullptr; ++d)
+      lengths[d] += length_of(input.offset[d] * scale);
+    const double longest = *std::max_element(lengths.begin(), lengths.end());
+    const double peak_db = 20 * (std::log10(longest) - std::log10(scale));
+    const double element_db = peak_db - 20 * std::log10(double(input.N));
+    if (longest == 0 || (peak_db >= faintest_peak_db && element_db <= loudest_element_db)) return 1;
+    throw std::invalid_argument(
+        "{noise} was left out, but its default of 1 is far out of scale with this channel, whose "
+        "strongest output can reach " +
+        brief(peak_db, 3) +
+        " dB. Set {noise}{=} to the noise power in the channel's units, even if that is 1");
+  }
+
   /// Loads it so that the noise is near 1, and returns that noise.
-  double load_with_noise(const Request& request, double noise) {
-    scale_of(request.input);  // which checks the entries
+  double load_with_noise(const Request& request, double given) {
+    const double noise = noise_of(request, given);
     if (!(noise > 0 && noise < infinity))
       throw std::invalid_argument("noise must be a finite linear power above 0, not dB; got " +
                                   brief(noise));
@@ -258,6 +293,10 @@ class ModelSolver : public Solver {
   }
 
   static constexpr double widest_range = 1e60;
+  /// The default noise is out of scale beyond these powers: of an output at its best, and of its
+  /// mean term.
+  static constexpr double faintest_peak_db = -30;
+  static constexpr double loudest_element_db = 80;
 
   ModelMemory memory_;
 };

@@ -15,7 +15,7 @@ namespace mpskcore::detail {
 
 /// What a solve has proven. Its numbers are the caller's times `scale`.
 struct Certificate {
-  Method method = Method::search;
+  Method method = Method::termwise;
   double scale = 1;            ///< a power of two
   double value = 0;            ///< about that of the sequence
   double bound = infinity;     ///< no sequence exceeds it, rounding aside
@@ -174,7 +174,8 @@ class alignas(64) NormSolver {
     c_.resize(input.D);
     certificate.cut_short = !job.solve(c_.data());
     memory_.kernels->decide(input, alphabet, certificate.scale, c_.data(), indices);
-    if (control.method == Method::automatic) certificate.method = job.method;
+    if (control.method == Method::automatic || certificate.cut_short)
+      certificate.method = job.method;
     certificate.value = job.best.value, certificate.bound = job.bound;
     if (job.method == Method::sweep) certificate.mass = NormJob::sweep_mass(job.best.value);
     certificate.division = job.division;

@@ -139,7 +139,9 @@ def _dataset(name: str, node: Node, reverse: bool) -> Variable:
     if node.external or node.is_virtual:
         return Variable(name, kind="stored in another file", unread=True)
     if reverse:
-        return Variable(name, node.shape[::-1], lambda: _read(node).T, is_complex=is_complex)
+        return Variable(
+            name, node.shape[::-1], lambda: _read(node).T, is_complex=is_complex, is_matlab=True
+        )
     # A dimension scale, such as a NetCDF coordinate, only labels the axis of another array.
     read = partial(_read, node)
     return Variable(name, node.shape, read, is_complex=is_complex, listed=not node.is_scale)

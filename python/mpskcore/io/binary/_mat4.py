@@ -3,6 +3,8 @@
 Each variable is five 32-bit integers (type, rows, columns, is complex, length of the name), the
 name, and the real then the imaginary part by columns. The type's decimal digits are the byte
 order, a zero, the number format and the form (0 full, 1 text, 2 sparse).
+
+scipy.io.loadmat is not used, for the reasons in _mat5.py.
 """
 
 import os

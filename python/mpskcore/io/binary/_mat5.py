@@ -3,8 +3,7 @@
 After 128 bytes of header, the file is a row of elements (type, length, data), each a variable
 that may be deflated. A variable is itself a row of elements: flags, shape, name and content.
 
-scipy.io.loadmat is not used because it cannot give the size of a struct's field without loading
-it, and because a damaged type code can crash the interpreter there.
+scipy.io.loadmat is not used: it can crash on a damaged file, and loads a struct to give its size.
 """
 
 import copy

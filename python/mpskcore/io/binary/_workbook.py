@@ -2,6 +2,8 @@
 
 Each sheet is turned into the lines of a table, so that the rules for headers, labels and missing
 values are those of CSV. Errors, dates and formulas with no stored value never pass for numbers.
+
+The libraries only fetch the cells, as they give an uncalculated formula as an empty cell.
 """
 
 import io

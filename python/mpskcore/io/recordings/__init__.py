@@ -3,7 +3,6 @@
 from ._open import (
     FORMATS,
     cut_at,
-    describe_breaks,
     is_recording,
     open_captures,
     open_recording,
@@ -15,7 +14,6 @@ __all__ = [
     "FORMATS",
     "MATRIX_SUFFIXES",
     "cut_at",
-    "describe_breaks",
     "is_recording",
     "open_captures",
     "open_recording",

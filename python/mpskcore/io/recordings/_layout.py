@@ -1,7 +1,8 @@
 """Where a recording's samples lie in a file, and mapping them from there."""
 
+import hashlib
 import tempfile
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import IO, Any
@@ -11,6 +12,12 @@ import numpy as np
 from ..._samples import IntegerSamples, Samples
 
 _COPY_BYTES = 2**20
+
+
+def _pieces(file: IO[bytes], start: int, size: int) -> Iterator[bytes]:
+    file.seek(start)
+    for done in range(0, size, _COPY_BYTES):
+        yield file.read(min(_COPY_BYTES, size - done))
 
 
 @dataclass(frozen=True)
@@ -27,6 +34,23 @@ class Layout:
     """The stored integer that stands for 0. None is the middle of the type's range."""
     breaks: Sequence[tuple[int, str]] = ()
     """The samples that do not follow on from the one before, and why."""
+    doubt: str = ""
+    """Why the samples may not be what was recorded."""
+    sha512: tuple[str, int, int] | None = None
+    """The digest that the metadata give, and the start and the size of what it covers."""
+
+    def refuse_doubts(self) -> None:
+        doubt = self.doubt
+        if self.sha512 is not None:
+            expected, start, size = self.sha512
+            digest = hashlib.sha512()
+            with self.path.open("rb") as file:
+                for piece in _pieces(file, start, size):
+                    digest.update(piece)
+            if digest.hexdigest() != expected.lower():
+                doubt = "its samples do not match core:sha512, so they were changed or cut short"
+        if doubt:
+            raise ValueError(f"{doubt}; to read them all the same, pass check=False")
 
     def mapped(self) -> Samples:
         """Several runs are first joined in a temporary file, which lasts as long as its map."""
@@ -35,9 +59,7 @@ class Layout:
                 return self._mapped(file, *self.spans[0])
             with tempfile.TemporaryFile() as joined:
                 for start, size in self.spans:
-                    file.seek(start)
-                    for done in range(0, size, _COPY_BYTES):
-                        joined.write(file.read(min(_COPY_BYTES, size - done)))
+                    joined.writelines(_pieces(file, start, size))
                 joined.flush()
                 return self._mapped(joined, 0, joined.tell())
 

@@ -2,7 +2,6 @@
 
 import os
 import stat
-import warnings
 from itertools import pairwise
 from pathlib import Path
 
@@ -27,10 +26,15 @@ _SUFFIXES = {
     }.items()
     for suffix in suffixes.split()
 }
+_PACKED = (".gz", ".bz2", ".xz", ".zst", ".zip", ".tgz", ".tar")
 
 
 def open_recording(
-    path: str | os.PathLike[str], format: str | None = None, *, antennas: int | None = None
+    path: str | os.PathLike[str],
+    format: str | None = None,
+    *,
+    antennas: int | None = None,
+    check: bool = True,
 ) -> Samples:
     """Map a file of I/Q samples, of any size, for `detect_stream`.
 
@@ -40,11 +44,12 @@ def open_recording(
             samples, I then Q. By default the header, SigMF metadata beside the file or the
             suffix decides.
         antennas: how many are interleaved in a bare file; 1 by default.
+        check: False reads what would be refused: samples that run across a gap or a retune, that
+            fail their checksum, or that are more or fewer than a WAV header says.
 
     Returns:
         `(L, n_rx)` samples. Floats come as a read-only memory map. Integers come as an object that
         converts them as it is sliced, with full scale at 1; `numpy.asarray` converts it all.
-        If the samples run across a gap or a retune, a warning says so; see `open_captures`.
 
     >>> import pathlib, tempfile
     >>> with tempfile.TemporaryDirectory() as folder:
@@ -53,20 +58,27 @@ def open_recording(
     ...     open_recording(path)[:].tolist()
     [[(0.5+0j)], [0.25j]]
     """
-    samples, breaks = open_with_breaks(path, format, antennas)
-    if breaks:
-        way = "open_captures gives each part by itself"
-        warnings.warn(f"{describe_breaks(path, breaks)}; {way}", stacklevel=2)
+    samples, breaks = open_with_breaks(path, format, antennas, check)
+    if breaks and check:
+        start, cause = next(iter(breaks.items()))
+        raise ValueError(
+            f"{os.fspath(path)} has {cause} before sample {start}; open_captures gives each "
+            "unbroken part, and check=False runs them together"
+        )
     return samples
 
 
 def open_captures(
-    path: str | os.PathLike[str], format: str | None = None, *, antennas: int | None = None
+    path: str | os.PathLike[str],
+    format: str | None = None,
+    *,
+    antennas: int | None = None,
+    check: bool = True,
 ) -> list[Samples]:
     """Map a recording as `open_recording` does, cut at each gap or retune that SigMF declares.
 
     Args:
-        path, format, antennas: as in `open_recording`.
+        path, format, antennas, check: as in `open_recording`.
 
     Returns:
         The unbroken parts, in order. A file of another format has one.
@@ -78,21 +90,15 @@ def open_captures(
     ...     [len(part) for part in open_captures(path)]
     [2]
     """
-    return cut_at(*open_with_breaks(path, format, antennas))
+    return cut_at(*open_with_breaks(path, format, antennas, check))
 
 
 def cut_at(samples: Samples, breaks: dict[int, str]) -> list[Samples]:
     return [rows_of(samples, *span) for span in pairwise([0, *breaks, len(samples)])]
 
 
-def describe_breaks(path: str | os.PathLike[str], breaks: dict[int, str]) -> str:
-    start, cause = next(iter(breaks.items()))
-    more = f", and {len(breaks) - 1} more break(s)" if len(breaks) > 1 else ""
-    return f"{os.fspath(path)} has {cause} before sample {start}{more}"
-
-
 def open_with_breaks(
-    path: str | os.PathLike[str], format: str | None, antennas: int | None
+    path: str | os.PathLike[str], format: str | None, antennas: int | None, check: bool
 ) -> tuple[Samples, dict[int, str]]:
     """Return the samples, and the cause of the break before each that follows one."""
     if format is not None and format not in FORMATS:
@@ -102,6 +108,8 @@ def open_with_breaks(
         layout = _layout(Path(path), format, count or 1)
         if count not in (None, layout.antennas):
             raise ValueError(f"it says that it holds {layout.antennas} antenna(s), not {count}")
+        if check:
+            layout.refuse_doubts()
         samples = layout.mapped()
     except ValueError as error:
         raise ValueError(f"{os.fspath(path)}: {error}") from None
@@ -110,7 +118,8 @@ def open_with_breaks(
 
 def is_recording(path: Path) -> bool:
     """Whether the file's suffix, header or metadata say how it holds samples."""
-    named = path.suffix.lower() in (*_SUFFIXES, *_sigmf.SUFFIXES, ".wav")
+    own = path.with_suffix("") if path.suffix.lower() in _PACKED else path
+    named = own.suffix.lower() in (*_SUFFIXES, *_sigmf.SUFFIXES, ".wav")
     return named or (path.is_file() and (_wav.recognises(path) or bool(_sigmf.describing(path))))
 
 
@@ -118,6 +127,8 @@ def _layout(path: Path, format: str | None, antennas: int) -> Layout:
     status, suffix = path.stat(), path.suffix.lower()
     if not stat.S_ISREG(status.st_mode):
         raise ValueError("this is a folder, a pipe or a device; save the samples to a file")
+    if suffix in _PACKED:
+        raise ValueError("a packed recording cannot be mapped; unpack it first")
     if format is None:
         if suffix in _sigmf.SUFFIXES:
             return _sigmf.layout(path)

@@ -3,7 +3,6 @@
 import json
 import re
 import tarfile
-import warnings
 from collections.abc import Iterator
 from datetime import datetime
 from itertools import pairwise
@@ -30,8 +29,12 @@ def describing(path: Path) -> Path | None:
         try:
             named = _parsed(meta.read_bytes())[0].get("core:dataset")
         except ValueError as error:
-            warnings.warn(f"{path} is read without {meta.name}, as {error}", stacklevel=1)
-            continue
+            if path.suffix.lower() in MATRIX_SUFFIXES:
+                continue
+            raise ValueError(
+                f"{meta.name} lies beside it, but {error}; mend that file, or give format= to "
+                "read bare samples without it"
+            ) from None
         if Path(str(named)).name == path.name or not (named or _has_own_data(meta, path)):
             return meta
     return None
@@ -68,7 +71,9 @@ def _in_archive(path: Path) -> Layout:
             assert meta is not None
             return _described(*_parsed(meta.read()), path, data.offset_data, data.size)
     except tarfile.TarError as error:
-        raise ValueError(f"this is not a whole, uncompressed tar archive ({error})") from None
+        raise ValueError(
+            f"this is not a whole tar archive ({error}); if it is packed, unpack it first"
+        ) from None
 
 
 def _parsed(text: bytes) -> tuple[dict[str, Any], list[dict[str, Any]]]:
@@ -88,19 +93,38 @@ def _described(
         raise ValueError(f"core:datatype is {fields.get('core:datatype')!r}, which SigMF lacks")
     domain, number, order = datatype.groups()
     part = np.dtype(f"{'>' if order == '_be' else '<'}{number[0]}{int(number[1:]) // 8}")
-    header, *later = [_count(capture, "core:header_bytes", 0) for capture in captures] or [0]
-    if any(later):
-        raise ValueError("it has headers between its samples (core:header_bytes); remove them")
-    size -= header + _count(fields, "core:trailing_bytes", 0)
-    antennas = _count(fields, "core:num_channels", 1)
-    breaks = list(_breaks(fields, captures))
-    return Layout(path, [(start + header, size)], part, antennas, domain == "c", breaks=breaks)
-
-
-def _breaks(fields: dict[str, Any], captures: list[dict[str, Any]]) -> Iterator[tuple[int, str]]:
-    """Yield the first sample of each capture that follows a gap or a retune, and which it is."""
+    antennas, is_complex = _count(fields, "core:num_channels", 1), domain == "c"
     starts = [_count(capture, "core:sample_start", 0) for capture in captures]
     offset = min([_count(fields, "core:offset", 0), *starts])  # the number of the first sample
+    starts = [number - offset for number in starts]
+    width = antennas * part.itemsize * (1 + is_complex)
+    end = start + size - _count(fields, "core:trailing_bytes", 0)
+    spans = _spans(captures, [number * width for number in starts], start, end)
+    breaks = list(_breaks(fields, captures, starts))
+    sha512 = (str(fields["core:sha512"]), start, size) if fields.get("core:sha512") else None
+    return Layout(path, spans, part, antennas, is_complex, breaks=breaks, sha512=sha512)
+
+
+def _spans(
+    captures: list[dict[str, Any]], places: list[int], start: int, end: int
+) -> list[tuple[int, int]]:
+    """Return the runs of bytes between the headers, each of which follows so many of samples."""
+    spans, passed = [], 0
+    for capture, place in zip(captures, places, strict=True):
+        if header := _count(capture, "core:header_bytes", 0):
+            spans.append((start, place - passed))
+            start += place - passed + header
+            passed = place
+    spans.append((start, end - start))
+    if any(size < 0 for _, size in spans):
+        raise ValueError("its captures are out of order or lie past its end, so it is damaged")
+    return [span for span in spans if span[1]] or spans[-1:]
+
+
+def _breaks(
+    fields: dict[str, Any], captures: list[dict[str, Any]], starts: list[int]
+) -> Iterator[tuple[int, str]]:
+    """Yield the first sample of each capture that follows a gap or a retune, and which it is."""
     frequency = None
     for (earlier, old), (start, new) in pairwise(zip(starts, captures, strict=True)):
         frequency = old.get("core:frequency", frequency)
@@ -108,7 +132,7 @@ def _breaks(fields: dict[str, Any], captures: list[dict[str, Any]]) -> Iterator[
         if frequency is not None and new.get("core:frequency", frequency) != frequency:
             causes.append("a retune")
         if causes:
-            yield start - offset, " and ".join(causes)
+            yield start, " and ".join(causes)
 
 
 def _is_gap(old: dict[str, Any], new: dict[str, Any], samples: int, rate: Any) -> bool:

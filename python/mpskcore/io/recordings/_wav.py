@@ -1,9 +1,11 @@
-"""WAV, RF64 and BW64 files, in which each pair of channels holds I and Q of one antenna."""
+"""WAV, RF64 and BW64 files, in which each pair of channels holds I and Q of one antenna.
+
+wave and scipy.io.wavfile are not used: they lose samples if a size is wrong or the data is split.
+"""
 
 import os
 import re
 import struct
-import warnings
 from pathlib import Path
 from typing import Any, BinaryIO, NamedTuple
 
@@ -24,7 +26,7 @@ _WRAP = 2**32
 _UNKNOWN_SIZES = (0, _WRAP - 1)
 """What a recorder leaves as the size of the data if it writes to a pipe, or is killed."""
 _LONGEST_PADDING = 4096
-"""So few bytes after a longer run of samples may be a tag or padding, and are not read."""
+"""So few bytes after a longer run of samples are taken for padding."""
 _NAME = re.compile(rb"(?!RIFF)[\w ]{4}")
 
 
@@ -62,12 +64,10 @@ def layout(path: Path) -> Layout:
             file.seek(chunk.start)
             if chunk.name == b"fmt " and file.read(len(description)) != description:
                 raise ValueError(f"its format changes at byte {chunk.start}; split it there")
-    if doubt:
-        warnings.warn(f"{path} {doubt}", stacklevel=5)
     spans = [(start, size - size % frame) for name, start, size in chunks if name == b"data"]
     part = np.dtype(_PARTS[tag, frame // channels])
     zero = 128 if part.kind == "u" else 0
-    return Layout(path, spans, part, (channels + 1) // 2, channels > 1, zero)
+    return Layout(path, spans, part, (channels + 1) // 2, channels > 1, zero, doubt=doubt)
 
 
 def _first_data(file: BinaryIO) -> tuple[bytes, _Chunk]:
@@ -87,7 +87,7 @@ def _first_data(file: BinaryIO) -> tuple[bytes, _Chunk]:
 
 
 def _all_chunks(file: BinaryIO, first: _Chunk, length: int) -> tuple[list[_Chunk], str]:
-    """Return the chunks from `first` on, and what is amiss if they do not end with the file."""
+    """Return the chunks from `first` on, and any doubt about the bytes that follow them."""
     for size in range(first.size, length - first.start + 1, _WRAP):  # the size may have wrapped
         chunks = _chain(file, first._replace(size=size), length)
         if 0 <= length - chunks[-1].end <= chunks[-1].size % 2:
@@ -100,12 +100,22 @@ def _all_chunks(file: BinaryIO, first: _Chunk, length: int) -> tuple[list[_Chunk
     *before, last = chunks
     whole, left = last._replace(size=length - last.start), length - last.end
     if left < 0:
-        return [*before, whole], f"is cut short: it has {whole.size} of its {last.size} bytes"
+        return [
+            *before,
+            whole,
+        ], f"it is cut short, with {whole.size} of its {last.size} bytes of samples"
     file.seek(last.end)
-    is_tagged = re.match(rb"\0?(?:RIFF|LIST|ID3|id3 |TAG)", file.read(5))
-    if is_tagged or left <= min(last.size, _LONGEST_PADDING):
-        return chunks, f"has {left} bytes after its samples, which are not read"
-    return [*before, whole], f"has {left} bytes more than its header says; they are read as samples"
+    tail = file.read(5).removeprefix(b"\0")
+    if tail.startswith(b"RIFF"):
+        return chunks, f"another WAV file follows its samples, at byte {last.end}, and is not read"
+    if tail.startswith((b"LIST", b"ID3", b"id3 ", b"TAG")) or left <= min(
+        last.size, _LONGEST_PADDING
+    ):
+        return chunks, ""
+    return [
+        *before,
+        whole,
+    ], f"it has {left} bytes more than its header says, which may be no samples"
 
 
 def _chain(file: BinaryIO, first: _Chunk, length: int) -> list[_Chunk]:

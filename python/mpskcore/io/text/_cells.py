@@ -1,6 +1,7 @@
 """Find what separates the cells of a table, and split its lines there."""
 
 import re
+from collections import Counter
 from functools import cache
 from itertools import pairwise
 
@@ -56,13 +57,13 @@ def is_data(cells: list[str]) -> bool:
 
 
 def find_delimiter(lines: list[Line], options: Options) -> str:
-    """The separator under which most lines are rows of numbers."""
+    """The separator under which most lines are equally long rows of numbers."""
     sample = lines[:: max(1, len(lines) // _SAMPLE_LINES)]
 
     def score(delimiter: str) -> tuple[int, int]:
         rows = [split(line.text, delimiter) for line in sample if delimiter in line.text + " "]
-        if whole := sum(map(is_data, rows)):
-            return whole, 0
+        if widths := Counter(len(row) for row in rows if is_data(row)):
+            return max(widths.values()), 0
         return 0, sum(is_number(cell) for row in rows for cell in row[:_SAMPLE_CELLS])
 
     scores = {delimiter: score(delimiter) for delimiter in _DELIMITERS}

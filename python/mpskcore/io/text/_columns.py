@@ -6,8 +6,9 @@ from typing import NamedTuple
 import numpy as np
 
 from .._options import Options
-from .._variables import Array, Doubt, ReadError, join_parts
+from .._variables import Array, ReadError, join_parts
 from . import _polar
+from ._axes import repeats
 from ._numbers import Row, is_number, quote
 from ._polar import MODULUS_WORDS, PHASE_WORDS
 from ._units import refuse_mixed_units
@@ -16,13 +17,14 @@ _REAL = {"re", "real", "realteil", "inphase"}
 _IMAGINARY = {"im", "imag", "imaginary", "imaginärteil", "quadrature"}
 _AXES = {"freq", "frequency", "frequenz", "hz", "time", "timestamp", "stimulus", "wavelength"}
 _SWEEP = _AXES | {"state", "code", "bias"}
+_DIRECTIONS = {"theta", "phi", "azimuth", "elevation", "angle", "θ", "φ"}
 _REFERENCE = re.compile(r"ref\w*\W*imp|port\W*imp|z_?ref|z_?[0o]\b.*(?:ohm|Ω)", re.I)  # impedance
 _INDEX = {"index", "idx", "element", "antenna", "sample", "row", "n"}
 _WORD = re.compile(r"[A-Z]+(?![a-zä])|[A-Z]?[a-zä]+|[0-9]+|[^\W_]")
 _DECIBEL = re.compile(r"dB(?:FS|[imcVW])?(?![a-z])(?:20)?|(?<![A-Za-z])(?i:db[im]|d b)(?![a-z])")
 _HERTZ = re.compile(r"[kMGT]?Hz")
 _QUANTITY = re.compile(r"(?<![\w.,])[-+]?\d[\d.]* ?(?:db|deg|rad|°)\w*", re.I)  # as in "at 20 dB"
-_PHRASE = re.compile(r"[A-Z][a-z]+(?: [A-Za-z][a-z]+)+")  # "Frequency response" may be a title
+STACKED = "repeats, so the rows are several sweeps; keep one, or put them side by side"
 _CHOICES = "pass pairs='interleaved', pairs='halves' or pairs='none'"
 
 
@@ -32,8 +34,15 @@ class _Column(NamedTuple):
     place: int  # among all the columns of the file, from 1
 
 
+_Stems = dict[tuple[str, ...], list[int]]
+"""Columns, by the words of their names that do not say which part they hold."""
+
+
 def join_pairs(array: Array, options: Options, notes: list[str]) -> Array:
-    """Join along the last axis: (re, im, re, im) if interleaved, (re, re, im, im) in halves."""
+    """Join along the last axis: (re, im, re, im) if interleaved, (re, re, im, im) in halves.
+
+    A third or later axis that holds just the two parts is gone afterwards.
+    """
     pairs, polar = options.pairs, options.polar
     if pairs == "none" or not (pairs or polar):
         return array
@@ -41,7 +50,9 @@ def join_pairs(array: Array, options: Options, notes: list[str]) -> Array:
     width = array.shape[-1] if array.ndim else 1
     if width % 2:
         raise ReadError(f"{option} needs an even number of columns, not {width}")
-    if pairs == "halves":
+    if width == 2 and array.ndim > 2:
+        first, second = array[..., 0], array[..., 1]
+    elif pairs == "halves":
         first, second = array[..., : width // 2], array[..., width // 2 :]
     else:
         first, second = array[..., ::2], array[..., 1::2]
@@ -55,13 +66,13 @@ def join_pairs(array: Array, options: Options, notes: list[str]) -> Array:
     return join_parts(first, second)
 
 
-def join_columns(
+def join_named(
     matrix: Array, headers: list[Row], skipped: int, options: Options, notes: list[str]
-) -> Array:
-    """Join as the options say, or else by the lowest line above the matrix that names the parts."""
+) -> Array | None:
+    """Join by the lowest line above the matrix that names the parts, if there is one."""
     width = matrix.shape[1]
     if options.pairs == "none":
-        return matrix
+        return None
     named = [(line, _columns(names, width, skipped) or []) for line, names in headers]
     aside = {c.place for _, columns in named for c in columns if _is_setting(c)}
     for line, found in named:
@@ -95,10 +106,24 @@ def join_columns(
                 f"line {line} speaks of real and imaginary parts but does not name each of the "
                 f"{width} columns; {_CHOICES}"
             )
-    if options.skip_columns != 0:
-        for line, found in named:
-            _check_settings(matrix, line, found, notes)
-    return join_pairs(matrix, options, notes)
+    return None
+
+
+def named_axes(headers: list[Row], width: int, skipped: int) -> dict[int, str]:
+    """The columns that are named for a frequency, a time, a direction, an index or an impedance."""
+    found: dict[int, str] = {}
+    for _, names in headers:
+        columns = _columns(names, width, skipped) or []
+        named = {k: column.name for k, column in enumerate(columns) if _is_axis(column)}
+        # There may be one column for each frequency, and a line with a number in it is a sentence.
+        if len(named) < len(columns) and not any(is_number(column.name) for column in columns):
+            found |= named
+    return found
+
+
+def names_each(names: list[str], width: int, skipped: int) -> bool:
+    """Whether a line has a name for each column."""
+    return bool(_columns(names, width, skipped)) and not all(map(is_number, names))
 
 
 def is_header(names: list[str], width: int, above: list[list[str]]) -> bool:
@@ -114,38 +139,14 @@ def _is_setting(column: _Column) -> bool:
     return bool(_SWEEP.intersection(column.words) or _REFERENCE.search(column.name))
 
 
-def _check_settings(matrix: Array, line: int, columns: list[_Column], notes: list[str]) -> None:
-    """Refuse frequencies, times or an impedance beside columns that do not pair up.
-
-    The numbers must bear the name out, since the words of a title may be as many as the columns.
-    """
-    named = [
-        (k, column)
-        for k, column in enumerate(columns)
-        if _AXES.intersection(column.words) or _REFERENCE.search(column.name)
-    ]
-    # There may be one column for each frequency, and a line with a number in it is a sentence.
-    if len(named) == len(columns) or any(is_number(column.name) for column in columns):
-        return
-    found = [(k, column) for k, column in named if _is_swept(matrix[:, k])]
-    if not found:
-        return
-    k, column = found[-1]
-    way = f"drop it with skip_columns={column.place}" if k + 1 == len(found) else "remove it"
-    place = f"line {line}: column {quote(column.name)}"
-    if not _PHRASE.fullmatch(" ".join(column.name for column in columns)):
-        raise ReadError(f"{place} is no part of the matrix; {way}")
-    notes.append(Doubt(f"{place} is read as data; unless that line is a title, {way}"))
+def _is_axis(column: _Column) -> bool:
+    """With a number in its name, as in "angle 30", a column holds the data at that place."""
+    is_named = (_AXES | _DIRECTIONS).intersection(column.words) or _is_index(column.words)
+    return bool(_REFERENCE.search(column.name) or (is_named and not re.search(r"\d", column.name)))
 
 
-def _is_swept(values: Array) -> bool:
-    """Whether the values are real, and stand still, run one way or start again."""
-    rises, falls = values.real[1:] > values.real[:-1], values.real[1:] < values.real[:-1]
-    return not values.imag.any() and (not rises.any() or not falls.any() or _restarts(values))
-
-
-def _restarts(values: Array) -> bool:
-    return bool(((values[1:] == values[0]) & (values[:-1] != values[0])).any())
+def _is_index(words: list[str]) -> bool:
+    return bool(words) and _INDEX.issuperset(words)
 
 
 def names_a_pair(first: str, second: str) -> bool:
@@ -190,7 +191,8 @@ def _join_polar(
     words = {word for column in columns for word in column.words}
     if any(is_number(column.name) for column in columns):  # a sentence, not a header
         return None
-    if not (words & MODULUS_WORDS and words & PHASE_WORDS):
+    are_bare = options.unit_magnitudes and not words & MODULUS_WORDS
+    if not (words & PHASE_WORDS and (words & MODULUS_WORDS or are_bare)):
         lone = next((c for c in columns if _polar.UNIT_WORDS.intersection(c.words)), None)
         if lone and not options.polar:
             raise ReadError(
@@ -199,15 +201,40 @@ def _join_polar(
                 "numbers themselves are meant"
             )
         return None
+    if not options.polar:
+        _polar.refuse_unsigned(
+            line, [c.words for c in columns if MODULUS_WORDS.intersection(c.words)]
+        )
     moduli, phases = _match(matrix, line, columns, (MODULUS_WORDS, PHASE_WORDS), options, notes)
     joined = []
     for m, p in zip(moduli, phases, strict=True):
-        polar = options.polar or _polar.units(
-            line, set(columns[m].words), set(columns[p].words), matrix[:, m]
+        modulus, phase = set(columns[m].words), set(columns[p].words)
+        if not options.polar and _may_be_a_direction(phase, modulus, comes_first=p < m):
+            raise ReadError(
+                f"line {line}: column {quote(columns[p].name)} may be a direction, and a pattern "
+                "with no phase is no channel; if it is the phase, name it so, as in 'phase (deg)'"
+            )
+        sizes = np.ones(len(matrix)) if are_bare else matrix[:, m]
+        polar = options.polar or _polar.units(line, modulus, phase, sizes)
+        joined.append(_polar.join_polar(sizes, matrix[:, p], polar))
+        notes.append(
+            "with magnitudes of 1" if are_bare else f"converted from {_polar.in_words(polar)}"
         )
-        joined.append(_polar.join_polar(matrix[:, m], matrix[:, p], polar))
-        notes.append(f"converted from {_polar.in_words(polar)}")
     return np.stack(joined, axis=1)
+
+
+def _may_be_a_direction(angle: set[str], modulus: set[str], comes_first: bool) -> bool:
+    """A bare "angle" is the phase only after a magnitude, and not beside an antenna's gain."""
+    is_bare = not angle & _polar.PHASES and angle <= PHASE_WORDS | _polar.FILLER_WORDS
+    return is_bare and (comes_first or "gain" in modulus)
+
+
+def _is_one_pair(parts: tuple[_Stems, ...], columns: list[_Column]) -> bool:
+    """Whether there is one magnitude and one phase, and at most one name says what it is of."""
+    if any(sum(map(len, part.values())) != 1 for part in parts):
+        return False
+    [(modulus_stem, _)], [(phase_stem, [k])] = parts[0].items(), parts[1].items()
+    return not (modulus_stem and phase_stem) and bool(_polar.PHASES.intersection(columns[k].words))
 
 
 def _match(
@@ -221,22 +248,31 @@ def _match(
     """The first columns and their partners: names that agree but for the words for the part."""
     polar = markers[0] is MODULUS_WORDS
     ignored = markers[0] | markers[1] | (_polar.FILLER_WORDS if polar else set())
-    parts: tuple[dict[tuple[str, ...], list[int]], ...] = ({}, {})
+    parts: tuple[_Stems, ...] = ({}, {})
     strays: dict[int, str] = {}
+    stacked: list[int] = []
     for k, (name, words, _) in enumerate(columns):
         found = [part for part in (0, 1) if markers[part].intersection(words)]
-        counts = bool(_SWEEP.intersection(words) or (words and _INDEX.issuperset(words)))
+        counts = bool(_SWEEP.intersection(words)) or _is_index(words)
         if (counts and not found) or (any(parts) and _REFERENCE.search(name)):
             notes.append(f"without the column {quote(name)}")
-            if _AXES.intersection(words) and _restarts(matrix[:, k]):
-                stacked = "starts again, so several sweeps are read as one, end to end"
-                notes.append(Doubt(f"line {line}: column {quote(name)} {stacked}"))
+            if counts and repeats(matrix[:, k]):
+                stacked.append(k)
         elif len(found) != 1:
             kind = "a magnitude nor a phase" if polar else "a real nor an imaginary part"
             strays[k] = f"is neither {kind}"
         else:
             stem = tuple(word for word in words if word not in ignored)
             parts[found[0]].setdefault(() if options.pairs else stem, []).append(k)
+    if stacked:
+        name, _, place = columns[stacked[-1]]
+        is_leading = all(stacked[-1] < own[0] for part in parts for own in part.values())
+        way = f"pass skip_columns={place}" if is_leading else "remove that column"
+        raise ReadError(f"line {line}: column {quote(name)} {STACKED}. For one long matrix, {way}")
+    if polar and not parts[0]:  # phases alone
+        parts = parts[1], parts[1]
+    elif polar and _is_one_pair(parts, columns):
+        parts = tuple({(): own} for part in parts for own in part.values())
     pairs: list[tuple[int, int]] = []
     halves: list[int] = []
     for stem in {**parts[0], **parts[1]}:

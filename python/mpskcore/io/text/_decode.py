@@ -1,17 +1,17 @@
 """From bytes to numbered lines, whatever the encoding and the line ends."""
 
-import codecs
+import math
 import os
 import re
 from typing import BinaryIO, NamedTuple
 
+from charset_normalizer import CharsetMatch, from_bytes
+
 from .._variables import MAX_TEXT_BYTES, ReadError
 
-# The mark of UTF-32 LE begins with that of UTF-16 LE, so it comes first.
-_MARKS = (
-    ((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE), "utf-32"),
-    ((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE), "utf-16"),
-)
+_ENCODINGS = ["utf_8", "cp1252", "cp437"]
+_ENCODINGS += [f"utf_{bits}{order}" for bits in (16, 32) for order in ("", "_le", "_be")]
+_ASCII = dict.fromkeys([*b"\t\n\r", *range(0x20, 0x7F)])
 _TYPOGRAPHY = {
     **dict.fromkeys("\u2010\u2011\u2013\u2212", "-"),
     **dict.fromkeys("\u201c\u201d\u201e", '"'),
@@ -46,8 +46,8 @@ def read_bytes(file: BinaryIO) -> bytes:
 
 
 def read_lines(data: bytes) -> list[Line]:
-    text = _decode(data).rstrip("\x1a")
-    if re.search(r"[\x00-\x06]", text):
+    text = decode(data).rstrip("\x1a")
+    if re.search(r"[\x00-\x06]", text) or not (text.isascii() or re.search(r"[\d\n]", text)):
         raise ReadError("this is neither text nor a known binary format, or it is damaged")
     return lines_of(text)
 
@@ -60,24 +60,14 @@ def lines_of(text: str) -> list[Line]:
     return [Line(*line) for line in enumerate(text.split("\n"), 1)]
 
 
-def _decode(data: bytes) -> str:
-    for marks, encoding in _MARKS:
-        if data.startswith(marks):
-            return data.decode(encoding)
-    even, odd = data[::2].count(0), data[1::2].count(0)
-    if max(even, odd) > len(data) / 4:
-        wide = min(even, odd) > len(data) / 5
-        return data.decode(f"utf-{32 if wide else 16}-{'be' if even > odd else 'le'}", "replace")
-    # Numbers are ASCII in every code page, so a wrong guess can garble only titles and labels.
-    # Going line by line keeps a legacy title from spoiling the UTF-8 minus signs below it.
-    return "".join(map(_decode_line, data.splitlines(keepends=True)))
+def decode(data: bytes) -> str:
+    readings = from_bytes(data, cp_isolation=_ENCODINGS, threshold=math.inf)
+    return str(min(readings, key=_strangeness))
 
 
-def _decode_line(data: bytes) -> str:
-    try:
-        return data.decode("utf-8")
-    except UnicodeDecodeError:
-        return data.decode("cp1252", "replace")
+def _strangeness(reading: CharsetMatch) -> tuple[int, bool]:
+    """A table is nearly all ASCII. The library's own ranking is for prose, and garbles "−2"."""
+    return len(str(reading).translate(_ASCII)), reading.encoding == "cp437"
 
 
 def comment(text: str) -> str | None:

@@ -1,16 +1,11 @@
-"""Recognise what would pass for a table, and is not one matrix.
-
-What is plain is refused. What may be only untidy is read, and leaves a `Doubt` among the notes.
-"""
+"""Refuse what would pass for a table, and is not one matrix."""
 
 import math
 import re
 from itertools import pairwise
 
-import numpy as np
-
 from .._options import Options
-from .._variables import Array, Doubt, ReadError
+from .._variables import Array, ReadError
 from ._cells import is_data
 from ._columns import is_header
 from ._decode import Line, comment
@@ -18,8 +13,9 @@ from ._numbers import Row, is_number, quote
 from ._touchstone import is_option_line
 
 _ENTRIES = (
-    "a list of entries (row, column, value), not a matrix; build the matrix from them, and for a "
-    "QUBO or a graph call maximize_quadratic"
+    "a list of entries (row, column, value), not a matrix; build the matrix from them. For a QUBO, "
+    "whose variables are 0 or 1 and not ±1, follow 'A QUBO' in docs/quadratic.md before you call "
+    "maximize_quadratic"
 )
 _KEYWORDS = {
     r"CITIFILE\b": "a CITIfile; export it as Touchstone",
@@ -30,15 +26,11 @@ _KEYWORDS = {
 }
 _KEYWORD = re.compile(r"\s*(?:" + "|".join(f"({keyword})" for keyword in _KEYWORDS) + ")")
 _FEWEST_ENTRIES, _FEWEST_WHOLE_ENTRIES = 3, 6  # whole values look like indices, so it takes more
-_SHORTEST_SWEEP = 4
-_EVEN_STEPS = 1e-3  # the share by which rounding may change the steps of a sweep
 
 
 def refuse_keywords(lines: list[Line], options: Options) -> None:
     """The keywords of another format say that the columns are not what they seem."""
-    if options.skip_rows is not None and options.skip_columns is not None:
-        return  # the caller has said where the matrix lies
-    for number, text in lines:
+    for number, text in lines[options.skip_rows :]:
         if match := _KEYWORD.match(text):
             kind = list(_KEYWORDS.values())[(match.lastindex or 1) - 1]
         elif is_option_line(text):
@@ -77,7 +69,7 @@ def may_list_entries(rows: list[Row]) -> bool:
     return all(len(c) in (3, 4) and c[0].isdecimal() and c[1].isdecimal() for _, c in rows)
 
 
-def check_entry_list(rows: list[Row], options: Options, notes: list[str]) -> None:
+def check_entry_list(rows: list[Row], options: Options) -> None:
     """A list names no place twice, and its indices repeat and leave few numbers out."""
     if options.skip_columns is not None or not may_list_entries(rows[-_FEWEST_ENTRIES:]):
         return
@@ -98,13 +90,13 @@ def check_entry_list(rows: list[Row], options: Options, notes: list[str]) -> Non
         ordered = places in (sorted(places), sorted(places, key=lambda place: place[::-1]))
         if len(places) < _FEWEST_WHOLE_ENTRIES or not (triangular or ordered):
             return
-    message = f"line {rows[0].line}: this looks like {_ENTRIES}"
-    if options.skip_rows is None:
-        raise ReadError(message)
-    notes.append(Doubt(message))
+    raise ReadError(
+        f"line {rows[0].line}: this looks like {_ENTRIES}. If it is a matrix after all, pass "
+        "skip_columns=0"
+    )
 
 
-def check_size_line(rows: list[Row], matrix: Array, options: Options, notes: list[str]) -> None:
+def check_size_line(rows: list[Row], matrix: Array, options: Options) -> None:
     """A first row of whole numbers may give the size of the rest."""
     first, width = rows[0], len(rows[0].cells)
     if options.skip_rows is not None or width > 3 or not all(map(str.isdecimal, first.cells)):
@@ -117,35 +109,15 @@ def check_size_line(rows: list[Row], matrix: Array, options: Options, notes: lis
     # Two columns may also be the parts of a vector, or of a matrix that is given entry by entry.
     if count < 2 or not (is_exact or (stands_out and count in (math.prod(size), size[-1]))):
         return
-    message = (
+    raise ReadError(
         f"line {first.line}: {quote(' '.join(first.cells))} may be the size of what follows, or "
         f"the first row; pass skip_rows={first.line - 1} for a row"
-    ) + f" or skip_rows={rows[heading - 1].line} for a size" * is_exact
-    if stands_out:
-        raise ReadError(message)
-    notes.append(Doubt(message))
+        + f" or skip_rows={rows[heading - 1].line} for a size"
+        * is_exact
+    )
 
 
-def check_unnamed_sweep(first: Row, matrix: Array, options: Options, notes: list[str]) -> None:
-    """A first column that rises in even steps, unlike the next, may hold frequencies or times."""
-    if options.skip_columns is not None or len(matrix) < _SHORTEST_SWEEP or matrix.shape[1] < 2:
-        return
-    if matrix.shape[1] < len(first.cells) or matrix[:, 0].imag.any():
-        return
-    with np.errstate(over="ignore", invalid="ignore"):
-        steps = np.diff(matrix[:, :2].real, axis=0)
-        even = (abs(steps - steps[0]) < _EVEN_STEPS * steps[0]).all(axis=0)
-    if even[0] and not even[1]:
-        notes.append(
-            Doubt(
-                f"line {first.line}: column 1 rises in even steps, as a frequency or an index "
-                "does, and is read as data; pass skip_columns=1 to drop it or skip_columns=0 to "
-                "keep it"
-            )
-        )
-
-
-def check_title(rows: list[Row], lines: list[Line], options: Options, notes: list[str]) -> None:
+def check_title(rows: list[Row], lines: list[Line], options: Options) -> None:
     """Above one column, a title looks just like an entry that has a word before it."""
     above = [line for line in lines if line.number < rows[0].line]
     if len(rows[0].cells) > 1 or options.skip_rows is not None or not above:
@@ -153,18 +125,19 @@ def check_title(rows: list[Row], lines: list[Line], options: Options, notes: lis
     number, text = above[-1]
     last = text.split()[-1]
     if comment(text) is None and is_number(last) and "." in last:
-        notes.append(
-            Doubt(
-                f"line {number} is read as a title, but {quote(last)} may be the first entry; "
-                "remove the words if it is"
-            )
+        raise ReadError(
+            f"line {number} may be a title, or {quote(last)} may be the first entry; pass "
+            f"skip_rows={number} for a title, or remove the words before an entry"
         )
 
 
 def check_between_rows(
-    rows: list[Row], others: list[Row], lines: list[Line], options: Options, notes: list[str]
+    rows: list[Row], others: list[Row], lines: list[Line], options: Options
 ) -> None:
-    """Account for the lines among the rows. `others` are the cells of all that are not rows."""
+    """Words among the rows may begin another table, and so may empty lines between equal blocks.
+
+    `others` are the cells of all lines that are not rows.
+    """
     texts, width = dict(lines), len(rows[0].cells)
     above = [cells for line, cells in others if line < rows[0].line]
     among = [row for row in others if row.line > rows[0].line]
@@ -181,10 +154,11 @@ def check_between_rows(
         for upper, lower in pairwise(rows)
     ]
     spacing = min(map(len, gaps), default=0)  # of a file with an empty line after every row
-    if breaks := words or [gap[0] for gap in gaps if len(gap) > spacing]:
-        notes.append(
-            Doubt(
-                f"line {breaks[0]} may begin another table, but the rows above and below it are "
-                "read as one matrix; remove the line if they are one"
-            )
+    starts = [k for k, gap in enumerate(gaps, 1) if len(gap) > spacing]
+    sizes = {last - first for first, last in pairwise([0, *starts, len(rows)])}
+    if words or (starts and len(sizes) == 1):
+        line = words[0] if words else gaps[starts[0] - 1][0]
+        raise ReadError(
+            f"line {line} may begin another table; save each table in a file of its own, or "
+            "remove the lines between the rows if they are one matrix"
         )

@@ -33,7 +33,7 @@ def _is_real(rows: list[Row]) -> bool:
     return bool(rows) and not any(re.search("[ijIJ]", cell) and is_number(cell) for cell in cells)
 
 
-def count_heading_rows(rows: list[Row], margin: int, delimiter: str) -> int:
+def count_heading_rows(rows: list[Row], comments: list[Row], margin: int, delimiter: str) -> int:
     """How many rows are titles and headers. The first `margin` columns are empty throughout."""
     data = [row for row in rows[-200:] if is_data(row.cells)]
     data = data or [row for row in rows[-200:] if any(map(is_number, row.cells))]
@@ -43,6 +43,7 @@ def count_heading_rows(rows: list[Row], margin: int, delimiter: str) -> int:
     width = Counter(len(row.cells) for row in reversed(data)).most_common(1)[0][0]
     model = next(row for row in reversed(data) if len(row.cells) == width)
     first = next(k for k, row in enumerate(rows) if row is model or not _is_heading(row, model))
+    _refuse_preamble(rows[first:], model, comments)
     row, below = rows[first], rows[first + 1 :]
     hint = f"; pass skip_rows={row.line} if the line is a title or header"
     if below and _is_numbered_header(row, below, margin, delimiter):
@@ -67,6 +68,24 @@ def count_heading_rows(rows: list[Row], margin: int, delimiter: str) -> int:
             hint = hint if is_title else ""
             raise ReadError(f"line {row.line}, column {column}: {fault(cell)}{hint}")
     return first
+
+
+def _refuse_preamble(rows: list[Row], model: Row, comments: list[Row]) -> None:
+    """Name the table that follows several lines with numbers, of which none is like its rows."""
+    width = len(model.cells)
+    start = max((k for k, row in enumerate(rows, 1) if len(row.cells) != width), default=0)
+    if not start or any(len(cells) == width and is_number(cells[0]) for _, cells in rows[:start]):
+        return
+    while start < len(rows) and is_word(rows[start].cells[0]) and is_number(model.cells[0]):
+        start += 1
+    is_labelled = not is_number(model.cells[0]) and len(rows[0].cells) == width
+    if 1 < start < len(rows) - 1 and not is_labelled:
+        line = rows[start].line
+        has_header = any(row.line == line - 1 and len(row.cells) == width for row in comments)
+        raise ReadError(
+            f"line {rows[0].line} is no row of the table of {width} column(s) that starts on line "
+            f"{line}; pass skip_rows={line - 1 - has_header} if the lines above it are no data"
+        )
 
 
 def _is_heading(row: Row, model: Row) -> bool:
@@ -142,10 +161,11 @@ def find_remarks(rows: list[Row]) -> int | None:
     return start if named and any(len(row.cells) > start for row in data) else None
 
 
-def count_index_columns(rows: list[Row], header: list[str]) -> int:
-    """How many columns on the left are empty, labels or an index."""
+def count_index_columns(rows: list[Row], header: list[str]) -> tuple[int, int]:
+    """How many columns on the left are surely empty, labels or an index, and how many may be."""
     width = min(len(row.cells) for row in rows)
     named = len(header) == len(rows[0].cells)
+    doubts: list[int] = []
     for column in range(width - 1):
         cells = [row.cells[column] for row in rows]
         name = header[column] if named else None
@@ -157,7 +177,8 @@ def count_index_columns(rows: list[Row], header: list[str]) -> int:
         if any(map(is_word, cells)) and all(is_word(cell) or cell in ("i", "j") for cell in cells):
             continue
         counter = _counts(cells, 0) or _counts(cells, 1)
-        integers = all(map(_INTEGER.fullmatch, cells))
+        is_stacked = 1 < len(set(cells)) < len(cells)
+        integers = all(map(_INTEGER.fullmatch, cells)) and not is_stacked
         if name == "" and (integers or not any(map(is_number, cells))):
             continue
         if counter and (name or "").lower() in ("state", "code"):  # of a phase shifter
@@ -171,16 +192,9 @@ def count_index_columns(rows: list[Row], header: list[str]) -> int:
         rest = (cell for row in rows for cell in row.cells[column + 1 :])
         long_enough = len(rows) > (1 if cells[0] == "0" else 2)
         unlike = len(header) == width - 1 or not all(map(_INTEGER.fullmatch, rest))
-        if name == "" or (counter and long_enough and unlike):
-            raise ReadError(
-                f"line {rows[0].line}, column {column + 1}: this column may be an index or data; "
-                f"pass skip_columns={column + 1} for an index or skip_columns={column} for data"
-            )
         # To a spreadsheet, "(2)" and "2-" are numbers.
-        if not any(is_number(cell) or is_number(cell.strip("()-")) for cell in cells):
-            raise ReadError(
-                f"line {rows[0].line}, column {column + 1}: {fault(cells[0])}; pass "
-                f"skip_columns={column + 1} if the column holds labels"
-            )
-        return column
-    return width - 1
+        are_labels = not any(is_number(cell) or is_number(cell.strip("()-")) for cell in cells)
+        if not (name == "" or (counter and long_enough and unlike) or are_labels):
+            return min(doubts, default=column), column
+        doubts.append(column)
+    return min(doubts, default=width - 1), width - 1

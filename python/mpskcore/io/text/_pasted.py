@@ -5,7 +5,7 @@ import re
 import numpy as np
 
 from .._options import Options
-from .._variables import Array, Doubt, ReadError, Variable, parsed
+from .._variables import Array, ReadError, Variable, parsed
 from ._decode import Line, without_comments
 from ._literal import OPENING, read_literal
 from ._numbers import is_number, parse, quote
@@ -98,8 +98,12 @@ def _read_display(lines: list[Line], options: Options, notes: list[str]) -> Arra
     starts = [k for k, line in enumerate(lines) if _COLUMNS.fullmatch(line.text)]
     if not starts:
         matrix = read_table(lines, plain, notes)
-        if re.split(r"[\s,;]+", lines[0].text.strip()) == [*map(str, matrix[1:].shape)]:
-            notes.append(Doubt(f"line {lines[0].number} is read as a row, but may be the size"))
+        is_size = re.split(r"[\s,;]+", lines[0].text.strip()) == [*map(str, matrix[1:].shape)]
+        if is_size and "." in "".join(line.text for line in lines):  # a display has one format
+            raise ReadError(
+                f"line {lines[0].number} may be the size of what follows; remove it if it is, or "
+                "give its numbers a decimal point if it is a row"
+            )
     elif starts[0]:
         raise ReadError(f"line {lines[0].number}: the 'Columns' line above this row is missing")
     else:

@@ -59,15 +59,14 @@ def _cropped(rows: list[bytes]) -> list[bytes]:
 
 def read(data: bytes, lines: list[Line], options: Options, notes: list[str]) -> Array | None:
     """Return the matrix whose `sample` is `lines`, or None to leave it to the general reader."""
-    doubts: list[str] = []
     try:
-        table = lay_out(lines, options, doubts)
+        table = lay_out(lines, options)
         start = sum(map(len, islice(io.BytesIO(data), table.rows[0].line - 1)))
         body = data[start:].rstrip()
         matrix = _converted(body.replace(b"\r\n", b"\n") if b"\r" in body else body, table)
     except ValueError:
         return None
-    if doubts or matrix is None or not _sample_speaks_for(body, matrix, table, options):
+    if matrix is None or not _sample_speaks_for(body, matrix, table, options):
         return None
     return finish(table, matrix[:, table.skipped :], options, notes)
 

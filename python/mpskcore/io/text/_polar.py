@@ -9,7 +9,8 @@ _LINEAR |= {"lin", "linear"}
 _DECIBELS = {"db", "log", "logmag"}
 _DEGREES = {"deg", "degree", "degrees", "grad"}
 _RADIANS = {"rad", "radian", "radians"}
-_ANGLES = {"phase", "angle", "ang", "arg", "cang", "phs", "pha", "winkel"}
+PHASES = {"phase", "arg", "cang", "phs", "pha"}
+_ANGLES = PHASES | {"angle", "ang", "winkel"}
 # With these words, the sign of a level in dB is in doubt.
 _LOSSES = {"loss", "attenuation", "att", "atten", "il", "rl", "isolation", "dämpfung"}
 
@@ -17,23 +18,39 @@ MODULUS_WORDS = _LINEAR | _DECIBELS
 PHASE_WORDS = _ANGLES | _DEGREES | _RADIANS
 UNIT_WORDS = {"db", "deg", "degrees", "rad", "radians"}  # which mean nothing else in a header
 # These say nothing of which phase goes with which magnitude.
-FILLER_WORDS = {"gain", "level", "power", "shift", "in", "unwrapped", "v", "u"} | _LOSSES
+FILLER_WORDS = {
+    "gain",
+    "level",
+    "power",
+    "shift",
+    "in",
+    "unwrapped",
+    "v",
+    "u",
+    "insertion",
+} | _LOSSES
 ASK = (
     "put the units in the header, as in 'mag (dB),phase (deg)', or pass polar= with db-deg, "
     "db-rad, linear-deg or linear-rad"
 )
 
 
+def refuse_unsigned(line: int, moduli: list[list[str]]) -> None:
+    """Refuse the columns that have these words, if they hold a loss or a linear power."""
+    place = f"line {line}: the columns are magnitudes and phases"
+    for words in moduli:
+        if _LOSSES.intersection(words):
+            raise ReadError(
+                f"{place}, but a loss may have either sign; write it as a gain, under a header "
+                "such as 'gain (dB)'"
+            )
+        if "power" in words and not _DECIBELS.intersection(words):
+            raise ReadError(f"{place}, but a power is the square of a magnitude; take its root")
+
+
 def units(line: int, modulus: set[str], phase: set[str], moduli: Array) -> str:
     """Return the `polar` option that the words above a pair of columns stand for."""
     place = f"line {line}: the columns are magnitudes and phases"
-    if modulus & _LOSSES:
-        raise ReadError(
-            f"{place}, but a loss may have either sign; write it as a gain, under a header such "
-            "as 'gain (dB)'"
-        )
-    if "power" in modulus and not modulus & _DECIBELS:
-        raise ReadError(f"{place}, but a power is the square of a magnitude; take its root")
     if bool(phase & _DEGREES) == bool(phase & _RADIANS):
         raise ReadError(f"{place}, in degrees or in radians; {ASK}")
     if not modulus & _DECIBELS and (moduli < 0).any():

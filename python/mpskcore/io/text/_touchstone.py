@@ -1,7 +1,6 @@
 """Touchstone files: S-parameters with axes (frequency, port, port).
 
-scikit-rf reads the numbers. It gets them under a plain heading, as it takes less than the
-specification allows, and scales version 1's Y, H and G as if they were Z.
+scikit-rf reads only the numbers: it refuses valid headings, misscales Y, H and G, and moves ports.
 """
 
 import io
@@ -13,7 +12,7 @@ from itertools import islice, product
 import numpy as np
 
 from ..._extras import require
-from .._variables import Array, Doubt, ReadError, Variable, check_size, parsed
+from .._variables import Array, ReadError, Variable, check_size, parsed
 from ._decode import Line
 from ._numbers import quote
 
@@ -60,7 +59,7 @@ def recognises(lines: list[Line], path: str) -> bool:
 
 def variables(lines: list[Line], path: str, notes: list[str]) -> list[Variable]:
     """The whole array is called S. Each entry, such as S21 or S2_1, is a column by frequency."""
-    S = _parse(_content(lines), path, notes)
+    S = _parse(_content(lines), path)
     notes.append(NOTE)
     found = [parsed("S", S)]
     for i, j in product(range(S.shape[1]), repeat=2):
@@ -69,16 +68,16 @@ def variables(lines: list[Line], path: str, notes: list[str]) -> list[Variable]:
     return found
 
 
-def _parse(content: list[str], path: str, notes: list[str]) -> Array:
+def _parse(content: list[str], path: str) -> Array:
     if not content:
         raise ReadError("the file holds no numbers")
     # Comments are left out, as scikit-rf looks for more than S-parameters in them.
     content = _INFORMATION.sub("", "\n".join(content).lower()).split("\n")
-    options = _chosen_options([text for text in content if text.startswith("#")], notes)
+    options = _chosen_options([text for text in content if text.startswith("#")])
     content = [text for text in content if text and not text.startswith("#")]
     is_version_2 = bool(content and _VERSION_LINE.match(content[0]))
     if is_version_2:
-        content, name = _version_2(content, notes), "network.ts"
+        content, name = _version_2(content, options["kind"]), "network.ts"
     else:
         ports = _count_ports(content, path)
         content, name = _without_noise(content) if ports == 2 else content, f"network.s{ports}p"
@@ -103,18 +102,21 @@ def _parse(content: list[str], path: str, notes: list[str]) -> Array:
     return _scattering(S, options["kind"], network.z0 if is_version_2 else np.ones(S.shape[:2]))
 
 
-def _chosen_options(texts: list[str], notes: list[str]) -> dict[str, str]:
-    """The first option line counts, as the specification says."""
+def _chosen_options(texts: list[str]) -> dict[str, str]:
+    """The specification passes over later option lines, but one that differs shows joined files."""
     fields = _options(texts[0]) if texts else {}
     if fields is None:
         raise ReadError(f"{quote(texts[0])} is not an option line, such as '# GHz S MA R 50'")
     for text in filter(is_option_line, texts[1:]):
         if _DEFAULTS | (_options(text) or {}) != _DEFAULTS | fields:
-            notes.append(Doubt(f"only the first option line counts, and {quote(text)} differs"))
+            raise ReadError(
+                f"{quote(text)} differs from the first option line; save each network apart, or "
+                "remove that line if it does not apply"
+            )
     return _DEFAULTS | fields
 
 
-def _version_2(content: list[str], notes: list[str]) -> list[str]:
+def _version_2(content: list[str], kind: str) -> list[str]:
     """The keywords and the network data, without what follows them."""
     content = [" ".join(text.replace("]", "] ").split()) for text in content]
     if "[end]" in content[:-1]:
@@ -122,6 +124,10 @@ def _version_2(content: list[str], notes: list[str]) -> list[str]:
     if "[noise data]" in content:
         content = content[: content.index("[noise data]")]
     keywords = dict(text[1:].partition("] ")[::2] for text in content if text.startswith("["))
+    if "mixed-mode order" in keywords and kind != "s":
+        raise ReadError(f"mixed-mode {kind.upper()}-parameters are not read; export S-parameters")
+    # Without this keyword, scikit-rf leaves the rows and columns in the file's order.
+    content = [text for text in content if not text.startswith("[mixed-mode order]")]
     ports = keywords.get("number of ports", "")
     check_size(int(ports) ** 2 if ports.isdecimal() else 0, "one frequency")
     order = "two-port data order"
@@ -130,10 +136,11 @@ def _version_2(content: list[str], notes: list[str]) -> list[str]:
     if keywords.get("matrix format", "full") != "full":
         # A triangle has no order. In the other one, scikit-rf mirrors the half that is not there.
         return [content[0], f"[{order}] 12_21", *(t for t in content[1:] if order not in t)]
-    if ports == "2" and order not in keywords:
-        notes.append(Doubt("[Two-Port Data Order] is missing; S21 is taken to come before S12"))
-    elif ports == "2" and keywords[order] not in ("12_21", "21_12"):
-        raise ReadError("[Two-Port Data Order] must be 12_21 or 21_12")
+    if ports == "2" and keywords.get(order) not in ("12_21", "21_12"):
+        raise ReadError(
+            "below [Number of Ports], write '[Two-Port Data Order] 21_12' if S21 comes before "
+            "S12, or else 12_21"
+        )
     return content
 
 

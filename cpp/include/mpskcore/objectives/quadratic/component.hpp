@@ -290,7 +290,7 @@ class Component {
   double sum_error_ = 0;  ///< the largest Sum::error() behind the value and the bound
   double lifted_ = 0;     ///< ‖Wᴴs‖² of the last approximation
   Index scored_rank_ = 0;
-  Method method_ = Method::local_search;  ///< that gave the bound
+  Method method_ = Method::termwise;  ///< that gave the bound
   bool exact_ = false, guessed_ = false;
 };
 

@@ -136,8 +136,12 @@ class Quadratic {
     const bool is_open =
         (cut_short || (approximated && !exhausted())) && !whole.within(request.control.gap());
     const Method chosen = request.control.method;
+    const auto is_smaller = [](const Component& a, const Component& b) {
+      return a.matrix().size() < b.matrix().size();
+    };
+    const Component& largest = *std::max_element(parts_.begin(), parts_.end(), is_smaller);
     return {value, std::max(reported_bound_, value), status_of(whole.is_optimal(), is_open),
-            chosen == Method::automatic ? parts_.back().method() : chosen};
+            chosen == Method::automatic || cut_short ? largest.method() : chosen};
   }
 
   QuadraticMemory memory_;

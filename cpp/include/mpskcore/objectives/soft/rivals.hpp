@@ -59,8 +59,13 @@ class Rivals {
     step.threshold = least * slack_, step.threshold_root = std::sqrt(step.threshold);
   }
 
-  /// The best value with bit number `bit` of the block at 0, less the best with it at 1.
-  double ratio(Index bit) const { return best_[2 * bit] - best_[2 * bit + 1]; }
+  /// The best value with bit number `bit` of the block at 0, less the best with it at 1. It is the
+  /// nearest to 0 that this can be, if either may be higher by the factor `slack`.
+  double ratio(Index bit, double slack) const {
+    const double with_0 = best_[2 * bit];
+    const double with_1 = best_[2 * bit + 1];
+    return std::max(0.0, with_0 - slack * with_1) - std::max(0.0, with_1 - slack * with_0);
+  }
 
   std::vector<FixedStep> steps;  ///< those that the best sequence does not take, in order of n
 

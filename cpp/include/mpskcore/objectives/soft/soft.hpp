@@ -5,6 +5,9 @@
 // search makes them exact. Where no axis of V is strong enough for that, each step that may still
 // matter gets a solve.
 //
+// A ratio never overstates. Under a gap it is the least that is proven, and a block that a limit
+// cuts short has proven nothing, so all its ratios are 0.
+//
 // The parameters of "bit_ratios" are the largest ratio that matters, and then the bits of each
 // phase step. The answer's further numbers are the ratios, step by step.
 #pragma once
@@ -27,14 +30,20 @@ class SoftSolver final : public Solver {
     Request own = request;
     own.control.listener = nullptr, own.control.later_parts = -1;
     Summary summary = norm_.solve(own);
+    const Index bits = (input.N - 1) * width;
+    std::fill_n(request.extra, bits, 0.0);
+    if (summary.status == Status::effort || bits == 0) return summary;
     const bool searches = own.control.method == Method::automatic;
     block_.load(input, scale, searches && !own.control.spent());
     begin(psk, {request.parameters + 1, width}, clip * scale * scale, own);
-    if (input.N > 1 && !(searches && search_.run(block_, psk, rivals_, own.control)) &&
-        !solve_each(own))
+    if (!(searches && search_.run(block_, psk, rivals_, own.control)) && !solve_each(own)) {
       summary.status = Status::effort;
-    for (Index bit = 0; bit < (input.N - 1) * width; ++bit)
-      request.extra[bit] = std::clamp(rivals_.ratio(bit) / scale / scale, -clip, clip);
+      return summary;
+    }
+    const double slack = square(1 + own.control.gap());
+    if (slack > 1) summary.status = Status::gap;
+    for (Index bit = 0; bit < bits; ++bit)
+      request.extra[bit] = std::clamp(rivals_.ratio(bit, slack) / scale / scale, -clip, clip);
     return summary;
   }
 

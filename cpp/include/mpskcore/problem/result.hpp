@@ -1,4 +1,0 @@
-// Another path to the same header, for programs that include it by this one.
-#pragma once
-
-#include "mpskcore/result.hpp"
