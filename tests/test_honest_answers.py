@@ -80,6 +80,15 @@ def test_the_caller_learns_which_blocks_were_cut_short(detect):
     assert (whole.tolist(), result.optimal.tolist()) == (detect(y).tolist(), [True] * 6)
 
 
+@pytest.mark.parametrize("limit", [{"effort": 0}, {"time_limit": 0}])
+def test_no_time_at_all_still_matches_two_symbol_detection(limit):
+    rng = np.random.default_rng(0)
+    steps = rng.integers(4, size=3000)
+    y = np.outer(detection.differential_encode(steps, 4), [1, 0.5j]) + 0.25 * gaussian(rng, 3001, 2)
+    found, _ = detection.detect_stream(y, 4, return_result=True, **limit)
+    assert np.sum(found != steps) <= np.sum(detection.detect_differential(y, 4) != steps)
+
+
 @pytest.mark.parametrize("noise", [1e-3, 1e-6, 1e-12])
 def test_capacity_of_rank_one_is_proven(noise):
     result = beamforming.maximize_capacity(np.ones((2, 2, 2)), 2, noise=noise, gap=0)

@@ -59,6 +59,8 @@ def detect(
     fading = Fading.of(doppler, channel_variance)
     *batch, N, n_rx = blocks.shape
     noise = fading.noise_for_decisions(noise_variance, tuple(batch))
+    if options.get("start") is None:
+        options["start"] = start_under_a_limit(blocks, order, options)
     if noise is None or len(noise) == 0:
         result = maximize(blocks, order, threads, **options)
     else:
@@ -73,6 +75,15 @@ def detect(
         return steps_of(result, order), result
     _proofs.warn_if_cut(_proofs.cut_short(result), BEST_SO_FAR)
     return steps_of(result, order)
+
+
+def start_under_a_limit(blocks: ComplexArray, M: int, options: SolverOptions) -> IndexArray | None:
+    """Return the two-symbol decisions, so that a block that is cut short is at least as likely."""
+    if options.get("time_limit") is None and options.get("effort") is None:
+        return None
+    indices = np.zeros(blocks.shape[:-1], np.int64)
+    np.cumsum(_two_symbol_steps(blocks, M), axis=-1, out=indices[..., 1:])
+    return indices % M
 
 
 def steps_of(result: Result, M: int) -> IndexArray:
@@ -93,8 +104,12 @@ def detect_differential(Y: ArrayLike, M: int, *, rotation: float = 0.0) -> Index
     >>> detect_differential([0.3j, -0.3, -0.3j, 0.3j], M=4)
     array([1, 1, 2])
     """
-    blocks = _near_one(received(Y, rotation))
-    return _nearest(np.sum(blocks[..., 1:, :] * blocks[..., :-1, :].conj(), axis=-1), M)
+    return _two_symbol_steps(received(Y, rotation), M)
+
+
+def _two_symbol_steps(blocks: ComplexArray, M: int) -> IndexArray:
+    scaled = _near_one(blocks)
+    return _nearest(np.sum(scaled[..., 1:, :] * scaled[..., :-1, :].conj(), axis=-1), M)
 
 
 def detect_coherent(Y: ArrayLike, h: ArrayLike, M: int, *, rotation: float = 0.0) -> IndexArray:

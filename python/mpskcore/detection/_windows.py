@@ -13,7 +13,7 @@ from .._result import Result
 from .._solve import maximize
 from .._stages import Stages
 from . import _proofs
-from ._blocks import steps_of
+from ._blocks import start_under_a_limit, steps_of
 from ._carrier import Carrier
 from ._dc import DcOffset, centred
 from ._fading import Fading, noise_variances
@@ -77,6 +77,7 @@ class Stream:
 
         def detect(blocks: ComplexArray, share: SolverOptions) -> tuple[NDArray[Any], Result]:
             V = blocks if noise is None else fading.matrices(blocks, noise)
+            share["start"] = start_under_a_limit(blocks, self._M, share)
             result = maximize(V, self._M, threads, **share)
             return steps_of(result, self._M), result
 

@@ -11,7 +11,17 @@ from ._cells import find_delimiter, find_detached_imaginary, split
 from ._columns import STACKED, join_named, join_pairs, named_axes, names_each
 from ._decode import Line, comment, without_comments
 from ._margins import count_heading_rows, count_index_columns, find_remarks
-from ._numbers import UNCALCULATED, Row, find_decimal, is_number, is_word, parse, quote, to_array
+from ._numbers import (
+    UNCALCULATED,
+    Row,
+    fault,
+    find_decimal,
+    is_number,
+    is_word,
+    parse,
+    quote,
+    to_array,
+)
 
 
 class Table(NamedTuple):
@@ -95,7 +105,9 @@ def _refuse_axes(table: Table, numbers: Array, axes: list[int], names: dict[int,
     last = max(axes, default=-1)
     column = f"column {quote(names[last]) if last in names else table.skipped + last + 1}"
     cause = "may be an index, a frequency or the like, and no part of the matrix"
-    if axes and _axes.repeats(numbers[:, last]):
+    if not axes and not is_number(cells[table.skipped - 1]):
+        cause = f"may hold labels, as {fault(cells[table.skipped - 1])}"
+    elif axes and _axes.repeats(numbers[:, last]):
         cause += f", which {STACKED}"
     is_leading = last + 1 < numbers.shape[1] and all(
         _axes.is_swept(numbers[:, k]) or k in axes for k in range(last)
