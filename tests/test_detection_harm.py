@@ -82,6 +82,15 @@ def test_a_dc_offset_costs_next_to_nothing(M, snr_db, length, level):
     assert with_level <= 1.2 * without
 
 
+@pytest.mark.parametrize(("M", "idle"), [(2, 500), (4, 500), (8, 300), (4, 900)])
+def test_an_idle_carrier_does_not_hide_a_dc_offset(M, idle):
+    rng = np.random.default_rng(0)
+    steps = np.r_[np.zeros(idle, int), rng.integers(M, size=1000 - idle)]
+    y = differential_encode(steps, M) + 0.04 * noise(rng, 1001)
+    for level in 2, -idle / 1000:
+        np.testing.assert_array_equal(detect_stream(y + level, M, check=False), steps)
+
+
 @pytest.mark.parametrize(("M", "n_rx"), [(2, 1), (4, 1), (8, 1), (4, 32)])
 def test_noise_on_a_carrier_is_not_taken_for_data(M, n_rx):
     y = 1 + 0.7 * noise(np.random.default_rng(M), 1000 * n_rx).reshape(-1, n_rx)

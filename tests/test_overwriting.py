@@ -62,6 +62,11 @@ def test_a_result_that_was_added_to_is_kept(run):
     np.savez("out.npz", indices=[0, 1, 2])
     for path in "out.mat", "out.csv", "out.npz":
         assert_kept(run, f"solve V.npy -M 4 -o {path}", path)
+    run("solve V.npy -M 4 -o log.csv")
+    result = Path("log.csv").read_text()
+    for added in "# a note", result.splitlines()[1]:
+        Path("log.csv").write_text(result + added)
+        assert_kept(run, "solve V.npy -M 4 -o log.csv", "log.csv")
 
 
 @pytest.mark.parametrize(

@@ -56,7 +56,7 @@ class CentredSamples:
         return self.shape[0]
 
     def __getitem__(self, rows: slice) -> NDArray[Any]:
-        return np.asarray(self._samples[rows].reshape(-1, len(self.level)) - self.level)
+        return np.asarray(self._samples[rows] - self.level)
 
 
 Samples = NDArray[Any] | IntegerSamples

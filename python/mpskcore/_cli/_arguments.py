@@ -17,7 +17,12 @@ _FLAGS = (
     "time_limit|effort|gap|method|variable|delimiter|decimal|skip_rows|skip_columns|pairs|polar"
 )
 _FLAGS += "|format|doppler|noise_variance|channel_variance|dc_offset|noise"
-_SWITCHES = {"check=False": "--no-check", "force=True": "--force"}
+_SWITCHES = {
+    "check=False": "--no-check",
+    "force=True": "--force",
+    "time_limit=math.inf": "--time-limit inf",
+    "progress=True": "A terminal",
+}
 _SURFACES = {
     "surface": "maximise the power received by way of an elements x antennas channel",
     "sinr": "maximise wanted power over noise and unwanted power, for elements x outputs channels",
@@ -44,7 +49,9 @@ def in_flags(message: str, names: Iterable[str] = ()) -> str:
             return _SWITCHES.get(match[0], match[0])
         return "--" + match[1].replace("_", "-") + (" " if match[2] else "")
 
-    return re.sub("|".join([*map(re.escape, spellings), *_SWITCHES, keyword]), flag, message)
+    return re.sub(
+        "|".join([*map(re.escape, spellings), *map(re.escape, _SWITCHES), keyword]), flag, message
+    )
 
 
 class _Parser(argparse.ArgumentParser):

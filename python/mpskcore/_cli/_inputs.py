@@ -120,7 +120,7 @@ def vectors(arguments: Namespace, name: str, beside: Given) -> Given | None:
     if array.shape[-1] != D:
         raise ValueError(
             f"{flag(name)} needs one entry for each column of {beside.name}, which is {beside}; "
-            f"got {given}"
+            f"got {given}. If the axes of FILE are swapped, see --transpose"
         )
     return given
 

@@ -4,6 +4,7 @@ import contextlib
 import csv
 import json
 import re
+from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
 
@@ -72,7 +73,7 @@ def save(path: Path, fields: Fields) -> None:
 
 
 def is_result(path: Path) -> bool:
-    """Whether `save` wrote this file, and nobody has added a field or a column since."""
+    """Whether `save` wrote this file, and nobody has added a field, a column or a row since."""
     try:
         names = _field_names(path)
     except Exception:  # each library has its own ways to say that a file is not of its format
@@ -92,8 +93,20 @@ def _field_names(path: Path) -> list[str]:
         return list(json.loads(path.read_bytes()).keys())
     if kind == ".csv":
         with path.open(encoding="utf-8") as file:
-            return file.readline(_MOST_SHOWN).rstrip().split(",")
+            names = file.readline(_MOST_SHOWN).rstrip().split(",")
+            return names if _are_numbered(csv.reader(file), names) else []
     return variable_names(path)
+
+
+def _are_numbered(rows: Iterable[list[str]], names: list[str]) -> bool:
+    """Whether every row is whole, and they count upwards as those of one result do."""
+    counters, last = names.index("n") + 1, [-1]
+    for row in rows:
+        place = [int(cell) for cell in row[:counters]]
+        if len(row) != len(names) or place <= last:
+            return False
+        last = place
+    return True
 
 
 def saved_indices(path: Path) -> Any:

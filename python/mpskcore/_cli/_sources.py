@@ -69,9 +69,7 @@ def read(arguments: Namespace, name: str) -> Loaded:
             return _load(place.path, place.variable, replace(own, **place.options), shared)
         except ValueError as error:
             message = str(error).replace("with variable=", f"as {flag(name)} {place.path}:NAME")
-            error.args = (
-                re.sub(_OPTION, lambda option: f"{flag(name)} {source}:{option[0]}", message),
-            )
+            error.args = (_as_options_of(name, source, message),)
             raise
     try:
         return _load(arguments.file, source, own, shared)
@@ -84,6 +82,17 @@ def read(arguments: Namespace, name: str) -> Loaded:
             f"{arguments.file}{cause.replace('with variable=', 'of them')}",
         )
         raise
+
+
+def _as_options_of(name: str, source: str, message: str) -> str:
+    """Spell the options that a message advises as the source takes them."""
+
+    def spelled(option: re.Match[str]) -> str:
+        return (
+            f":{option[0]}" if f":{option[0]}" in source else f"{flag(name)} {source}:{option[0]}"
+        )
+
+    return re.sub(_OPTION, spelled, message)
 
 
 def _place_of(source: str) -> _Place | None:

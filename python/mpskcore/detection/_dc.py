@@ -34,6 +34,8 @@ _SHARES = np.array([0.01, 0.1, 0.5, 0.99])
 """Of the blocks, that hold a sequence. The best is taken, so that silence costs little."""
 _PASSES = 3
 """The mean of a few symbols is not 0, so the level is corrected by what each fit leaves over."""
+_LEAST_UNABSORBED = 0.5
+"""In blocks. With less, a correction would only magnify the noise."""
 _EFFORT = 1e-4
 """For each block. One that needs more holds little but noise."""
 _ROUNDING = 1e-12
@@ -45,7 +47,7 @@ class _Fit(NamedTuple):
     as_noise: float
     """The nats if no block holds a sequence."""
     left_over: ComplexArray
-    """The mean at each antenna of what the sequences do not explain."""
+    """The constant at each antenna that best explains what the sequences do not."""
 
 
 def centred(samples: Samples, M: int, rotation: float, offset: DcOffset) -> Readable:
@@ -70,7 +72,7 @@ def _best_level(probes: ComplexArray, M: int, rotation: float) -> ComplexArray:
         return best
     scale = np.abs(probes.view(np.float64)).max()
     y = (probes.view(np.float64) / scale).view(complex).reshape(-1, n_rx)
-    level = y.mean(axis=0)
+    level = _first_level(y)
     power = np.sum(np.abs(y - level) ** 2) / len(y)
     if np.vdot(level, level).real <= power * max(1 / len(y), (_HARMLESS * np.pi / M) ** 2):
         return best
@@ -81,6 +83,13 @@ def _best_level(probes: ComplexArray, M: int, rotation: float) -> ComplexArray:
             best, shortest = level, fit.nats
         level = level + fit.left_over
     return np.asarray(best * scale)
+
+
+def _first_level(y: ComplexArray) -> ComplexArray:
+    """Return a mean in which blocks count by their variance, so that an idle carrier does not."""
+    blocks = y[: len(y) // _BLOCK * _BLOCK].reshape(-1, _BLOCK, y.shape[1])
+    weights = blocks.var(axis=1).sum(axis=1) + _ROUNDING
+    return np.asarray(weights @ blocks.mean(axis=1) / weights.sum())
 
 
 def _fit(y: ComplexArray, M: int, rotation: float) -> _Fit:
@@ -95,6 +104,9 @@ def _fit(y: ComplexArray, M: int, rotation: float) -> _Fit:
     found = _call.solve(model, 1, {"effort": _EFFORT})
     sent = found.s[..., None] * carrier
     rest = blocks - sent * np.mean(sent.conj() * blocks, axis=1, keepdims=True)
+    # A sequence that is nearly constant takes up most of any level, and so says little of it.
+    unabsorbed = np.sum(1 - np.abs(sent.mean(axis=1)) ** 2)
+    left_over = rest.mean(axis=1).sum(axis=0) / max(unabsorbed, _LEAST_UNABSORBED)
 
     # Gaussian noise has one variance in a block, but for the direction of its sequence.
     whole, left = (np.sum(np.abs(part) ** 2, axis=(1, 2)) + _ROUNDING for part in (blocks, rest))
@@ -108,4 +120,4 @@ def _fit(y: ComplexArray, M: int, rotation: float) -> _Fit:
     steps = np.minimum((N - 1) * math.log(M), moves * math.log(M * N))
     gains = without - with_sequence - steps
     mixed = np.logaddexp(np.log(_SHARES)[:, None] + gains, np.log1p(-_SHARES)[:, None])
-    return _Fit(without.sum() - mixed.sum(axis=1).max(), without.sum(), rest.mean(axis=(0, 1)))
+    return _Fit(without.sum() - mixed.sum(axis=1).max(), without.sum(), left_over)

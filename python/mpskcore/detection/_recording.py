@@ -1,5 +1,7 @@
 """What the stream detectors take: its checks, and refusals where it looks like something else."""
 
+import math
+
 import numpy as np
 from numpy.typing import ArrayLike
 
@@ -77,7 +79,9 @@ def stretches(samples: Readable) -> ComplexArray:
     """Return `(stretches, length, n_rx)` samples from all along the recording."""
     length = min(len(samples), _PROBE_LENGTH)
     n_rx = samples.size // len(samples)
-    count = min(_PROBES, len(samples) // length, max(1, SAMPLES_AT_ONCE // (length * n_rx)))
+    count = min(
+        _PROBES, math.ceil(len(samples) / length), max(1, SAMPLES_AT_ONCE // (length * n_rx))
+    )
     starts = np.linspace(0, len(samples) - length, count).astype(int)
     with np.errstate(invalid="ignore"):
         probes = np.array([samples[first : first + length] for first in starts], np.complex128)

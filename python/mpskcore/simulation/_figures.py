@@ -175,8 +175,10 @@ def _draw(figure: _Figure, path: Path) -> None:
 
 
 def _is_our_table(path: Path) -> bool:
-    with path.open("rb") as file:
-        return file.readline(100).rstrip() in (b"curve,snr_db,rate,low,high", b"curve,N,count")
+    with path.open(newline="", encoding="utf-8", errors="replace") as file:
+        if file.readline(100).rstrip() not in ("curve,snr_db,rate,low,high", "curve,N,count"):
+            return False
+        return len({len(row) for row in csv.reader(file)}) == 1
 
 
 def _tabulate(figure: _Figure, path: Path) -> None:

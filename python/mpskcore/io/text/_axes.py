@@ -13,7 +13,7 @@ _MOST_AXES = 4
 _FEWEST_UNLIKE, _FEWEST_EVEN, _FEWEST_SORTED = 3, 4, 10
 """So many different values are seldom in order, in even steps, or all in order, by chance."""
 _EVEN_STEPS = 0.01  # the share by which rounding may change the steps of a sweep
-_HUGE = 1e3  # times the largest number beside it
+_LARGE, _HUGE = 10, 1e3  # times the largest number beside it
 _MOSTLY = 0.9
 
 
@@ -41,6 +41,8 @@ def is_axis_row(matrix: Array) -> bool:
     levels = _levels(first)
     if levels is None or _is_whole(last):
         return False
+    if abs(levels).min() / _HUGE**2 > abs(matrix[1:]).max():
+        return True
     if len(first) % 2 == 0 and (first[::2] == first[1::2]).all():
         is_plain = len(levels) == 1 and _is_whole(levels)
         if not is_plain and (abs(matrix[1:, ::2]) != abs(matrix[1:, 1::2])).any(axis=1).all():
@@ -60,23 +62,23 @@ def repeats(values: Array) -> bool:
 def _stands_out(values: Array, other: Array) -> bool:
     """Whether `values` are an axis, beside `other` values that are taken to be data."""
     levels = _levels(values)
-    if np.count_nonzero(other.imag) > _MOSTLY * len(other) and not values.imag.any():
-        fewest = _FEWEST_EVEN if levels is None else _FEWEST_UNLIKE
-        if len(np.unique(values.real)) >= fewest:
-            return True
+    is_apart = int(np.count_nonzero(other.imag)) > _MOSTLY * len(other) and not values.imag.any()
     if levels is None:
-        return False
+        return is_apart and bool(abs(values).max() / _LARGE > abs(other).max())
+    if is_apart and len(levels) >= _FEWEST_UNLIKE:
+        return True
     if abs(levels).max() / _HUGE > abs(other).max() > 0:
         return True
     return _order(levels) > _order(_levels(other))
 
 
 def _counts(values: Array, other: Array) -> bool:
-    """Whether `values` are whole numbers in even steps, beside fractions."""
+    """Whether `values` are swept whole numbers, beside fractions."""
     levels = _levels(values)
     if levels is None or len(levels) < _FEWEST_UNLIKE:
         return False
-    return _is_whole(levels) and _is_even(levels) and not _is_whole(other)
+    fractions = int(np.count_nonzero(other != np.round(other)))
+    return _is_whole(levels) and fractions > (0 if _is_even(levels) else _MOSTLY * len(other))
 
 
 def _levels(values: Array) -> Array | None:

@@ -15,11 +15,12 @@ from ._units import refuse_mixed_units
 
 _REAL = {"re", "real", "realteil", "inphase"}
 _IMAGINARY = {"im", "imag", "imaginary", "imaginärteil", "quadrature"}
-_AXES = {"freq", "frequency", "frequenz", "hz", "time", "timestamp", "stimulus", "wavelength"}
+_CLOCKS = {"time", "timestamp"}  # which may be too coarse to tell each row from the next
+_AXES = _CLOCKS | {"freq", "frequency", "frequenz", "hz", "stimulus", "wavelength"}
 _SWEEP = _AXES | {"state", "code", "bias"}
 _DIRECTIONS = {"theta", "phi", "azimuth", "elevation", "angle", "θ", "φ"}
 _REFERENCE = re.compile(r"ref\w*\W*imp|port\W*imp|z_?ref|z_?[0o]\b.*(?:ohm|Ω)", re.I)  # impedance
-_INDEX = {"index", "idx", "element", "antenna", "sample", "row", "n"}
+_INDEX = {"index", "idx", "element", "antenna", "sample", "row", "n", "port", "subcarrier"}
 _WORD = re.compile(r"[A-Z]+(?![a-zä])|[A-Z]?[a-zä]+|[0-9]+|[^\W_]")
 _DECIBEL = re.compile(r"dB(?:FS|[imcVW])?(?![a-z])(?:20)?|(?<![A-Za-z])(?i:db[im]|d b)(?![a-z])")
 _HERTZ = re.compile(r"[kMGT]?Hz")
@@ -256,7 +257,8 @@ def _match(
         counts = bool(_SWEEP.intersection(words)) or _is_index(words)
         if (counts and not found) or (any(parts) and _REFERENCE.search(name)):
             notes.append(f"without the column {quote(name)}")
-            if counts and repeats(matrix[:, k]):
+            is_clock = _CLOCKS.intersection(words) and (np.diff(matrix[:, k]) >= 0).all()
+            if counts and repeats(matrix[:, k]) and not is_clock:
                 stacked.append(k)
         elif len(found) != 1:
             kind = "a magnitude nor a phase" if polar else "a real nor an imaginary part"
@@ -265,9 +267,13 @@ def _match(
             stem = tuple(word for word in words if word not in ignored)
             parts[found[0]].setdefault(() if options.pairs else stem, []).append(k)
     if stacked:
-        name, _, place = columns[stacked[-1]]
-        is_leading = all(stacked[-1] < own[0] for part in parts for own in part.values())
-        way = f"pass skip_columns={place}" if is_leading else "remove that column"
+        name = columns[stacked[-1]].name
+        start = min((own[0] for part in parts for own in part.values()), default=0)
+        way = (
+            f"pass skip_columns={columns[start].place - 1}"
+            if stacked[-1] < start
+            else "remove that column"
+        )
         raise ReadError(f"line {line}: column {quote(name)} {STACKED}. For one long matrix, {way}")
     if polar and not parts[0]:  # phases alone
         parts = parts[1], parts[1]

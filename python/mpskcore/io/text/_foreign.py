@@ -91,8 +91,8 @@ def check_entry_list(rows: list[Row], options: Options) -> None:
         if len(places) < _FEWEST_WHOLE_ENTRIES or not (triangular or ordered):
             return
     raise ReadError(
-        f"line {rows[0].line}: this looks like {_ENTRIES}. If it is a matrix after all, pass "
-        "skip_columns=0"
+        f"line {rows[0].line}: this looks like {_ENTRIES}. To read these rows as they "
+        "stand, pass skip_columns=2 for the values alone, or skip_columns=0 for all"
     )
 
 
@@ -145,7 +145,8 @@ def check_between_rows(
     for line, cells in repeats + [row for row in among if is_header(row.cells, width, above)]:
         raise ReadError(
             f"line {line}: {quote(' '.join(cells))} is a second header, so the file holds more "
-            "than one table; save each in a file of its own"
+            "than one table; save each in a file of its own, or pass "
+            f"skip_rows={line - 1} if the lines above it are no data"
         )
     disabled = {line for line, cells in among if all(map(is_number, cells))}
     words = [line for line, _ in among if line not in disabled and comment(texts[line])]

@@ -65,6 +65,7 @@ def count_heading_rows(rows: list[Row], comments: list[Row], margin: int, delimi
             # Numbers below a header, or beside a missing one, are a damaged row.
             numbers = sum(map(is_number, row.cells))
             is_title = not numbers or (2 * numbers <= width and not first and is_word(cell))
+            is_title |= column == 1 and not first and (not cell or is_word(cell))  # a corner
             hint = hint if is_title else ""
             raise ReadError(f"line {row.line}, column {column}: {fault(cell)}{hint}")
     return first
