@@ -85,10 +85,13 @@ def solve(
     shard: int,
     shards: int,
     probe: Reply | None = None,
+    *,
+    on_worker: bool = True,
 ) -> Reply:
     """Run one shard of input `number`, on a worker. Shard number `shards` is the probe.
 
     `first` is the place in the whole batch of the input's first problem, or -1 if there is none.
+    If no worker began the task in time, the client runs it on the whole input, with no time left.
     """
     if job.level not in _native.available:
         raise RuntimeError(f"this worker cannot run {job.level}; set MPSKCORE_SIMD on the client")
@@ -120,32 +123,11 @@ def solve(
     if probe is not None:
         model = model._replace(start=probe.indices)
     method, level = 0 if probe is None else probe.method, _native.available.index(job.level)
-    place = shard, shards, method, time_limit or 0.0, level, first
+    part = (shard, shards) if on_worker else (0, 1)
+    place = *part, method, time_limit or 0.0, level, first
+    report = exchange if on_worker else None
     with Wait(1, quiet=True):  # the client warns
-        return _checked(_native.engine.solve(model, settings, job.terms, exchange, place))
-
-
-def stand_in(
-    job: Job,
-    fields: Sequence[Any],
-    number: int,
-    first: int,
-    shard: int,
-    shards: int,
-    probe: Reply | None = None,
-) -> Reply:
-    """Give a first answer and a true bound, in place of a task that no worker began in time."""
-    model = Model(*fields)
-    if probe is not None:
-        model = model._replace(start=probe.indices)
-    place = 0, 1, 0, 0.0, _native.available.index(job.level), first
-    return _checked(
-        _native.engine.solve(model, job.settings | {"time_limit": 0.0}, job.terms, None, place)
-    )
-
-
-def _checked(fields: tuple[Any, ...]) -> Reply:
-    reply = Reply(*fields)
+        reply = Reply(*_native.engine.solve(model, settings, job.terms, report, place))
     if reply.error is not None:
         raise reply.error
     return reply

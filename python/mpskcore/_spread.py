@@ -104,7 +104,7 @@ def _run(
         client,
         _shards.solve,
         is_overdue=job.is_overdue,
-        stand_in=_shards.stand_in,
+        stand_in=partial(_shards.solve, on_worker=False),
     )
     with report, _shards.Board(client, job, len(inputs) if shards > 1 else 0) as board:
         probes: list[Reply | None] = [None] * len(inputs)
