@@ -6,7 +6,7 @@ function [s, value, info] = maximize_sinr(wanted, unwanted, alphabet, varargin)
     %   element n, so a transmit array passes H.'. alphabet is the number M of ideal phases, or
     %   sets of points as in mpskcore.maximize_over. value is a linear ratio.
     %
-    %   'Noise'           the noise power, linear and not in dB (1, if that suits the channel's scale)
+    %   'Noise'           the noise power, linear and not in dB (1, if that suits the channel)
     %   'Direct'          D1 entries, or a column of them for each page
     %   'DirectUnwanted'  D2 entries, likewise
     %   'Gap'             go on until the bounds are within this fraction; 0 asks for a proof

@@ -90,8 +90,8 @@ function value = checked(name, value)
             value = mpskcore.internal.real_number(label, value);
             if ~(abs(value) <= 2 * pi)
                 error('mpskcore:invalid', ...
-                      ['''Rotation'' must be a finite angle in radians, from -2 * pi to 2 * pi; ', ...
-                       'got %g. For degrees, pass deg2rad(angle)'], value);
+                      ['''Rotation'' must be a finite angle in radians, from -2 * pi to ', ...
+                       '2 * pi; got %g. For degrees, pass deg2rad(angle)'], value);
             end
         case 'Doppler'
             value = mpskcore.internal.real_number(label, value);
