@@ -116,9 +116,8 @@ def real_number(name: str, value: object) -> int | float:
         return value
     while isinstance(value, (list, tuple)) and len(value) == 1:
         value = value[0]
-    if (
-        hasattr(value, "item") and math.prod(getattr(value, "shape", [0])) == 1
-    ):  # an array or tensor
+    # An array or a tensor.
+    if hasattr(value, "item") and math.prod(getattr(value, "shape", [0])) == 1:
         value = value.item()
     if isinstance(value, bool) or not isinstance(value, numbers.Real):
         raise TypeError(f"{name} must be one real number, got {brief(value)}")

@@ -302,8 +302,8 @@ class Model {
   std::vector<std::int64_t> set_starts_, row_starts_, columns_;
 };
 
-/// Runs to a proof, unless the options set a gap or a limit. Throws
-/// std::invalid_argument for bad input, and ProblemTooLarge for a proof that would take hours.
+/// Runs to a proof, unless the options set a gap or a limit. Throws std::invalid_argument for bad
+/// input, and ProblemTooLarge for a proof that would take hours.
 inline Result solve(const Model& model, const Options& options = {}) {
   return std::move(model.solve_as(model.view(options, 1), options)[0]);
 }

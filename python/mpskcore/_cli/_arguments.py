@@ -41,7 +41,8 @@ def in_flags(message: str, names: Iterable[str] = ()) -> str:
     The `names` of files and variables stay as they are, even one such as "gap=0.1.csv".
     """
     keyword = rf"(?<![\w:])({_FLAGS})=(?=([-\w'\".])?)"
-    kept = {name for name in names if re.search("|".join([*_SWITCHES, keyword]), name)}
+    advice = "|".join([*map(re.escape, _SWITCHES), keyword])
+    kept = {name for name in names if re.search(advice, name)}
     spellings = sorted(kept | set(map(printable, kept)), key=len, reverse=True)
 
     def flag(match: re.Match[str]) -> str:
@@ -49,9 +50,7 @@ def in_flags(message: str, names: Iterable[str] = ()) -> str:
             return _SWITCHES.get(match[0], match[0])
         return "--" + match[1].replace("_", "-") + (" " if match[2] else "")
 
-    return re.sub(
-        "|".join([*map(re.escape, spellings), *map(re.escape, _SWITCHES), keyword]), flag, message
-    )
+    return re.sub("|".join([*map(re.escape, spellings), advice]), flag, message)
 
 
 class _Parser(argparse.ArgumentParser):
@@ -115,7 +114,6 @@ def parser() -> argparse.ArgumentParser:
     figures.add_argument("--channels", type=int, default=1000, help="for each point (1000)")
     figures.add_argument("--seed", type=int, default=0, help="(0)")
     figures.add_argument("--threads", type=int, help="(all cores)")
-
     _add_force(figures)
 
     matlab = command("matlab", "set up a folder of functions for MATLAB and Octave", _matlab.run)

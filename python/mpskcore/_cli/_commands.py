@@ -29,7 +29,7 @@ def solve(arguments: Namespace) -> None:
     columns = V.array if V.array.ndim > 1 else V.array.reshape(-1, 1)
     offset = _inputs.vectors(arguments, "offset", V)
     measured = _inputs.alphabet(arguments, columns.shape[-2])
-    refuse_one_element(arguments, V)
+    check_choice(arguments, V)
     start = _inputs.start(arguments, columns.shape[-2])
     inputs = [given for given in (V, offset, measured, start) if given]
     report = Report(arguments, inputs, {} if measured else {"M": arguments.M})
@@ -56,7 +56,7 @@ def beamform(arguments: Namespace) -> None:
     check_targets(arguments)
     H, M = _inputs.matrix(arguments, "H", "n_rx x n_tx"), arguments.M
     noise = _inputs.noise_covariance(arguments)
-    refuse_one_element(arguments, H, along_rows=False)
+    check_choice(arguments, H, along_rows=False)
     start = _inputs.start(arguments, H.array.shape[-1])
     report = Report(arguments, [given for given in (H, noise, start) if given], {"M": M})
     R = noise.array if noise else None
@@ -92,12 +92,12 @@ def info(arguments: Namespace) -> None:
     print(json.dumps(build_info()) if arguments.json else _output.readable(build_info()))
 
 
-def refuse_one_element(arguments: Namespace, given: Given, along_rows: bool = True) -> None:
+def check_choice(arguments: Namespace, given: Given, along_rows: bool = True) -> None:
     """Where there is nothing to choose, speak in the command's terms in place of the library's."""
     warnings.simplefilter("ignore", TrivialProblemWarning)
     if arguments.M == 1:
         warnings.warn("-M counts phases, so 1 leaves no choice; one bit is -M 2", stacklevel=1)
-    if given.array.ndim < 2 or given.axes.count(" x ") > 1 or arguments.axes:
+    if given.array.ndim < 2 or given.own_ndim > 2 or arguments.axes:
         return
     count, others = given.array.shape[-2:][:: 1 if along_rows else -1]
     if count == 1 < others and not _inputs.is_borne_out(arguments, others):

@@ -30,13 +30,18 @@ class Given(NamedTuple):
     origin: str = ""
 
     @property
+    def own_ndim(self) -> int:
+        """The number of axes of one problem."""
+        return self.axes.count(" x ") + 1
+
+    @property
     def batch(self) -> tuple[int, ...]:
-        return self.array.shape[: -self.axes.count(" x ") - 1]
+        return self.array.shape[: -self.own_ndim]
 
     def __str__(self) -> str:
         shape = " x ".join(map(str, self.array.shape)) or "1"
         kind = "complex" if np.iscomplexobj(self.array) else "real"
-        own = self.axes.count(" x ") + 1
+        own = self.own_ndim
         axes = "batch x " * (self.array.ndim - own) + self.axes
         return f"{shape} {kind} ({'a vector' if self.array.ndim < own else axes}){self.origin}"
 

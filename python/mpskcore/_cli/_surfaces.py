@@ -197,10 +197,12 @@ class _Link:
         arguments, first, N = self._arguments, self.first, self.paths[0][0].shape[-2]
         measured = self.take(_inputs.alphabet(arguments, N))
         options["start"] = self.take(_inputs.start(arguments, N))
-        _commands.refuse_one_element(arguments, first)
+        _commands.check_choice(arguments, first)
         settings: dict[str, Any] = {"M": arguments.M} if measured is None else {}
-        given = options.get("noise", 0)
-        if noise := 1 if given is None else given:
+        noise = options.get("noise", 0)  # 0 for an objective that has none
+        if noise is None:
+            noise = 1  # the engine's default
+        if noise:
             settings["noise"] = f"{noise:.6g} ({decibels(noise)} dB)"
         report = Report(arguments, self._inputs, settings)
         M = arguments.M if measured is None else measured.shape[-1]

@@ -71,10 +71,7 @@ def detect(
                 share = stages.next(len(V), None if starts is None else starts[part])
                 parts.append(maximize(V, order, threads, **share))
         result = _proofs.joined(parts, tuple(batch), N)
-    if return_result:
-        return steps_of(result, order), result
-    _proofs.warn_if_cut(_proofs.cut_short(result), BEST_SO_FAR)
-    return steps_of(result, order)
+    return _proofs.delivered(steps_of(result, order), result, return_result, BEST_SO_FAR)
 
 
 def start_under_a_limit(blocks: ComplexArray, M: int, options: SolverOptions) -> IndexArray | None:

@@ -26,6 +26,14 @@ def warn_if_cut(cut: NDArray[np.bool_], outcome: str) -> None:
         )
 
 
+def delivered(values: NDArray[Any], result: Result, return_result: bool, outcome: str) -> Any:
+    """Return the values with their Result, or else alone, after any warning."""
+    if return_result:
+        return values, result
+    warn_if_cut(cut_short(result), outcome)
+    return values
+
+
 def joined(parts: Sequence[Result], batch: tuple[int, ...], N: int) -> Result:
     """Return the Result of a batch from those of its parts. A shorter block ends in NaN and -1."""
     if not parts:

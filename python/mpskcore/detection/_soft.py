@@ -76,14 +76,9 @@ def soft_detect(
             share = stages.next(len(V) * (N - 1), None if starts is None else starts[part])
             ratios[part], result = soft.ratios(V, threads, share)
             parts.append(result)
-    ratios, result = (
-        ratios.reshape(*batch, (N - 1) * soft.width),
-        _proofs.joined(parts, tuple(batch), N),
-    )
-    if return_result:
-        return ratios, result
-    _proofs.warn_if_cut(_proofs.cut_short(result), ERASED)
-    return ratios
+    ratios = ratios.reshape(*batch, (N - 1) * soft.width)
+    result = _proofs.joined(parts, tuple(batch), N)
+    return _proofs.delivered(ratios, result, return_result, ERASED)
 
 
 class SoftOutput:

@@ -25,29 +25,23 @@ class Capacity final : public Objective, public PlaneObjective {
 
   double value(const Complex* z) const override { return nats(factor_at(z)) / ln2; }
 
-  /// A change E of H adds at most 2 ‖(I + HHᴴ)⁻¹H‖ ‖E‖ + ‖E‖².
   double ceiling(const Complex* z, const double* errors) const override {
-    const auto R = double(R_);
-    const double own = nats(factor_at(z));
     const double norm = norm_of(z);
-    const double error = error_of(z, errors);
-    const double least_eigenvalue = std::exp(own - (R - 1) * std::log1p(square(norm)));
-    const double slope = std::min({std::sqrt(R), 2 * norm, 4 * std::sqrt(R / least_eigenvalue)});
-    return std::min(own + slope * error + square(error),
-                    R * std::log1p(square(norm + error) / R) * (1 + 4 * epsilon)) /
-           ln2;
+    return most_nats(nats(factor_at(z)), norm, error_of(errors, norm)) / ln2;
   }
 
   /// With the slope itself, which is small wherever no singular value of H is near 1.
   Interval enclose(const Complex* z, const double* errors) const override {
     const std::vector<Complex> L = factor_at(z);
     const double own = nats(L);
-    const double error = error_of(z, errors);
-    double change = std::min(std::sqrt(double(R_)), 2 * norm_of(z)) * error;
+    const double norm = norm_of(z);
+    const double error = error_of(errors, norm);
+    double change = std::min(std::sqrt(double(R_)), 2 * norm) * error;
     if (change > own * tie_tolerance)
       change = std::min(change, 2 * (gradient_norm(z, L) + error) * error);
     change += square(error);
-    return {std::max(0.0, own - change) / ln2, std::min((own + change) / ln2, ceiling(z, errors))};
+    const double high = std::min(own + change, most_nats(own, norm, error));
+    return {std::max(0.0, own - change) / ln2, high / ln2};
   }
 
   double cost() const override { return 2 + double(R_); }
@@ -95,9 +89,18 @@ class Capacity final : public Objective, public PlaneObjective {
   double norm_of(const Complex* z) const { return gain_ * std::sqrt(squared_norm(z, R_ * T_)); }
 
   /// The change of H that covers the outputs' errors, and the rounding of factor_at().
-  double error_of(const Complex* z, const double* errors) const {
-    return gain_ * std::sqrt(squared_norm(errors, R_ * T_)) +
-           4 * double(R_ + T_) * epsilon * norm_of(z);
+  double error_of(const double* errors, double norm) const {
+    return gain_ * std::sqrt(squared_norm(errors, R_ * T_)) + 4 * double(R_ + T_) * epsilon * norm;
+  }
+
+  /// Within `error` of an H that has this `norm` and its `own` nats. A change E of H adds at most
+  /// 2 ‖(I + HHᴴ)⁻¹H‖ ‖E‖ + ‖E‖².
+  double most_nats(double own, double norm, double error) const {
+    const auto R = double(R_);
+    const double least_eigenvalue = std::exp(own - (R - 1) * std::log1p(square(norm)));
+    const double slope = std::min({std::sqrt(R), 2 * norm, 4 * std::sqrt(R / least_eigenvalue)});
+    return std::min(own + slope * error + square(error),
+                    R * std::log1p(square(norm + error) / R) * (1 + 4 * epsilon));
   }
 
   /// Rotations bring each column of H into the factor L of I + HHᴴ. Forming HHᴴ would lose the weak

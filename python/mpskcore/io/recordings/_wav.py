@@ -98,24 +98,21 @@ def _all_chunks(file: BinaryIO, first: _Chunk, length: int) -> tuple[list[_Chunk
     while chunks[-1].name != b"data":
         chunks.pop()
     *before, last = chunks
-    whole, left = last._replace(size=length - last.start), length - last.end
+    whole = last._replace(size=length - last.start)
+    left = length - last.end
     if left < 0:
-        return [
-            *before,
-            whole,
-        ], f"it is cut short, with {whole.size} of its {last.size} bytes of samples"
+        doubt = f"it is cut short, with {whole.size} of its {last.size} bytes of samples"
+        return [*before, whole], doubt
     file.seek(last.end)
     tail = file.read(5).removeprefix(b"\0")
     if tail.startswith(b"RIFF"):
         return chunks, f"another WAV file follows its samples, at byte {last.end}, and is not read"
-    if tail.startswith((b"LIST", b"ID3", b"id3 ", b"TAG")) or left <= min(
-        last.size, _LONGEST_PADDING
-    ):
+    is_tag = tail.startswith((b"LIST", b"ID3", b"id3 ", b"TAG"))
+    is_padding = left <= min(last.size, _LONGEST_PADDING)
+    if is_tag or is_padding:
         return chunks, ""
-    return [
-        *before,
-        whole,
-    ], f"it has {left} bytes more than its header says, which may be no samples"
+    doubt = f"it has {left} bytes more than its header says, which may be no samples"
+    return [*before, whole], doubt
 
 
 def _chain(file: BinaryIO, first: _Chunk, length: int) -> list[_Chunk]:

@@ -20,12 +20,13 @@ _MOSTLY = 0.9
 def axis_columns(matrix: Array, real: Collection[int], named: Collection[int]) -> list[int]:
     """Return the columns that may be axes, of those that are written as `real` numbers."""
     last = matrix.shape[1] - 1
-    found = {k for k in named if is_swept(matrix[:, k]) or matrix.imag.any()}
-    found = {k for k in found if not matrix[:, k].imag.any()}
+    found = {k for k in named if not matrix[:, k].imag.any()}
+    if found and not matrix.imag.any():
+        found = {k for k in found if is_swept(matrix[:, k])}
     for k in range(min(last, _MOST_AXES)):
         values, other = matrix[:, k], matrix[:, last]
         is_fixed = k - 1 in found and (values == values[0]).all()  # as the other angle of a cut
-        if k in real and (is_fixed or _counts(values, other) or _stands_out(values, other)):
+        if k in real and (is_fixed or _is_whole_sweep(values, other) or _stands_out(values, other)):
             found.add(k)
         elif k not in found and not is_swept(values):
             break
@@ -47,7 +48,9 @@ def is_axis_row(matrix: Array) -> bool:
         is_plain = len(levels) == 1 and _is_whole(levels)
         if not is_plain and (abs(matrix[1:, ::2]) != abs(matrix[1:, 1::2])).any(axis=1).all():
             return True
-    return len(levels) >= _FEWEST_UNLIKE and (_counts(first, last) or _stands_out(first, last))
+    if len(levels) < _FEWEST_UNLIKE:
+        return False
+    return _is_whole_sweep(first, last) or _stands_out(first, last)
 
 
 def is_swept(values: Array) -> bool:
@@ -72,7 +75,7 @@ def _stands_out(values: Array, other: Array) -> bool:
     return _order(levels) > _order(_levels(other))
 
 
-def _counts(values: Array, other: Array) -> bool:
+def _is_whole_sweep(values: Array, other: Array) -> bool:
     """Whether `values` are swept whole numbers, beside fractions."""
     levels = _levels(values)
     if levels is None or len(levels) < _FEWEST_UNLIKE:

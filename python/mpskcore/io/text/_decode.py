@@ -46,7 +46,7 @@ def read_bytes(file: BinaryIO) -> bytes:
 
 
 def read_lines(data: bytes) -> list[Line]:
-    text = decode(data).rstrip("\x1a")
+    text = _decode(data).rstrip("\x1a")
     if re.search(r"[\x00-\x06]", text) or not (text.isascii() or re.search(r"[\d\n]", text)):
         raise ReadError("this is neither text nor a known binary format, or it is damaged")
     return lines_of(text)
@@ -60,7 +60,7 @@ def lines_of(text: str) -> list[Line]:
     return [Line(*line) for line in enumerate(text.split("\n"), 1)]
 
 
-def decode(data: bytes) -> str:
+def _decode(data: bytes) -> str:
     readings = from_bytes(data, cp_isolation=_ENCODINGS, threshold=math.inf)
     return str(min(readings, key=_strangeness))
 

@@ -109,11 +109,12 @@ def check_size_line(rows: list[Row], matrix: Array, options: Options) -> None:
     # Two columns may also be the parts of a vector, or of a matrix that is given entry by entry.
     if count < 2 or not (is_exact or (stands_out and count in (math.prod(size), size[-1]))):
         return
+    advice = f"pass skip_rows={first.line - 1} for a row"
+    if is_exact:
+        advice += f" or skip_rows={rows[heading - 1].line} for a size"
     raise ReadError(
         f"line {first.line}: {quote(' '.join(first.cells))} may be the size of what follows, or "
-        f"the first row; pass skip_rows={first.line - 1} for a row"
-        + f" or skip_rows={rows[heading - 1].line} for a size"
-        * is_exact
+        f"the first row; {advice}"
     )
 
 
