@@ -100,3 +100,21 @@ def test_ordinary_tables_are_not_refused(tmp_path, form):
         )
         pairs = "interleaved" if len(parts) == 2 else None
         np.testing.assert_array_equal(load_matrix(tmp_path / "V.csv", pairs=pairs), V)
+
+
+@pytest.mark.parametrize("axis", [[28, 28, 28, 28], [0, 0, 45, 45], [28, 39], [45, 10, 30, 20]])
+def test_a_large_real_column_beside_complex_ones_is_in_doubt(tmp_path, axis):
+    V = np.exp(1j * np.random.default_rng(0).normal(size=(len(axis), 2)))
+    path, cells = tmp_path / "V.csv", FORMS["complex"][1]
+
+    def write(column):
+        rows = zip(column, V.tolist(), strict=True)
+        path.write_text("\n".join(",".join([str(x), *cells(a), *cells(b)]) for x, (a, b) in rows))
+
+    write(axis)
+    with pytest.raises(ValueError, match="skip_columns=1"):
+        load_matrix(path)
+    np.testing.assert_array_equal(load_matrix(path, skip_columns=1), V)
+    small = np.array(axis) / 5  # at most 9 times their size
+    write(small)
+    np.testing.assert_array_equal(load_matrix(path), np.column_stack([small, V]))

@@ -66,8 +66,10 @@ def _stands_out(values: Array, other: Array) -> bool:
     """Whether `values` are an axis, beside `other` values that are taken to be data."""
     levels = _levels(values)
     is_apart = int(np.count_nonzero(other.imag)) > _MOSTLY * len(other) and not values.imag.any()
+    if is_apart and abs(values).max() / _LARGE > abs(other).max():
+        return True
     if levels is None:
-        return is_apart and bool(abs(values).max() / _LARGE > abs(other).max())
+        return False
     if is_apart and len(levels) >= _FEWEST_UNLIKE:
         return True
     if abs(levels).max() / _HUGE > abs(other).max() > 0:
