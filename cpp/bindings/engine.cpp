@@ -8,9 +8,9 @@ namespace bindings {
 namespace {
 
 /// From the fields of _call.Model. An array has a first axis for the batch unless it is shared.
-class Model : public abi::Model {
+class Problems : public abi::Problems {
  public:
-  explicit Model(const py::tuple& fields) {
+  explicit Problems(const py::tuple& fields) {
     objective = text_of(fields[0]);
     read_matrix(fields[1]);
     if (py::isinstance<py::int_>(fields[2])) {
@@ -69,15 +69,15 @@ class Model : public abi::Model {
 /// and Call::first_problem.
 py::tuple solve(const py::tuple& fields, const py::dict& options, const py::object& terms,
                 const py::object& progress, const py::object& shard) {
-  const Model model(fields);
-  const Reply reply(model.batch, model.N, model.extra);
+  const Problems problems(fields);
+  const Reply reply(problems.batch, problems.N, problems.extra);
   Call call(options, terms, progress);
   if (!shard.is_none()) {
     std::tie(call.shard, call.shards, call.shard_method, call.shard_seconds, call.level,
              call.first_problem) =
         shard.cast<std::tuple<int, int, int, double, int, std::int64_t>>();
   }
-  call.run([&] { return abi::mpskcore_solve(&model, &call, reply.answers()); });
+  call.run([&] { return abi::mpskcore_solve(&problems, &call, reply.answers()); });
   return reply.finish(call);
 }
 
@@ -86,10 +86,10 @@ class RankPath {
   RankPath(const py::tuple& fields, const py::dict& options, const py::object& terms,
            const py::object& progress)
       : call_(options, terms, progress) {
-    const Model model(fields);
-    N_ = model.N;
+    const Problems problems(fields);
+    N_ = problems.N;
     abi::Ranks* opened = nullptr;
-    call_.run([&] { return abi::mpskcore_ranks_open(&model, &call_, &opened); });
+    call_.run([&] { return abi::mpskcore_ranks_open(&problems, &call_, &opened); });
     handle_.reset(opened);
   }
 
@@ -110,13 +110,13 @@ class RankPath {
 class CandidateSet {
  public:
   CandidateSet(const Array<Complex>& V, std::int64_t M) : N_(V.shape(0)) {
-    abi::Model model;
-    model.V.data = reinterpret_cast<const double*>(V.data());
-    model.N = N_, model.D = V.shape(1), model.M = M;
+    abi::Problems problems;
+    problems.V.data = reinterpret_cast<const double*>(V.data());
+    problems.N = N_, problems.D = V.shape(1), problems.M = M;
     abi::Candidates* opened = nullptr;
     Call call;
     call.run([&] {
-      return abi::mpskcore_candidates_open(&model, 1, &call, &opened, &size_, &brief_range_);
+      return abi::mpskcore_candidates_open(&problems, 1, &call, &opened, &size_, &brief_range_);
     });
     handle_.reset(opened);
   }

@@ -14,14 +14,14 @@ class WidestKernels final : public WideKernels {
     return narrower_->ellipsoid(problem, alphabet, threads);
   }
 
-  Brancher& tree(const Problem& problem, const Alphabet& alphabet, const Eigen::VectorXd& diagonal,
+  Brancher& tree(const Prepared& problem, const Alphabet& alphabet, const Eigen::VectorXd& diagonal,
                  int threads) override {
     return narrower_->tree(problem, alphabet, diagonal, threads);
   }
 
-  Brancher& sphere(const Model& model, const Objective& objective, bool same_matrix,
+  Brancher& sphere(const Cascade& cascade, const BoundedFunction& objective, bool same_matrix,
                    int threads) override {
-    return narrower_->sphere(model, objective, same_matrix, threads);
+    return narrower_->sphere(cascade, objective, same_matrix, threads);
   }
 
  private:

@@ -7,10 +7,11 @@
 
 namespace mpskcore::abi {
 
-MPSKCORE_ENTRY Code mpskcore_solve(const Model* model, Call* call, const Answers* answers) {
+MPSKCORE_ENTRY Code mpskcore_solve(const Problems* problems, Call* call, const Answers* answers) {
   detail::MakeSolver make = nullptr;
-  const Code found = detail::guarded(call, [&] { make = detail::solver_named(model->objective); });
-  return found == Code::ok ? detail::solve(make, *model, call, *answers) : found;
+  const Code found =
+      detail::guarded(call, [&] { make = detail::solver_named(problems->objective); });
+  return found == Code::ok ? detail::solve(make, *problems, call, *answers) : found;
 }
 
 MPSKCORE_ENTRY void mpskcore_describe(Build* build) {

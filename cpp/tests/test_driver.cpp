@@ -34,7 +34,7 @@ struct Scene {
 /// Finds the optimum after so much work.
 struct Search final : Worker {
   Search(Scene& scene, double work) : job(scene.job), needed(work) {
-    scene.driver.add_search(*this);
+    scene.driver.add_heuristic(*this);
   }
   Method method() const override { return Method::local_search; }
   double least_work() const override { return 1; }

@@ -17,7 +17,7 @@ namespace {
 using namespace mpskcore::detail;
 
 /// Alike rows make the roundings add up, where unlike ones would let them cancel.
-void fill(Problem& problem, Index N, Index D, bool alike) {
+void fill(Prepared& problem, Index N, Index D, bool alike) {
   const Eigen::MatrixXcd V = testing::gaussian(N, D);
   problem.N = N, problem.D = D;
   problem.rows.reserve(N * D);
@@ -31,7 +31,7 @@ void fill(Problem& problem, Index N, Index D, bool alike) {
   }
 }
 
-double support(const Problem& problem, Index n, const std::vector<double>& c,
+double support(const Prepared& problem, Index n, const std::vector<double>& c,
                const Eigen::VectorXcd& points) {
   Complex x = 0;
   for (Index d = 0; d < problem.D; ++d) {
@@ -43,7 +43,7 @@ double support(const Problem& problem, Index n, const std::vector<double>& c,
 }
 
 template <class AlphabetLanes>
-void check_supports(const Problem& problem, const Rows<float>& rows, const AlphabetLanes& alphabet,
+void check_supports(const Prepared& problem, const Rows<float>& rows, const AlphabetLanes& alphabet,
                     const Eigen::VectorXcd& points, const std::vector<double>& mid) {
   const Index K = rows.K;
   const std::vector<float> c(mid.begin(), mid.end());
@@ -64,7 +64,7 @@ void check_supports(const Problem& problem, const Rows<float>& rows, const Alpha
 }
 
 template <class AlphabetLanes>
-void check_settling(const Problem& problem, const Rows<float>& rows, const AlphabetLanes& alphabet,
+void check_settling(const Prepared& problem, const Rows<float>& rows, const AlphabetLanes& alphabet,
                     const Eigen::VectorXcd& points, const std::vector<double>& mid) {
   const std::vector<float> c(mid.begin(), mid.end());
   const double error = row_error<float>(rows.K, alphabet.roundings() + 8);
@@ -99,7 +99,7 @@ void check_alphabet(const AlphabetLanes& alphabet, const Eigen::VectorXcd& point
   for (const Index N : {1, 1, 1, 7, 33, 1100}) {
     for (Index trial = 0; trial < 12; ++trial) {
       const Index D = 1 + trial / 2;
-      Problem problem;
+      Prepared problem;
       fill(problem, N, D, trial % 2 == 0);
       Rows<float> rows;
       rows.take_all(problem, alphabet);
@@ -126,7 +126,7 @@ void polygons() {
 }
 
 /// Follows one path down from a box, and starts a new kernel every `renewal` cuts.
-void check_path(const Problem& problem, int M, double size, int renewal) {
+void check_path(const Prepared& problem, int M, double size, int renewal) {
   const Index K = 2 * problem.D;
   const Eigen::VectorXcd points = testing::psk(M), c = testing::gaussian(problem.D, 1).normalized();
   std::vector<double> mid(as_reals(c.data()), as_reals(c.data()) + K), half(K, size), centre(K);
@@ -163,7 +163,7 @@ void short_kernel() {
   for (const int M : {2, 4, 6, 16, 32}) {
     for (const Index N : {1, 1, 19, 300}) {
       for (Index trial = 0; trial < 10; ++trial) {
-        Problem problem;
+        Prepared problem;
         fill(problem, N, 1 + trial / 2, trial % 2 == 0);
         check_path(problem, M, 1, 12);
         check_path(problem, M, trial % 3 == 0 ? 1e-3 : 0.3, 3);

@@ -16,30 +16,30 @@ namespace gateway {
 namespace {
 
 /// Pages of N x D, or one sparse matrix that is given transposed, so that its columns are rows.
-abi::Model model_of(const mxArray* V) {
-  abi::Model model;
-  const Index N = model.N = Index(mxGetDimensions(V)[0]),
-              D = model.D = Index(mxGetDimensions(V)[1]);
+abi::Problems problems_of(const mxArray* V) {
+  abi::Problems problems;
+  const Index N = problems.N = Index(mxGetDimensions(V)[0]),
+              D = problems.D = Index(mxGetDimensions(V)[1]);
   require(N > 0 && D > 0);
   if (mxIsSparse(V)) {
     require(N == D);
-    model.row_starts = as_indices(mxGetJc(V), N + 1);
-    model.columns = as_indices(mxGetIr(V), model.row_starts[N]);
-    model.V.data = pairs_by_rows(V, model.row_starts[N], 1, 1);
+    problems.row_starts = as_indices(mxGetJc(V), N + 1);
+    problems.columns = as_indices(mxGetIr(V), problems.row_starts[N]);
+    problems.V.data = pairs_by_rows(V, problems.row_starts[N], 1, 1);
   } else {
-    model.count = count_of(V) / (N * D);
-    model.V = {pairs_by_rows(V, N, D, model.count), model.count == 1 ? 0 : 2 * N * D};
+    problems.count = count_of(V) / (N * D);
+    problems.V = {pairs_by_rows(V, N, D, problems.count), problems.count == 1 ? 0 : 2 * N * D};
   }
-  return model;
+  return problems;
 }
 
 /// The entries from one problem's column of `array` to the next's, or 0 if all share one column.
-Index stride_in(const mxArray* array, Index height, abi::Model& model) {
+Index stride_in(const mxArray* array, Index height, abi::Problems& problems) {
   require(height > 0 && Index(mxGetM(array)) == height);
   const auto columns = Index(mxGetN(array));
   if (columns == 1) return 0;
-  require(model.count == 1 || model.count == columns);
-  model.count = columns;
+  require(problems.count == 1 || problems.count == columns);
+  problems.count = columns;
   return height;
 }
 
@@ -48,33 +48,33 @@ Index stride_in(const mxArray* array, Index height, abi::Model& model) {
 Reply solve(const char* objective, const mxArray* V, const mxArray* alphabet,
             const mxArray* options) {
   require(!mxIsSparse(V) || std::strcmp(objective, "quadratic") == 0);
-  abi::Model model = model_of(V);
-  model.objective = objective;
+  abi::Problems problems = problems_of(V);
+  problems.objective = objective;
   if (const mxArray* const offset = field(options, "Offset"))
-    model.offset = {pairs_of(offset), 2 * stride_in(offset, model.D, model)};
+    problems.offset = {pairs_of(offset), 2 * stride_in(offset, problems.D, problems)};
   if (const mxArray* const given = field(options, "Parameters"))
-    model.parameters = {reals_of(given), stride_in(given, Index(mxGetM(given)), model)};
+    problems.parameters = {reals_of(given), stride_in(given, Index(mxGetM(given)), problems)};
   if (const mxArray* const start = field(options, "Start"))
-    model.start = {indices_of(start), stride_in(start, model.N, model)};
+    problems.start = {indices_of(start), stride_in(start, problems.N, problems)};
   if (mxIsStruct(alphabet)) {
     const mxArray* const points = field(alphabet, "points");
     const mxArray* const starts = field(alphabet, "starts");
     require(points != nullptr && starts != nullptr);
-    model.sets = {pairs_of(points), indices_of(starts), count_of(starts) - 1,
-                  field(alphabet, "are_real") != nullptr ? 1 : 0};
+    problems.sets = {pairs_of(points), indices_of(starts), count_of(starts) - 1,
+                     field(alphabet, "are_real") != nullptr ? 1 : 0};
   } else {
-    model.M = order_of(alphabet);
+    problems.M = order_of(alphabet);
   }
-  const Reply reply(model.N, model.count);
+  const Reply reply(problems.N, problems.count);
   Call call(options);
-  call.check(ENGINE(solve)(&model, &call, &reply));
+  call.check(ENGINE(solve)(&problems, &call, &reply));
   return reply;
 }
 
 /// The candidates' indices, one in each column, lowest rank first.
 mxArray* candidates(const mxArray* V, Index M, const mxArray* options) {
   constexpr double most_entries = 1 << 28;  // as in Python
-  abi::Model problem = model_of(V);
+  abi::Problems problem = problems_of(V);
   problem.M = M;
   require(problem.count == 1 && !mxIsSparse(V));
   Call call(options);

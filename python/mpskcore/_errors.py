@@ -53,7 +53,7 @@ def printable(text: str) -> str:
 
 
 terms: ContextVar[dict[str, str] | None] = ContextVar("terms", default=None)
-"""The caller's own words for the engine's terms, which its problem/terms.hpp lists."""
+"""The caller's own words for the engine's terms, which its support/wording.hpp lists."""
 
 
 def term(name: str) -> str:

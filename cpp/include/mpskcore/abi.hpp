@@ -48,7 +48,7 @@ struct Setting {
   double value;
 };
 
-/// The caller's own word for one of the engine's terms (problem/terms.hpp).
+/// The caller's own word for one of the engine's terms (support/wording.hpp).
 struct Term {
   const char* name;
   const char* word;
@@ -90,7 +90,7 @@ struct PointSets {
 };
 
 /// `count` problems of one shape. Each is an objective of the outputs z = offset + Vᴴs.
-struct Model {
+struct Problems {
   const char* objective = nullptr;  ///< a name in entry/objectives.hpp
   std::int64_t count = 1, N = 0, D = 0;
   Strided<double> V, offset;
@@ -149,19 +149,19 @@ struct Candidates;
 
 #if defined(MPSKCORE_LIBRARY) || defined(MPSKCORE_COMPILED)
 /// Without the library, the fronts call detail::solve() with only the objective that they need.
-MPSKCORE_ENTRY Code mpskcore_solve(const Model* model, Call* call, const Answers* answers);
+MPSKCORE_ENTRY Code mpskcore_solve(const Problems* problems, Call* call, const Answers* answers);
 #endif
 
-/// Reads one "quadratic" model, whose rank is the last to be solved.
-MPSKCORE_ENTRY Code mpskcore_ranks_open(const Model* model, Call* call, Ranks** opened);
+/// Reads one "quadratic" problem, whose rank is the last to be solved.
+MPSKCORE_ENTRY Code mpskcore_ranks_open(const Problems* problems, Call* call, Ranks** opened);
 /// Solves the next rank. Sets `found` to 0 if there is none.
 MPSKCORE_ENTRY Code mpskcore_ranks_next(Ranks* ranks, Call* call, const Answers* answers,
                                         std::int32_t* found);
 MPSKCORE_ENTRY void mpskcore_ranks_close(Ranks* ranks);
 
 /// These are the members of mpskcore::CandidateSet.
-MPSKCORE_ENTRY Code mpskcore_candidates_open(const Model* model, std::int64_t lowest, Call* call,
-                                             Candidates** opened, double* size,
+MPSKCORE_ENTRY Code mpskcore_candidates_open(const Problems* problems, std::int64_t lowest,
+                                             Call* call, Candidates** opened, double* size,
                                              std::int64_t* brief_range);
 /// `rows` has room for last - first candidates, or is null to check the range alone.
 MPSKCORE_ENTRY Code mpskcore_candidates_range(const Candidates* candidates, std::int64_t first,

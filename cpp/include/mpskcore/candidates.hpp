@@ -26,7 +26,7 @@ class CandidateSet {
   CandidateSet(const Eigen::DenseBase<Derived>& V, std::int64_t M, Eigen::Index lowest = 1)
       : N_(V.rows()) {
     const front::Rows rows = front::as_rows(V);
-    abi::Model model;
+    abi::Problems model;
     model.V.data = front::as_pairs(rows.data());
     model.N = rows.rows(), model.D = rows.cols(), model.M = M;
     const Options options;

@@ -17,9 +17,9 @@
 
 // Without the library, a program compiles only the objectives that it names.
 #if defined(MPSKCORE_COMPILED)
-#define MPSKCORE_OBJECTIVE(name, Solver)                                             \
-  {name, [](const abi::Model& model, abi::Call* call, const abi::Answers& answers) { \
-     return abi::mpskcore_solve(&model, call, &answers);                             \
+#define MPSKCORE_OBJECTIVE(name, Solver)                                                \
+  {name, [](const abi::Problems& model, abi::Call* call, const abi::Answers& answers) { \
+     return abi::mpskcore_solve(&model, call, &answers);                                \
    }}
 #else
 #include "mpskcore/entry/objectives.hpp"
@@ -169,7 +169,7 @@ class Model {
 
   struct Objective {
     const char* name;
-    abi::Code (*solve)(const abi::Model& model, abi::Call* call, const abi::Answers& answers);
+    abi::Code (*solve)(const abi::Problems& model, abi::Call* call, const abi::Answers& answers);
   };
 
   Model(Objective objective, const char* matrix_name, front::Rows V, const GoalAlphabet& alphabet,
@@ -250,8 +250,8 @@ class Model {
     return options.offset;
   }
 
-  abi::Model view(const Options& options, Eigen::Index count) const {
-    abi::Model model;
+  abi::Problems view(const Options& options, Eigen::Index count) const {
+    abi::Problems model;
     model.objective = objective_.name, model.count = count, model.N = N_, model.D = D_,
     model.M = M_;
     model.V.data = front::as_pairs(V_.data());
@@ -267,7 +267,7 @@ class Model {
     return model;
   }
 
-  std::vector<Result> solve_as(const abi::Model& model, const Options& options) const {
+  std::vector<Result> solve_as(const abi::Problems& model, const Options& options) const {
     const bool is_cascade = matrix_name_ != std::string("V");
     const std::array<abi::Term, 6> terms = {
         {{"V", matrix_name_},
@@ -334,7 +334,7 @@ inline std::vector<Result> solve(const std::vector<Model>& models, const Options
     std::copy_n(own.data(), own.size(), offsets.begin() + Eigen::Index(i) * first.D_);
     parameters.insert(parameters.end(), each.parameters_.begin(), each.parameters_.end());
   }
-  abi::Model batch = first.view(options, Eigen::Index(models.size()));
+  abi::Problems batch = first.view(options, Eigen::Index(models.size()));
   if (!shared) batch.V = {front::as_pairs(matrices.data()), 2 * first.V_.size()};
   if (offset) batch.offset = {front::as_pairs(offsets.data()), 2 * first.D_};
   batch.parameters = {parameters.data(), std::int64_t(first.parameters_.size())};

@@ -10,7 +10,7 @@
 
 #include "mpskcore/alphabet/alphabet.hpp"
 #include "mpskcore/alphabet/hull.hpp"
-#include "mpskcore/problem/checks.hpp"
+#include "mpskcore/support/finite.hpp"
 
 namespace mpskcore::detail {
 

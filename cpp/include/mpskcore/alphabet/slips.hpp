@@ -8,8 +8,8 @@
 #include <stdexcept>
 #include <string>
 
-#include "mpskcore/problem/terms.hpp"
 #include "mpskcore/support/numbers.hpp"
+#include "mpskcore/support/wording.hpp"
 
 namespace mpskcore::detail {
 

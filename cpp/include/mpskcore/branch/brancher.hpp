@@ -8,8 +8,8 @@
 #include <optional>
 #include <vector>
 
-#include "mpskcore/problem/control.hpp"
-#include "mpskcore/problem/problem.hpp"
+#include "mpskcore/model/control.hpp"
+#include "mpskcore/prepare/prepared.hpp"
 
 namespace mpskcore::detail {
 

@@ -28,7 +28,7 @@ class Driver {
   explicit Driver(Job& job) : job_(job), control_(job.control) {}
 
   /// Workers may be added at any time, also in another's turn. Of equals, the first goes first.
-  void add_search(Worker& search) { slots_.at(count_++) = {&search, nullptr}; }
+  void add_heuristic(Worker& search) { slots_.at(count_++) = {&search, nullptr}; }
   void add(Bounder& bounder) { slots_.at(count_++) = {&bounder, &bounder}; }
 
   /// Returns true once the job is closed, and false if a limit comes first. Throws ProblemTooLarge

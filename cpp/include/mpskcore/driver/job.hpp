@@ -4,8 +4,8 @@
 #include <algorithm>
 #include <string>
 
-#include "mpskcore/problem/control.hpp"
-#include "mpskcore/problem/problem.hpp"
+#include "mpskcore/model/control.hpp"
+#include "mpskcore/prepare/prepared.hpp"
 
 namespace mpskcore::detail {
 

@@ -101,18 +101,18 @@ abi::Code guarded(abi::Call* call, const Work& work) {
 }
 
 /// The one path of every solve.
-inline abi::Code solve(MakeSolver make, const abi::Model& model, abi::Call* call,
+inline abi::Code solve(MakeSolver make, const abi::Problems& problems, abi::Call* call,
                        const abi::Answers& answers) {
   return guarded(call, [&] {
     const Settings settings = settings_of(*call);
-    check_shape(model.N, model.D);
-    const auto psk = model.sets.starts == nullptr ? psk_of(model.M) : nullptr;
-    const auto sets = psk ? std::nullopt : std::optional(alphabets_of(model.sets, model.N));
+    check_shape(problems.N, problems.D);
+    const auto psk = problems.sets.starts == nullptr ? psk_of(problems.M) : nullptr;
+    const auto sets = psk ? std::nullopt : std::optional(alphabets_of(problems.sets, problems.N));
     // Setting up a solver costs more than a short block, so a quick call leaves it for the next.
     static thread_local std::pair<MakeSolver, std::unique_ptr<Solver>> spare;
     std::unique_ptr<Solver> solver =
         spare.first == make && spare.second ? std::move(spare.second) : make();
-    Batch batch(model, sets ? Symbols(*sets) : Symbols(*psk), settings, answers,
+    Batch batch(problems, sets ? Symbols(*sets) : Symbols(*psk), settings, answers,
                 call->failed_problem);
     batch.run(*solver, make);
     if (batch.elapsed() < 1e-3) spare = {make, std::move(solver)};
@@ -120,8 +120,8 @@ inline abi::Code solve(MakeSolver make, const abi::Model& model, abi::Call* call
 }
 
 template <class Kind>
-abi::Code solve_with(const abi::Model& model, abi::Call* call, const abi::Answers& answers) {
-  return solve(make_solver<Kind>, model, call, answers);
+abi::Code solve_with(const abi::Problems& problems, abi::Call* call, const abi::Answers& answers) {
+  return solve(make_solver<Kind>, problems, call, answers);
 }
 
 }  // namespace mpskcore::detail

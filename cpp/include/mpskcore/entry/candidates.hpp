@@ -12,13 +12,13 @@ struct Candidates {
   detail::Candidates set;
 };
 
-MPSKCORE_ENTRY Code mpskcore_candidates_open(const Model* model, std::int64_t lowest, Call* call,
-                                             Candidates** opened, double* size,
+MPSKCORE_ENTRY Code mpskcore_candidates_open(const Problems* problems, std::int64_t lowest,
+                                             Call* call, Candidates** opened, double* size,
                                              std::int64_t* brief_range) {
   return detail::guarded(call, [&] {
-    const auto V = detail::RowMajor<detail::Complex>::Map(detail::as_complex(model->V.data),
-                                                          model->N, model->D);
-    *opened = new Candidates{{V, model->M, lowest}};
+    const auto V = detail::RowMajor<detail::Complex>::Map(detail::as_complex(problems->V.data),
+                                                          problems->N, problems->D);
+    *opened = new Candidates{{V, problems->M, lowest}};
     *size = (*opened)->set.size();
     *brief_range = (*opened)->set.brief_range();
   });

@@ -11,15 +11,15 @@
 namespace mpskcore::abi {
 
 struct Ranks final : detail::Solver {
-  Ranks(const Model& given, const detail::Settings& settings)
+  Ranks(const Problems& given, const detail::Settings& settings)
       : quadratic(
             detail::hermitian_of(given, detail::as_complex(given.V.data), given.parameters.data,
                                  [&settings] { return !settings.carry_on || settings.carry_on(); }),
             given.M),
         last(Eigen::Index(given.parameters.data[0])),
         start(given.start.data, given.start.data + (given.start.data != nullptr ? given.N : 0)) {
-    model.N = model.D = given.N, model.M = given.M;
-    if (!start.empty()) model.start.data = start.data();
+    problems.N = problems.D = given.N, problems.M = given.M;
+    if (!start.empty()) problems.start.data = start.data();
   }
 
   /// Nothing follows Q's own rank, the last rank, or the end of the time limit. With no last rank,
@@ -40,13 +40,13 @@ struct Ranks final : detail::Solver {
   detail::Quadratic quadratic;
   Eigen::Index last, rank = 0;
   detail::Sequence start;
-  Model model;  ///< without the matrix, which the caller need not keep
+  Problems problems;  ///< without the matrix, which the caller need not keep
   double seconds = 0;
   bool ended = false;
 };
 
-MPSKCORE_ENTRY Code mpskcore_ranks_open(const Model* model, Call* call, Ranks** opened) {
-  return detail::guarded(call, [&] { *opened = new Ranks(*model, detail::settings_of(*call)); });
+MPSKCORE_ENTRY Code mpskcore_ranks_open(const Problems* problems, Call* call, Ranks** opened) {
+  return detail::guarded(call, [&] { *opened = new Ranks(*problems, detail::settings_of(*call)); });
 }
 
 MPSKCORE_ENTRY Code mpskcore_ranks_next(Ranks* ranks, Call* call, const Answers* answers,
@@ -57,8 +57,8 @@ MPSKCORE_ENTRY Code mpskcore_ranks_next(Ranks* ranks, Call* call, const Answers*
     detail::Settings settings = detail::settings_of(*call);
     if (settings.time_limit)
       settings.time_limit = std::max(0.0, *settings.time_limit - ranks->seconds);
-    const auto psk = detail::psk_of(ranks->model.M);
-    detail::Batch batch(ranks->model, *psk, settings, *answers, call->failed_problem);
+    const auto psk = detail::psk_of(ranks->problems.M);
+    detail::Batch batch(ranks->problems, *psk, settings, *answers, call->failed_problem);
     batch.run(*ranks, nullptr);
     ranks->seconds += batch.elapsed();
   });

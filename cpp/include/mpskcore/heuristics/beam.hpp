@@ -17,25 +17,26 @@
 #include <numeric>
 #include <vector>
 
-#include "mpskcore/heuristics/local_search.hpp"
-#include "mpskcore/model/listing.hpp"
+#include "mpskcore/heuristics/heuristic.hpp"
+#include "mpskcore/outputs/listing.hpp"
 
 namespace mpskcore::detail {
 
 class Beam final : public Worker {
  public:
-  /// The job's Landscape must have unwanted columns, and be of this model.
-  Beam(SearchJob& job, const Model& model) : job_(job), model_(model), scored_(model.N * model.D) {}
+  /// The job's Landscape must have unwanted columns, and be of this cascade.
+  Beam(SearchJob& job, const Cascade& cascade)
+      : job_(job), cascade_(cascade), scored_(cascade.N * cascade.D) {}
 
   Method method() const override { return Method::local_search; }
 
   double least_work() const override {
     if (job_.best.value <= 0 || (turns_ > 0 && rows_.cols() == 0)) return infinity;
     if (width_ >= Tuning::trial_width && !has_gained_) return infinity;
-    if (turns_ == 0) return double(scored_ * (8 + std::min(most_rank(), model_.D)));
+    if (turns_ == 0) return double(scored_ * (8 + std::min(most_rank(), cascade_.D)));
     const Index rank = rows_.cols();
     const double search =
-        double(model_.N * 12 * rank * rank) + Tuning::narrowest * level_work(rank);
+        double(cascade_.N * 12 * rank * rank) + Tuning::narrowest * level_work(rank);
     return Tuning::beams * search;
   }
 
@@ -45,7 +46,7 @@ class Beam final : public Worker {
     double work = 0;
     if (!listing_) list_options();
     set_guide();
-    const double widest = std::min<double>(Tuning::widest, Tuning::most_nodes / double(model_.N));
+    const double widest = std::min<double>(Tuning::widest, Tuning::most_nodes / double(cascade_.N));
     const double nodes = allowed / level_work(rows_.cols());
     const auto count = Index(std::max<double>(Tuning::beams, std::round(nodes / widest)));
     const auto width = Index(std::max(1.0, std::min(nodes / double(count), widest)));
@@ -59,7 +60,7 @@ class Beam final : public Worker {
     for (const std::vector<Sequence>& own : found) {
       for (const Sequence& sequence : own) job_.offer(sequence);
       work += double(width) * level_work(rows_.cols()) + 2 * double(own.size() * scored_) +
-              double(model_.N * 12 * rows_.cols() * rows_.cols());
+              double(cascade_.N * 12 * rows_.cols() * rows_.cols());
     }
     has_gained_ = has_gained_ || job_.best.value > before;
     return work;
@@ -81,11 +82,11 @@ class Beam final : public Worker {
     std::vector<double> costs;  ///< by option
   };
 
-  Index most_rank() const { return std::min<Index>(model_.N / 2, Tuning::most_rank); }
+  Index most_rank() const { return std::min<Index>(cascade_.N / 2, Tuning::most_rank); }
 
   /// Of all levels, for each partial sequence that is kept.
   double level_work(Index rank) const {
-    return double(model_.N) * (10 + 3 * double(rank)) + Tuning::option_work * options_;
+    return double(cascade_.N) * (10 + 3 * double(rank)) + Tuning::pick_work * options_;
   }
 
   /// Finds the unwanted parts of the rows, and last of the fixed part, in an orthonormal basis, by
@@ -93,13 +94,13 @@ class Beam final : public Worker {
   /// the work.
   double reduce() {
     landscape_ = job_.landscape();
-    const Index N = model_.N, D = Index(landscape_.columns.size()) - landscape_.wanted;
+    const Index N = cascade_.N, D = Index(landscape_.columns.size()) - landscape_.wanted;
     RowMajor<Complex> rest = RowMajor<Complex>::Zero(N + 1, D);
     for (Index n = 0; n <= N; ++n) {
       for (Index k = 0; k < D; ++k) {
-        if (n < N && model_.sizes[n] > 1) rest(n, k) = entry(n, landscape_.wanted + k);
-        if (n < N && model_.sizes[n] == 1)
-          rest(N, k) += entry(n, landscape_.wanted + k) * model_.point(n, 0);
+        if (n < N && cascade_.sizes[n] > 1) rest(n, k) = entry(n, landscape_.wanted + k);
+        if (n < N && cascade_.sizes[n] == 1)
+          rest(N, k) += entry(n, landscape_.wanted + k) * cascade_.point(n, 0);
       }
     }
     for (Index k = 0; k < D; ++k) rest(N, k) += entry(N, landscape_.wanted + k);
@@ -113,7 +114,7 @@ class Beam final : public Worker {
     for (Index rank = 0;; ++rank) {
       job_.control.throw_if_expired();
       for (Index n = 0; n <= N; ++n)
-        left[n] = squared_norm(&rest(n, 0), D) * (n < N ? square(model_.symbols.radius(n)) : 1);
+        left[n] = squared_norm(&rest(n, 0), D) * (n < N ? square(cascade_.symbols.radius(n)) : 1);
       const double all = std::accumulate(left.begin(), left.end(), 0.0);
       if (rank == 0) negligible = std::max(1e-12 * all, Tuning::below_noise * landscape_.noise);
       if (all <= negligible) rows_ = parts.leftCols(rank);
@@ -150,17 +151,17 @@ class Beam final : public Worker {
   }
 
   void list_options() {
-    listing_ = std::make_unique<Listing>(model_);
-    firsts_.assign(model_.N + 1, 0);
-    for (const Option option : listing_->options) ++firsts_[option.row + 1];
+    listing_ = std::make_unique<Listing>(cascade_);
+    firsts_.assign(cascade_.N + 1, 0);
+    for (const Pick option : listing_->picks) ++firsts_[option.row + 1];
     std::partial_sum(firsts_.begin(), firsts_.end(), firsts_.begin());
   }
 
   void set_guide() {
-    const Index N = model_.N, wanted = landscape_.wanted;
+    const Index N = cascade_.N, wanted = landscape_.wanted;
     std::vector<Complex> z(landscape_.columns.size());
     for (Index n = 0; n <= N; ++n) {
-      const Complex s = n < N ? model_.point(n, job_.best.indices[n]) : 1;
+      const Complex s = n < N ? cascade_.point(n, job_.best.indices[n]) : 1;
       for (std::size_t k = 0; k < z.size(); ++k) z[k] += times(entry(n, Index(k)), s);
     }
     const double top = squared_norm(z.data(), wanted) + 1e-200;
@@ -177,13 +178,13 @@ class Beam final : public Worker {
   }
 
   Two point(Index option) const {
-    const Complex s = listing_->points[listing_->options[option].place];
+    const Complex s = listing_->points[listing_->picks[option].place];
     return {s.real(), s.imag()};
   }
 
   /// The open rows, from the one that is decided last. `y` becomes the state before any is.
   std::vector<Level> plan(Random& random, bool forwards, Eigen::VectorXd& y) const {
-    const Index N = model_.N, p = 2 * rows_.cols();
+    const Index N = cascade_.N, p = 2 * rows_.cols();
     const double draw = std::abs(random.centred<double>());
     const double coldness =
         2 * double(N) / Tuning::heat.low * std::pow(Tuning::heat.low / Tuning::heat.high, draw);
@@ -276,11 +277,11 @@ class Beam final : public Worker {
     // The guide is not the objective, so as many are rated as a part of the search's work allows.
     const double affordable = double(width) * level_work(p / 2) / double(8 * scored_);
     std::vector<Sequence> found(std::clamp<Index>(Index(affordable), 1, Index(kept.size())),
-                                Sequence(model_.N));
+                                Sequence(cascade_.N));
     for (std::size_t i = 0; i < found.size(); ++i) {
       auto at = std::int32_t(i);
       for (const std::vector<Choice>& choices : history) {
-        const Option option = listing_->options[choices[at].option];
+        const Pick option = listing_->picks[choices[at].option];
         found[i][option.row] = listing_->indices[option.place], at = choices[at].parent;
       }
     }
@@ -288,9 +289,9 @@ class Beam final : public Worker {
   }
 
   SearchJob& job_;
-  const Model& model_;
+  const Cascade& cascade_;
   Index scored_;  ///< the entries that rating a sequence reads
-  double options_ = Listing::size_for(model_);
+  double options_ = Listing::size_for(cascade_);
   Landscape landscape_;
   std::unique_ptr<Listing> listing_;
   std::vector<Index> firsts_;  ///< each row's first option

@@ -8,7 +8,9 @@
 #include <vector>
 
 #include "mpskcore/alphabet/symbols.hpp"
-#include "mpskcore/problem/control.hpp"
+#include "mpskcore/model/control.hpp"
+#include "mpskcore/model/incumbent.hpp"
+#include "mpskcore/model/input.hpp"
 
 namespace mpskcore::detail {
 

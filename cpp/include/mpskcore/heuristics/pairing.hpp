@@ -6,29 +6,29 @@
 #include <memory>
 #include <vector>
 
-#include "mpskcore/heuristics/local_search.hpp"
+#include "mpskcore/heuristics/heuristic.hpp"
 #include "mpskcore/heuristics/subsets.hpp"
-#include "mpskcore/model/pricing.hpp"
+#include "mpskcore/outputs/pricing.hpp"
 
 namespace mpskcore::detail {
 
 class Pairing final : public Worker {
  public:
-  Pairing(SearchJob& job, const Model& model, const ConeObjective& objective)
+  Pairing(SearchJob& job, const Cascade& cascade, const ConeFunction& objective)
       : job_(job),
-        model_(model),
+        cascade_(cascade),
         objective_(objective),
-        scorer_(model, objective),
+        scorer_(cascade, objective),
         relaxing_work_(Tuning::phase_steps *
-                       Pricing::usual_work(model, objective.first_prices().size())) {}
+                       Pricing::usual_work(cascade, objective.first_prices().size())) {}
 
   Method method() const override { return Method::local_search; }
   double least_work() const override { return job_.best.value > 0 ? 4 * relaxing_work_ : infinity; }
 
   double run(const Turn& turn) override {
     if (!listing_) {
-      listing_ = std::make_unique<Listing>(model_);
-      pricing_ = std::make_unique<Pricing>(model_, *listing_, objective_, job_.control);
+      listing_ = std::make_unique<Listing>(cascade_);
+      pricing_ = std::make_unique<Pricing>(cascade_, *listing_, objective_, job_.control);
     }
     work_ = pricing_->work = 0;
     const auto within = [&](double share) {
@@ -61,7 +61,7 @@ class Pairing final : public Worker {
   };
 
   std::vector<Complex> random_outputs() {
-    std::vector<Complex> z(model_.D);
+    std::vector<Complex> z(cascade_.D);
     for (Complex& entry : z) entry = random_.centred<Complex>();
     return z;
   }
@@ -87,17 +87,16 @@ class Pairing final : public Worker {
   /// on the bound for as long as that holds still.
   void relax(Start& start) {
     start.threshold = start.value * (1 - start.margin);
-    const bool holds = pricing_->improve(listing_->options, listing_->fixed, start.c,
-                                         start.threshold, start.v) > 0;
+    const bool holds =
+        pricing_->improve(listing_->picks, listing_->fixed, start.c, start.threshold, start.v) > 0;
     start.value = objective_.bound(pricing_->support(), start.v);
     if (holds) start.margin = std::max(start.margin * margin_step, same_start);
   }
 
   Sequence rounded() const {
-    Sequence sequence(model_.N);
+    Sequence sequence(cascade_.N);
     for (const Pricing::Row& row : pricing_->rows())
-      sequence[listing_->options[row.best].row] =
-          listing_->indices[listing_->options[row.best].place];
+      sequence[listing_->picks[row.best].row] = listing_->indices[listing_->picks[row.best].place];
     return sequence;
   }
 
@@ -115,7 +114,7 @@ class Pairing final : public Worker {
     const Sequence base = rounded();
     const auto width = Index(start.v.size()) + 1;
     std::vector<Complex> z, moved;
-    model_.add_up(base, z);
+    cascade_.add_up(base, z);
     // Losses are in units of the slack, which suits float32.
     Eigen::RowVectorXd origin(width);
     const auto place = [&](const std::vector<Complex>& at, double* to) {
@@ -125,9 +124,9 @@ class Pairing final : public Worker {
     place(z, origin.data());
     RowMajor<double> moves(rows.size(), width);
     for (Index i = 0; i < moves.rows(); ++i) {
-      model_.add(listing_->options[rows[i].first].row,
-                 pricing_->point(rows[i].second) - pricing_->point(rows[i].best),
-                 (moved = z).data());
+      cascade_.add(listing_->picks[rows[i].first].row,
+                   pricing_->point(rows[i].second) - pricing_->point(rows[i].best),
+                   (moved = z).data());
       place(moved, &moves(i, 0));
       for (Index k = 1; k < width; ++k) moves(i, k) -= origin[k];
       moves(i, 0) = rows[i].lead / slack;
@@ -159,8 +158,8 @@ class Pairing final : public Worker {
       least = std::min(least, model_slack * (own + even[i][0]));
       Sequence sequence = base;
       const auto apply = [&](Index move) {
-        sequence[listing_->options[rows[move].second].row] =
-            listing_->indices[listing_->options[rows[move].second].place];
+        sequence[listing_->picks[rows[move].second].row] =
+            listing_->indices[listing_->picks[rows[move].second].place];
       };
       even.each_move(i, apply), odd.each_move(j, apply);
       offer(sequence);
@@ -169,14 +168,14 @@ class Pairing final : public Worker {
   }
 
   void offer(const Sequence& sequence) {
-    model_.add_up(sequence, z_);
+    cascade_.add_up(sequence, z_);
     if (scorer_.promising(z_.data(), job_.best)) job_.offer(sequence);
-    work_ += 2 * double(model_.N * model_.D);
+    work_ += 2 * double(cascade_.N * cascade_.D);
   }
 
   SearchJob& job_;
-  const Model& model_;
-  const ConeObjective& objective_;
+  const Cascade& cascade_;
+  const ConeFunction& objective_;
   Scorer scorer_;
   double relaxing_work_;  ///< from one start
   Random random_{3};

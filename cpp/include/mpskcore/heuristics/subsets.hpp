@@ -1,7 +1,7 @@
 // Meeting in the middle, for sequences with deep nulls or well-balanced users.
 //
 // Near the hull's optimum, a sequence loses the sum of its moves' losses in y·z, and the square of
-// a deviation that is a sum over those moves too (ConeObjective::deviation). Making that small is a
+// a deviation that is a sum over those moves too (ConeFunction::deviation). Making that small is a
 // problem of subset sums. So the cheap moves are dealt into two halves, the cheapest subsets of
 // each are listed, and each subset of one half looks up its nearest partner in a k-d tree of the
 // other. That tries the square of the number listed.

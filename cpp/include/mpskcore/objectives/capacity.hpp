@@ -14,7 +14,7 @@
 
 namespace mpskcore::detail {
 
-class Capacity final : public Objective, public PlaneObjective {
+class Capacity final : public BoundedFunction, public PlaneFunction {
  public:
   /// H is transposed if that leaves it fewer rows, which keeps the determinant.
   Capacity(Index rows, Index columns, double noise)
@@ -71,9 +71,9 @@ class Capacity final : public Objective, public PlaneObjective {
            double(4 * R_ + Index(reached.size()));
   }
 
-  Landscape landscape(const Model& model) const {
-    Landscape landscape(model.input(), model.symbols, Merit::determinant, model.D);
-    for (Index k = 0; k < model.D; ++k) landscape.columns[k] = {output(k / T_, k % T_), gain_};
+  Landscape landscape(const Cascade& cascade) const {
+    Landscape landscape(cascade.input(), cascade.symbols, Merit::determinant, cascade.D);
+    for (Index k = 0; k < cascade.D; ++k) landscape.columns[k] = {output(k / T_, k % T_), gain_};
     landscape.height = R_, landscape.width = T_;
     return landscape;
   }
@@ -179,14 +179,14 @@ class CapacitySolver final : public ModelSolver {
  public:
   Summary solve(const Request& request) override {
     const double noise = load_with_noise(request, request.parameters[0]);
-    const Model& model = memory_.model;
+    const Cascade& cascade = memory_.cascade;
     const auto rows = Index(request.parameters[1]);
-    if (rows < 1 || model.D % rows != 0)
-      throw std::invalid_argument("the " + std::to_string(model.D) +
+    if (rows < 1 || cascade.D % rows != 0)
+      throw std::invalid_argument("the " + std::to_string(cascade.D) +
                                   " outputs do not fill a matrix of " + std::to_string(rows) +
                                   " rows");
-    const Capacity capacity(rows, model.D / rows, noise);
-    ModelJob job(memory_, capacity, request.control, [&] { return capacity.landscape(model); });
+    const Capacity capacity(rows, cascade.D / rows, noise);
+    ModelJob job(memory_, capacity, request.control, [&] { return capacity.landscape(cascade); });
     job.add_exhaustive();
     job.add_planes(capacity);
     job.add_plane_proof();

@@ -12,9 +12,9 @@
 
 namespace mpskcore::detail {
 
-class Distance final : public ConeObjective {
+class Distance final : public ConeFunction {
  public:
-  explicit Distance(const Model& model) : model_(model), D_(model.D) {}
+  explicit Distance(const Cascade& cascade) : cascade_(cascade), D_(cascade.D) {}
 
   double value(const Complex* z) const override { return 1 / std::sqrt(squared_norm(z, D_)); }
   double ceiling(const Complex* z, const double* errors) const override {
@@ -22,7 +22,7 @@ class Distance final : public ConeObjective {
   }
   bool is_unbounded(const Complex* z) const override {
     Index k = 0;
-    while (k < D_ && model_.is_null(k, z)) ++k;
+    while (k < D_ && cascade_.is_null(k, z)) ++k;
     return k == D_;
   }
 
@@ -58,7 +58,7 @@ class Distance final : public ConeObjective {
  private:
   static constexpr double rounding = 32 * epsilon;
 
-  const Model& model_;
+  const Cascade& cascade_;
   Index D_;
 };
 
@@ -77,19 +77,20 @@ class DistanceSolver final : public ModelSolver {
     const double scale = scale_for(std::max(exponent, std::logb(fixed) - 100));
     has_factor_ = has_factor_ && request.same_matrix && scale == scale_;
     scale_ = scale;
-    Model& model = load(request, scale, "others", target);
-    model.symmetric = false;  // which the sphere and the cones make no use of
-    const Distance distance(model);
+    Cascade& cascade = load(request, scale, "others", target);
+    cascade.symmetric = false;  // which the sphere and the cones make no use of
+    const Distance distance(cascade);
     ModelJob job(memory_, distance, request.control,
-                 [&] { return Landscape(model.input(), model.symbols, Merit::difference, 0); });
-    const std::int64_t symbols = *std::max_element(model.sizes.begin(), model.sizes.end());
+                 [&] { return Landscape(cascade.input(), cascade.symbols, Merit::difference, 0); });
+    const std::int64_t symbols = *std::max_element(cascade.sizes.begin(), cascade.sizes.end());
     if (N <= longest_sphere && symbols <= largest_sphere_alphabet) {
       // Each row beyond the outputs multiplies the work by the size of its alphabet.
       const auto setup = double(N * D * std::min(N, D) + N * symbols);
       const double guess = setup * std::pow(double(symbols), double(std::max<Index>(N - D, 0)));
       job.add_proof({Method::tree, setup, guess, [&] {
-                       return &job.kernels().sphere(
-                           model, distance, std::exchange(has_factor_, true), job.control.threads);
+                       return &job.kernels().sphere(cascade, distance,
+                                                    std::exchange(has_factor_, true),
+                                                    job.control.threads);
                      }});
     }
     if (N > D / 2 || symbols > largest_sphere_alphabet) job.add_cones(distance);

@@ -10,9 +10,9 @@
 
 namespace mpskcore::detail {
 
-class Margin final : public Objective, public PlaneObjective {
+class Margin final : public BoundedFunction, public PlaneFunction {
  public:
-  Margin(const Model& model, const Mask& mask) : model_(model), mask_(mask) {}
+  Margin(const Cascade& cascade, const Mask& mask) : cascade_(cascade), mask_(mask) {}
 
   double value(const Complex* z) const override {
     const auto power = [z](Index k) { return abs2(z[k]); };
@@ -26,13 +26,13 @@ class Margin final : public Objective, public PlaneObjective {
 
   /// With only upper limits, outputs that are all within rounding of 0 cannot be bettered.
   bool is_unbounded(const Complex* z) const override {
-    const auto is_null = [&](Limit limit) { return model_.is_null(limit.output, z); };
+    const auto is_null = [&](Limit limit) { return cascade_.is_null(limit.output, z); };
     return mask_.lower.empty() && std::all_of(mask_.upper.begin(), mask_.upper.end(), is_null);
   }
 
   double least_clear() const override {
-    return combine([this](Index k) { return square(model_.errors[k]); },
-                   [this](Index k) { return square(model_.lengths[k]); });
+    return combine([this](Index k) { return square(cascade_.errors[k]); },
+                   [this](Index k) { return square(cascade_.lengths[k]); });
   }
 
   Plane plane(const Reached& reached) const override { return weakest_plane(mask_.lower, reached); }
@@ -50,7 +50,7 @@ class Margin final : public Objective, public PlaneObjective {
     return !mask_.relative ? std::min(a, b) : a > 0 ? a * b : 0;
   }
 
-  const Model& model_;
+  const Cascade& cascade_;
   const Mask& mask_;
 };
 
@@ -59,14 +59,14 @@ class MarginSolver final : public ModelSolver {
   Summary solve(const Request& request) override {
     const std::vector<double> exponents = term_exponents(request.input, request.symbols);
     const double scale = scale_for(*std::max_element(exponents.begin(), exponents.end()));
-    const Model& model = load(request, scale, "others");
+    const Cascade& cascade = load(request, scale, "others");
     const Mask mask = mask_of(request, scale);
-    const Margin margin(model, mask);
-    ModelJob job(memory_, margin, request.control, [&] { return mask_landscape(model, mask); });
+    const Margin margin(cascade, mask);
+    ModelJob job(memory_, margin, request.control, [&] { return mask_landscape(cascade, mask); });
     if (!mask.upper.empty()) job.add_beam();
-    add_partial_sums(job, model, margin, mask);
+    add_partial_sums(job, cascade, margin, mask);
     if (!mask.lower.empty() && !mask.relative) job.add_planes(margin);
-    job.add(std::make_unique<MaskRelaxation>(job, model, mask));
+    job.add(std::make_unique<MaskRelaxation>(job, cascade, mask));
     return job.solve(request, {});
   }
 

@@ -13,7 +13,7 @@
 #include <string>
 #include <vector>
 
-#include "mpskcore/model/ratio_cones.hpp"
+#include "mpskcore/outputs/ratio_cones.hpp"
 #include "mpskcore/solve/model_job.hpp"
 
 namespace mpskcore::detail {
@@ -21,8 +21,8 @@ namespace mpskcore::detail {
 class Precoding final : public RatioCones {
  public:
   /// `along` is u / ‖u‖, or 0.
-  Precoding(const Model& model, const std::vector<Complex>& along, double noise)
-      : model_(model), along_(along), D_(Index(along.size())), noise_(noise) {}
+  Precoding(const Cascade& cascade, const std::vector<Complex>& along, double noise)
+      : cascade_(cascade), along_(along), D_(Index(along.size())), noise_(noise) {}
 
   double value(const Complex* z) const override { return gain(wanted(z), rest(z)); }
 
@@ -38,7 +38,7 @@ class Precoding final : public RatioCones {
 
   /// The outputs are a multiple of the symbols but for rounding, and the noise is less than that.
   bool is_unbounded(const Complex* z) const override {
-    const Blur blur = blur_of(z, model_.errors.data());
+    const Blur blur = blur_of(z, cascade_.errors.data());
     const double x = wanted(z) - blur.wanted;
     return std::sqrt(noise_ + square(rest(z))) < std::min(blur.rest, optimal_tolerance * x);
   }
@@ -94,7 +94,7 @@ class Precoding final : public RatioCones {
     return x > 0 ? 1 + square(x) / (noise_ + square(rest)) : 1;
   }
 
-  const Model& model_;
+  const Cascade& cascade_;
   const std::vector<Complex>& along_;
   Index D_;
   double noise_;
@@ -112,8 +112,8 @@ class PrecodingSolver final : public ModelSolver {
     const double scale = scale_for(
         std::max(*std::max_element(exponents.begin(), exponents.end()), std::logb(given) / 2));
     const double noise = given * scale * scale * double(D);
-    Model& model = load(request, scale, "others");
-    model.symmetric = false;
+    Cascade& cascade = load(request, scale, "others");
+    cascade.symmetric = false;
 
     const auto* const u = reinterpret_cast<const Complex*>(request.parameters + 1);
     const double unit = unit_scale(largest_part("symbols", u, D, 1));
@@ -122,8 +122,8 @@ class PrecodingSolver final : public ModelSolver {
     const double power = squared_norm(along_.data(), D);
     if (power > 0) normalise(along_.data(), D);
 
-    const Precoding precoding(model, along_, noise);
-    ModelJob job(memory_, precoding, request.control, [&] { return landscape(model, noise); });
+    const Precoding precoding(cascade, along_, noise);
+    ModelJob job(memory_, precoding, request.control, [&] { return landscape(cascade, noise); });
     job.add_beam();
     job.add_exhaustive();
     job.add_cones(precoding);
@@ -148,11 +148,11 @@ class PrecodingSolver final : public ModelSolver {
 
  private:
   /// Its first column is the part of the outputs along u.
-  Landscape landscape(const Model& model, double noise) {
-    V_.resize(model.N, model.D + 1);
-    V_.rightCols(model.D) = model.V;
-    for (Index n = 0; n < model.N; ++n) V_(n, 0) = model.project(n, along_.data());
-    Landscape landscape({V_.data(), model.N, model.D + 1}, model.symbols, Merit::in_phase, 1);
+  Landscape landscape(const Cascade& cascade, double noise) {
+    V_.resize(cascade.N, cascade.D + 1);
+    V_.rightCols(cascade.D) = cascade.V;
+    for (Index n = 0; n < cascade.N; ++n) V_(n, 0) = cascade.project(n, along_.data());
+    Landscape landscape({V_.data(), cascade.N, cascade.D + 1}, cascade.symbols, Merit::in_phase, 1);
     landscape.noise = noise;
     return landscape;
   }

@@ -11,7 +11,7 @@
 
 namespace mpskcore::detail {
 
-class Rate final : public Objective, public PlaneObjective {
+class Rate final : public BoundedFunction, public PlaneFunction {
  public:
   Rate(Index carriers, double noise)
       : carriers_(carriers), gain_(1 / noise), unit_(1 / (std::log(2.0) * double(carriers))) {}
@@ -72,10 +72,10 @@ class RateSolver final : public ModelSolver {
  public:
   Summary solve(const Request& request) override {
     const double noise = load_with_noise(request, request.parameters[0]);
-    const Model& model = memory_.model;
-    const Rate rate(model.D, noise);
+    const Cascade& cascade = memory_.cascade;
+    const Rate rate(cascade.D, noise);
     ModelJob job(memory_, rate, request.control, [&] {
-      Landscape landscape(model.input(), model.symbols, Merit::determinant, model.D);
+      Landscape landscape(cascade.input(), cascade.symbols, Merit::determinant, cascade.D);
       for (Column& column : landscape.columns) column.gain = 1 / std::sqrt(noise);
       return landscape;
     });

@@ -9,15 +9,15 @@
 #include <string>
 #include <vector>
 
-#include "mpskcore/model/ratio_cones.hpp"
+#include "mpskcore/outputs/ratio_cones.hpp"
 #include "mpskcore/solve/model_job.hpp"
 
 namespace mpskcore::detail {
 
-class Contrast : public RatioCones, public PlaneObjective {
+class Contrast : public RatioCones, public PlaneFunction {
  public:
-  Contrast(const Model& model, Index wanted)
-      : model_(model), wanted_(wanted), unwanted_(model.D - wanted) {}
+  Contrast(const Cascade& cascade, Index wanted)
+      : cascade_(cascade), wanted_(wanted), unwanted_(cascade.D - wanted) {}
 
   void add_workers(ModelJob& job) const {
     job.add_pairing(*this);
@@ -118,13 +118,13 @@ class Contrast : public RatioCones, public PlaneObjective {
             })};
   }
 
-  const Model& model_;
+  const Cascade& cascade_;
   Index wanted_, unwanted_;
 
  private:
   double cancelling_work() const {
-    return PlaneTuning::cancelling_steps * double(model_.N + unwanted_) *
-           (30 + double(unwanted_ * model_.D));
+    return PlaneTuning::cancelling_steps * double(cascade_.N + unwanted_) *
+           (30 + double(unwanted_ * cascade_.D));
   }
 
   /// K is 0 where finding a better one would hold up a time limit.
@@ -134,12 +134,12 @@ class Contrast : public RatioCones, public PlaneObjective {
   double refit(double noise, Matrix<Complex>& K) const {
     Matrix<Complex> G = Matrix<Complex>::Zero(unwanted_, unwanted_),
                     right = Matrix<Complex>::Zero(unwanted_, wanted_);
-    std::vector<Complex> w(model_.D);
+    std::vector<Complex> w(cascade_.D);
     double length = 1e-100;
-    for (Index n = 0; n <= model_.N; ++n) {
-      w = model_.offset;
-      if (n < model_.N)
-        std::fill(w.begin(), w.end(), 0.0), model_.add(n, model_.symbols.radius(n), w.data());
+    for (Index n = 0; n <= cascade_.N; ++n) {
+      w = cascade_.offset;
+      if (n < cascade_.N)
+        std::fill(w.begin(), w.end(), 0.0), cascade_.add(n, cascade_.symbols.radius(n), w.data());
       double left2 = 0;
       for (Index k = 0; k < wanted_; ++k) {
         Complex left = w[k];
@@ -163,7 +163,8 @@ class Contrast : public RatioCones, public PlaneObjective {
 /// ‖z₁‖² / (noise + ‖z₂‖²).
 class Sinr final : public Contrast {
  public:
-  Sinr(const Model& model, Index wanted, double noise) : Contrast(model, wanted), noise_(noise) {}
+  Sinr(const Cascade& cascade, Index wanted, double noise)
+      : Contrast(cascade, wanted), noise_(noise) {}
 
   double value(const Complex* z) const override { return ratio(powers(z)); }
   double ceiling(const Complex* z, const double* errors) const override {
@@ -171,8 +172,8 @@ class Sinr final : public Contrast {
   }
 
   double least_clear() const override {
-    return ratio({squared_norm(model_.errors.data(), wanted_),
-                  squared_norm(model_.lengths.data() + wanted_, unwanted_)});
+    return ratio({squared_norm(cascade_.errors.data(), wanted_),
+                  squared_norm(cascade_.lengths.data() + wanted_, unwanted_)});
   }
 
   double bound(double support, const Prices& v) const override {
@@ -228,18 +229,18 @@ class SinrSolver final : public ModelSolver {
  public:
   Summary solve(const Request& request) override {
     const double noise = load_with_noise(request, request.parameters[0]);
-    const Model& model = memory_.model;
+    const Cascade& cascade = memory_.cascade;
     const auto wanted = Index(request.parameters[1]);
-    if (wanted < 1 || wanted > model.D)
+    if (wanted < 1 || wanted > cascade.D)
       throw std::invalid_argument("wanted must have at least one column");
-    const Sinr sinr(model, wanted, noise);
+    const Sinr sinr(cascade, wanted, noise);
     ModelJob job(memory_, sinr, request.control, [&] {
-      Landscape landscape(model.input(), model.symbols, Merit::ratio, wanted);
+      Landscape landscape(cascade.input(), cascade.symbols, Merit::ratio, wanted);
       landscape.noise = noise;
       return landscape;
     });
     sinr.add_workers(job);
-    if (wanted < model.D) job.add_beam();
+    if (wanted < cascade.D) job.add_beam();
     return job.solve(request, {});
   }
 

@@ -43,9 +43,9 @@ inline double weakest_plane_work(const std::vector<Limit>& lower, const Reached&
                             : 0;
 }
 
-inline Landscape mask_landscape(const Model& model, const Mask& mask) {
-  Landscape landscape(model.input(), model.symbols, mask.relative ? Merit::contrast : Merit::margin,
-                      Index(mask.lower.size()));
+inline Landscape mask_landscape(const Cascade& cascade, const Mask& mask) {
+  Landscape landscape(cascade.input(), cascade.symbols,
+                      mask.relative ? Merit::contrast : Merit::margin, Index(mask.lower.size()));
   landscape.columns.clear();
   for (const auto* side : {&mask.lower, &mask.upper}) {
     for (const Limit limit : *side) landscape.columns.push_back({limit.output, limit.gain()});
@@ -56,18 +56,18 @@ inline Landscape mask_landscape(const Model& model, const Mask& mask) {
 /// It cannot end on more rows than this, and goes as deep as there are rows.
 inline constexpr Index longest_partial_sums = 128;
 
-inline void add_partial_sums(ModelJob& job, const Model& model, const Objective& objective,
-                             const Mask& mask) {
-  const auto open = std::count_if(model.sizes.begin(), model.sizes.end(),
+inline void add_partial_sums(ModelJob& job, const Cascade& cascade,
+                             const BoundedFunction& objective, const Mask& mask) {
+  const auto open = std::count_if(cascade.sizes.begin(), cascade.sizes.end(),
                                   [](std::int64_t size) { return size > 1; });
-  if (open > longest_partial_sums || Listing::thins(model)) return;
+  if (open > longest_partial_sums || Listing::thins(cascade)) return;
   job.add_proof(
-      {Method::partial_sums, 5 * double(model.N * model.D), 10 * model.count_sequences(),
-       [&] { return &job.kernels().partial_sums(model, objective, mask, job.control.threads); }});
+      {Method::partial_sums, 5 * double(cascade.N * cascade.D), 10 * cascade.count_sequences(),
+       [&] { return &job.kernels().partial_sums(cascade, objective, mask, job.control.threads); }});
 }
 
 /// The least |zₖ|². For any λ >= 0, beating t needs Σ λₖ cₖ·zₖ > √t Σλₖ. The prices are λ.
-class Weakest final : public ConeObjective, public PlaneObjective {
+class Weakest final : public ConeFunction, public PlaneFunction {
  public:
   explicit Weakest(Index users) : users_(users) {
     for (Index k = 0; k < users; ++k) mask.lower.push_back({k, 1});
@@ -179,12 +179,12 @@ class WeakestSolver final : public ModelSolver {
       if (exponent > -infinity) least = std::min(least, exponent);
     }
     const double scale = scale_for(least);
-    const Model& model = load(request, scale, "others");
-    const Weakest weakest(model.D);
+    const Cascade& cascade = load(request, scale, "others");
+    const Weakest weakest(cascade.D);
     ModelJob job(memory_, weakest, request.control,
-                 [&] { return mask_landscape(model, weakest.mask); });
+                 [&] { return mask_landscape(cascade, weakest.mask); });
     job.add_pairing(weakest);
-    add_partial_sums(job, model, weakest, weakest.mask);
+    add_partial_sums(job, cascade, weakest, weakest.mask);
     job.add_planes(weakest);
     if (!job.add_cones(weakest)) job.add_plane_proof();
     return job.solve(request, {2 * std::ilogb(scale)});

@@ -10,8 +10,8 @@
 #include <algorithm>
 #include <vector>
 
+#include "mpskcore/model/control.hpp"
 #include "mpskcore/prepare/spectrum.hpp"
-#include "mpskcore/problem/control.hpp"
 
 namespace mpskcore::detail {
 

@@ -8,7 +8,7 @@
 #include <numeric>
 #include <vector>
 
-#include "mpskcore/problem/problem.hpp"
+#include "mpskcore/prepare/prepared.hpp"
 
 namespace mpskcore::detail {
 

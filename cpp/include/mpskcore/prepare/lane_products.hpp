@@ -3,7 +3,7 @@
 
 #include <algorithm>
 
-#include "mpskcore/problem/control.hpp"
+#include "mpskcore/model/control.hpp"
 #include "mpskcore/support/dense.hpp"
 
 namespace mpskcore::detail {

@@ -16,7 +16,7 @@ namespace mpskcore::detail {
 class Pinning {
  public:
   /// The result is valid until the next call.
-  Pinned pin(const Problem& problem, const Alphabet& alphabet, const Control& control) {
+  Pinned pin(const Prepared& problem, const Alphabet& alphabet, const Control& control) {
     const Index heavy = heavy_row(problem, alphabet), N = problem.N;
     if (heavy < 0) return {&problem, -1, {}};
     // The row goes along at the others' size, and a power of two restores it. At that size, no more
@@ -26,7 +26,7 @@ class Pinning {
     const double shrink = unit_scale(problem.norms[heavy] / std::sqrt(others2 / double(N)));
     V_ = problem.matrix<Complex>().conjugate();
     V_.row(heavy) *= shrink;
-    Problem& turned = preparation_.load({V_.data(), N, problem.D}, problem.real);
+    Prepared& turned = preparation_.load({V_.data(), N, problem.D}, problem.real);
     preparation_.orient(control);
     Index row = -1;
     for (Index n = 0; n < turned.N; ++n) {

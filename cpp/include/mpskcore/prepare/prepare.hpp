@@ -1,21 +1,23 @@
-// From the caller's Input to a Problem, and from a direction there back to the caller's axes.
+// From the caller's Input to a Prepared problem, and from a direction there back to the caller's
+// axes.
 #pragma once
 
 #include <cstring>
 #include <vector>
 
 #include "mpskcore/prepare/leading_axes.hpp"
+#include "mpskcore/prepare/prepared.hpp"
 #include "mpskcore/prepare/span.hpp"
-#include "mpskcore/problem/checks.hpp"
+#include "mpskcore/support/finite.hpp"
 
 namespace mpskcore::detail {
 
 /// Holds the working memory of preparation, for reuse across a batch.
 class Preparation {
  public:
-  /// Scales the rows and sets zero ones aside, in O(N D). The result is a valid Problem already.
-  Problem& load(const Input& input, bool real) {
-    Problem& p = problem_;
+  /// Scales the rows and sets zero ones aside, in O(N D). The result is a valid problem already.
+  Prepared& load(const Input& input, bool real) {
+    Prepared& p = problem_;
     p.N = input.terms(), p.D = input.D, p.real = real, p.scale = scale_of(input);
     p.rows.reserve(p.N * p.D), p.origin.reserve(p.N), p.norms.reserve(p.N);
     measure([input, scale = p.scale](Index n, Complex* to, auto D) {
@@ -89,7 +91,7 @@ class Preparation {
   /// underflow later. fetch(n, to, D) writes row n and returns its origin.
   template <class Fetch>
   void measure(const Fetch& fetch) {
-    Problem& p = problem_;
+    Prepared& p = problem_;
     Index kept = 0;
     Sum mass;
     for (Index first = 0; first < p.N; first += sum_block) {
@@ -117,14 +119,14 @@ class Preparation {
   }
 
   void move_row(Index from, Index to) {
-    Problem& p = problem_;
+    Prepared& p = problem_;
     std::copy_n(&p.rows[from * p.D], p.D, &p.rows[to * p.D]);
     p.origin[to] = p.origin[from], p.norms[to] = p.norms[from];
   }
 
   template <class Scalar>
   void orient(Workspace<Scalar>& work, Index columns, const Control& control) {
-    Problem& p = problem_;
+    Prepared& p = problem_;
     const auto rows = [&] {
       return RowsView<Scalar>(reinterpret_cast<Scalar*>(p.rows.data()), p.N, columns);
     };
@@ -176,7 +178,7 @@ class Preparation {
 
   /// Keeps the first `kept` of each row's `stride` real numbers, with a zero to make them even.
   void repack(Index stride, Index kept) {
-    Problem& p = problem_;
+    Prepared& p = problem_;
     double* const x = as_reals(p.rows.data());
     const Index K = 2 * p.D;
     for (Index i = 0; i < p.N; ++i) {
@@ -190,7 +192,7 @@ class Preparation {
     });
   }
 
-  Problem problem_;
+  Prepared problem_;
   Workspace<double> real_;
   Workspace<Complex> complex_;
   Index input_columns_ = 0;

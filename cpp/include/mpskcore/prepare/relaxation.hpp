@@ -9,7 +9,7 @@
 #include <algorithm>
 
 #include "mpskcore/prepare/axes.hpp"
-#include "mpskcore/problem/problem.hpp"
+#include "mpskcore/prepare/prepared.hpp"
 
 namespace mpskcore::detail {
 
@@ -20,7 +20,7 @@ struct Relaxation {
 };
 
 template <class Scalar>
-Relaxation relax_as(const Problem& problem, Index sweeps, Index dimensions,
+Relaxation relax_as(const Prepared& problem, Index sweeps, Index dimensions,
                     const Control& control) {
   const auto W = problem.matrix<Scalar>();
   const Index N = W.rows(), C = W.cols(), r = std::min(C, dimensions);
@@ -63,7 +63,7 @@ Relaxation relax_as(const Problem& problem, Index sweeps, Index dimensions,
 }
 
 /// Costs about 2 sweeps dimensions N D multiply-adds, and one eigenproblem of size D.
-inline Relaxation relax(const Problem& problem, Index sweeps, Index dimensions,
+inline Relaxation relax(const Prepared& problem, Index sweeps, Index dimensions,
                         const Control& control) {
   return problem.real ? relax_as<double>(problem, sweeps, dimensions, control)
                       : relax_as<Complex>(problem, sweeps, dimensions, control);

@@ -9,8 +9,8 @@
 #include <algorithm>
 #include <vector>
 
+#include "mpskcore/model/input.hpp"
 #include "mpskcore/prepare/axes.hpp"
-#include "mpskcore/problem/checks.hpp"
 #include "mpskcore/tuning/prepare.hpp"
 
 namespace mpskcore::detail {

@@ -8,8 +8,9 @@
 #include <utility>
 #include <vector>
 
-#include "mpskcore/problem/checks.hpp"
+#include "mpskcore/model/incumbent.hpp"
 #include "mpskcore/solve/log.hpp"
+#include "mpskcore/support/finite.hpp"
 #include "mpskcore/tuning/heuristics.hpp"
 
 namespace mpskcore::detail {
@@ -24,7 +25,7 @@ class Pacing {
  public:
   /// Until it has seen one, it expects a solve to end with two passes over so many entries.
   explicit Pacing(Index entries)
-      : lateness_(2e-9 * LocalSearchTuning::entry_work * double(entries)) {}
+      : lateness_(2e-9 * HeuristicTuning::entry_work * double(entries)) {}
 
   /// For the next of `count` problems, which must all end by the deadline of `whole`.
   double deadline(const Control& whole, double count) const {
@@ -51,30 +52,30 @@ class Pacing {
 class Batch {
  public:
   /// If a problem throws, its number goes to `failed`.
-  Batch(const abi::Model& model, const Symbols& symbols, const Settings& settings,
+  Batch(const abi::Problems& problems, const Symbols& symbols, const Settings& settings,
         const abi::Answers& answers, std::int64_t& failed)
-      : model_(model),
+      : problems_(problems),
         symbols_(symbols),
         settings_(settings),
         answers_(answers),
         failed_(failed),
-        watch_(settings, model.count),
+        watch_(settings, problems.count),
         control_(settings, watch_),
-        summaries_(model.count) {}
+        summaries_(problems.count) {}
 
   /// `first` serves the calling thread, and make() the others.
   void run(Solver& first, MakeSolver make) {
     first_ = &first, make_ = make;
-    for (int i = 0; i < (model_.count > 1 ? control_.threads : 1); ++i)
-      others_.push_back({nullptr, false, Pacing(model_.N * model_.D)});
+    for (int i = 0; i < (problems_.count > 1 ? control_.threads : 1); ++i)
+      others_.push_back({nullptr, false, Pacing(problems_.N * problems_.D)});
     Log log(settings_, watch_);
     const Listener listener = [this, &log](const Event& event) {
       watch_.publish(event.value, event.bound);
       if (settings_.verbose) log.note(event);
     };
-    if (model_.count == 1) control_.listener = &listener;
-    if (settings_.verbose && model_.count > 0) log.begin(first, request_for(0, control_));
-    std::vector<Index> pending(model_.count);
+    if (problems_.count == 1) control_.listener = &listener;
+    if (settings_.verbose && problems_.count > 0) log.begin(first, request_for(0, control_));
+    std::vector<Index> pending(problems_.count);
     std::iota(pending.begin(), pending.end(), 0);
     // Under a time limit each problem gets an even share, and those cut short get what is left
     // over.
@@ -84,12 +85,12 @@ class Batch {
       const auto done = [this](Index i) { return summaries_[i].status != Status::time_limit; };
       pending.erase(std::remove_if(pending.begin(), pending.end(), done), pending.end());
     }
-    for (Index i = 0; i < model_.count; ++i) {
+    for (Index i = 0; i < problems_.count; ++i) {
       if (!summaries_[i].was_reached()) mark_unreached(i);
     }
     std::transform(summaries_.begin(), summaries_.end(), answers_.outcomes, outcome_of);
-    if (settings_.verbose && model_.count > 0) log.end(summaries_);
-    if (model_.count == 1) watch_.publish(summaries_[0].value, summaries_[0].bound);
+    if (settings_.verbose && problems_.count > 0) log.end(summaries_);
+    if (problems_.count == 1) watch_.publish(summaries_[0].value, summaries_[0].bound);
     watch_.report();
   }
 
@@ -115,15 +116,15 @@ class Batch {
   /// Fills in an answer that nobody can take for a sequence.
   void mark_unreached(Index i) const {
     constexpr double nan = std::numeric_limits<double>::quiet_NaN();
-    std::fill_n(as_complex(answers_.s) + i * model_.N, model_.N, Complex(nan, nan));
-    std::fill_n(answers_.indices + i * model_.N, model_.N, -1);
+    std::fill_n(as_complex(answers_.s) + i * problems_.N, problems_.N, Complex(nan, nan));
+    std::fill_n(answers_.indices + i * problems_.N, problems_.N, -1);
     std::fill_n(answers_.extra + i * answers_.extra_count, answers_.extra_count, nan);
   }
 
   /// A cancelled run makes a quick guess at its next problems, up to about a million entries.
   bool may_guess(Index problems) {
     constexpr Index setup = 64;  // a problem's own cost, in entries
-    return guessed_.fetch_add(problems * (model_.N * model_.D + setup)) < 1'000'000;
+    return guessed_.fetch_add(problems * (problems_.N * problems_.D + setup)) < 1'000'000;
   }
 
   void pass(const std::vector<Index>& pending, bool again) {
@@ -156,20 +157,21 @@ class Batch {
     const auto own = [i](const auto& array) {
       return array.data != nullptr ? array.data + i * array.stride : nullptr;
     };
-    Request request{{as_complex(own(model_.V)), model_.N, model_.D, as_complex(own(model_.offset))},
-                    symbols_,
-                    control,
-                    as_complex(answers_.s) + i * model_.N,
-                    answers_.indices + i * model_.N,
-                    own(model_.parameters),
-                    answers_.extra + i * answers_.extra_count,
-                    &model_};
-    request.control.start = own(model_.start);
+    Request request{
+        {as_complex(own(problems_.V)), problems_.N, problems_.D, as_complex(own(problems_.offset))},
+        symbols_,
+        control,
+        as_complex(answers_.s) + i * problems_.N,
+        answers_.indices + i * problems_.N,
+        own(problems_.parameters),
+        answers_.extra + i * answers_.extra_count,
+        &problems_};
+    request.control.start = own(problems_.start);
     return request;
   }
 
   void check_start(const std::int64_t* start) const {
-    for (Index n = 0; n < model_.N && start != nullptr; ++n) {
+    for (Index n = 0; n < problems_.N && start != nullptr; ++n) {
       if (start[n] >= 0 && start[n] < symbols_.size(n)) continue;
       throw std::invalid_argument("{start} must hold indices from 0 to " +
                                   std::to_string(symbols_.size(n) - 1) + ", but its entry " +
@@ -182,9 +184,9 @@ class Batch {
       Thread& thread = others_[worker];
       if (worker > 0 && !thread.solver) thread.solver = make_();
       Request request = request_for(i, control);
-      request.same_matrix = std::exchange(thread.has_solved, true) && model_.V.stride == 0;
+      request.same_matrix = std::exchange(thread.has_solved, true) && problems_.V.stride == 0;
       check_start(request.control.start);
-      const Sequence earlier(request.indices, request.indices + (again ? model_.N : 0));
+      const Sequence earlier(request.indices, request.indices + (again ? problems_.N : 0));
       if (again) request.control.start = earlier.data();
       Summary summary = (worker > 0 ? *thread.solver : *first_).solve(request);
       if (again && (summary.bound - summaries_[i].bound) * (summary.bound - summary.value) > 0) {
@@ -196,13 +198,13 @@ class Batch {
       summaries_[i] = summary;
     } catch (...) {
       // The first failure is the one that is thrown again.
-      if (!has_failed_.exchange(true) && model_.count > 1) failed_ = i;
+      if (!has_failed_.exchange(true) && problems_.count > 1) failed_ = i;
       watch_.cancel();  // so that other threads leave their problems
       throw;
     }
   }
 
-  const abi::Model& model_;
+  const abi::Problems& problems_;
   Symbols symbols_;
   const Settings& settings_;
   const abi::Answers& answers_;

@@ -4,7 +4,8 @@
 #include <algorithm>
 #include <vector>
 
-#include "mpskcore/model/model.hpp"
+#include "mpskcore/alphabet/symbols.hpp"
+#include "mpskcore/model/cancelling.hpp"
 
 namespace mpskcore::detail {
 

@@ -6,7 +6,7 @@
 #include "mpskcore/alphabet/alphabet.hpp"
 #include "mpskcore/branch/brancher.hpp"
 #include "mpskcore/heuristics/landscape.hpp"
-#include "mpskcore/model/objective.hpp"
+#include "mpskcore/outputs/function.hpp"
 #include "mpskcore/prepare/strength.hpp"
 
 namespace mpskcore::detail {
@@ -23,14 +23,14 @@ class Kernels {
   virtual Walks& walks() = 0;
 
   /// Each of these returns a method that stays valid until it is asked for again.
-  virtual Brancher& search(const Problem& problem, const Alphabet& alphabet, int threads) = 0;
+  virtual Brancher& search(const Prepared& problem, const Alphabet& alphabet, int threads) = 0;
   virtual Brancher& ellipsoid(const Pinned& problem, const Alphabet& alphabet, int threads) = 0;
-  virtual Brancher& tree(const Problem& problem, const Alphabet& alphabet,
+  virtual Brancher& tree(const Prepared& problem, const Alphabet& alphabet,
                          const Eigen::VectorXd& diagonal, int threads) = 0;
-  virtual Brancher& partial_sums(const Model& model, const Objective& objective, const Mask& mask,
-                                 int threads) = 0;
-  virtual Brancher& sphere(const Model& model, const Objective& objective, bool same_matrix,
-                           int threads) = 0;
+  virtual Brancher& partial_sums(const Cascade& cascade, const BoundedFunction& objective,
+                                 const Mask& mask, int threads) = 0;
+  virtual Brancher& sphere(const Cascade& cascade, const BoundedFunction& objective,
+                           bool same_matrix, int threads) = 0;
 
   /// Offers the best Σ scale wₙsₙ, for N complex numbers wₙ.
   virtual void sweep(const Complex* w, Index N, double scale, const Psk& psk, Incumbent& best) = 0;

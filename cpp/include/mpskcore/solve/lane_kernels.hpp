@@ -21,14 +21,14 @@ class LaneKernels final : public WideKernels {
     return ellipsoid_;
   }
 
-  Brancher& tree(const Problem& problem, const Alphabet& alphabet, const Eigen::VectorXd& diagonal,
+  Brancher& tree(const Prepared& problem, const Alphabet& alphabet, const Eigen::VectorXd& diagonal,
                  int threads) override {
     return tree_.emplace(problem, alphabet, diagonal, threads);
   }
 
-  Brancher& sphere(const Model& model, const Objective& objective, bool same_matrix,
+  Brancher& sphere(const Cascade& cascade, const BoundedFunction& objective, bool same_matrix,
                    int threads) override {
-    sphere_.attach(model, objective, same_matrix, threads);
+    sphere_.attach(cascade, objective, same_matrix, threads);
     return sphere_;
   }
 

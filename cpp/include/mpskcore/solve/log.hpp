@@ -22,7 +22,7 @@ class Log {
   Log(const Settings& settings, const Watch& watch) : settings_(settings), watch_(watch) {}
 
   void begin(const Solver& solver, const Request& first) const {
-    const abi::Model& model = *first.model;
+    const abi::Problems& model = *first.model;
     const auto count = [](std::int64_t x) { return std::to_string(x); };
     const std::string alphabet = model.sets.count == 0   ? count(model.M) + "-PSK"
                                  : model.sets.count == 1 ? count(first.symbols.size(0)) + " points"

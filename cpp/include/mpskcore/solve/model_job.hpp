@@ -1,5 +1,5 @@
-// An Objective of a Model as a job for the driver. The objective names the bounders that apply to
-// it.
+// An BoundedFunction of a Cascade as a job for the driver. The objective names the bounders that
+// apply to it.
 #pragma once
 
 #include <array>
@@ -22,7 +22,7 @@ struct ModelMemory {
     return *kernels_;
   }
 
-  Model model;
+  Cascade cascade;
   std::array<Branching, 4> methods;
 
  private:
@@ -47,21 +47,21 @@ struct Units {
 
 class ModelJob final : public SearchJob {
  public:
-  /// The model is that of `memory`. make_landscape() is called only if a search runs.
-  ModelJob(ModelMemory& memory, const Objective& objective, const Control& terms,
+  /// The cascade is that of `memory`. make_landscape() is called only if a search runs.
+  ModelJob(ModelMemory& memory, const BoundedFunction& objective, const Control& terms,
            std::function<Landscape()> make_landscape)
       : SearchJob(terms),
         memory_(memory),
-        model_(memory.model),
+        cascade_(memory.cascade),
         objective_(objective),
-        scorer_(model_, objective),
+        scorer_(cascade_, objective),
         make_landscape_(std::move(make_landscape)),
-        search_(*this, kernels().walks(), model_.N, model_.N * model_.D) {
-    driver_.add_search(search_);
+        search_(*this, kernels().walks(), cascade_.N, cascade_.N * cascade_.D) {
+    driver_.add_heuristic(search_);
     // No output exceeds the sum of its terms' lengths, and none can be told from 0 below its error.
-    const std::vector<Complex> zeros(model_.D);
-    bound = objective.ceiling(zeros.data(), model_.lengths.data());
-    const double blur = objective.ceiling(zeros.data(), model_.errors.data());
+    const std::vector<Complex> zeros(cascade_.D);
+    bound = objective.ceiling(zeros.data(), cascade_.lengths.data());
+    const double blur = objective.ceiling(zeros.data(), cascade_.errors.data());
     control.floor = objective.value(zeros.data()) == 0 && blur < bound * 1e-20
                         ? std::min(blur, objective.least_clear())
                         : 0;
@@ -74,48 +74,49 @@ class ModelJob final : public SearchJob {
 
   /// Tries every sequence if they are few.
   void add_exhaustive() {
-    const double work = model_.count_sequences() * scorer_.sequence_work();
-    if (work > BranchingTuning::highest_guess || Listing::thins(model_)) return;
+    const double work = cascade_.count_sequences() * scorer_.sequence_work();
+    if (work > BranchingTuning::highest_guess || Listing::thins(cascade_)) return;
     add_proof({Method::exhaustive, 0, work, [this] { return rows(nullptr); }});
   }
 
-  void add_planes(const PlaneObjective& objective) {
-    auto planes = std::make_unique<Planes>(*this, model_, objective);
+  void add_planes(const PlaneFunction& objective) {
+    auto planes = std::make_unique<Planes>(*this, cascade_, objective);
     planes_ = planes.get();
     add(std::move(planes));
   }
 
   /// A proof by the lowest of those planes, for objectives that have no better one.
   void add_plane_proof() {
-    if (Listing::thins(model_)) return;
+    if (Listing::thins(cascade_)) return;
     add_proof({Method::planes, PlaneTuning::node_work, infinity,
                [this] { return rows(planes_->lowest()); },
                [this] { return planes_->lowest() != nullptr; }});
   }
 
   /// Returns false if the objective has too many angles or prices for that.
-  bool add_cones(const ConeObjective& objective) {
+  bool add_cones(const ConeFunction& objective) {
     const std::size_t prices = objective.first_prices().size();
     if (prices > ConeTuning::most_prices || !objective.angles()) return false;
-    const double node = Pricing::usual_work(model_, prices);
+    const double node = Pricing::usual_work(cascade_, prices);
     const auto build = [this, &objective] {
-      return keep(std::make_unique<Cones>(model_, listing(), objective, control));
+      return keep(std::make_unique<Cones>(cascade_, listing(), objective, control));
     };
     // A tree grows at least with the number of rows.
-    add_proof({Method::cones, node, node * square(double(model_.N)), build,
+    add_proof({Method::cones, node, node * square(double(cascade_.N)), build,
                [this] { return !best.indices.empty() && threshold() > 0; }});
     return true;
   }
 
-  void add_pairing(const ConeObjective& objective) {
+  void add_pairing(const ConeFunction& objective) {
     const std::size_t prices = objective.first_prices().size();
     if (prices == 0 || prices > PairingTuning::most_prices) return;
-    driver_.add_search(*workers_.emplace_back(std::make_unique<Pairing>(*this, model_, objective)));
+    driver_.add_heuristic(
+        *workers_.emplace_back(std::make_unique<Pairing>(*this, cascade_, objective)));
   }
 
   /// For an objective with outputs that are to be small.
   void add_beam() {
-    driver_.add_search(*workers_.emplace_back(std::make_unique<Beam>(*this, model_)));
+    driver_.add_heuristic(*workers_.emplace_back(std::make_unique<Beam>(*this, cascade_)));
   }
 
   void add_proof(Prospect prospect) {
@@ -132,8 +133,8 @@ class ModelJob final : public SearchJob {
   /// Runs the driver. Returns whether it closed the gap.
   bool run() {
     if (control.start != nullptr) {
-      Sequence start(control.start, control.start + model_.N);
-      for (Index n = 0; n < model_.N; ++n) start[n] %= model_.sizes[n];
+      Sequence start(control.start, control.start + cascade_.N);
+      for (Index n = 0; n < cascade_.N; ++n) start[n] %= cascade_.sizes[n];
       offer(start);
     }
     Passes passes(*this, memory_.methods.data(), count_);
@@ -152,15 +153,16 @@ class ModelJob final : public SearchJob {
     if (control.listener != nullptr) control.listener = &listener;
     const bool done = run();
     std::copy(best.indices.begin(), best.indices.end(), request.indices);
-    request.normalise(model_.symmetric);
-    for (Index n = 0; n < model_.N; ++n) request.s[n] = model_.point(n, request.indices[n]);
-    std::copy_n(request.indices, model_.N, best.indices.begin());
+    request.normalise(cascade_.symmetric);
+    for (Index n = 0; n < cascade_.N; ++n) request.s[n] = cascade_.point(n, request.indices[n]);
+    std::copy_n(request.indices, cascade_.N, best.indices.begin());
     const Complex* const z = outputs();
     // The error is that of all outputs together. Each one's is also below the square of a plain
     // sum's.
-    std::vector<double> errors(model_.D);
-    for (Index d = 0; d < model_.D; ++d)
-      errors[d] = std::min(scorer_.error(), 8 * double(model_.N + 8) * epsilon * model_.errors[d]);
+    std::vector<double> errors(cascade_.D);
+    for (Index d = 0; d < cascade_.D; ++d)
+      errors[d] =
+          std::min(scorer_.error(), 8 * double(cascade_.N + 8) * epsilon * cascade_.errors[d]);
     const double value = objective_.value(z);
     const Interval own = objective_.enclose(z, errors.data());
     double top = std::max(bound, own.high) * (1 + rounding_reserve);
@@ -186,25 +188,25 @@ class ModelJob final : public SearchJob {
 
   void offer(const Sequence& sequence) override {
     Sequence own = sequence;
-    for (Index n = 0; n < model_.N; ++n) own[n] = model_.sizes[n] > 1 ? own[n] : 0;
+    for (Index n = 0; n < cascade_.N; ++n) own[n] = cascade_.sizes[n] > 1 ? own[n] : 0;
     if (best.indices.empty()) best.indices = own;
     scorer_.offer(own, best);
   }
 
   std::string refusal() const override {
-    if (Listing::thins(model_)) {
-      return "with so many phases only " + std::to_string(Listing::most_for(model_)) +
+    if (Listing::thins(cascade_)) {
+      return "with so many phases only " + std::to_string(Listing::most_for(cascade_)) +
              " of them are tried, which cannot close this gap. Set a wider {gap}{=}, or "
              "{time_limit}{=}";
     }
-    return "closing the gap for " + std::to_string(model_.N) + " elements and " +
-           std::to_string(model_.D) + " outputs would take hours: it is still " +
+    return "closing the gap for " + std::to_string(cascade_.N) + " elements and " +
+           std::to_string(cascade_.D) + " outputs would take hours: it is still " +
            brief(100 * gap(), 3) + "%. " + limit_advice + "a wider {gap}{=}";
   }
 
  private:
   const Listing& listing() {
-    if (!listing_) listing_ = std::make_unique<Listing>(model_);
+    if (!listing_) listing_ = std::make_unique<Listing>(cascade_);
     return *listing_;
   }
 
@@ -213,22 +215,22 @@ class ModelJob final : public SearchJob {
   }
 
   Brancher* rows(const Plane* plane) {
-    return keep(std::make_unique<RowBranching>(model_, listing(), objective_, plane, control));
+    return keep(std::make_unique<RowBranching>(cascade_, listing(), objective_, plane, control));
   }
 
   /// Whether the outputs that the objective needs have any terms.
   bool may_be_positive() const {
-    std::vector<double> heard(model_.D);
-    for (Index d = 0; d < model_.D; ++d) heard[d] = model_.lengths[d] > 0 ? 1 : 0;
-    return objective_.ceiling(std::vector<Complex>(model_.D).data(), heard.data()) > 0;
+    std::vector<double> heard(cascade_.D);
+    for (Index d = 0; d < cascade_.D; ++d) heard[d] = cascade_.lengths[d] > 0 ? 1 : 0;
+    return objective_.ceiling(std::vector<Complex>(cascade_.D).data(), heard.data()) > 0;
   }
 
   ModelMemory& memory_;
-  const Model& model_;
-  const Objective& objective_;
+  const Cascade& cascade_;
+  const BoundedFunction& objective_;
   Scorer scorer_;
   std::function<Landscape()> make_landscape_;
-  LocalSearch search_;
+  Heuristic search_;
   Driver driver_{*this};
   int count_ = 0;  ///< of the methods in memory_ that are in use
   Planes* planes_ = nullptr;
@@ -240,17 +242,17 @@ class ModelJob final : public SearchJob {
 /// A Solver that has such a memory.
 class ModelSolver : public Solver {
  protected:
-  /// Loads the model. `others` is what its channels are compared with.
-  Model& load(const Request& request, double scale, const char* others,
-              const Complex* target = nullptr) {
+  /// Loads the cascade. `others` is what its channels are compared with.
+  Cascade& load(const Request& request, double scale, const char* others,
+                const Complex* target = nullptr) {
     if (request.control.method != Method::automatic) {
       throw std::invalid_argument(
           "{method} applies only to the norm and the quadratic form; leave it out");
     }
-    Model& model = memory_.model;
-    model.load(request.input, request.symbols, scale, target);
+    Cascade& cascade = memory_.cascade;
+    cascade.load(request.input, request.symbols, scale, target);
     const auto in_range = [](double length) { return length < widest_range; };
-    if (std::all_of(model.lengths.begin(), model.lengths.end(), in_range)) return model;
+    if (std::all_of(cascade.lengths.begin(), cascade.lengths.end(), in_range)) return cascade;
     throw std::invalid_argument(
         std::string("some channels are more than 1e60 times as strong as ") + others +
         ", which is past what {float64} can compare; check their units");

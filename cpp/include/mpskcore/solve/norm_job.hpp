@@ -14,7 +14,7 @@
 #include "mpskcore/bounds/exhaustive/exhaustive.hpp"
 #include "mpskcore/driver/driver.hpp"
 #include "mpskcore/driver/passes.hpp"
-#include "mpskcore/heuristics/local_search.hpp"
+#include "mpskcore/heuristics/heuristic.hpp"
 #include "mpskcore/prepare/pinning.hpp"
 #include "mpskcore/prepare/relaxation.hpp"
 #include "mpskcore/solve/kernels.hpp"
@@ -36,11 +36,11 @@ struct NormMemory {
   Incumbent best;
 };
 
-/// Its numbers are the input's times Problem::scale.
+/// Its numbers are the input's times Prepared::scale.
 class NormJob final : public SearchJob {
  public:
   /// `problem` has just been loaded from `input`.
-  NormJob(const Input& input, Problem& problem, const Alphabet& alphabet, const Control& terms,
+  NormJob(const Input& input, Prepared& problem, const Alphabet& alphabet, const Control& terms,
           NormMemory& memory)
       : SearchJob(terms),
         input_(input),
@@ -59,7 +59,7 @@ class NormJob final : public SearchJob {
   /// gap.
   bool solve(Complex* c) {
     if (control.start != nullptr) offer({control.start, control.start + input_.N});
-    driver_.add_search(search_);
+    driver_.add_heuristic(search_);
     driver_.add(axes_);
     const bool done = driver_.run();
     if (best.value == 0) search_.answer();
@@ -140,7 +140,7 @@ class NormJob final : public SearchJob {
     Method method() const override { return Method::relaxation; }
 
     double least_work() const override {
-      const Problem& problem = job_.problem_;
+      const Prepared& problem = job_.problem_;
       return 2 * sweeps_ * Tuning::dimensions * double(problem.N * (problem.D + 4)) +
              preparation_work(problem);
     }
@@ -274,8 +274,8 @@ class NormJob final : public SearchJob {
       const Relaxation relaxation = relax(problem_, 3 + N / 10, dimensions, control);
       lower_bound_to(relaxation.bound);
       // The tree's own first sequences are poor.
-      if (N > LocalSearchTuning::longest_unsearched_tree)
-        search_.answer(LocalSearchTuning::shortest_walk * double(N));
+      if (N > HeuristicTuning::longest_unsearched_tree)
+        search_.answer(HeuristicTuning::shortest_walk * double(N));
       return closed() ? nullptr : &kernels.tree(problem_, alphabet_, relaxation.diagonal, threads);
     }
     if (each == Method::exhaustive) {
@@ -287,11 +287,11 @@ class NormJob final : public SearchJob {
   }
 
   const Input& input_;
-  Problem& problem_;
+  Prepared& problem_;
   const Alphabet& alphabet_;
   NormMemory& memory_;
   double scale_;
-  LocalSearch search_{*this, memory_.kernels->walks(), input_.N, input_.N * input_.D};
+  Heuristic search_{*this, memory_.kernels->walks(), input_.N, input_.N * input_.D};
   Driver driver_{*this};
   Axes axes_{*this};
   Semidefinite semidefinite_{*this};

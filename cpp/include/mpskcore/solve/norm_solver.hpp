@@ -155,7 +155,7 @@ class alignas(64) NormSolver {
 
   Certificate solve_whole(const Input& input, const Alphabet& alphabet, const Control& control,
                           std::int64_t* indices) {
-    Problem& problem = memory_.preparation.load(input, alphabet.symmetry() == 2);
+    Prepared& problem = memory_.preparation.load(input, alphabet.symmetry() == 2);
     Certificate certificate;
     certificate.scale = problem.scale, certificate.mass = problem.mass;
     if (control.method != Method::automatic) certificate.method = control.method;

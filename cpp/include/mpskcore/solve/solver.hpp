@@ -6,8 +6,9 @@
 #include <string>
 
 #include "mpskcore/alphabet/symbols.hpp"
-#include "mpskcore/problem/control.hpp"
-#include "mpskcore/problem/summary.hpp"
+#include "mpskcore/model/control.hpp"
+#include "mpskcore/model/input.hpp"
+#include "mpskcore/model/summary.hpp"
 
 namespace mpskcore::detail {
 
@@ -20,8 +21,8 @@ struct Request {
   std::int64_t* indices;
   const double* parameters = nullptr;
   double* extra = nullptr;
-  const abi::Model* model = nullptr;  ///< of the whole batch
-  bool same_matrix = false;           ///< whether this solver's last problem had this V
+  const abi::Problems* model = nullptr;  ///< of the whole batch
+  bool same_matrix = false;              ///< whether this solver's last problem had this V
 
   /// Turns the answer so that its first row that is not 0 has the index 0, if `turns`, and gives
   /// the rows that are 0 that index.

@@ -3,13 +3,13 @@
 
 #include <optional>
 
-#include "mpskcore/alphabet/decide.hpp"
 #include "mpskcore/alphabet/polygon_lanes.hpp"
 #include "mpskcore/alphabet/psk_lanes.hpp"
 #include "mpskcore/bounds/partial_sums/partial_sums.hpp"
 #include "mpskcore/bounds/search/search.hpp"
 #include "mpskcore/bounds/sweep/sweep.hpp"
 #include "mpskcore/heuristics/walk.hpp"
+#include "mpskcore/prepare/decide.hpp"
 #include "mpskcore/solve/kernels.hpp"
 
 namespace mpskcore::detail {
@@ -17,7 +17,7 @@ MPSKCORE_BEGIN_LANES
 
 class WideKernels : public Kernels {
  public:
-  Brancher& search(const Problem& problem, const Alphabet& alphabet, int threads) final {
+  Brancher& search(const Prepared& problem, const Alphabet& alphabet, int threads) final {
     if (alphabet.psk() != nullptr) {
       psk_search_.attach(problem, PskLanes(*alphabet.psk()), threads);
       return psk_search_;
@@ -28,9 +28,9 @@ class WideKernels : public Kernels {
 
   Walks& walks() final { return walks_; }
 
-  Brancher& partial_sums(const Model& model, const Objective& objective, const Mask& mask,
+  Brancher& partial_sums(const Cascade& cascade, const BoundedFunction& objective, const Mask& mask,
                          int threads) final {
-    return partial_sums_.emplace(model, objective, mask, threads);
+    return partial_sums_.emplace(cascade, objective, mask, threads);
   }
 
   void sweep(const Complex* w, Index N, double scale, const Psk& psk, Incumbent& best) final {

@@ -46,6 +46,12 @@ MPSKCORE_INLINE double square(double x) { return x * x; }
 MPSKCORE_INLINE double abs2(double x) { return x * x; }
 MPSKCORE_INLINE double abs2(Complex x) { return x.real() * x.real() + x.imag() * x.imag(); }
 
+/// |x|, which needs the care of std::abs only where its square is out of range.
+MPSKCORE_INLINE double length_of(Complex x) {
+  const double squared = abs2(x);
+  return squared > 1e-290 && squared < infinity ? std::sqrt(squared) : std::abs(x);
+}
+
 /// a b, without the recovery from NaN that operator* must attempt.
 MPSKCORE_INLINE Complex times(Complex a, Complex b) {
   return {a.real() * b.real() - a.imag() * b.imag(), a.real() * b.imag() + a.imag() * b.real()};

@@ -10,8 +10,8 @@ struct Range {
   double low, high;
 };
 
-/// heuristics/local_search.hpp.
-struct LocalSearchTuning {
+/// heuristics/heuristic.hpp.
+struct HeuristicTuning {
   static constexpr int walks = 4;                     ///< in a turn
   static constexpr double fewest_passes = 30;         ///< over the matrix, in each of several
   static constexpr double shortest_walk = 80;         ///< in work for each row
@@ -51,7 +51,7 @@ struct BeamTuning {
   static constexpr double full_rank_overlap = 0.75;  ///< and where the columns have full rank
   static constexpr double below_noise = 0.01;        ///< the power that the rank may leave out
   static constexpr Range heat = {2, 20};             ///< the temperature of the open rows, times N
-  static constexpr double option_work = 12;
+  static constexpr double pick_work = 12;
 };
 
 /// heuristics/pairing.hpp.

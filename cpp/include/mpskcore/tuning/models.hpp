@@ -22,7 +22,7 @@ struct PlaneTuning {
   static constexpr double solve_work = 2e4;       ///< of starting a plane's solve
 };
 
-/// model/pricing.hpp and bounds/cones/.
+/// outputs/pricing.hpp and bounds/cones/.
 struct ConeTuning {
   static constexpr int most_angles = 4;   ///< for branching on phases
   static constexpr int most_prices = 48;  ///< for the hull's relaxation
@@ -31,7 +31,7 @@ struct ConeTuning {
   static constexpr double converged = 0.02;  ///< of the slack, that a step must promise
   /// an angle is halved if it costs this share of the slack
   static constexpr double angle_share = 0.25;
-  static constexpr double option_work = 3;  ///< of one symbol in one pass
+  static constexpr double pick_work = 3;  ///< of one symbol in one pass
 };
 
 /// bounds/partial_sums/.

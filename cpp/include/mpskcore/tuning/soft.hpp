@@ -1,4 +1,4 @@
-// The search for soft output (objectives/soft/search.hpp). A unit of work is one row or one step
+// The search for soft output (objectives/soft/boxes.hpp). A unit of work is one row or one step
 // rated in one box.
 #pragma once
 

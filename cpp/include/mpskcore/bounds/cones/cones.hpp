@@ -1,4 +1,4 @@
-// method = "cones": branch and bound for a ConeObjective, over the phases of its wanted outputs and
+// method = "cones": branch and bound for a ConeFunction, over the phases of its wanted outputs and
 // the rows' symbols.
 //
 // A symbol that loses more of y·z than the slack cannot be in a better sequence, and is dropped.
@@ -11,34 +11,34 @@
 #include <vector>
 
 #include "mpskcore/branch/brancher.hpp"
-#include "mpskcore/model/pricing.hpp"
+#include "mpskcore/outputs/pricing.hpp"
 
 namespace mpskcore::detail {
 
 class Cones final : public Brancher {
  public:
   /// The objective must have angles.
-  Cones(const Model& model, const Listing& listing, const ConeObjective& objective,
+  Cones(const Cascade& cascade, const Listing& listing, const ConeFunction& objective,
         const Control& control)
-      : model_(model),
+      : cascade_(cascade),
         listing_(listing),
         objective_(objective),
         angles_(objective.angles().value_or(std::vector<Angle>())) {
     for (int i = 0; i < control.threads; ++i)
-      paths_.push_back(std::make_unique<Path>(model, listing, objective, control));
+      paths_.push_back(std::make_unique<Path>(cascade, listing, objective, control));
   }
 
   /// The task's threshold must be above 0.
   void start(Task& task) override {
     Path& path = *paths_[0];
     Part& root = path.parts[0];
-    root.options = listing_.options, root.fixed = listing_.fixed;
+    root.picks = listing_.picks, root.fixed = listing_.fixed;
     root.box = angles_, root.v = objective_.first_prices(), root.bound = infinity;
-    if (model_.symmetric) {
-      const double wedge = pi / double(model_.symbols.size(0));
+    if (cascade_.symmetric) {
+      const double wedge = pi / double(cascade_.symbols.size(0));
       root.box[0] = {-wedge, wedge};
     }
-    path.sequence.assign(model_.N, 0);
+    path.sequence.assign(cascade_.N, 0);
     visit(path, 0, task);
   }
 
@@ -50,24 +50,24 @@ class Cones final : public Brancher {
     for (Angle& angle : part.box) angle = {at[0], at[1]}, at += 2;
     for (double& price : part.v) price = *at++;
     if (listing_.thinned) {
-      part.options = listing_.options, part.fixed = listing_.fixed;
+      part.picks = listing_.picks, part.fixed = listing_.fixed;
       return visit(path, 0, task);
     }
-    part.fixed = model_.offset;
-    path.sequence.resize(model_.N);
-    for (Index n = 0; n < model_.N; ++n) {
+    part.fixed = cascade_.offset;
+    path.sequence.resize(cascade_.N);
+    for (Index n = 0; n < cascade_.N; ++n) {
       path.sequence[n] = std::int64_t(*at++);
       if (path.sequence[n] >= 0)
-        model_.add(n, model_.point(n, path.sequence[n]), part.fixed.data());
+        cascade_.add(n, cascade_.point(n, path.sequence[n]), part.fixed.data());
     }
-    part.options.clear();
+    part.picks.clear();
     for (; at != node.state.end(); at += 2)
-      part.options.push_back({std::int32_t(at[0]), std::int32_t(at[1])});
-    task.work += double(model_.N * (2 + model_.D));
+      part.picks.push_back({std::int32_t(at[0]), std::int32_t(at[1])});
+    task.work += double(cascade_.N * (2 + cascade_.D));
     visit(path, 0, task);
   }
 
-  double task_budget() const override { return 2e5 + 200 * double(model_.N * model_.D); }
+  double task_budget() const override { return 2e5 + 200 * double(cascade_.N * cascade_.D); }
 
  private:
   /// Deeper parts are deferred, which bounds the stack.
@@ -79,16 +79,16 @@ class Cones final : public Brancher {
   struct Part {
     std::vector<Angle> box;
     Prices v;
-    std::vector<Option> options;  ///< of the open rows
-    std::vector<Complex> fixed;   ///< the offset and the other rows
+    std::vector<Pick> picks;     ///< of the open rows
+    std::vector<Complex> fixed;  ///< the offset and the other rows
     double bound = infinity;
   };
 
   struct alignas(64) Path {
-    Path(const Model& model, const Listing& listing, const ConeObjective& objective,
+    Path(const Cascade& cascade, const Listing& listing, const ConeFunction& objective,
          const Control& control)
-        : pricing(model, listing, objective, control),
-          completer(model, listing, objective),
+        : pricing(cascade, listing, objective, control),
+          completer(cascade, listing, objective),
           parts(deepest + 1) {}
 
     Pricing pricing;
@@ -96,16 +96,16 @@ class Cones final : public Brancher {
     std::vector<Part> parts;  ///< by depth
     Sequence sequence;        ///< true for the rows that are not open
     std::vector<Complex> c;
-    std::vector<Option> kept;
+    std::vector<Pick> kept;
   };
 
   void visit(Path& path, Index depth, Task& task) const {
     Part& part = path.parts[depth];
     if (part.bound <= task.threshold()) return;
     if (task.must_defer(depth) || depth == deepest) return defer(path, part, task);
-    task.work += 100 + double(part.options.size());
-    if (!listing_.thinned && count_sequences(part.options) <= ModelTuning::few_sequences) {
-      task.work += path.completer.try_all(part.options, part.fixed, path.sequence, task.best);
+    task.work += 100 + double(part.picks.size());
+    if (!listing_.thinned && count_sequences(part.picks) <= ModelTuning::few_sequences) {
+      task.work += path.completer.try_all(part.picks, part.fixed, path.sequence, task.best);
       return;
     }
     for (std::size_t i = 0; i < part.box.size(); ++i) {
@@ -113,7 +113,7 @@ class Cones final : public Brancher {
     }
     objective_.aim(part.box, path.c);
     const double slack =
-        path.pricing.improve(part.options, part.fixed, path.c, task.threshold(), part.v);
+        path.pricing.improve(part.picks, part.fixed, path.c, task.threshold(), part.v);
     task.work += std::exchange(path.pricing.work, 0.0);
     if (slack <= 0) return;
     part.bound = std::min(part.bound, objective_.bound(path.pricing.support(), part.v));
@@ -128,7 +128,7 @@ class Cones final : public Brancher {
     const bool by_angle =
         angle_cost(part, angle) * wanted_length(path) > ConeTuning::angle_share * slack;
     const Pricing::Row doubtful = most_doubtful(path.pricing, part);
-    const Option best = part.options[doubtful.best], second = part.options[doubtful.second];
+    const Pick best = part.picks[doubtful.best], second = part.picks[doubtful.second];
     keep(path, part, [&, row = path.pricing.rows().begin()](std::size_t i) mutable {
       if (i == row->last) ++row;
       return path.pricing.loss(*row, i) < slack;
@@ -164,32 +164,32 @@ class Cones final : public Brancher {
     double most = -1;
     for (const Pricing::Row& row : pricing.rows()) {
       const double step2 = abs2(pricing.point(row.best) - pricing.point(row.second)) *
-                           squared_norm(&model_.V(part.options[row.first].row, 0), model_.D);
+                           squared_norm(&cascade_.V(part.picks[row.first].row, 0), cascade_.D);
       const double doubt =
-          step2 / (row.lead + 1e-3 * std::abs(pricing.support()) / double(model_.N) + 1e-300);
+          step2 / (row.lead + 1e-3 * std::abs(pricing.support()) / double(cascade_.N) + 1e-300);
       if (doubt > most) most = doubt, chosen = &row;
     }
     return *chosen;
   }
 
-  /// Keeps the options whose places pass the test, which is asked in order and must pass one of
+  /// Keeps the picks whose places pass the test, which is asked in order and must pass one of
   /// each row. Rows with only one are settled.
   template <class Test>
   void keep(Path& path, Part& part, Test test) const {
-    std::vector<Option>& kept = path.kept;
+    std::vector<Pick>& kept = path.kept;
     kept.clear();
-    for (std::size_t i = 0, first = 0; i < part.options.size(); ++i) {
-      if (test(i)) kept.push_back(part.options[i]);
-      if (i + 1 < part.options.size() && part.options[i + 1].row == part.options[i].row) continue;
+    for (std::size_t i = 0, first = 0; i < part.picks.size(); ++i) {
+      if (test(i)) kept.push_back(part.picks[i]);
+      if (i + 1 < part.picks.size() && part.picks[i + 1].row == part.picks[i].row) continue;
       if (kept.size() == first + 1) {
-        const Option only = kept.back();
+        const Pick only = kept.back();
         path.sequence[only.row] = listing_.indices[only.place];
-        model_.add(only.row, listing_.points[only.place], part.fixed.data());
+        cascade_.add(only.row, listing_.points[only.place], part.fixed.data());
         kept.pop_back();
       }
       first = kept.size();
     }
-    part.options.swap(kept);
+    part.picks.swap(kept);
   }
 
   void halve_angle(Path& path, Index depth, std::size_t i, Task& task) const {
@@ -201,43 +201,42 @@ class Cones final : public Brancher {
   }
 
   /// Divides a row's symbols by which of two they are nearer to.
-  void divide_row(Path& path, Index depth, Option best, Option second, Task& task) const {
-    const auto side = [&](Option option) {
-      if (option.place == best.place || option.place == second.place)
-        return option.place == second.place;
-      const Complex s = listing_.points[option.place];
+  void divide_row(Path& path, Index depth, Pick best, Pick second, Task& task) const {
+    const auto side = [&](Pick pick) {
+      if (pick.place == best.place || pick.place == second.place) return pick.place == second.place;
+      const Complex s = listing_.points[pick.place];
       return abs2(s - listing_.points[second.place]) < abs2(s - listing_.points[best.place]);
     };
-    const std::vector<Option>& options = path.parts[depth].options;
+    const std::vector<Pick>& picks = path.parts[depth].picks;
     // If the second symbol has just been dropped, the part is smaller already.
-    const bool is_open = std::any_of(options.begin(), options.end(),
-                                     [&](Option o) { return o.row == best.row && side(o); });
+    const bool is_open = std::any_of(picks.begin(), picks.end(),
+                                     [&](Pick o) { return o.row == best.row && side(o); });
     for (const bool other : {false, true}) {
       if (other && !is_open) return;
       Part& child = path.parts[depth + 1] = path.parts[depth];
       keep(path, child,
-           [&](std::size_t i) { return options[i].row != best.row || side(options[i]) == other; });
+           [&](std::size_t i) { return picks[i].row != best.row || side(picks[i]) == other; });
       visit(path, depth + 1, task);
     }
   }
 
-  /// A node's state is the box, the prices, each row's choice or -1, and the options.
+  /// A node's state is the box, the prices, each row's choice or -1, and the picks.
   void defer(const Path& path, const Part& part, Task& task) const {
     std::vector<double>& state = task.deferred.emplace_back(Node{{}, part.bound, part.bound}).state;
     for (const Angle& angle : part.box) state.insert(state.end(), {angle.low, angle.high});
     state.insert(state.end(), part.v.begin(), part.v.end());
-    if (listing_.thinned) return;  // whose options never change
+    if (listing_.thinned) return;  // whose picks never change
     const std::size_t first = state.size();
     state.insert(state.end(), path.sequence.begin(), path.sequence.end());
-    for (const Option option : part.options) {
-      state[first + option.row] = -1;
-      state.insert(state.end(), {double(option.row), double(option.place)});
+    for (const Pick pick : part.picks) {
+      state[first + pick.row] = -1;
+      state.insert(state.end(), {double(pick.row), double(pick.place)});
     }
   }
 
-  const Model& model_;
+  const Cascade& cascade_;
   const Listing& listing_;
-  const ConeObjective& objective_;
+  const ConeFunction& objective_;
   std::vector<Angle> angles_;
   std::vector<std::unique_ptr<Path>> paths_;  ///< by worker
 };

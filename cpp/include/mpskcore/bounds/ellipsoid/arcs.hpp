@@ -4,7 +4,7 @@
 #include <algorithm>
 
 #include "mpskcore/alphabet/alphabet.hpp"
-#include "mpskcore/problem/problem.hpp"
+#include "mpskcore/prepare/prepared.hpp"
 #include "mpskcore/support/target.hpp"
 
 namespace mpskcore::detail {
@@ -16,14 +16,14 @@ MPSKCORE_INLINE double dot(Complex a, Complex b) {
 }
 
 struct Arc {
-  Index row;  ///< of the Problem
+  Index row;  ///< of the prepared problem
   std::int64_t first, count;
 };
 
 /// An Arc's symbols, numbered from 0.
 class ArcView {
  public:
-  MPSKCORE_INLINE ArcView(const Problem& problem, const Alphabet& alphabet, Arc& arc)
+  MPSKCORE_INLINE ArcView(const Prepared& problem, const Alphabet& alphabet, Arc& arc)
       : alphabet_(alphabet),
         arc_(arc),
         origin_(problem.origin[arc.row]),

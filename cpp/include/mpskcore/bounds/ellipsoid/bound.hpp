@@ -36,7 +36,7 @@ struct Rating {
 
 class Bound {
  public:
-  void attach(const Problem& problem, const Alphabet& alphabet) {
+  void attach(const Prepared& problem, const Alphabet& alphabet) {
     problem_ = &problem, alphabet_ = alphabet, K_ = 2 * problem.D;
   }
 
@@ -48,7 +48,7 @@ class Bound {
 
   /// Moves cell.y to the box's centre, and adds the work to `work`.
   Rating rate(Cell& cell, double& work) {
-    const Problem& problem = *problem_;
+    const Prepared& problem = *problem_;
     const Index strong = cell.box.size(), count = Index(cell.arcs.size());
     const bool fitted = cell.floor > 0;
     const double floor = fitted ? cell.floor : Cover::coarse_floor(problem, strong);
@@ -100,7 +100,7 @@ class Bound {
 
   /// Narrows the arcs, and settles those with one symbol left. Returns false if one has none.
   bool settle(Cell& cell, double gap) {
-    const Problem& problem = *problem_;
+    const Prepared& problem = *problem_;
     const Box& box = cell.box;
     halves_.assign(padded(box.size(), 2), 0.0);
     for (Index k = 0; k < box.size(); ++k) centre_[k] = box.mid(k), halves_[k] = box.half(k);
@@ -141,7 +141,7 @@ class Bound {
   }
 
   Rating total(Cell& cell) {
-    const Problem& problem = *problem_;
+    const Prepared& problem = *problem_;
     const double scale = cover_.scale();
     Sum support;
     double excess = 0, sizes = 0, lengths = problem.mass;
@@ -213,7 +213,7 @@ class Bound {
     return true;
   }
 
-  const Problem* problem_ = nullptr;
+  const Prepared* problem_ = nullptr;
   Alphabet alphabet_;
   Index K_ = 0;
   Projector projector_;

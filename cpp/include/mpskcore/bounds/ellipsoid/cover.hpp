@@ -21,14 +21,14 @@ MPSKCORE_BEGIN_LANES
 class Cover {
  public:
   /// The least D over ‖wₙ‖ that the coarse A needs. It is never 0.
-  static double coarse_floor(const Problem& problem, Index strong) {
+  static double coarse_floor(const Prepared& problem, Index strong) {
     double largest = 1e-60;
     for (Index k = strong; k < 2 * problem.D; ++k) largest = std::max(largest, problem.axes[k]);
     return largest / (problem.mass * Tuning::coarse_target);
   }
 
   /// Σ wₙwₙᴴ / ‖wₙ‖ <= diag(axes) / mass, by prepare/axes.hpp.
-  void set_coarse(const Problem& problem, Index strong, double floor) {
+  void set_coarse(const Prepared& problem, Index strong, double floor) {
     problem_ = &problem, strong_ = strong, fitted_ = false, scale_ = 1, radius2_ = 0;
     diagonal_.assign(padded(2 * problem.D), 0.0);
     for (Index k = strong; k < 2 * problem.D; ++k) {
@@ -39,7 +39,7 @@ class Cover {
 
   /// Forms A = BᵀB, where B has a row for each weight, or BBᵀ if that is smaller. If its largest
   /// eigenvalue is too near 1, all weights must be taken times scale(). Returns the multiply-adds.
-  double fit(const Problem& problem, Index strong, const std::vector<Arc>& arcs,
+  double fit(const Prepared& problem, Index strong, const std::vector<Arc>& arcs,
              const std::vector<Weights>& weights) {
     problem_ = &problem, strong_ = strong, fitted_ = true;
     fill(arcs, weights);
@@ -185,7 +185,7 @@ class Cover {
     return radius2_ < most_trace;
   }
 
-  const Problem* problem_ = nullptr;
+  const Prepared* problem_ = nullptr;
   Index strong_ = 0;
   bool fitted_ = false, dual_ = false;
   double scale_ = 1, top_ = 0, radius2_ = 0;

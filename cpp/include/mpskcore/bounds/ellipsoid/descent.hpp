@@ -20,7 +20,7 @@ class alignas(64) Descent {
   /// than weak_reach.
   void attach(const Pinned& pinned, const Alphabet& alphabet, double wedge, double weak_reach) {
     weak_reach2_ = square(weak_reach);
-    const Problem& problem = *pinned.problem;
+    const Prepared& problem = *pinned.problem;
     pinned_ = &pinned;
     problem_ = &problem, alphabet_ = alphabet, wedge_ = wedge, K_ = 2 * problem.D;
     bound_.attach(problem, alphabet);
@@ -257,7 +257,7 @@ class alignas(64) Descent {
   }
 
   const Pinned* pinned_ = nullptr;
-  const Problem* problem_ = nullptr;
+  const Prepared* problem_ = nullptr;
   Alphabet alphabet_;
   double wedge_ = infinity, weak_reach2_ = infinity;
   Index K_ = 0;

@@ -42,7 +42,7 @@ class Ellipsoid final : public Brancher {
 
  private:
   /// The open rows stay within the ellipsoid of the axes.
-  double weak_reach(const Problem& problem) const {
+  double weak_reach(const Prepared& problem) const {
     double fixed2 = 0, longest2 = 0;
     for (Index k = root_.box.size(); k < 2 * problem.D; ++k) {
       fixed2 += square(root_.fixed[k]), longest2 = std::max(longest2, problem.axes[k]);
@@ -50,7 +50,7 @@ class Ellipsoid final : public Brancher {
     return std::sqrt(fixed2) + std::sqrt(longest2) + Cover::margin * problem.mass;
   }
 
-  void fill_root(const Problem& problem, const Alphabet& alphabet, Index pinned) {
+  void fill_root(const Prepared& problem, const Alphabet& alphabet, Index pinned) {
     const Index K = 2 * problem.D;
     for (Point* point : {&root_.fixed, &root_.lost, &root_.y}) point->assign(padded(K), 0.0);
     root_.arcs.clear();

@@ -1,4 +1,4 @@
-// Passes over chosen rows of the Problem, with lanes along each row.
+// Passes over chosen rows of the prepared problem, with lanes along each row.
 //
 // A Point has 2D real coordinates, and zeros up to a whole number of vectors. So a load that runs
 // on into the next row does no harm.
@@ -8,7 +8,7 @@
 #include <array>
 #include <vector>
 
-#include "mpskcore/problem/problem.hpp"
+#include "mpskcore/prepare/prepared.hpp"
 #include "mpskcore/support/dense.hpp"
 
 namespace mpskcore::detail {

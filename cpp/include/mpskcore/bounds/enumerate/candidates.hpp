@@ -5,7 +5,8 @@
 #include <vector>
 
 #include "mpskcore/bounds/enumerate/arrangement.hpp"
-#include "mpskcore/problem/checks.hpp"
+#include "mpskcore/model/input.hpp"
+#include "mpskcore/support/finite.hpp"
 #include "mpskcore/support/threads.hpp"
 
 namespace mpskcore::detail {

@@ -17,7 +17,7 @@ namespace mpskcore::detail {
 
 class Enumerate final : public Scan {
  public:
-  Enumerate(const Problem& problem, const Psk& psk, int threads)
+  Enumerate(const Prepared& problem, const Psk& psk, int threads)
       : problem_(problem),
         psk_(psk),
         V_(general_position(problem.matrix<Complex>().conjugate())),
@@ -39,7 +39,7 @@ class Enumerate final : public Scan {
     }
   }
 
-  const Problem& problem_;
+  const Prepared& problem_;
   const Psk& psk_;
   RowMajor<Complex> V_;
   Numbering numbering_;

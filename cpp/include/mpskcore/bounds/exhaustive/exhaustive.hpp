@@ -10,7 +10,7 @@ namespace mpskcore::detail {
 
 class Exhaustive final : public Scan {
  public:
-  Exhaustive(const Problem& problem, const Alphabet& alphabet)
+  Exhaustive(const Prepared& problem, const Alphabet& alphabet)
       : problem_(problem), alphabet_(alphabet), sizes_(problem.N) {
     for (Index n = 0; n < problem.N; ++n) sizes_[n] = alphabet.size(problem.origin[n]);
     if (alphabet.symmetry() > 1) sizes_.back() = 1;
@@ -43,7 +43,7 @@ class Exhaustive final : public Scan {
     }
   }
 
-  const Problem& problem_;
+  const Prepared& problem_;
   Alphabet alphabet_;
   std::vector<std::int64_t> sizes_;
   double count_ = 1;

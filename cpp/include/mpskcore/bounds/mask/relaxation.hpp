@@ -15,7 +15,7 @@
 #include <vector>
 
 #include "mpskcore/driver/job.hpp"
-#include "mpskcore/model/objective.hpp"
+#include "mpskcore/outputs/function.hpp"
 #include "mpskcore/support/positive.hpp"
 #include "mpskcore/tuning/models.hpp"
 
@@ -23,11 +23,11 @@ namespace mpskcore::detail {
 
 class MaskRelaxation final : public Bounder {
  public:
-  MaskRelaxation(Job& job, const Model& model, const Mask& mask)
+  MaskRelaxation(Job& job, const Cascade& cascade, const Mask& mask)
       : job_(job),
-        model_(model),
+        cascade_(cascade),
         mask_(mask),
-        N_(model.N + 1),
+        N_(cascade.N + 1),
         lower_(Index(mask.lower.size())),
         C_(lower_ + Index(mask.upper.size())) {}
 
@@ -76,19 +76,19 @@ class MaskRelaxation final : public Bounder {
 
   void begin() {
     rows_.resize(N_, C_), U_.resize(N_, rank), inner2_.assign(N_, 1);
-    const Symbols& symbols = model_.symbols;
+    const Symbols& symbols = cascade_.symbols;
     is_real_ = symbols.psk() != nullptr && symbols.size(0) == 2;
     Random random(8);
     for (Index n = 0; n < N_; ++n) {
-      const double radius = n < model_.N ? symbols.radius(n) : 1;
+      const double radius = n < cascade_.N ? symbols.radius(n) : 1;
       for (Index k = 0; k < C_; ++k) {
         const Limit limit = k < lower_ ? mask_.lower[k] : mask_.upper[k - lower_];
         const Complex w =
-            n < model_.N ? std::conj(model_.V(n, limit.output)) : model_.offset[limit.output];
+            n < cascade_.N ? std::conj(cascade_.V(n, limit.output)) : cascade_.offset[limit.output];
         rows_(n, k) = w * radius * limit.gain();
       }
       for (Index k = 0;
-           n < model_.N && symbols.psk() == nullptr && radius > 0 && k < symbols.size(n); ++k)
+           n < cascade_.N && symbols.psk() == nullptr && radius > 0 && k < symbols.size(n); ++k)
         inner2_[n] = std::min(inner2_[n], abs2(symbols.point(n, k) / radius));
       for (Index j = 0; j < rank; ++j)
         U_(n, j) = is_real_ ? random.centred<double>() : random.centred<Complex>();
@@ -203,7 +203,7 @@ class MaskRelaxation final : public Bounder {
   }
 
   Job& job_;
-  const Model& model_;
+  const Cascade& cascade_;
   const Mask& mask_;
   Index N_;          ///< with the offset as a last row
   Index lower_, C_;  ///< the numbers of lower limits and of all

@@ -20,17 +20,21 @@ MPSKCORE_BEGIN_LANES
 
 class PartialSums final : public Brancher {
  public:
-  PartialSums(const Model& model, const Objective& objective, const Mask& mask, int threads)
-      : model_(model), relative_(mask.relative), table_(model, mask), leaves_(levels_ + 1, 1) {
+  PartialSums(const Cascade& cascade, const BoundedFunction& objective, const Mask& mask,
+              int threads)
+      : cascade_(cascade),
+        relative_(mask.relative),
+        table_(cascade, mask),
+        leaves_(levels_ + 1, 1) {
     for (Index level = levels_ - 1; level >= 0; --level)
-      leaves_[level] = leaves_[level + 1] * double(model.sizes[table_.order[level]]);
+      leaves_[level] = leaves_[level + 1] * double(cascade.sizes[table_.order[level]]);
     if (!relative_ && Index(mask.upper.size()) > Suspects::count) choose_sifted_rows();
     paths_.reserve(threads);
-    for (int i = 0; i < threads; ++i) paths_.emplace_back(model, objective);
+    for (int i = 0; i < threads; ++i) paths_.emplace_back(cascade, objective);
   }
 
   void start(Task& task) override {
-    explore(Node{std::vector<double>(model_.symmetric && levels_ > 0 ? 1 : 0)}, task, 0);
+    explore(Node{std::vector<double>(cascade_.symmetric && levels_ > 0 ? 1 : 0)}, task, 0);
   }
 
   /// A node's state is the symbols of the first rows in order.
@@ -52,8 +56,8 @@ class PartialSums final : public Brancher {
   static constexpr Index W = width<double>;
 
   struct alignas(64) Path {
-    Path(const Model& model, const Objective& objective)
-        : scorer(model, objective), sequence(model.N) {}
+    Path(const Cascade& cascade, const BoundedFunction& objective)
+        : scorer(cascade, objective), sequence(cascade.N) {}
 
     Suspects suspects;
     Scorer scorer;
@@ -77,7 +81,7 @@ class PartialSums final : public Brancher {
   /// Gives the row after `level` this symbol.
   MPSKCORE_INLINE void choose(Path& path, Index level, std::int64_t k) const {
     path.sequence[table_.order[level]] = k;
-    path.s[level + 1] = model_.point(table_.order[level], k), path.made[level + 1] = 0;
+    path.s[level + 1] = cascade_.point(table_.order[level], k), path.made[level + 1] = 0;
   }
 
   /// Makes a group's partial sums from those of the level above, and returns their powers.
@@ -163,14 +167,14 @@ class PartialSums final : public Brancher {
     // A leaf that rounding blurs prunes little until it is rated, and may even end the solve.
     if (!(ceiling < floor * (1 + clear_gap))) release(path, task);
     set_threshold(path, std::max(path.threshold, task.threshold(floor)));
-    task.work += double(groups_ + model_.N);
+    task.work += double(groups_ + cascade_.N);
   }
 
   void release(Path& path, Task& task) const {
     if (path.held.empty()) return;
     path.scorer.offer(path.held, task.best);
     path.held.clear(), path.held_ceiling = 0;
-    task.work += 3 * double(model_.N * model_.D);
+    task.work += 3 * double(cascade_.N * cascade_.D);
   }
 
   /// The last rows, as many as have few enough sequences. The first row is left to visit().
@@ -179,8 +183,8 @@ class PartialSums final : public Brancher {
     for (Index level = sifted_; level < levels_; ++level) {
       const Index n = table_.order[level];
       auto& points = points_.emplace_back();
-      for (std::int64_t k = 0; k < model_.sizes[n]; ++k)
-        points.emplace_back(model_.point(n, k) * model_.symbols.unit(n));
+      for (std::int64_t k = 0; k < cascade_.sizes[n]; ++k)
+        points.emplace_back(cascade_.point(n, k) * cascade_.symbols.unit(n));
     }
   }
 
@@ -201,7 +205,7 @@ class PartialSums final : public Brancher {
       path.suspects.set(i, {z[0], z[W]}, table_.reach(sifted_, group)[i % W]);
       for (Index level = sifted_; level < levels_; ++level) {
         const double* const w = table_.row(level + 1, group) + i % W;
-        const double unit = model_.symbols.unit(table_.order[level]);
+        const double unit = cascade_.symbols.unit(table_.order[level]);
         path.suspects.set_row(i, level - sifted_, Complex(w[0], w[W]) / unit,
                               table_.reach(level + 1, group)[i % W]);
       }
@@ -242,7 +246,7 @@ class PartialSums final : public Brancher {
       choose_suspects(path, task);
       sift(path, level, bound, task);
     } else {
-      for (std::int64_t k = 0; k < model_.sizes[table_.order[level]]; ++k) {
+      for (std::int64_t k = 0; k < cascade_.sizes[table_.order[level]]; ++k) {
         choose(path, level, k);
         visit(path, level + 1, bound, depth + 1, task);
       }
@@ -251,7 +255,7 @@ class PartialSums final : public Brancher {
 
   static constexpr double clear_gap = 1e-9;
 
-  const Model& model_;
+  const Cascade& cascade_;
   bool relative_;
   LimitTable table_;
   Index levels_ = table_.levels, groups_ = table_.groups;

@@ -18,7 +18,7 @@ MPSKCORE_BEGIN_LANES
 template <class AlphabetLanes>
 class Levels {
  public:
-  void attach(const Problem& problem, const AlphabetLanes& alphabet, const Rows<float>& all_rows) {
+  void attach(const Prepared& problem, const AlphabetLanes& alphabet, const Rows<float>& all_rows) {
     problem_ = &problem, alphabet_ = &alphabet, all_rows_ = &all_rows;
     widened_.count = 0;
   }
@@ -70,7 +70,7 @@ class Levels {
     return *stack[level];
   }
 
-  const Problem* problem_ = nullptr;
+  const Prepared* problem_ = nullptr;
   const AlphabetLanes* alphabet_ = nullptr;
   const Rows<float>* all_rows_ = nullptr;
   Rows<double> widened_;

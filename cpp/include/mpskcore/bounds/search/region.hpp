@@ -10,7 +10,7 @@
 #include <algorithm>
 #include <vector>
 
-#include "mpskcore/problem/problem.hpp"
+#include "mpskcore/prepare/prepared.hpp"
 #include "mpskcore/support/lanes.hpp"
 
 namespace mpskcore::detail {
@@ -18,7 +18,7 @@ MPSKCORE_BEGIN_LANES
 
 class Region {
  public:
-  void reset(const Problem& problem, std::int64_t symmetry) {
+  void reset(const Prepared& problem, std::int64_t symmetry) {
     K_ = 2 * problem.D;
     symmetry_ = symmetry;
     round_ = symmetry == 3 || symmetry > 4;

@@ -5,7 +5,7 @@
 #include <numeric>
 #include <vector>
 
-#include "mpskcore/problem/problem.hpp"
+#include "mpskcore/prepare/prepared.hpp"
 #include "mpskcore/support/buffer.hpp"
 #include "mpskcore/support/lanes.hpp"
 
@@ -20,7 +20,7 @@ struct Rows {
   Index K = 0;
   Index stride = 0;  ///< numbers in a group
   Buffer<T> data;
-  Buffer<std::int32_t> ids;    ///< rows of the Problem
+  Buffer<std::int32_t> ids;    ///< rows of the prepared problem
   std::vector<Complex> fixed;  ///< Σwₙsₙ over the settled rows; see Levels for its accuracy
   std::vector<Complex> lost;   ///< working space for that sum, and 0 between uses
   double tan2 = infinity;      ///< of the box for which they were settled
@@ -31,7 +31,7 @@ struct Rows {
   const T* extra(const T* group) const { return group + (K + 1) * width<T>; }
 
   template <class AlphabetLanes>
-  void take_all(const Problem& problem, const AlphabetLanes& alphabet) {
+  void take_all(const Prepared& problem, const AlphabetLanes& alphabet) {
     count = problem.N;
     std::int32_t* const first = ids.reserve(count);
     std::iota(first, first + count, 0);
@@ -41,7 +41,7 @@ struct Rows {
 
   /// Fills in the data of the first `count` ids.
   template <class AlphabetLanes>
-  void gather(const Problem& problem, const AlphabetLanes& alphabet) {
+  void gather(const Prepared& problem, const AlphabetLanes& alphabet) {
     K = 2 * problem.D;
     stride = (K + 1 + alphabet.extra_columns()) * width<T>;
     T* const start = data.reserve(groups() * stride);

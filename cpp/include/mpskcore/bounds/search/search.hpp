@@ -16,7 +16,7 @@ MPSKCORE_BEGIN_LANES
 template <class AlphabetLanes>
 class Search final : public Brancher {
  public:
-  void attach(const Problem& problem, const AlphabetLanes& alphabet, int threads) {
+  void attach(const Prepared& problem, const AlphabetLanes& alphabet, int threads) {
     alphabet_ = alphabet;
     region_.reset(problem, alphabet.symmetry());
     rows_.take_all(problem, alphabet);

@@ -15,7 +15,7 @@
 #include <vector>
 
 #include "mpskcore/alphabet/psk.hpp"
-#include "mpskcore/problem/problem.hpp"
+#include "mpskcore/prepare/prepared.hpp"
 #include "mpskcore/support/packing.hpp"
 #include "mpskcore/support/shorts.hpp"
 
@@ -38,7 +38,7 @@ class Segments {
   const float* centres() const { return column(K); }
   const float* ranges() const { return column(K + 1); }
 
-  void take_all(const Problem& problem, const Psk& psk) {
+  void take_all(const Prepared& problem, const Psk& psk) {
     const Index edges = psk.symmetry() / 2;
     K = 2 * problem.D, count = problem.N * edges;
     fixed.assign(K, 0.0);

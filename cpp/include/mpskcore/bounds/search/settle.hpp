@@ -14,7 +14,7 @@ namespace mpskcore::detail {
 MPSKCORE_BEGIN_LANES
 
 /// z += Σᵢ w[ids[i]] symbols[i], in float64, and lost += what rounding took from that.
-MPSKCORE_INLINE void add_rows(const Problem& problem, const std::int32_t* ids,
+MPSKCORE_INLINE void add_rows(const Prepared& problem, const std::int32_t* ids,
                               const Complex* symbols, Index count, Complex* z, Complex* lost) {
   constexpr Index step = std::max<Index>(2, width<double>);
   const Index K = 2 * problem.D;
@@ -39,7 +39,7 @@ MPSKCORE_INLINE void add_rows(const Problem& problem, const std::int32_t* ids,
 
 /// open.fixed += Σ wₙsₙ over the rows that have a symbol in `choices`, in float64.
 template <class T, class Next, class AlphabetLanes>
-void add_chosen(const Problem& problem, const AlphabetLanes& alphabet, const Rows<T>& rows,
+void add_chosen(const Prepared& problem, const AlphabetLanes& alphabet, const Rows<T>& rows,
                 const T* choices, Rows<Next>& open) {
   static_assert(sum_block <= 32);
   open.lost.resize(problem.D);
@@ -65,7 +65,7 @@ void add_chosen(const Problem& problem, const AlphabetLanes& alphabet, const Row
 /// Decides the rows at the unit vector c. Makes `open` those that `margins` does not settle, and
 /// adds the others to open.fixed.
 template <class T, class AlphabetLanes>
-void settle(const Problem& problem, const AlphabetLanes& alphabet, const Rows<T>& rows, const T* c,
+void settle(const Prepared& problem, const AlphabetLanes& alphabet, const Rows<T>& rows, const T* c,
             Margins<T> margins, T* choices, Rows<double>& open) {
   for (Index first = 0; first < rows.groups(); first += groups_per_sum<T>) {
     const Index count = std::min(groups_per_sum<T>, rows.groups() - first);
@@ -92,7 +92,7 @@ void settle(const Problem& problem, const AlphabetLanes& alphabet, const Rows<T>
 /// In units of u, a settled row's wₙsₙ is off by under 6 and the roundings of its symbol, and then
 /// passes through the same sums as a support. So sum_error() covers what it adds to open.fixed.
 template <class AlphabetLanes>
-void settle(const Problem& /*problem*/, const AlphabetLanes& alphabet, const Rows<float>& rows,
+void settle(const Prepared& /*problem*/, const AlphabetLanes& alphabet, const Rows<float>& rows,
             const float* c, Margins<float> margins, float* choices, Rows<float>& open) {
   using X = Lanes<float>;
   constexpr Index W = width<float>;

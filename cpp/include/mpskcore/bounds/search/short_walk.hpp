@@ -40,7 +40,7 @@ class ShortWalk {
   };
 
   /// Boxes whose tan² δ is below `float_limit` are beyond float32, and so beyond the segments.
-  void attach(const Problem& problem, const Psk& psk, double float_limit) {
+  void attach(const Prepared& problem, const Psk& psk, double float_limit) {
     problem_ = &problem, psk_ = &psk, all_.count = 0, least_tan2_ = infinity;
     const std::int64_t M = psk.symmetry();
     if (M % 2 != 0 || M > Tuning::most_symbols || 2 * problem.D > Segments::largest_K) return;
@@ -192,7 +192,7 @@ class ShortWalk {
     }
   };
 
-  const Problem* problem_ = nullptr;
+  const Prepared* problem_ = nullptr;
   const Psk* psk_ = nullptr;
   Segments all_;            ///< empty until the first start
   double full_work_ = 0;    ///< of a split with all of them

@@ -25,7 +25,7 @@ inline constexpr bool has_shorts = shorts_are_fast && std::is_same_v<AlphabetLan
 template <class AlphabetLanes>
 class alignas(64) Walker {
  public:
-  void attach(const Problem& problem, const AlphabetLanes& alphabet, const Region& region,
+  void attach(const Prepared& problem, const AlphabetLanes& alphabet, const Region& region,
               const Rows<float>& all_rows) {
     problem_ = &problem, alphabet_ = &alphabet, region_ = &region, all_rows_ = &all_rows;
     K_ = 2 * problem.D;
@@ -255,7 +255,7 @@ class alignas(64) Walker {
     node.state[2 * K_ + 1] = cap.tan2;
   }
 
-  const Problem* problem_ = nullptr;
+  const Prepared* problem_ = nullptr;
   const AlphabetLanes* alphabet_ = nullptr;
   const Region* region_ = nullptr;
   const Rows<float>* all_rows_ = nullptr;

@@ -11,7 +11,7 @@
 #include <vector>
 
 #include "mpskcore/branch/brancher.hpp"
-#include "mpskcore/model/objective.hpp"
+#include "mpskcore/outputs/function.hpp"
 #include "mpskcore/support/target.hpp"
 
 namespace mpskcore::detail {
@@ -20,15 +20,16 @@ MPSKCORE_BEGIN_LANES
 class Sphere final : public Brancher {
  public:
   /// With `same_matrix`, only the offset has changed since the last call.
-  void attach(const Model& model, const Objective& objective, bool same_matrix, int threads) {
-    model_ = &model, objective_ = &objective, N_ = model.N, D_ = model.D;
+  void attach(const Cascade& cascade, const BoundedFunction& objective, bool same_matrix,
+              int threads) {
+    cascade_ = &cascade, objective_ = &objective, N_ = cascade.N, D_ = cascade.D;
     if (!same_matrix) factor();
-    y_ = model.offset;
+    y_ = cascade.offset;
     for (Index level = 0; level < std::min(N_, D_); ++level) reflect(level, y_.data());
     rest_ = D_ > N_ ? squared_norm(&y_[N_], D_ - N_) : 0;
     // Each reflection is exact for columns that are off by some roundings for each of their entries
     // (Higham, 2002, theorem 19.4), and the tree's own sums cost a few more for each level.
-    const double length = std::accumulate(model.lengths.begin(), model.lengths.end(), 0.0);
+    const double length = std::accumulate(cascade.lengths.begin(), cascade.lengths.end(), 0.0);
     error_ = 8 * double((N_ + 2) * (D_ + 2)) * epsilon * length + 1e-150;
     paths_.resize(threads);
   }
@@ -71,12 +72,12 @@ class Sphere final : public Brancher {
   /// symbol is then dear. With more columns than outputs, the top prunes nothing, and gets the
   /// short.
   void factor() {
-    W_ = model_->V.conjugate();
+    W_ = cascade_->V.conjugate();
     mirrors_.resize(std::min(N_, D_), D_);
     rows_.resize(N_), lengths2_.resize(N_);
     std::iota(rows_.begin(), rows_.end(), 0);
     for (Index n = 0; n < N_; ++n) {
-      W_.row(n) /= model_->symbols.unit(n);
+      W_.row(n) /= cascade_->symbols.unit(n);
       lengths2_[n] = squared_norm(&W_(n, 0), D_) * (N_ > D_ ? -1 : 1);
     }
     for (Index level = 0; level < std::min(N_, D_); ++level) {
@@ -93,8 +94,8 @@ class Sphere final : public Brancher {
     first_point_.assign(1, 0), points_.clear(), moves_.clear();
     for (Index level = 0; level < N_; ++level) {
       const Index n = rows_[level];
-      for (std::int64_t k = 0; k < model_->sizes[n]; ++k) {
-        points_.push_back(model_->point(n, k) * model_->symbols.unit(n));
+      for (std::int64_t k = 0; k < cascade_->sizes[n]; ++k) {
+        points_.push_back(cascade_->point(n, k) * cascade_->symbols.unit(n));
         moves_.push_back(level < D_ ? times(W_(level, level), points_.back()) : 0);
       }
       first_point_.push_back(Index(points_.size()));
@@ -168,7 +169,7 @@ class Sphere final : public Brancher {
 
   void release(Path& path, Task& task) const {
     if (std::exchange(path.held, infinity) == infinity) return;
-    Scorer(*model_, *objective_).offer(path.sequence, task.best);
+    Scorer(*cascade_, *objective_).offer(path.sequence, task.best);
     task.work += 10 * double(N_ * D_);
   }
 
@@ -178,12 +179,12 @@ class Sphere final : public Brancher {
     for (Index l = N_ - 1; l > level; --l) node.state.push_back(double(path.chosen[l]));
   }
 
-  const Model* model_ = nullptr;
-  const Objective* objective_ = nullptr;
+  const Cascade* cascade_ = nullptr;
+  const BoundedFunction* objective_ = nullptr;
   Index N_ = 0, D_ = 0;
   RowMajor<Complex> W_;  ///< row l is column l of R
   RowMajor<Complex> mirrors_;
-  std::vector<Index> rows_;  ///< the model's row at each level
+  std::vector<Index> rows_;  ///< the cascade's row at each level
   std::vector<double> lengths2_;
   std::vector<Complex> y_;
   double rest_ = 0;                      ///< the part of ‖z‖² that no symbol changes

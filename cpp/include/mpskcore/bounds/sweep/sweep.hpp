@@ -16,7 +16,7 @@
 #include <vector>
 
 #include "mpskcore/alphabet/psk_lanes.hpp"
-#include "mpskcore/problem/problem.hpp"
+#include "mpskcore/prepare/prepared.hpp"
 #include "mpskcore/result.hpp"
 
 namespace mpskcore::detail {

@@ -7,7 +7,7 @@
 #include <utility>
 #include <vector>
 
-#include "mpskcore/problem/problem.hpp"
+#include "mpskcore/prepare/prepared.hpp"
 #include "mpskcore/support/target.hpp"
 
 namespace mpskcore::detail {
@@ -22,7 +22,7 @@ struct Factor {
   double error = 0;
 
   /// diag(d) must be at least Q. Row `last`, if it is not -1, is decided first.
-  Factor(const Problem& problem, const Eigen::VectorXd& d, Index last)
+  Factor(const Prepared& problem, const Eigen::VectorXd& d, Index last)
       : rows(problem.N), diagonal(d * (1 + lift)), pivots(problem.N), upper(problem.N, problem.N) {
     const Index N = problem.N;
     std::iota(rows.begin(), rows.end(), 0);

@@ -16,7 +16,7 @@ MPSKCORE_BEGIN_LANES
 class Tree final : public Brancher {
  public:
   /// diag(d) must be at least Q, as that of a Relaxation is.
-  Tree(const Problem& problem, const Alphabet& alphabet, const Eigen::VectorXd& d, int threads)
+  Tree(const Prepared& problem, const Alphabet& alphabet, const Eigen::VectorXd& d, int threads)
       : problem_(problem),
         N_(problem.N),
         factor_(problem, d, pinned_row(problem, alphabet)),
@@ -73,7 +73,7 @@ class Tree final : public Brancher {
     VectorSum<Complex> sum;
   };
 
-  static Index pinned_row(const Problem& problem, const Alphabet& alphabet) {
+  static Index pinned_row(const Prepared& problem, const Alphabet& alphabet) {
     return alphabet.size(problem.origin[problem.N - 1]) == 1 ? problem.N - 1 : -1;
   }
 
@@ -135,7 +135,7 @@ class Tree final : public Brancher {
     for (Index l = N_ - 1; l > level; --l) node.state.push_back(double(path.chosen[l]));
   }
 
-  const Problem& problem_;
+  const Prepared& problem_;
   Index N_;
   Factor factor_;
   std::vector<Point> points_;       ///< the symbols of every level

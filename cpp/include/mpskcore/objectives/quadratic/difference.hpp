@@ -71,11 +71,11 @@ inline std::optional<SplitForm> split_form(const Hermitian& Q, const Eigenpairs&
 inline std::pair<double, Method> maximize_split(const SplitForm& form, const Psk& psk,
                                                 const Control& control, ModelMemory& memory,
                                                 Sequence& found) {
-  Model& model = memory.model;
-  model.load({form.W.data(), form.W.rows(), form.W.cols()}, psk, 1);
-  const Difference difference(model, form.wanted);
+  Cascade& cascade = memory.cascade;
+  cascade.load({form.W.data(), form.W.rows(), form.W.cols()}, psk, 1);
+  const Difference difference(cascade, form.wanted);
   ModelJob job(memory, difference, control,
-               [&] { return Landscape(model.input(), psk, Merit::difference, form.wanted); });
+               [&] { return Landscape(cascade.input(), psk, Merit::difference, form.wanted); });
   job.control.slack = control.slack;  // a Bracket has less room for ties than a plane may need
   difference.add_workers(job);
   job.run();

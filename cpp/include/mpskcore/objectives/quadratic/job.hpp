@@ -21,11 +21,11 @@ class QuadraticJob final : public SearchJob {
   }
 
   void solve(Kernels& kernels) {
-    LocalSearch search(*this, kernels.walks(), Q_.size(), Q_.entries());
+    Heuristic search(*this, kernels.walks(), Q_.size(), Q_.entries());
     Reduction reduction(*this);
     Semidefinite semidefinite(*this);
     Driver driver(*this);
-    driver.add_search(search);
+    driver.add_heuristic(search);
     driver.add(reduction);
     driver.add(semidefinite);
     driver.run();

@@ -152,7 +152,7 @@ class Quadratic {
 };
 
 /// carry_on() is asked now and then, and ends the reading by returning false.
-inline Hermitian hermitian_of(const abi::Model& model, const Complex* values,
+inline Hermitian hermitian_of(const abi::Problems& model, const Complex* values,
                               const double* parameters, const std::function<bool()>& carry_on) {
   // How far Q may be from Qᴴ, relative to its largest entry.
   const double tolerance = parameters[1] != 0 ? 1e-4 : 1e-10;

@@ -8,8 +8,8 @@
 #include <vector>
 
 #include "mpskcore/objectives/soft/rivals.hpp"
+#include "mpskcore/prepare/prepared.hpp"
 #include "mpskcore/prepare/spectrum.hpp"
-#include "mpskcore/problem/problem.hpp"
 
 namespace mpskcore::detail {
 

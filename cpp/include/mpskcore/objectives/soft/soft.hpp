@@ -15,7 +15,7 @@
 #include <algorithm>
 #include <vector>
 
-#include "mpskcore/objectives/soft/search.hpp"
+#include "mpskcore/objectives/soft/boxes.hpp"
 #include "mpskcore/solve/norm.hpp"
 
 namespace mpskcore::detail {
@@ -99,7 +99,7 @@ class SoftSolver final : public Solver {
   Norm norm_;
   SoftBlock block_;
   Rivals rivals_;
-  RivalSearch search_;
+  RivalBoxes search_;
   std::vector<Complex> z_, merged_, s_;
   std::vector<std::int64_t> indices_;
 };

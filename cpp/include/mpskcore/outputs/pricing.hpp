@@ -1,4 +1,4 @@
-// Finding good prices for a ConeObjective: the v that makes the slack h(y) - needed least.
+// Finding good prices for a ConeFunction: the v that makes the slack h(y) - needed least.
 //
 // h has a kink wherever a row's best two symbols tie. Each is rounded off over a width that shrinks
 // with the slack, and Newton's method does the rest. Any v gives a true bound, so only h itself
@@ -8,9 +8,9 @@
 #include <algorithm>
 #include <vector>
 
-#include "mpskcore/model/cone_objective.hpp"
-#include "mpskcore/model/listing.hpp"
-#include "mpskcore/problem/control.hpp"
+#include "mpskcore/model/control.hpp"
+#include "mpskcore/outputs/cone_function.hpp"
+#include "mpskcore/outputs/listing.hpp"
 #include "mpskcore/support/positive.hpp"
 
 namespace mpskcore::detail {
@@ -19,30 +19,30 @@ class Pricing {
  public:
   /// How one open row stands at the last prices.
   struct Row {
-    std::size_t first, last;   ///< its options
+    std::size_t first, last;   ///< its picks
     std::size_t best, second;  ///< two of those
     Complex x;                 ///< wₙᴴy
     double lead;               ///< of the best over the second
   };
 
-  Pricing(const Model& model, const Listing& listing, const ConeObjective& objective,
+  Pricing(const Cascade& cascade, const Listing& listing, const ConeFunction& objective,
           const Control& control)
-      : model_(model),
+      : cascade_(cascade),
         listing_(listing),
         objective_(objective),
         control_(control),
-        y_(model.D),
-        step_z_(model.D) {}
+        y_(cascade.D),
+        step_z_(cascade.D) {}
 
-  /// Improves v, for rows that have two `options` or more, sorted by row, while the rest add up to
+  /// Improves v, for rows that have two `picks` or more, sorted by row, while the rest add up to
   /// `fixed`. Returns the slack, and stops once that is not positive. The threshold must be above
   /// 0.
-  double improve(const std::vector<Option>& options, const std::vector<Complex>& fixed,
+  double improve(const std::vector<Pick>& picks, const std::vector<Complex>& fixed,
                  const std::vector<Complex>& c, double threshold, Prices& v) {
-    options_ = &options, fixed_ = &fixed, c_ = &c;
+    picks_ = &picks, fixed_ = &fixed, c_ = &c;
     rows_.clear();
-    for (std::size_t i = 0; i < options.size(); ++i) {
-      if (i == 0 || options[i].row != options[i - 1].row) rows_.push_back({i, i, i, i, 0, 0});
+    for (std::size_t i = 0; i < picks.size(); ++i) {
+      if (i == 0 || picks[i].row != picks[i - 1].row) rows_.push_back({i, i, i, i, 0, 0});
       rows_.back().last = i + 1;
     }
     if (objective_.needed(threshold, v) == -infinity) v = objective_.first_prices();
@@ -57,10 +57,10 @@ class Pricing {
   /// At least h(y).
   double support() const { return support_; }
   const std::vector<Row>& rows() const { return rows_; }
-  Complex point(std::size_t option) const { return listing_.points[(*options_)[option].place]; }
-  /// What y·z loses by an option.
-  double loss(const Row& row, std::size_t option) const {
-    return conj_times(point(row.best) - point(option), row.x).real();
+  Complex point(std::size_t pick) const { return listing_.points[(*picks_)[pick].place]; }
+  /// What y·z loses by a pick.
+  double loss(const Row& row, std::size_t pick) const {
+    return conj_times(point(row.best) - point(pick), row.x).real();
   }
 
   /// The outputs of the relaxation, in which rows near a tie mix their two symbols.
@@ -68,17 +68,17 @@ class Pricing {
     z_ = *fixed_;
     for (const Row& row : rows_) {
       const double second = (1 - row.lead / std::sqrt(square(row.lead) + square(width_))) / 2;
-      model_.add((*options_)[row.first].row,
-                 point(row.best) + (point(row.second) - point(row.best)) * second, z_.data());
+      cascade_.add((*picks_)[row.first].row,
+                   point(row.best) + (point(row.second) - point(row.best)) * second, z_.data());
     }
     return z_;
   }
 
-  /// About the work of improve() with all options.
-  static double usual_work(const Model& model, std::size_t prices) {
-    const auto N = double(model.N), p = double(prices);
+  /// About the work of improve() with all picks.
+  static double usual_work(const Cascade& cascade, std::size_t prices) {
+    const auto N = double(cascade.N), p = double(prices);
     return ConeTuning::newton_steps *
-           (2 * ConeTuning::option_work * (Listing::size_for(model) + N * double(model.D) / 2) +
+           (2 * ConeTuning::pick_work * (Listing::size_for(cascade) + N * double(cascade.D) / 2) +
             N * newton_row_work(p));
   }
 
@@ -89,7 +89,7 @@ class Pricing {
 
   /// At least the support of a row's whole alphabet, of which only some points are listed.
   double whole_support(Index row, Complex x) const {
-    const Symbols& symbols = model_.symbols;
+    const Symbols& symbols = cascade_.symbols;
     if (symbols.psk() != nullptr) return std::sqrt(abs2(x));
     const double off_hull = 4 * symbols.sets()->error * symbols.radius(row) * length_of(x);
     return conj_times(symbols.point(row, symbols.best(row, x)), x).real() + off_hull;
@@ -97,9 +97,9 @@ class Pricing {
 
   void evaluate(const Prices& v) {
     objective_.price(*c_, v, y_.data());
-    double sum = inner(y_.data(), fixed_->data(), model_.D).real();
+    double sum = inner(y_.data(), fixed_->data(), cascade_.D).real();
     for (Row& row : rows_) {
-      row.x = model_.project((*options_)[row.first].row, y_.data());
+      row.x = cascade_.project((*picks_)[row.first].row, y_.data());
       double best = -infinity, second = -infinity;
       for (std::size_t i = row.first; i < row.last; ++i) {
         const double worth = conj_times(point(i), row.x).real();
@@ -107,19 +107,20 @@ class Pricing {
         row.best = worth > best ? i : row.best;
         second = std::max(second, std::min(best, worth)), best = std::max(best, worth);
       }
-      sum += listing_.thinned ? whole_support((*options_)[row.first].row, row.x) : best;
+      sum += listing_.thinned ? whole_support((*picks_)[row.first].row, row.x) : best;
       row.lead = best - second;
     }
-    // Model::errors covers `fixed` and the sum over rows, and there is a sum over outputs as well.
+    // Cascade::errors covers `fixed` and the sum over rows, and there is a sum over outputs as
+    // well.
     double error =
-        objective_.price_error(v) * std::sqrt(squared_norm(model_.lengths.data(), model_.D));
-    for (Index d = 0; d < model_.D; ++d) {
+        objective_.price_error(v) * std::sqrt(squared_norm(cascade_.lengths.data(), cascade_.D));
+    for (Index d = 0; d < cascade_.D; ++d) {
       error += (std::abs(y_[d].real()) + std::abs(y_[d].imag())) *
-               (model_.errors[d] + double(model_.D) * epsilon * model_.lengths[d]);
+               (cascade_.errors[d] + double(cascade_.D) * epsilon * cascade_.lengths[d]);
     }
     support_ = sum + error;
-    work += 50 + ConeTuning::option_work *
-                     (double(options_->size()) + double(rows_.size() * model_.D) / 2);
+    work += 50 + ConeTuning::pick_work *
+                     (double(picks_->size()) + double(rows_.size() * cascade_.D) / 2);
   }
 
   double smoothed() const {
@@ -140,7 +141,7 @@ class Pricing {
       // Far from its kink, a row bends more than its true second derivative, which damps the step.
       const double bend = width_ / (2 * (square(row.lead) + square(width_)));
       std::fill(step_z_.begin(), step_z_.end(), 0.0);
-      model_.add((*options_)[row.first].row, point(row.second) - point(row.best), step_z_.data());
+      cascade_.add((*picks_)[row.first].row, point(row.second) - point(row.best), step_z_.data());
       objective_.slopes(*c_, step_z_.data(), slopes_.data());
       for (Index j = 0; j < p; ++j)
         add_multiple(&hessian_(j, j), &slopes_[j], bend * slopes_[j], p - j);
@@ -167,11 +168,11 @@ class Pricing {
     return false;
   }
 
-  const Model& model_;
+  const Cascade& cascade_;
   const Listing& listing_;
-  const ConeObjective& objective_;
+  const ConeFunction& objective_;
   const Control& control_;
-  const std::vector<Option>* options_ = nullptr;
+  const std::vector<Pick>* picks_ = nullptr;
   const std::vector<Complex>*fixed_ = nullptr, *c_ = nullptr;
   std::vector<Row> rows_;
   std::vector<Complex> y_, z_, step_z_;

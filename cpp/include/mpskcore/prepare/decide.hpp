@@ -6,7 +6,7 @@
 #include <array>
 
 #include "mpskcore/alphabet/psk_lanes.hpp"
-#include "mpskcore/problem/problem.hpp"
+#include "mpskcore/prepare/prepared.hpp"
 
 namespace mpskcore::detail {
 MPSKCORE_BEGIN_LANES

@@ -10,7 +10,7 @@
 #include <thread>
 #include <utility>
 
-#include "mpskcore/problem/settings.hpp"
+#include "mpskcore/model/settings.hpp"
 #include "mpskcore/support/numbers.hpp"
 #include "mpskcore/support/threads.hpp"
 

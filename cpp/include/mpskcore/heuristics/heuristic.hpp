@@ -25,10 +25,10 @@ class SearchJob : public Job {
   virtual const Sequence* incumbent() { return best.indices.empty() ? nullptr : &best.indices; }
 };
 
-class LocalSearch final : public Worker {
+class Heuristic final : public Worker {
  public:
   /// `entries` is the size of the problem's matrix.
-  LocalSearch(SearchJob& job, Walks& walks, Index N, Index entries)
+  Heuristic(SearchJob& job, Walks& walks, Index N, Index entries)
       : job_(job), walks_(walks), rows_(double(N)), entries_(double(entries)) {}
 
   Method method() const override { return Method::local_search; }
@@ -81,7 +81,7 @@ class LocalSearch final : public Worker {
   }
 
  private:
-  using Tuning = LocalSearchTuning;
+  using Tuning = HeuristicTuning;
 
   double attach() {
     if (std::exchange(attached_, true)) return 0;

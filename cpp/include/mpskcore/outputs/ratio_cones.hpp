@@ -8,11 +8,11 @@
 
 #include <vector>
 
-#include "mpskcore/model/cone_objective.hpp"
+#include "mpskcore/outputs/cone_function.hpp"
 
 namespace mpskcore::detail {
 
-class RatioCones : public ConeObjective {
+class RatioCones : public ConeFunction {
  public:
   double needed(double threshold, const Prices& v) const final {
     const double room = 1 - norm2(v) / slope(threshold) * (1 + rounding) - rounding;

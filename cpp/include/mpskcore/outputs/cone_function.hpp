@@ -13,7 +13,7 @@
 #include <optional>
 #include <vector>
 
-#include "mpskcore/model/objective.hpp"
+#include "mpskcore/outputs/function.hpp"
 
 namespace mpskcore::detail {
 
@@ -31,7 +31,7 @@ struct Angle {
 
 using Prices = std::vector<double>;
 
-class ConeObjective : public Objective {
+class ConeFunction : public BoundedFunction {
  public:
   /// The ranges of all angles. Any first one is a phase. Nothing if they are too many to branch on.
   virtual std::optional<std::vector<Angle>> angles() const = 0;

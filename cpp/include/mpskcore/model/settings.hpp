@@ -9,8 +9,8 @@
 #include <optional>
 #include <string>
 
-#include "mpskcore/problem/terms.hpp"
 #include "mpskcore/result.hpp"
+#include "mpskcore/support/wording.hpp"
 
 namespace mpskcore::detail {
 

@@ -15,13 +15,13 @@
 #include <algorithm>
 #include <vector>
 
+#include "mpskcore/model/control.hpp"
 #include "mpskcore/objectives/soft/block.hpp"
-#include "mpskcore/problem/control.hpp"
 #include "mpskcore/tuning/soft.hpp"
 
 namespace mpskcore::detail {
 
-class RivalSearch {
+class RivalBoxes {
  public:
   /// Raises the rivals to their exact values. Returns false if it gives up, since a solve for each
   /// step would be quicker, or time is out.

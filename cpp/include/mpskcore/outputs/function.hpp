@@ -7,7 +7,7 @@
 #include <algorithm>
 #include <vector>
 
-#include "mpskcore/model/model.hpp"
+#include "mpskcore/outputs/cascade.hpp"
 
 namespace mpskcore::detail {
 
@@ -15,12 +15,12 @@ struct Interval {
   double low, high;
 };
 
-class Objective {
+class BoundedFunction {
  public:
-  Objective() = default;
-  Objective(const Objective&) = delete;
-  Objective& operator=(const Objective&) = delete;
-  virtual ~Objective() = default;
+  BoundedFunction() = default;
+  BoundedFunction(const BoundedFunction&) = delete;
+  BoundedFunction& operator=(const BoundedFunction&) = delete;
+  virtual ~BoundedFunction() = default;
 
   virtual double value(const Complex* z) const = 0;
   /// At least F anywhere within errors[k] of each zₖ.
@@ -108,12 +108,12 @@ inline std::pair<Index, double> best_reply(const Eigen::MatrixXd& P,
 }
 
 /// An objective that lies under planes.
-class PlaneObjective {
+class PlaneFunction {
  public:
-  PlaneObjective() = default;
-  PlaneObjective(const PlaneObjective&) = delete;
-  PlaneObjective& operator=(const PlaneObjective&) = delete;
-  virtual ~PlaneObjective() = default;
+  PlaneFunction() = default;
+  PlaneFunction(const PlaneFunction&) = delete;
+  PlaneFunction& operator=(const PlaneFunction&) = delete;
+  virtual ~PlaneFunction() = default;
 
   /// The plane that is likely to be lowest, given what at least one sequence has reached.
   virtual Plane plane(const Reached& reached) const = 0;
@@ -124,11 +124,12 @@ class PlaneObjective {
 /// Rates sequences, for one thread.
 class Scorer {
  public:
-  Scorer(const Model& model, const Objective& objective) : model_(model), objective_(objective) {}
+  Scorer(const Cascade& cascade, const BoundedFunction& objective)
+      : cascade_(cascade), objective_(objective) {}
 
-  /// Whether a sequence whose outputs are z, to within Model::errors, could beat `best`.
+  /// Whether a sequence whose outputs are z, to within Cascade::errors, could beat `best`.
   bool promising(const Complex* z, const Incumbent& best) const {
-    return objective_.ceiling(z, model_.errors.data()) > best.value;
+    return objective_.ceiling(z, cascade_.errors.data()) > best.value;
   }
 
   void offer(const Sequence& sequence, Incumbent& best) {
@@ -138,16 +139,16 @@ class Scorer {
 
   /// A sequence's outputs, to within error().
   const std::vector<Complex>& outputs(const Sequence& sequence) {
-    if (sequence != last_) error_ = model_.add_exactly(last_ = sequence, z_);
+    if (sequence != last_) error_ = cascade_.add_exactly(last_ = sequence, z_);
     return z_;
   }
 
   double error() const { return error_; }
-  double sequence_work() const { return 10 + 8 * double(model_.D) * objective_.cost(); }
+  double sequence_work() const { return 10 + 8 * double(cascade_.D) * objective_.cost(); }
 
  private:
-  const Model& model_;
-  const Objective& objective_;
+  const Cascade& cascade_;
+  const BoundedFunction& objective_;
   Sequence last_;
   std::vector<Complex> z_;
   double error_ = 0;

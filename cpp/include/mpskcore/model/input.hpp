@@ -1,0 +1,44 @@
+// The caller's numbers.
+#pragma once
+
+#include <algorithm>
+#include <cstdint>
+#include <limits>
+#include <stdexcept>
+#include <string>
+
+#include "mpskcore/support/finite.hpp"
+
+namespace mpskcore::detail {
+
+struct Input {
+  const Complex* V = nullptr;  ///< N x D, row by row
+  Index N = 0;
+  Index D = 0;
+  const Complex* offset = nullptr;  ///< D entries, or null
+
+  Index terms() const { return N + (offset != nullptr ? 1 : 0); }
+
+  bool is_real() const {
+    const auto real = [](Complex x) { return x.imag() == 0; };
+    return std::all_of(V, V + N * D, real) &&
+           (offset == nullptr || std::all_of(offset, offset + D, real));
+  }
+};
+
+inline void check_shape(Index N, Index D) {
+  if (N < 1 || D < 1 || N >= std::numeric_limits<std::int32_t>::max()) {
+    throw std::invalid_argument(
+        "{V} must have from 1 to 2^31 - 2 rows and at least one column, got " + std::to_string(N) +
+        " x " + std::to_string(D));
+  }
+}
+
+/// The power of two that brings the input near 1. Throws at a NaN or infinity.
+inline double scale_of(const Input& input) {
+  const double largest = largest_part("{V}", input.V, input.N, input.D);
+  if (input.offset == nullptr) return unit_scale(largest);
+  return unit_scale(std::max(largest, largest_part("{offset}", input.offset, input.D, 1)));
+}
+
+}  // namespace mpskcore::detail
