@@ -1,5 +1,6 @@
 // Conversion between NumPy and the library. The Python package checks the shapes of arrays before
 // they get here.
+#include <cmath>
 #include <memory>
 
 #include "call.hpp"
@@ -7,7 +8,8 @@
 namespace bindings {
 namespace {
 
-/// From the fields of _call.Model. An array has a first axis for the batch unless it is shared.
+/// From the fields of Problems in Python. An array has a first axis for the batch unless it is
+/// shared.
 class Problems : public abi::Problems {
  public:
   explicit Problems(const py::tuple& fields) {
@@ -21,7 +23,7 @@ class Problems : public abi::Problems {
               std::int64_t(py::len(given[1])) - 1, given[2].cast<bool>() ? 1 : 0};
     }
     offset = strided<Complex>(fields[3], 1);
-    parameters = strided<double>(fields[4], 1);
+    if (!fields[4].is_none()) read_arguments(fields[4].cast<py::dict>());
     start = strided<std::int64_t>(fields[5], 1);
     extra = fields[6].cast<py::ssize_t>();
     count = batch < 0 ? 1 : batch;
@@ -57,11 +59,34 @@ class Problems : public abi::Problems {
     }
     V = strided<Complex>(matrix.attr("data"), 1);
     row_starts = strided<std::int64_t>(matrix.attr("indptr"), 1).data;
-    columns = strided<std::int64_t>(matrix.attr("indices"), 1).data;
+    columns = strided<std::int32_t>(matrix.attr("indices"), 1).data;
     N = D = std::int64_t(py::len(matrix.attr("indptr"))) - 1;
   }
 
-  std::array<py::object, 8> kept_;
+  /// Each is a float, or an array with one axis of its own.
+  void read_arguments(const py::dict& given) {
+    for (const auto& [name, value] : given) {
+      abi::Argument& argument = arguments_.at(argument_count);
+      argument.name = text_of(name);
+      if (py::isinstance<py::float_>(value)) {
+        numbers_.at(argument_count) = value.cast<double>();
+        argument.numbers.data = &numbers_.at(argument_count);
+        argument.size = 1;
+      } else {
+        const auto array = py::reinterpret_borrow<py::array>(value);
+        argument.numbers = strided<double>(array, 1);
+        argument.size = array.shape(array.ndim() - 1);
+      }
+      ++argument_count;
+    }
+    arguments = arguments_.data();
+  }
+
+  static constexpr int most_arguments = 8;
+
+  std::array<abi::Argument, most_arguments> arguments_;
+  std::array<double, most_arguments> numbers_{};
+  std::array<py::object, 8 + most_arguments> kept_;
   int arrays_ = 0;
 };
 
@@ -79,6 +104,20 @@ py::tuple solve(const py::tuple& fields, const py::dict& options, const py::obje
   }
   call.run([&] { return abi::mpskcore_solve(&problems, &call, reply.answers()); });
   return reply.finish(call);
+}
+
+/// The number of each row's block, and of each column's.
+py::tuple blocks(const Array<Complex>& V) {
+  abi::Problems problems;
+  problems.V.data = reinterpret_cast<const double*>(V.data());
+  problems.N = V.shape(0);
+  problems.D = V.shape(1);
+  std::vector<std::int64_t> of_row(problems.N);
+  std::vector<std::int64_t> of_column(problems.D);
+  Call call;
+  call.run([&] { return abi::mpskcore_blocks(&problems, &call, of_row.data(), of_column.data()); });
+  return py::make_tuple(Array<std::int64_t>(V.shape(0), of_row.data()),
+                        Array<std::int64_t>(V.shape(1), of_column.data()));
 }
 
 class RankPath {
@@ -157,12 +196,27 @@ py::tuple names(const char* const* first) {
   return {all};
 }
 
+const char* name_of(abi::Kind kind) {
+  constexpr std::array<const char*, 7> kinds = {"number", "whole",     "flag", "method",
+                                                "reals",  "complexes", "list"};
+  return kinds.at(std::size_t(kind));
+}
+
+/// Each parameter's kind and whether it must be given, by its name.
+py::dict parameters(const char* objective) {
+  const abi::Parameter* each = abi::mpskcore_parameters(objective);
+  if (each == nullptr) throw py::value_error(std::string("there is no objective ") + objective);
+  py::dict all;
+  for (; each->name != nullptr; ++each)
+    all[each->name] = py::make_tuple(name_of(each->kind), std::isnan(each->fallback));
+  return all;
+}
+
 /// Each option's kind and help, by its name.
 py::dict option_records() {
-  constexpr std::array<const char*, 4> kinds = {"number", "whole", "flag", "method"};
   py::dict all;
   for (const abi::Option* each = describe().options; each->name != nullptr; ++each)
-    all[each->name] = py::make_tuple(kinds.at(std::size_t(each->kind)), each->help);
+    all[each->name] = py::make_tuple(name_of(each->kind), each->help);
   return all;
 }
 
@@ -186,7 +240,9 @@ PYBIND11_MODULE(_engine, module) {
   module.attr("status_names") = names(describe().statuses);
   module.attr("options") = option_records();
   module.attr("levels") = names(describe().levels);
+  module.def("parameters", &parameters);
   module.def("solve", &solve);
+  module.def("blocks", &blocks);
   py::class_<RankPath>(module, "RankPath", py::module_local())
       .def(py::init<py::tuple, py::dict, py::object, py::object>())
       .def("next", &RankPath::next);

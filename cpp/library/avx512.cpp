@@ -19,9 +19,9 @@ class WidestKernels final : public WideKernels {
     return narrower_->tree(problem, alphabet, diagonal, threads);
   }
 
-  Brancher& sphere(const Cascade& cascade, const BoundedFunction& objective, bool same_matrix,
+  Brancher& sphere(const Cascade& cascade, const BoundedFunction& function, bool same_matrix,
                    int threads) override {
-    return narrower_->sphere(cascade, objective, same_matrix, threads);
+    return narrower_->sphere(cascade, function, same_matrix, threads);
   }
 
  private:

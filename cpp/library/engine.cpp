@@ -1,17 +1,38 @@
 // All that does not use vector lanes, compiled once.
 #include "levels.hpp"
 #include "mpskcore/entry/candidates.hpp"
-#include "mpskcore/entry/objectives.hpp"
 #include "mpskcore/entry/ranks.hpp"
+#include "mpskcore/objectives/registry.hpp"
 #include "mpskcore/version.hpp"
 
 namespace mpskcore::abi {
 
 MPSKCORE_ENTRY Code mpskcore_solve(const Problems* problems, Call* call, const Answers* answers) {
-  detail::MakeSolver make = nullptr;
-  const Code found =
-      detail::guarded(call, [&] { make = detail::solver_named(problems->objective); });
-  return found == Code::ok ? detail::solve(make, *problems, call, *answers) : found;
+  if (const detail::Record* const record = detail::record_named(problems->objective))
+    return detail::solve(*record, *problems, call, *answers);
+  return detail::guarded(call, [problems] {
+    throw std::invalid_argument("there is no objective " + std::string(problems->objective));
+  });
+}
+
+MPSKCORE_ENTRY const Parameter* mpskcore_parameters(const char* objective) {
+  const detail::Record* const record = detail::record_named(objective);
+  return record != nullptr ? record->parameters.data() : nullptr;
+}
+
+MPSKCORE_ENTRY Code mpskcore_blocks(const Problems* problems, Call* call, std::int64_t* of_row,
+                                    std::int64_t* of_column) {
+  return detail::guarded(call, [&] {
+    detail::Splitter splitter;
+    if (!splitter.split(detail::input_of(*problems, 0))) return;
+    std::fill_n(of_row, problems->N, -1);
+    std::int64_t number = 0;
+    for (const detail::Block& block : splitter.blocks()) {
+      for (const auto n : block.rows) of_row[n] = number;
+      for (const auto d : block.columns) of_column[d] = number;
+      ++number;
+    }
+  });
 }
 
 MPSKCORE_ENTRY void mpskcore_describe(Build* build) {

@@ -47,6 +47,7 @@ endif()
 
 add_unit(test_solve test_solve.cpp mpskcore ${native})
 add_unit(test_driver test_driver.cpp mpskcore)
+add_unit(test_new_objective test_new_objective.cpp mpskcore)
 add_unit(test_quota test_quota.cpp mpskcore)
 add_unit(test_lanes_0 test_lanes.cpp mpskcore -DMPSKCORE_VECTOR_BYTES=0)
 foreach(bytes 0 64)

@@ -10,16 +10,21 @@ using namespace mpskcore::detail;
 
 constexpr double optimum = 100;
 
-/// A job with a value of 50 and a bound of 200, and all that a Control refers to.
-struct Scene {
-  struct Plain final : Job {
-    using Job::Job;
-    std::string refusal() const override { return "too hard"; }
-  };
+/// The workers here need nothing of it.
+struct Scripted final : Subject {
+  void enlist(Crew& /*crew*/) override {}
+  Landscape landscape() override { return {}; }
+  void offer(const Sequence& /*sequence*/, Incumbent& /*best*/) override {}
+  Event shown(const Event& event) const override { return event; }
+  std::string refusal(const Job& /*job*/) const override { return "too hard"; }
+  void conclude(const Job& /*job*/, Solution& /*solution*/) override {}
+};
 
+/// A job with a value of 50 and a bound of 200, and all that it refers to.
+struct Scene {
   explicit Scene(Settings given = {}) : settings(std::move(given)) {
-    job.control.work = &work, job.control.listener = &listener;
-    job.best.value = optimum / 2, job.bound = 2 * optimum;
+    job.best.value = optimum / 2;
+    job.bound = 2 * optimum;
   }
 
   Settings settings;
@@ -27,13 +32,16 @@ struct Scene {
   double work = 0;
   std::vector<Event> events;
   Listener listener = [this](const Event& event) { events.push_back(event); };
-  Plain job{Control(settings, watch)};
+  Scripted subject;
+  Incumbent best;
+  Demand demand{Method::automatic, Cutoff::slack_for(settings.gap.value_or(0)), {}};
+  Job job{subject, demand, Budget(settings, watch, work), best, &listener};
   Driver driver{job};
 };
 
 /// Finds the optimum after so much work.
-struct Search final : Worker {
-  Search(Scene& scene, double work) : job(scene.job), needed(work) {
+struct Climb final : Worker {
+  Climb(Scene& scene, double work) : job(scene.job), needed(work) {
     scene.driver.add_heuristic(*this);
   }
   Method method() const override { return Method::local_search; }
@@ -85,7 +93,7 @@ Settings with_effort(double effort) {
 
 void a_proof_in_reach_runs_almost_alone() {
   Scene scene;
-  const Search search(scene, infinity);
+  const Climb climb(scene, infinity);
   const Proof slow(scene, Method::tree, 1e15), quick(scene, Method::search, 1e9);
   CHECK(scene.driver.run() && scene.job.method == Method::search);
   CHECK(scene.work < 1.1 * quick.needed);
@@ -103,7 +111,7 @@ void a_wrong_estimate_costs_a_constant_factor() {
 
 void a_hopeless_proof_is_refused_soon() {
   Scene scene;
-  const Search search(scene, 1e6);
+  const Climb climb(scene, 1e6);
   const Proof proof(scene, Method::tree, 1e20);
   try {
     scene.driver.run();
@@ -113,18 +121,18 @@ void a_hopeless_proof_is_refused_soon() {
   }
 }
 
-void under_a_limit_it_gives_way_to_the_search() {
+void under_a_limit_it_gives_way_to_the_heuristic() {
   Scene scene(with_effort(2));
-  const Search search(scene, 1e6);
+  const Climb climb(scene, 1e6);
   const Proof proof(scene, Method::tree, 1e20);
   CHECK(!scene.driver.run() && scene.job.best.value == optimum);
-  CHECK(std::abs(scene.work / (2 * default_work) - 1) < 1e-6 && search.done > 0.8 * scene.work);
+  CHECK(std::abs(scene.work / (2 * work_of_an_effort) - 1) < 1e-6 && climb.done > 0.8 * scene.work);
 }
 
 void a_proof_of_half_the_limit_ends() {
   Scene scene(with_effort(2));
-  const Search search(scene, 1e6);
-  const Proof proof(scene, Method::tree, default_work);
+  const Climb climb(scene, 1e6);
+  const Proof proof(scene, Method::tree, work_of_an_effort);
   Proof passes(scene, Method::relaxation, infinity);
   passes.bound = 1.1 * optimum;
   CHECK(scene.driver.run() && scene.job.method == Method::tree);
@@ -133,7 +141,7 @@ void a_proof_of_half_the_limit_ends() {
 void one_unlucky_sample_does_not_choose_the_method() {
   for (const int shards : {1, 2}) {
     Scene scene;
-    scene.job.control.shard = {shards > 1 ? shards : 0, shards};
+    scene.job.shard = {shards > 1 ? shards : 0, shards};
     Proof quick(scene, Method::search, 3e8, 100), slow(scene, Method::tree, 1e13, 1e-4);
     quick.misled = 5e7, quick.earlier = 2e8, slow.misled = 1e10;
     scene.driver.run();
@@ -145,7 +153,7 @@ void a_gap_can_be_closed_without_the_proof() {
   Settings settings;
   settings.gap = 0.5;
   Scene scene(settings);
-  const Search search(scene, 1e6);
+  const Climb climb(scene, 1e6);
   const Proof proof(scene, Method::tree, 1e20);
   Proof relaxation(scene, Method::relaxation, 1e7);
   relaxation.bound = 1.4 * optimum;
@@ -169,8 +177,8 @@ void no_time_means_no_turn() {
 
 int main() {
   return testing::run({a_proof_in_reach_runs_almost_alone, a_wrong_estimate_costs_a_constant_factor,
-                       a_hopeless_proof_is_refused_soon, under_a_limit_it_gives_way_to_the_search,
-                       a_proof_of_half_the_limit_ends,
+                       a_hopeless_proof_is_refused_soon,
+                       under_a_limit_it_gives_way_to_the_heuristic, a_proof_of_half_the_limit_ends,
                        one_unlucky_sample_does_not_choose_the_method,
                        a_gap_can_be_closed_without_the_proof, no_time_means_no_turn});
 }

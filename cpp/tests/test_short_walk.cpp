@@ -30,11 +30,12 @@ void the_kernel_runs_and_is_exact() {
     walker.attach(problem, alphabet, region, rows);
     const Settings settings;
     Watch watch(settings, 1);
-    const Control control(settings, watch);
+    double work = 0;
+    const Budget budget(settings, watch, work);
     Incumbent none;
     none.reset(D);
     Task task;
-    task.begin(none, infinity, control);
+    task.begin({budget, {}, none}, infinity);
     walker.walk_all(task);
     CHECK(walker.shorts().has_run() && task.deferred.empty());
     CHECK(std::abs(task.best.value / testing::largest_norm(V, 4) - 1) < 1e-12);

@@ -40,7 +40,7 @@ function [s, value, info] = maximize_capacity(cascade, alphabet, varargin)
         [flat, options.Offset] = ...
             mpskcore.internal.same_pages('cascade', flat, '''Direct''', direct);
     end
-    options.Parameters = [mpskcore.internal.noise_of(options); shape(2)];
+    options.NRx = shape(2);
     [s, value, info] = ...
         mpskcore.internal.solve_cascade(nargout, 'capacity', flat, alphabet, options);
 end

@@ -23,28 +23,6 @@ function [s, value, info] = maximize_margin(cascade, alphabet, varargin)
     end
     options = mpskcore.internal.parse_options(varargin, {'Lower', 'Upper', 'Relative', 'Direct'});
     [cascade, options] = mpskcore.internal.with_offset('cascade', cascade, 'Direct', options);
-    low = limits('Lower', 0, cascade, options);
-    high = limits('Upper', Inf, cascade, options);
-    [low, high] = mpskcore.internal.same_pages('''Lower''', low, '''Upper''', high);
-    shape = size(low);
-    relative = isfield(options, 'Relative') && options.Relative;
-    options.Parameters = cat(1, repmat(double(relative), [1, shape(2:end)]), low, high);
     [s, value, info] = ...
         mpskcore.internal.solve_cascade(nargout, 'margin', cascade, alphabet, options);
-end
-
-function X = limits(name, X, cascade, options)
-    % D x 1 for each page, where X is the default. The engine checks their values.
-    label = ['''', name, ''''];
-    if isfield(options, name)
-        X = options.(name);
-    end
-    if ~(isnumeric(X) && isreal(X))
-        error('mpskcore:invalid', '%s must hold real numbers: limits on abs(z).^2', label);
-    elseif isscalar(X)
-        X = repmat(X, size(cascade, 2), 1);
-    end
-    X = mpskcore.internal.columns_of(label, full(double(X)), size(cascade, 2), ...
-                                     'columns of cascade', cascade);
-    mpskcore.internal.same_pages('cascade', cascade, label, X);
 end

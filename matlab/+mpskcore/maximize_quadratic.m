@@ -19,10 +19,7 @@ function [s, value, info] = maximize_quadratic(Q, M, varargin)
         error('mpskcore:invalid', 'mpskcore.maximize_quadratic needs Q and M');
     end
     options = mpskcore.internal.parse_options(varargin, {'Rank', 'Method'});
-    options.Parameters = [0; isa(Q, 'single')];
-    if isfield(options, 'Rank')
-        options.Parameters(1) = options.Rank;
-    end
+    options.Single = isa(Q, 'single');
     if issparse(Q)
         given = double(Q).';  % whose columns, which are stored together, are the rows of Q
     else

@@ -19,6 +19,5 @@ function [s, value, info] = maximize_rate(cascade, alphabet, varargin)
     end
     options = mpskcore.internal.parse_options(varargin, {'Noise', 'Direct'});
     [cascade, options] = mpskcore.internal.with_offset('cascade', cascade, 'Direct', options);
-    options.Parameters = mpskcore.internal.noise_of(options);
     [s, value, info] = mpskcore.internal.solve_cascade(nargout, 'rate', cascade, alphabet, options);
 end

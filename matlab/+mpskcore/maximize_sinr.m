@@ -25,7 +25,7 @@ function [s, value, info] = maximize_sinr(wanted, unwanted, alphabet, varargin)
     end
     options = mpskcore.internal.parse_options(varargin, {'Noise', 'Direct', 'DirectUnwanted'});
     rows = with_direct('wanted', wanted, 'Direct', options);
-    options.Parameters = [mpskcore.internal.noise_of(options); size(rows, 2)];
+    options.Wanted = size(rows, 2);
     is_none = isnumeric(unwanted) && size(unwanted, 2) == 0;
     if ~is_none
         others = with_direct('unwanted', unwanted, 'DirectUnwanted', options);

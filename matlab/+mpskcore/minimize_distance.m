@@ -20,10 +20,7 @@ function [s, value, info] = minimize_distance(cascade, target, alphabet, varargi
     end
     options = mpskcore.internal.parse_options(varargin, {'Direct'});
     [cascade, options] = mpskcore.internal.with_offset('cascade', cascade, 'Direct', options);
-    target = mpskcore.internal.columns_of('target', mpskcore.internal.numbers('target', target), ...
-                                          size(cascade, 2), 'columns of cascade', cascade);
-    mpskcore.internal.same_pages('cascade', cascade, 'target', target);
-    options.Parameters = mpskcore.internal.in_pairs(target);
+    options.Target = target;
     [s, value, info] = ...
         mpskcore.internal.solve_cascade(nargout, 'distance', cascade, alphabet, options);
 end

@@ -25,9 +25,7 @@ function [s, value, info] = precode(H, symbols, alphabet, varargin)
     symbols = mpskcore.internal.numbers('symbols', symbols);
     symbols = mpskcore.internal.columns_of('symbols', symbols, size(H, 1), 'rows of H', H);
     mpskcore.internal.same_pages('H', H, 'symbols', symbols);
-    shape = size(symbols);
-    options.Parameters = cat(1, repmat(options.Noise, [1, shape(2:end)]), ...
-                             mpskcore.internal.in_pairs(symbols));
+    options.Symbols = symbols;
     options.Terms.V = 'H';
     cascade = permute(H, [2, 1, 3:ndims(H)]);
     [s, value, info, beta] = ...

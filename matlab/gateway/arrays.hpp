@@ -71,10 +71,10 @@ inline const double* pairs_of(const mxArray* array) {
   return pairs_by_rows(array, count_of(array), 1, 1);
 }
 
-template <class Number>
-const Index* as_indices(const Number* numbers, Index count) {
-  auto* const indices = allocate<Index>(count);
-  for (Index i = 0; i < count; ++i) indices[i] = Index(numbers[i]);
+template <class Whole, class Number>
+const Whole* as_indices(const Number* numbers, Index count) {
+  auto* const indices = allocate<Whole>(count);
+  for (Index i = 0; i < count; ++i) indices[i] = Whole(numbers[i]);
   return indices;
 }
 
@@ -84,7 +84,7 @@ inline const double* reals_of(const mxArray* array) {
 }
 
 inline const Index* indices_of(const mxArray* array) {
-  return as_indices(reals_of(array), count_of(array));
+  return as_indices<Index>(reals_of(array), count_of(array));
 }
 
 /// A complex matrix that takes over `pairs`, which came from allocate().

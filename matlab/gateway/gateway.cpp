@@ -4,6 +4,7 @@
 //   indices = gateway('candidates', V, M, options)
 //   s = gateway('symbols', indices, M)
 //   [methods, choices, statuses, options, kinds] = gateway('names')
+//   [names, kinds] = gateway('parameters', objective)
 //
 // It uses no exceptions, containers or destructors, so it needs nothing of a C++ runtime, and an
 // error from the host can leave any function here without a leak. It keeps to C++14 and nested
@@ -23,8 +24,8 @@ abi::Problems problems_of(const mxArray* V) {
   require(N > 0 && D > 0);
   if (mxIsSparse(V)) {
     require(N == D);
-    problems.row_starts = as_indices(mxGetJc(V), N + 1);
-    problems.columns = as_indices(mxGetIr(V), problems.row_starts[N]);
+    problems.row_starts = as_indices<Index>(mxGetJc(V), N + 1);
+    problems.columns = as_indices<std::int32_t>(mxGetIr(V), problems.row_starts[N]);
     problems.V.data = pairs_by_rows(V, problems.row_starts[N], 1, 1);
   } else {
     problems.count = count_of(V) / (N * D);
@@ -43,17 +44,32 @@ Index stride_in(const mxArray* array, Index height, abi::Problems& problems) {
   return height;
 }
 
+/// `given` is a struct with a real column for each parameter, or one for each problem.
+void read_arguments(const mxArray* given, abi::Problems& problems) {
+  require(mxIsStruct(given) && count_of(given) == 1);
+  const int count = mxGetNumberOfFields(given);
+  auto* const arguments = allocate<abi::Argument>(count);
+  for (int i = 0; i < count; ++i) {
+    const mxArray* const numbers = mxGetFieldByNumber(given, 0, i);
+    const auto size = Index(mxGetM(numbers));
+    arguments[i] = {mxGetFieldNameByNumber(given, i),
+                    {reals_of(numbers), stride_in(numbers, size, problems)},
+                    size,
+                    nullptr};
+  }
+  problems.arguments = arguments;
+  problems.argument_count = count;
+}
+
 /// `alphabet` is M, or a struct of `points`, of `starts` that count from 0, and with a field
 /// `are_real` if the caller's type was.
 Reply solve(const char* objective, const mxArray* V, const mxArray* alphabet,
             const mxArray* options) {
-  require(!mxIsSparse(V) || std::strcmp(objective, "quadratic") == 0);
   abi::Problems problems = problems_of(V);
   problems.objective = objective;
   if (const mxArray* const offset = field(options, "Offset"))
     problems.offset = {pairs_of(offset), 2 * stride_in(offset, problems.D, problems)};
-  if (const mxArray* const given = field(options, "Parameters"))
-    problems.parameters = {reals_of(given), stride_in(given, Index(mxGetM(given)), problems)};
+  if (const mxArray* const given = field(options, "Arguments")) read_arguments(given, problems);
   if (const mxArray* const start = field(options, "Start"))
     problems.start = {indices_of(start), stride_in(start, problems.N, problems)};
   if (mxIsStruct(alphabet)) {
@@ -131,14 +147,26 @@ void names(mxArray** out) {
   out[4] = real_matrix(1, count_of(out[3]), [](Index i) { return int(build().options[i].kind); });
 }
 
+void parameters(const mxArray* objective, mxArray** out) {
+  const char* const name = mxArrayToString(objective);
+  require(name != nullptr);
+  const abi::Parameter* const all = ENGINE(parameters)(name);
+  require(all != nullptr);
+  out[0] = texts([all](int i) { return all[i].name; });
+  out[1] = real_matrix(1, count_of(out[0]), [all](Index i) { return int(all[i].kind); });
+}
+
 void dispatch(int outputs, mxArray** out, int inputs, const mxArray** in) {
   char command[16];  // NOLINT(modernize-avoid-c-arrays)
   require(inputs > 0 && mxGetString(in[0], command, sizeof command) == 0);
   const auto is = [&command](const char* name) { return std::strcmp(command, name) == 0; };
-  require(inputs == (is("names") ? 1 : is("symbols") ? 3 : 4));
+  require(inputs == (is("names") ? 1 : is("parameters") ? 2 : is("symbols") ? 3 : 4));
   if (is("names")) {
     require(outputs == 5);
     names(out);
+  } else if (is("parameters")) {
+    require(outputs == 2);
+    parameters(in[1], out);
   } else if (is("symbols")) {
     out[0] = symbols(in[1], order_of(in[2]));
   } else if (is("candidates")) {

@@ -9,6 +9,7 @@ import numpy as np
 from . import _call
 from ._call import Model, Reply
 from ._checks import ComplexArray, IndexArray
+from ._native import engine
 from ._shards import OPTIMAL, Job, joint_status
 
 _TRIAL = 0.005
@@ -78,23 +79,9 @@ class Split:
 
 def _blocks(V: ComplexArray) -> list[Block]:
     """Return the groups of rows and columns that entries other than 0 link, the narrowest first."""
-    linked = V != 0
-    free_rows, free_columns = np.any(linked, axis=1), np.any(linked, axis=0)
-    unused = np.flatnonzero(~free_columns)
-    blocks: list[Block] = []
-    while free_columns.any():
-        columns, found = np.array([free_columns.argmax()]), []
-        while len(columns):
-            free_columns[columns] = False
-            rows = np.flatnonzero(linked[:, columns].any(axis=1) & free_rows)
-            free_rows[rows] = False
-            found.append((rows, columns))
-            columns = np.flatnonzero(linked[rows].any(axis=0) & free_columns)
-        blocks.append(_merged(found))
-    blocks.sort(key=lambda block: (len(block[1]), len(block[0])))
-    if blocks:  # a column of zeros may still have an offset, which any block can carry
-        blocks[0] = _merged([blocks[0], (unused[:0], unused)])
-    return blocks
+    of_row, of_column = engine.blocks(V)
+    numbers = range(of_column.max() + 1)
+    return [(np.flatnonzero(of_row == k), np.flatnonzero(of_column == k)) for k in numbers]
 
 
 def _merged(blocks: list[Block]) -> Block:

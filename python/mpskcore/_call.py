@@ -2,14 +2,15 @@
 
 import math
 from collections.abc import Mapping
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, Self
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from . import _alphabets, _checks, _options
 from ._alphabets import PointSets
-from ._checks import ComplexArray, IndexArray, RealArray
+from ._arguments import Arguments
+from ._checks import ComplexArray, IndexArray
 from ._errors import Interrupted, terms
 from ._native import engine
 from ._progress import Reporter
@@ -27,17 +28,25 @@ class Model(NamedTuple):
     V: Any
     alphabet: int | PointSets
     offset: ComplexArray | None = None
-    parameters: RealArray | None = None
-    """As the objective's file in the engine lists them."""
+    arguments: Arguments | None = None
     start: IndexArray | None = None
     extra: int = 0
     """How many further numbers each answer has."""
 
     def arrays(self) -> dict[str, tuple[NDArray[Any], int]]:
         """Return the arrays that may have batch axes, each with the number of its own axes."""
-        own_axes = {"V": 2, "offset": 1, "parameters": 1, "start": 1}
-        arrays = {name: (getattr(self, name), axes) for name, axes in own_axes.items()}
-        return {name: pair for name, pair in arrays.items() if isinstance(pair[0], np.ndarray)}
+        arrays = {"V": self.V, "offset": self.offset, "start": self.start, **(self.arguments or {})}
+        return {
+            name: (array, 2 if name == "V" else 1)
+            for name, array in arrays.items()
+            if isinstance(array, np.ndarray)
+        }
+
+    def with_arrays(self, arrays: Mapping[str, Any]) -> Self:
+        """Return a copy with these in place of some of its `arrays()`."""
+        arguments = {name: arrays.get(name, x) for name, x in (self.arguments or {}).items()}
+        own = {name: array for name, array in arrays.items() if name not in arguments}
+        return self._replace(**own, arguments=arguments)
 
 
 class Reply(NamedTuple):
@@ -83,7 +92,7 @@ def with_start(model: Model, options: Mapping[str, Any]) -> Model:
 
 def flattened(model: Model) -> tuple[Model, tuple[int, ...]]:
     """Give each array one batch axis, or none if the whole batch shares it, as the engine asks."""
-    is_plain = model.offset is None and model.parameters is None and model.start is None
+    is_plain = model.offset is None and not model.arguments and model.start is None
     if is_plain and model.V.ndim <= 3:
         return model, model.V.shape[:-2]  # the rest would take longer than a short solve
     arrays = model.arrays()
@@ -107,7 +116,7 @@ def flattened(model: Model) -> tuple[Model, tuple[int, ...]]:
             flat[name] = array.reshape(own)
         else:
             flat[name] = np.broadcast_to(array, batch + own).reshape(count, *own)
-    return model._replace(**flat), batch  # type: ignore[arg-type]
+    return model.with_arrays(flat), batch
 
 
 def result_of(reply: tuple[Any, ...], batch: tuple[int, ...]) -> Result:

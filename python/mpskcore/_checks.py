@@ -146,6 +146,12 @@ def whole_number(name: str, value: object, lowest: int, highest: float = 2**53) 
     return int(number)
 
 
+def flag(name: str, value: object) -> bool:
+    if not isinstance(value, int | np.bool_):
+        raise TypeError(f"{name} must be True or False, got {brief(value)}")
+    return bool(value)
+
+
 def thread_count(threads: object) -> int:
     return 0 if threads is None else whole_number("threads", threads, 0, 2**31 - 1)
 

@@ -41,11 +41,17 @@ class Shared:
 
     def _scattered(self, client: Any) -> Any:
         """Only a task can wait for a worker, or make an adaptive cluster start one."""
-        size = sum(getattr(getattr(a, "data", a), "nbytes", 0) for a in self.arrays)
+        size = sum(map(_bytes_of, self.arrays))
         if size > _LARGEST_IN_GRAPH and client.nthreads():
             with contextlib.suppress(OSError):  # which a timeout and a lost worker both are
                 return client.scatter([self.arrays], hash=False, timeout=_TICK)[0]
         return None
+
+
+def _bytes_of(field: Any) -> int:
+    if isinstance(field, dict):
+        return sum(map(_bytes_of, field.values()))
+    return getattr(getattr(field, "data", field), "nbytes", 0)
 
 
 def run_all(

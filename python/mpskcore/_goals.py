@@ -1,14 +1,14 @@
 """The objectives of the power in the outputs z = direct + s @ cascade."""
 
-import math
+from collections.abc import Mapping
 from typing import Any, Unpack
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from . import _alphabets, _call, _checks
+from . import _alphabets, _arguments, _call, _checks
 from ._alphabets import Alphabet
-from ._checks import ComplexArray, RealArray
+from ._checks import ComplexArray
 from ._errors import in_terms_of
 from ._options import GoalOptions, refuse_others
 from ._result import Result
@@ -28,8 +28,8 @@ def maximize_sinr(
 ) -> Result:
     """Maximise ‖direct + s @ wanted‖² / (noise + ‖direct_unwanted + s @ unwanted‖²).
 
-    With no `gap`, `time_limit` or `effort`, a call spends an effort of 1, which is roughly half a
-    second of one core. It is never refused, and gives the same answer each time.
+    With no `gap`, `time_limit` or `effort`, a call spends an effort of 1. It is never refused, and
+    gives the same answer each time.
 
     Args:
         wanted: `(..., N, D1)`. Row n is the channel by way of element n, so a transmit array
@@ -85,8 +85,8 @@ def maximize_sinr(
             "direct paths, do not broadcast"
         ) from None
     warn_of_one_row("wanted", first, "element")
-    parameters = np.array([noise_parameter(noise), first.shape[-1]], float)
-    return solve("sinr", cascade, alphabet, both, parameters, threads, options, name="wanted")
+    arguments = {"noise": noise, "wanted": first.shape[-1]}
+    return solve("sinr", cascade, alphabet, both, arguments, threads, options, name="wanted")
 
 
 def maximize_weakest(
@@ -115,7 +115,7 @@ def maximize_weakest(
     (5.0, True)
     """
     matrices, path = channels(cascade, direct, "N, users")
-    return solve("weakest", matrices, alphabet, path, None, threads, options)
+    return solve("weakest", matrices, alphabet, path, {}, threads, options)
 
 
 def maximize_rate(
@@ -146,9 +146,7 @@ def maximize_rate(
     (True, 3.0)
     """
     matrices, path = channels(cascade, direct, "N, subcarriers")
-    return solve(
-        "rate", matrices, alphabet, path, np.array([noise_parameter(noise)]), threads, options
-    )
+    return solve("rate", matrices, alphabet, path, {"noise": noise}, threads, options)
 
 
 def maximize_capacity(
@@ -195,8 +193,8 @@ def maximize_capacity(
             )
         _checks.broadcast_batch("cascade", flat, "direct", path, 2)
         path = path.reshape(*path.shape[:-2], n_rx * n_tx)
-    parameters = np.array([noise_parameter(noise), n_rx], float)
-    return solve("capacity", flat, alphabet, path, parameters, threads, options)
+    arguments = {"noise": noise, "n_rx": n_rx}
+    return solve("capacity", flat, alphabet, path, arguments, threads, options)
 
 
 def maximize_margin(
@@ -228,20 +226,13 @@ def maximize_margin(
     Returns:
         A `Result` whose `value` is the margin, as a linear ratio. An exact null makes b infinite.
 
-    >>> best = maximize_margin([[1, 1], [1, 1j], [1, -1]], 4, lower=[4, 0], upper=[math.inf, 2])
+    >>> best = maximize_margin([[1, 1], [1, 1j], [1, -1]], 4, lower=[4, 0], upper=[np.inf, 2])
     >>> round(best.value, 9), best.optimal
     (2.0, True)
     """
     matrices, path = channels(cascade, direct, "N, D")
-    if not isinstance(relative, bool | np.bool_):
-        raise TypeError(f"relative must be True or False, got {_checks.brief(relative)}")
-    sides = [_limits("lower", lower, 0, matrices), _limits("upper", upper, math.inf, matrices)]
-    try:
-        parameters = _side_by_side([np.array([float(relative)]), *sides], 1)
-        _checks.shared_shape(parameters.shape[:-1], () if path is None else path.shape[:-1])
-    except ValueError:
-        raise ValueError("the batch axes of lower, upper and direct do not broadcast") from None
-    return solve("margin", matrices, alphabet, path, parameters, threads, options)
+    arguments = {"lower": lower, "upper": upper, "relative": relative}
+    return solve("margin", matrices, alphabet, path, arguments, threads, options)
 
 
 def channels(
@@ -253,38 +244,22 @@ def channels(
     return matrices, _call.offsets("direct", direct, "cascade", matrices)
 
 
-def noise_parameter(noise: object) -> float:
-    """To the engine, NaN is a noise that was left out."""
-    return math.nan if noise is None else noise_power(noise)
-
-
-def noise_power(noise: object, may_be_zero: bool = False) -> float:
-    power = _checks.real_number("noise", noise)
-    if 0 < power < math.inf or (may_be_zero and power == 0):
-        return float(power)
-    raise ValueError(
-        f"noise must be a linear power {'of 0 or more' if may_be_zero else 'above 0'}, not dB; "
-        f"got {power}. For x dB, pass 10 ** (x / 10)"
-    )
-
-
 def solve(
     objective: str,
     cascade: ComplexArray,
     alphabet: Any,
     direct: ComplexArray | None,
-    parameters: RealArray | None,
+    given: Mapping[str, Any],
     threads: int | None,
     options: GoalOptions,
     name: str = "cascade",
     extra: int = 0,
 ) -> Result:
     refuse_others(options, GoalOptions)
-    if all(options.get(limit) is None for limit in ("gap", "time_limit", "effort")):
-        options["effort"] = 1.0
+    arguments = _arguments.converted(objective, given, cascade, direct)
     with in_terms_of(name, "elements", "outputs", "direct"):
         sets = _alphabets.order_or_sets(alphabet, cascade.shape[-2])
-        model = _call.Model(objective, cascade.conj(), sets, direct, parameters, None, extra)
+        model = _call.Model(objective, cascade.conj(), sets, direct, arguments, None, extra)
         return _call.solve(model, threads, options)
 
 
@@ -294,25 +269,3 @@ def _side_by_side(arrays: list[Any], own_axes: int) -> Any:
         batch = np.broadcast_shapes(*(array.shape[:-own_axes] for array in arrays))
         arrays = [np.broadcast_to(array, batch + array.shape[-own_axes:]) for array in arrays]
     return np.concatenate(arrays, axis=-1)
-
-
-def _limits(name: str, given: ArrayLike | None, none: float, cascade: ComplexArray) -> RealArray:
-    """Return `(..., D)` limits. The engine checks their values."""
-    limits, D = _checks.numeric(name, none if given is None else given), cascade.shape[-1]
-    if limits.dtype.kind == "c" and limits.imag.any():
-        raise TypeError(f"{name} must be real: it is a limit on the power |z|²")
-    if limits.shape == (D, 1) and cascade.shape[:-2] == (D,) != (1,):
-        raise ValueError(
-            f"{name} is a column, which may hold a limit for each of the {D} outputs or for each "
-            f"of the {D} problems; pass {name}.ravel() or np.repeat({name}, {D}, axis=1)"
-        )
-    limits = _checks.as_vector(limits, D)
-    is_flat = limits.size == 1 or limits.shape == (*cascade.shape[:-2], 1)
-    if limits.shape[-1:] != (D,) and not is_flat:
-        raise ValueError(
-            f"{name} must be one number or have shape (..., {D}), a limit for each column of "
-            f"cascade; got {limits.shape}"
-        )
-    limits = np.broadcast_to(limits.real.astype(float), (*limits.shape[:-1], D))
-    _checks.broadcast_batch("cascade", cascade, name, limits, 1)
-    return limits

@@ -41,10 +41,7 @@ def minimize_distance(
     (array([-1.,  3.]), 0.1, True)
     """
     matrices, path = _goals.channels(cascade, direct, "N, D")
-    goal = _checks.row_vectors("target", target, "cascade", matrices)
-    if path is not None:
-        _checks.broadcast_batch("direct", path[..., None, :], "target", goal, 1)
-    return _goals.solve("distance", matrices, alphabet, path, goal.view(float), threads, options)
+    return _goals.solve("distance", matrices, alphabet, path, {"target": target}, threads, options)
 
 
 def precode(
@@ -88,9 +85,6 @@ def precode(
             f"(..., users, N); got {wanted.shape}"
         )
     _checks.broadcast_batch("H", channel, "symbols", wanted, 1)
-    power = np.full((*wanted.shape[:-1], 1), _goals.noise_power(noise, may_be_zero=True))
-    parameters = np.concatenate([power, wanted.view(float)], axis=-1)
-    result = _goals.solve(
-        "precoding", cascade, alphabet, None, parameters, threads, options, "H", 1
-    )
+    arguments = {"noise": _checks.real_number("noise", noise), "symbols": wanted}
+    result = _goals.solve("precoding", cascade, alphabet, None, arguments, threads, options, "H", 1)
     return cast(Precoding, result)

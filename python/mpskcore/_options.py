@@ -3,8 +3,6 @@
 from collections.abc import Mapping
 from typing import Any, Literal, TypedDict
 
-import numpy as np
-
 from . import _checks
 from ._native import engine
 from ._progress import ProgressOption
@@ -61,9 +59,7 @@ def _converted(name: str, kind: str, value: object) -> float | str:
     if kind == "whole":
         return _checks.whole_number(name, value, 0, 2**31 - 1)
     if kind == "flag":
-        if not isinstance(value, int | np.bool_):
-            raise TypeError(f"{name} must be True or False, got {_checks.brief(value)}")
-        return int(bool(value))
+        return int(_checks.flag(name, value))
     if isinstance(value, str) and value in METHODS:
         return str(value)
     error = ValueError if isinstance(value, str) else TypeError

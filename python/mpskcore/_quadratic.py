@@ -6,7 +6,7 @@ from typing import Any, Unpack
 import numpy as np
 from numpy.typing import ArrayLike
 
-from . import _call, _checks, _options
+from . import _arguments, _call, _checks, _options
 from ._native import engine
 from ._options import SolverOptions
 from ._progress import Reporter
@@ -46,7 +46,7 @@ def maximize_quadratic(
     (3, True)
     """
     _options.refuse_others(options)
-    return _call.solve(_model(Q, M, "rank", rank), threads, options)
+    return _call.solve(_model(Q, M, rank), threads, options)
 
 
 def rank_path(
@@ -83,7 +83,8 @@ def rank_path(
     _options.refuse_others(options)
     if options.get("client") is not None:
         raise TypeError("rank_path takes no client; call maximize_quadratic for each rank")
-    model, batch = _call.flattened(_call.with_start(_model(Q, M, "max_rank", max_rank), options))
+    last = None if max_rank is None else _checks.whole_number("max_rank", max_rank, 1)
+    model, batch = _call.flattened(_call.with_start(_model(Q, M, last), options))
     if batch:
         raise ValueError(f"Q must be one (N, N) matrix with one start, not a batch; got {batch}")
     reporter = Reporter(options.get("progress", False))
@@ -101,9 +102,8 @@ def _steps(path: Any, reporter: Reporter) -> Iterator[Result]:
         yield _call.result_of(reply, ())
 
 
-def _model(Q: Any, M: int, rank_name: str, rank: int | None) -> _call.Model:
+def _model(Q: Any, M: int, rank: int | None) -> _call.Model:
     order = _checks.whole_number("M", M, 1)
-    chosen = 0 if rank is None else _checks.whole_number(rank_name, rank, 1)
     if hasattr(Q, "tocsr"):
         given, matrix = Q, Q.tocsr().astype(np.complex128, copy=True)
         matrix.sum_duplicates()
@@ -112,5 +112,7 @@ def _model(Q: Any, M: int, rank_name: str, rank: int | None) -> _call.Model:
         matrix = _checks.complex_array("Q", given)
     if matrix.ndim < 2 or matrix.shape[-1] != matrix.shape[-2] or matrix.shape[-1] == 0:
         raise ValueError(f"Q must have shape (..., N, N) with N at least 1, got {matrix.shape}")
-    is_single = given.dtype.char in "efF"
-    return _call.Model("quadratic", matrix, order, None, np.array([chosen, is_single], float))
+    arguments = {"rank": rank, "single": given.dtype.char in "efF"}
+    return _call.Model(
+        "quadratic", matrix, order, None, _arguments.converted("quadratic", arguments, matrix)
+    )

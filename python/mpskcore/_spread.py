@@ -60,7 +60,7 @@ def _part(model: Model, which: Any) -> Model:
     own = {
         name: array[which] for name, (array, axes) in model.arrays().items() if array.ndim > axes
     }
-    return model._replace(**own)
+    return model.with_arrays(own)
 
 
 def _stacked(replies: list[Reply], stack: Any) -> Reply:

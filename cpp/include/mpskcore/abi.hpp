@@ -27,7 +27,7 @@
 
 namespace mpskcore::abi {
 
-constexpr std::int32_t abi_version = 4;
+constexpr std::int32_t abi_version = 5;
 
 // Fixed arrays and 32-bit enums, so that every compiler lays these out alike.
 // NOLINTBEGIN(modernize-avoid-c-arrays, performance-enum-size)
@@ -89,17 +89,27 @@ struct PointSets {
   std::int32_t are_real = 0;  ///< whether the caller's type was real (alphabet/slips.hpp)
 };
 
+/// The numbers given for one of an objective's Parameters. With none, it is left out.
+struct Argument {
+  const char* name = nullptr;
+  Strided<double> numbers;
+  std::int64_t size = 0;  ///< for each problem,
+  /// or, if this is not null, problem i has numbers.data[starts[i]] up to starts[i + 1].
+  const std::int64_t* starts = nullptr;
+};
+
 /// `count` problems of one shape. Each is an objective of the outputs z = offset + Vᴴs.
 struct Problems {
-  const char* objective = nullptr;  ///< a name in entry/objectives.hpp
+  const char* objective = nullptr;  ///< a name in objectives/registry.hpp
   std::int64_t count = 1, N = 0, D = 0;
   Strided<double> V, offset;
   /// For one sparse V: where each row's entries start, and the column of each, with none twice.
   const std::int64_t* row_starts = nullptr;
-  const std::int64_t* columns = nullptr;
+  const std::int32_t* columns = nullptr;
   std::int64_t M = 0;  ///< for M-PSK, which is the alphabet if there are no `sets`
   PointSets sets;
-  Strided<double> parameters;  ///< as the objective's own file lists them
+  const Argument* arguments = nullptr;
+  std::int32_t argument_count = 0;
   Strided<std::int64_t> start;
 };
 
@@ -120,12 +130,24 @@ struct Answers {
   std::int64_t extra_count;  ///< for each problem
 };
 
-enum class OptionKind : std::int32_t { number, whole, flag, method };
+/// The type of an option or a parameter. The first four are one number. `reals` has one for each
+/// output or one for all, `complexes` a pair for each output, and `list` any count.
+enum class Kind : std::int32_t { number, whole, flag, method, reals, complexes, list };
 
 struct Option {
   const char* name;
-  OptionKind kind;
+  Kind kind;
   const char* help;
+};
+
+/// What an objective takes besides its outputs.
+struct Parameter {
+  const char* name;
+  Kind kind;
+  double lowest, highest;  ///< of each of its numbers
+  double fallback;         ///< if it is left out, or NaN if it may not be
+  const char* expected;    ///< the range in words, to follow "must be"
+  const char* advice;      ///< for a number that is out of it, or null
 };
 
 /// Each list ends with a null name.
@@ -171,6 +193,12 @@ MPSKCORE_ENTRY void mpskcore_candidates_close(Candidates* candidates);
 
 #if defined(MPSKCORE_LIBRARY) || defined(MPSKCORE_COMPILED)
 MPSKCORE_ENTRY void mpskcore_describe(Build* build);
+/// The objective's parameters, up to one with a null name. It is null for an unknown objective.
+MPSKCORE_ENTRY const Parameter* mpskcore_parameters(const char* objective);
+/// Numbers the independent blocks of one V from 0, the narrowest first, and writes the number of
+/// each row and each column. A row of zeros gets -1. With only one block, it writes nothing.
+MPSKCORE_ENTRY Code mpskcore_blocks(const Problems* problems, Call* call, std::int64_t* of_row,
+                                    std::int64_t* of_column);
 /// s = exp(2πjk/M), as the engine takes it, for `count` indices k.
 MPSKCORE_ENTRY void mpskcore_symbols(const std::int64_t* indices, std::int64_t count,
                                      std::int64_t M, double* s);

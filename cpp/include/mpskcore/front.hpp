@@ -5,8 +5,10 @@
 #include <cstdio>
 #include <exception>
 #include <new>
+#include <optional>
 #include <stdexcept>
 #include <string>
+#include <utility>
 #include <vector>
 
 #include "mpskcore/abi.hpp"
@@ -33,11 +35,13 @@ inline const double* as_pairs(const Complex* x) { return reinterpret_cast<const 
 /// One call into the engine. An exception from the progress function waits here until it returns.
 class Call {
  public:
-  explicit Call(const Options& options) : options_(options) {
+  /// Without `has_gap`, the objective has its default where the options set no limit.
+  explicit Call(const Options& options, bool has_gap = true) : options_(options) {
     settings_ = {{"threads", double(options.threads)},
                  {"method", double(options.method)},
-                 {"gap", options.gap},
+
                  {"verbose", options.verbose ? 1.0 : 0.0}};
+    if (has_gap) settings_.push_back({"gap", options.gap});
     if (options.time_limit) settings_.push_back({"time_limit", *options.time_limit});
     if (options.effort) settings_.push_back({"effort", *options.effort});
     call_.settings = settings_.data(), call_.setting_count = std::int32_t(settings_.size());
@@ -89,14 +93,14 @@ class Call {
 /// The Results of solve(call, answers), for `count` problems of N rows.
 template <class Solve>
 std::vector<Result> answer(Eigen::Index count, Eigen::Index N, const Options& options,
-                           const Solve& solve) {
+                           const Solve& solve, bool has_gap = true) {
   Eigen::VectorXcd s = Eigen::VectorXcd::Zero(count * N);
   Indices indices = Indices::Zero(count * N);
   std::vector<abi::Outcome> outcomes(count);
   std::vector<double> betas(count);
   const abi::Answers answers{reinterpret_cast<double*>(s.data()), indices.data(), outcomes.data(),
                              betas.data(), 1};
-  Call call(options);
+  Call call(options, has_gap);
   call.check(solve(call.get(), &answers));
   std::vector<Result> results(count);
   for (Eigen::Index i = 0; i < count; ++i) {
@@ -113,6 +117,49 @@ std::vector<Result> answer(Eigen::Index count, Eigen::Index N, const Options& op
   }
   return results;
 }
+
+/// The arguments of a batch, by the names of its objective's parameters.
+class Arguments {
+ public:
+  using Numbers = std::vector<double>;
+  using OfOne = std::vector<std::pair<const char*, Numbers>>;
+
+  static Numbers of(std::optional<double> x) { return x ? Numbers{*x} : Numbers{}; }
+  static Numbers of(const Eigen::VectorXd& x) { return {x.data(), x.data() + x.size()}; }
+  static Numbers of(const Eigen::VectorXcd& x) {
+    return {as_pairs(x.data()), as_pairs(x.data() + x.size())};
+  }
+
+  /// Adds the next problem's, whose names come in the same order. No numbers leave one out.
+  void add(const OfOne& given) {
+    all_.resize(given.size());
+    for (std::size_t k = 0; k < given.size(); ++k) {
+      Joined& joined = all_[k];
+      joined.name = given[k].first;
+      joined.numbers.insert(joined.numbers.end(), given[k].second.begin(), given[k].second.end());
+      joined.starts.push_back(std::int64_t(joined.numbers.size()));
+    }
+  }
+
+  /// They last as long as this does.
+  void pass_to(abi::Problems& problems) {
+    views_.clear();
+    for (const Joined& each : all_)
+      views_.push_back({each.name, {each.numbers.data()}, 0, each.starts.data()});
+    problems.arguments = views_.data();
+    problems.argument_count = std::int32_t(views_.size());
+  }
+
+ private:
+  struct Joined {
+    const char* name = nullptr;
+    Numbers numbers;
+    std::vector<std::int64_t> starts = {0};
+  };
+
+  std::vector<Joined> all_;
+  std::vector<abi::Argument> views_;
+};
 
 /// The caller's start, for `count` problems of N rows.
 inline abi::Strided<std::int64_t> start_of(const Options& options, Eigen::Index count,

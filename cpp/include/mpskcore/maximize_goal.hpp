@@ -11,7 +11,7 @@
 
 namespace mpskcore {
 
-/// With no gap, time limit or effort, a call spends an effort of 1 and is never refused.
+/// With no gap, time limit or effort, a call spends the default effort and is never refused.
 struct GoalOptions {
   int threads = 0;
   /// A linear power, for the objectives that have one. None is 1, if that suits the channel's
@@ -29,21 +29,21 @@ struct GoalOptions {
 
 namespace front {
 
-inline Result solve_goal(const Model& model, const GoalOptions& given, bool has_unwanted = false) {
-  if (given.direct_unwanted.size() > 0 && !has_unwanted)
-    throw std::invalid_argument("direct_unwanted applies only to maximize_sinr");
-  const std::optional<double> effort =
-      given.effort || given.gap || given.time_limit ? given.effort : 1;
-  return solve(model, {given.threads,
-                       Method::automatic,
-                       {},
-                       given.time_limit,
-                       given.gap.value_or(0),
-                       given.progress,
-                       given.start,
-                       effort,
-                       given.verbose});
-}
+struct Goal {
+  static Result solve(const Model& model, const GoalOptions& given, bool has_unwanted = false) {
+    if (given.direct_unwanted.size() > 0 && !has_unwanted)
+      throw std::invalid_argument("direct_unwanted applies only to maximize_sinr");
+    Options options;
+    options.threads = given.threads;
+    options.time_limit = given.time_limit;
+    options.gap = given.gap.value_or(0);
+    options.progress = given.progress;
+    options.start = given.start;
+    options.effort = given.effort;
+    options.verbose = given.verbose;
+    return model.solve_alone(options, given.gap.has_value());
+  }
+};
 
 }  // namespace front
 
@@ -51,47 +51,47 @@ template <class Wanted, class Unwanted>
 Result maximize_sinr(const Eigen::DenseBase<Wanted>& wanted,
                      const Eigen::DenseBase<Unwanted>& unwanted, const GoalAlphabet& alphabet,
                      const GoalOptions& options = {}) {
-  return front::solve_goal(Model::sinr(wanted, unwanted, alphabet, options.noise, options.direct,
-                                       options.direct_unwanted),
-                           options, true);
+  return front::Goal::solve(Model::sinr(wanted, unwanted, alphabet, options.noise, options.direct,
+                                        options.direct_unwanted),
+                            options, true);
 }
 
 template <class Derived>
 Result maximize_weakest(const Eigen::DenseBase<Derived>& cascade, const GoalAlphabet& alphabet,
                         const GoalOptions& options = {}) {
-  return front::solve_goal(Model::weakest(cascade, alphabet, options.direct), options);
+  return front::Goal::solve(Model::weakest(cascade, alphabet, options.direct), options);
 }
 
 template <class Derived>
 Result maximize_rate(const Eigen::DenseBase<Derived>& cascade, const GoalAlphabet& alphabet,
                      const GoalOptions& options = {}) {
-  return front::solve_goal(Model::rate(cascade, alphabet, options.noise, options.direct), options);
+  return front::Goal::solve(Model::rate(cascade, alphabet, options.noise, options.direct), options);
 }
 
 template <class Derived>
 Result maximize_margin(const Eigen::DenseBase<Derived>& cascade, const GoalAlphabet& alphabet,
                        const Mask& mask, const GoalOptions& options = {}) {
-  return front::solve_goal(Model::margin(cascade, alphabet, mask, options.direct), options);
+  return front::Goal::solve(Model::margin(cascade, alphabet, mask, options.direct), options);
 }
 
 template <class Derived>
 Result minimize_distance(const Eigen::DenseBase<Derived>& cascade, const Eigen::VectorXcd& target,
                          const GoalAlphabet& alphabet, const GoalOptions& options = {}) {
-  return front::solve_goal(Model::distance(cascade, target, alphabet, options.direct), options);
+  return front::Goal::solve(Model::distance(cascade, target, alphabet, options.direct), options);
 }
 
 template <class Derived>
 Result precode(const Eigen::DenseBase<Derived>& H, const Eigen::VectorXcd& symbols,
                const GoalAlphabet& alphabet, const GoalOptions& options = {}) {
   if (options.direct.size() > 0) throw std::invalid_argument("direct does not apply to precoding");
-  return front::solve_goal(Model::precoding(H, symbols, alphabet, options.noise), options);
+  return front::Goal::solve(Model::precoding(H, symbols, alphabet, options.noise), options);
 }
 
 template <class Derived>
 Result maximize_capacity(const Eigen::DenseBase<Derived>& cascade, Eigen::Index n_rx,
                          const GoalAlphabet& alphabet, const GoalOptions& options = {}) {
-  return front::solve_goal(Model::capacity(cascade, n_rx, alphabet, options.noise, options.direct),
-                           options);
+  return front::Goal::solve(Model::capacity(cascade, n_rx, alphabet, options.noise, options.direct),
+                            options);
 }
 
 }  // namespace mpskcore

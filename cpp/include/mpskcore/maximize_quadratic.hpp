@@ -47,7 +47,9 @@ class RankPath {
     if (max_rank && *max_rank < 1)
       throw std::invalid_argument("max_rank must be 1 or more, got " + std::to_string(*max_rank));
     const Model model = Model::quadratic(Q, M, max_rank);
-    const abi::Problems view = model.view(options_, 1);
+    front::Arguments arguments;
+    arguments.add(model.arguments_);
+    const abi::Problems view = model.view(options_, 1, arguments);
     front::Call call(options_);
     abi::Ranks* opened = nullptr;
     call.check(abi::mpskcore_ranks_open(&view, call.get(), &opened));

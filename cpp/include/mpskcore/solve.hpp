@@ -17,16 +17,21 @@
 
 // Without the library, a program compiles only the objectives that it names.
 #if defined(MPSKCORE_COMPILED)
-#define MPSKCORE_OBJECTIVE(name, Solver)                                                \
-  {name, [](const abi::Problems& model, abi::Call* call, const abi::Answers& answers) { \
-     return abi::mpskcore_solve(&model, call, &answers);                                \
+#define MPSKCORE_OBJECTIVE(name)                                                            \
+  {#name, [](const abi::Problems& problems, abi::Call* call, const abi::Answers& answers) { \
+     return abi::mpskcore_solve(&problems, call, &answers);                                 \
    }}
 #else
-#include "mpskcore/entry/objectives.hpp"
-#define MPSKCORE_OBJECTIVE(name, Solver) {name, detail::solve_with<detail::Solver>}
+#include "mpskcore/entry/call.hpp"
+#include "mpskcore/objectives/registry.hpp"
+#define MPSKCORE_OBJECTIVE(name) {#name, detail::solve_with<detail::name##_record>}
 #endif
 
 namespace mpskcore {
+
+namespace front {
+struct Goal;
+}  // namespace front
 
 /// M-PSK, one set of points for all elements, or one set for each.
 struct GoalAlphabet {
@@ -57,22 +62,20 @@ class Model {
   static Model norm(const Eigen::DenseBase<Derived>& V, const GoalAlphabet& alphabet,
                     const Vector& offset = {}) {
     check_length("offset", offset.size(), V.cols());
-    return {MPSKCORE_OBJECTIVE("norm", Norm), "V", front::as_rows(V), alphabet, offset, {}};
+    return {MPSKCORE_OBJECTIVE(norm), "V", front::as_rows(V), alphabet, offset, {}};
   }
 
   /// Maximises sᴴQs, for a dense or sparse Q, or its approximation of some rank.
   template <class Hermitian>
   static Model quadratic(const Hermitian& Q, std::int64_t M,
                          std::optional<Eigen::Index> rank = std::nullopt) {
-    if (rank && *rank < 1)
-      throw std::invalid_argument("rank must be 1 or more, got " + std::to_string(*rank));
     if (Q.rows() != Q.cols() || Q.rows() == 0) {
       throw std::invalid_argument("Q must be square and not empty, got " +
                                   std::to_string(Q.rows()) + " x " + std::to_string(Q.cols()));
     }
     const double single = std::is_same_v<typename Hermitian::RealScalar, float> ? 1 : 0;
-    Model model(MPSKCORE_OBJECTIVE("quadratic", QuadraticSolver), "Q", {}, M, {},
-                {double(rank.value_or(0)), single});
+    Model model(MPSKCORE_OBJECTIVE(quadratic), "Q", {}, M, {},
+                {{"rank", Given::of(std::optional<double>(rank))}, {"single", {single}}});
     model.read(Q);
     model.N_ = model.D_ = Q.rows();
     return model;
@@ -98,23 +101,23 @@ class Model {
     Vector paths = Vector::Zero(first + second);
     paths.head(direct.size()) = direct;
     paths.tail(direct_unwanted.size()) = direct_unwanted;
-    return of_cascade(MPSKCORE_OBJECTIVE("sinr", SinrSolver), both, alphabet, paths,
-                      {noise_parameter(noise), double(first)});
+    return of_cascade(MPSKCORE_OBJECTIVE(sinr), both, alphabet, paths,
+                      {{"noise", Given::of(noise)}, {"wanted", {double(first)}}});
   }
 
   /// Maximises the least |zₖ|².
   template <class Derived>
   static Model weakest(const Eigen::DenseBase<Derived>& cascade, const GoalAlphabet& alphabet,
                        const Vector& direct = {}) {
-    return of_cascade(MPSKCORE_OBJECTIVE("weakest", WeakestSolver), cascade, alphabet, direct, {});
+    return of_cascade(MPSKCORE_OBJECTIVE(weakest), cascade, alphabet, direct, {});
   }
 
   /// Maximises the mean of log₂(1 + |zₖ|² / noise).
   template <class Derived>
   static Model rate(const Eigen::DenseBase<Derived>& cascade, const GoalAlphabet& alphabet,
                     std::optional<double> noise = std::nullopt, const Vector& direct = {}) {
-    return of_cascade(MPSKCORE_OBJECTIVE("rate", RateSolver), cascade, alphabet, direct,
-                      {noise_parameter(noise)});
+    return of_cascade(MPSKCORE_OBJECTIVE(rate), cascade, alphabet, direct,
+                      {{"noise", Given::of(noise)}});
   }
 
   /// With a the least |zₖ|² / lowerₖ and b the least upperₖ / |zₖ|², maximises the smaller of the
@@ -122,33 +125,26 @@ class Model {
   template <class Derived>
   static Model margin(const Eigen::DenseBase<Derived>& cascade, const GoalAlphabet& alphabet,
                       const Mask& mask, const Vector& direct = {}) {
-    std::vector<double> parameters = {mask.relative ? 1.0 : 0.0};
-    const auto append = [&](const char* name, const Eigen::VectorXd& limits, double none) {
-      if (limits.size() != 1) check_length(name, limits.size(), cascade.cols());
-      for (Eigen::Index k = 0; k < cascade.cols(); ++k)
-        parameters.push_back(limits.size() > 0 ? limits[k % limits.size()] : none);
-    };
-    append("lower", mask.lower, 0);
-    append("upper", mask.upper, std::numeric_limits<double>::infinity());
-    return of_cascade(MPSKCORE_OBJECTIVE("margin", MarginSolver), cascade, alphabet, direct,
-                      parameters);
+    return of_cascade(MPSKCORE_OBJECTIVE(margin), cascade, alphabet, direct,
+                      {{"lower", Given::of(mask.lower)},
+                       {"upper", Given::of(mask.upper)},
+                       {"relative", {mask.relative ? 1.0 : 0.0}}});
   }
 
   /// Minimises ‖target - z‖.
   template <class Derived>
   static Model distance(const Eigen::DenseBase<Derived>& cascade, const Vector& target,
                         const GoalAlphabet& alphabet, const Vector& direct = {}) {
-    return of_cascade(MPSKCORE_OBJECTIVE("distance", DistanceSolver), cascade, alphabet, direct,
-                      with_parts({}, "target", target, cascade.cols()));
+    return of_cascade(MPSKCORE_OBJECTIVE(distance), cascade, alphabet, direct,
+                      {{"target", Given::of(target)}});
   }
 
   /// Minimises ‖symbols - βHs‖² + β² users noise over s and a real β >= 0, for H of users x N.
   template <class Derived>
   static Model precoding(const Eigen::DenseBase<Derived>& H, const Vector& symbols,
                          const GoalAlphabet& alphabet, std::optional<double> noise) {
-    Model model =
-        of_cascade(MPSKCORE_OBJECTIVE("precoding", PrecodingSolver), H.transpose(), alphabet, {},
-                   with_parts({noise_parameter(noise)}, "symbols", symbols, H.rows()));
+    Model model = of_cascade(MPSKCORE_OBJECTIVE(precoding), H.transpose(), alphabet, {},
+                             {{"noise", Given::of(noise)}, {"symbols", Given::of(symbols)}});
     model.matrix_name_ = "the transpose of H";
     return model;
   }
@@ -158,14 +154,17 @@ class Model {
   static Model capacity(const Eigen::DenseBase<Derived>& cascade, Eigen::Index n_rx,
                         const GoalAlphabet& alphabet, std::optional<double> noise = std::nullopt,
                         const Vector& direct = {}) {
-    return of_cascade(MPSKCORE_OBJECTIVE("capacity", CapacitySolver), cascade, alphabet, direct,
-                      {noise_parameter(noise), double(n_rx)});
+    return of_cascade(MPSKCORE_OBJECTIVE(capacity), cascade, alphabet, direct,
+                      {{"noise", Given::of(noise)}, {"n_rx", {double(n_rx)}}});
   }
 
  private:
   friend Result solve(const Model& model, const Options& options);
   friend std::vector<Result> solve(const std::vector<Model>& models, const Options& options);
   friend class RankPath;
+  friend struct front::Goal;
+
+  using Given = front::Arguments;
 
   struct Objective {
     const char* name;
@@ -173,14 +172,14 @@ class Model {
   };
 
   Model(Objective objective, const char* matrix_name, front::Rows V, const GoalAlphabet& alphabet,
-        Vector offset, std::vector<double> parameters)
+        Vector offset, Given::OfOne arguments)
       : objective_(objective),
         matrix_name_(matrix_name),
         N_(V.rows()),
         D_(V.cols()),
         V_(std::move(V)),
         offset_(std::move(offset)),
-        parameters_(std::move(parameters)),
+        arguments_(std::move(arguments)),
         M_(alphabet.M),
         are_real_(alphabet.are_real) {
     if (!alphabet.sets) return;
@@ -194,32 +193,17 @@ class Model {
   template <class Derived>
   static Model of_cascade(Objective objective, const Eigen::DenseBase<Derived>& cascade,
                           const GoalAlphabet& alphabet, const Vector& direct,
-                          std::vector<double> parameters) {
+                          Given::OfOne arguments) {
     check_length("direct", direct.size(), cascade.cols());
     return {objective, "cascade", front::as_rows(cascade).conjugate(),
-            alphabet,  direct,    std::move(parameters)};
+            alphabet,  direct,    std::move(arguments)};
   }
 
-  /// To the engine, NaN is a noise that was left out.
-  static double noise_parameter(std::optional<double> noise) {
-    if (noise && std::isnan(*noise))
-      throw std::invalid_argument("noise must be a finite linear power, got NaN");
-    return noise.value_or(std::numeric_limits<double>::quiet_NaN());
-  }
-
-  static void check_length(const char* name, Eigen::Index length, Eigen::Index outputs,
-                           bool may_be_empty = true) {
-    if (length == outputs || (length == 0 && may_be_empty)) return;
+  static void check_length(const char* name, Eigen::Index length, Eigen::Index outputs) {
+    if (length == outputs || length == 0) return;
     throw std::invalid_argument(std::string(name) + " must have one entry for each of " +
                                 std::to_string(outputs) + " outputs, got " +
                                 std::to_string(length));
-  }
-
-  static std::vector<double> with_parts(std::vector<double> first, const char* name,
-                                        const Vector& x, Eigen::Index outputs) {
-    check_length(name, x.size(), outputs, false);
-    first.insert(first.end(), front::as_pairs(x.data()), front::as_pairs(x.data() + x.size()));
-    return first;
   }
 
   template <class Derived>
@@ -250,7 +234,8 @@ class Model {
     return options.offset;
   }
 
-  abi::Problems view(const Options& options, Eigen::Index count) const {
+  abi::Problems view(const Options& options, Eigen::Index count,
+                     front::Arguments& arguments) const {
     abi::Problems model;
     model.objective = objective_.name, model.count = count, model.N = N_, model.D = D_,
     model.M = M_;
@@ -262,12 +247,19 @@ class Model {
     if (!set_starts_.empty())
       model.sets = {front::as_pairs(points_.data()), set_starts_.data(),
                     std::int64_t(set_starts_.size()) - 1, are_real_ ? 1 : 0};
-    model.parameters.data = parameters_.data();
+    arguments.pass_to(model);
     model.start = front::start_of(options, count, N_);
     return model;
   }
 
-  std::vector<Result> solve_as(const abi::Problems& model, const Options& options) const {
+  Result solve_alone(const Options& options, bool has_gap) const {
+    front::Arguments arguments;
+    arguments.add(arguments_);
+    return std::move(solve_as(view(options, 1, arguments), options, has_gap)[0]);
+  }
+
+  std::vector<Result> solve_as(const abi::Problems& model, const Options& options,
+                               bool has_gap) const {
     const bool is_cascade = matrix_name_ != std::string("V");
     const std::array<abi::Term, 6> terms = {
         {{"V", matrix_name_},
@@ -277,10 +269,12 @@ class Model {
          {"from radians", "pass the points std::polar(1.0, angle)"},
          {"as points", "pass a complex type"}}};
     return front::answer(
-        model.count, N_, options, [&](abi::Call* call, const abi::Answers* answers) {
+        model.count, N_, options,
+        [&](abi::Call* call, const abi::Answers* answers) {
           call->terms = terms.data(), call->term_count = std::int32_t(terms.size());
           return objective_.solve(model, call, *answers);
-        });
+        },
+        has_gap);
   }
 
   bool is_like(const Model& other) const {
@@ -295,17 +289,18 @@ class Model {
   Eigen::Index N_, D_;
   front::Rows V_;  ///< or the entries of a sparse one, in a row
   Vector offset_;
-  std::vector<double> parameters_;
+  Given::OfOne arguments_;
   std::int64_t M_;
   bool are_real_;
   std::vector<front::Complex> points_;
-  std::vector<std::int64_t> set_starts_, row_starts_, columns_;
+  std::vector<std::int64_t> set_starts_, row_starts_;
+  std::vector<std::int32_t> columns_;
 };
 
 /// Runs to a proof, unless the options set a gap or a limit. Throws std::invalid_argument for bad
 /// input, and ProblemTooLarge for a proof that would take hours.
 inline Result solve(const Model& model, const Options& options = {}) {
-  return std::move(model.solve_as(model.view(options, 1), options)[0]);
+  return model.solve_alone(options, true);
 }
 
 /// A batch, whose problems share the threads and the time limit. They must have one objective, one
@@ -326,19 +321,18 @@ inline std::vector<Result> solve(const std::vector<Model>& models, const Options
     return each.offset_with(options).size() > 0;
   });
   std::vector<front::Complex> matrices, offsets(models.size() * first.D_);
-  std::vector<double> parameters;
+  front::Arguments arguments;
   for (std::size_t i = 0; i < models.size(); ++i) {
     const Model& each = models[i];
     if (!shared) matrices.insert(matrices.end(), each.V_.data(), each.V_.data() + each.V_.size());
     const Model::Vector& own = each.offset_with(options);
     std::copy_n(own.data(), own.size(), offsets.begin() + Eigen::Index(i) * first.D_);
-    parameters.insert(parameters.end(), each.parameters_.begin(), each.parameters_.end());
+    arguments.add(each.arguments_);
   }
-  abi::Problems batch = first.view(options, Eigen::Index(models.size()));
+  abi::Problems batch = first.view(options, Eigen::Index(models.size()), arguments);
   if (!shared) batch.V = {front::as_pairs(matrices.data()), 2 * first.V_.size()};
   if (offset) batch.offset = {front::as_pairs(offsets.data()), 2 * first.D_};
-  batch.parameters = {parameters.data(), std::int64_t(first.parameters_.size())};
-  return first.solve_as(batch, options);
+  return first.solve_as(batch, options, true);
 }
 
 }  // namespace mpskcore

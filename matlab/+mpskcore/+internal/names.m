@@ -1,17 +1,31 @@
-function known = names()
-    % The engine's methods, statuses and options, in the order that it numbers them.
-    persistent kept
-    if isempty(kept)
+function known = names(objective)
+    % The engine's methods, statuses and options, in the order that it numbers them. Or, for an
+    % objective, the parameters in its record.
+    persistent engine records
+    if isempty(engine)
         [method, choices, status, option, kind] = mpskcore.internal.gateway('names');
-        kinds = {'number', 'whole', 'flag', 'method'};
-        kept.method = method;
-        kept.choice = method(1:choices);
-        kept.status = status;
-        kept.option = option;
-        kept.kind = kinds(kind + 1);
-        kept.spelling = cellfun(@in_camel_case, option, 'UniformOutput', false);
+        engine = described(option, kind);
+        engine.method = method;
+        engine.choice = method(1:choices);
+        engine.status = status;
+        records = struct();
     end
-    known = kept;
+    if nargin == 0
+        known = engine;
+        return
+    end
+    if ~isfield(records, objective)
+        [parameter, kind] = mpskcore.internal.gateway('parameters', objective);
+        records.(objective) = described(parameter, kind);
+    end
+    known = records.(objective);
+end
+
+function known = described(name, kind)
+    kinds = {'number', 'whole', 'flag', 'method', 'reals', 'complexes', 'list'};
+    known.name = name;
+    known.kind = kinds(kind + 1);
+    known.spelling = cellfun(@in_camel_case, name, 'UniformOutput', false);
 end
 
 function name = in_camel_case(name)

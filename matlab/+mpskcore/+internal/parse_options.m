@@ -1,5 +1,6 @@
 function options = parse_options(pairs, own)
-    % A struct of the name-value pairs that were given, checked but for those that must fit V.
+    % A struct of the name-value pairs that were given, checked but for those that must fit V
+    % and for an objective's parameters.
     % Every function takes 'Start' and the engine's options besides its own, but 'Method' only if
     % that is among its own. The engine's go in options.Settings. [] means the default.
     options = struct('Settings', struct());
@@ -25,7 +26,7 @@ function options = parse_options(pairs, own)
         is_given = ~(isnumeric(value) && ismatrix(value) && ~any(size(value)));
         at = strcmp(name, engine.spelling);
         if any(at)
-            options.Settings = stored(options.Settings, engine.option{at}, is_given, ...
+            options.Settings = stored(options.Settings, engine.name{at}, is_given, ...
                                       @() setting(name, engine.kind{at}, value));
         else
             options = stored(options, name, is_given, @() checked(name, value));
@@ -50,10 +51,7 @@ function value = setting(name, kind, value)
         case 'whole'
             value = min(mpskcore.internal.whole_number(label, value, 0), 2^31 - 1);
         case 'flag'
-            if ~((islogical(value) || isnumeric(value)) && isscalar(value) && any(value == [0, 1]))
-                error('mpskcore:invalid', '%s must be true or false', label);
-            end
-            value = full(double(value ~= 0));
+            value = mpskcore.internal.flag(label, value);
         otherwise
             engine = mpskcore.internal.names();
             value = find(strcmpi(as_text(value), engine.choice)) - 1;
@@ -66,10 +64,6 @@ end
 function value = checked(name, value)
     label = ['''', name, ''''];
     switch name
-        case 'Rank'
-            value = mpskcore.internal.whole_number(label, value, 1);
-        case 'Relative'
-            value = setting(name, 'flag', value);
         case 'Start'
             if isstruct(value) && isscalar(value) && isfield(value, 'indices')
                 value = value.indices;
@@ -79,9 +73,9 @@ function value = checked(name, value)
                 error('mpskcore:invalid', ...
                       '''Start'' must be whole indices from 0, or the info of an earlier call');
             end
-        case {'Noise', 'ChannelVariance'}
+        case 'ChannelVariance'
             value = mpskcore.internal.real_number(label, value);
-            if ~(isfinite(value) && (value > 0 || value == 0 && strcmp(name, 'Noise')))
+            if ~(isfinite(value) && value > 0)
                 error('mpskcore:invalid', ...
                       ['%s must be a linear power above 0, not dB; got %g. ', ...
                        'For x dB, pass 10^(x / 10)'], label, value);

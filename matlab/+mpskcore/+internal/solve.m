@@ -1,11 +1,14 @@
 function [s, value, info, extra] = solve(outputs, objective, V, alphabet, options)
     % Run the engine on checked arguments. info is [] unless the caller has three outputs.
-    % options.Offset and options.Parameters have one column on each page, and V's pages or one.
-    % A V with one page serves all of theirs.
+    % options.Offset has one column on each page, and V's pages or one. A V with one page serves
+    % all of the options'.
     info = [];
     extra = [];
     shape = size(V);
-    if isfield(options, 'Start') || isfield(options, 'Parameters')
+    if ~strcmp(objective, 'norm')
+        options = mpskcore.internal.with_arguments(objective, V, options);
+    end
+    if isfield(options, 'Start') || isfield(options, 'Arguments')
         [V, options, shape] = with_all_pages(V, options);
     end
     try
@@ -45,20 +48,33 @@ function [V, options, shape] = with_all_pages(V, options)
         options.Start = mpskcore.internal.columns_of('''Start''', options.Start, size(V, 1), ...
                                                      'elements', V);
     end
-    names = {'Offset', 'Parameters', 'Start'};
-    names = names(isfield(options, names));
+    if ~isfield(options, 'Arguments')
+        options.Arguments = struct();
+    end
+    own = {'Offset', 'Start'};
+    own = own(isfield(options, own));
+    parameters = fieldnames(options.Arguments).';
     shape = size(V);
     batch = zeros([0, 0, shape(3:end)]);
-    for name = names
-        own = size(options.(name{1}));
-        batch = mpskcore.internal.same_pages('the problem', batch, ['''', name{1}, ''''], ...
-                                             zeros([0, 0, own(3:end)]));
+    for name = own
+        batch = with_pages_of(batch, ['''', name{1}, ''''], options.(name{1}));
+    end
+    for name = parameters
+        batch = with_pages_of(batch, name{1}, options.Arguments.(name{1}));
     end
     shape = size(batch);
     V = spread(V, batch);
-    for name = names
+    for name = own
         options.(name{1}) = spread(options.(name{1}), batch);
     end
+    for name = parameters
+        options.Arguments.(name{1}) = spread(options.Arguments.(name{1}), batch);
+    end
+end
+
+function batch = with_pages_of(batch, label, X)
+    shape = size(X);
+    batch = mpskcore.internal.same_pages('the problem', batch, label, zeros([0, 0, shape(3:end)]));
 end
 
 function X = spread(X, batch)

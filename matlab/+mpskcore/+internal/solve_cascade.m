@@ -1,10 +1,6 @@
 function [s, value, info, extra] = solve_cascade(outputs, objective, cascade, alphabet, options)
     % Solve for an objective of direct + cascade.' * s, which is direct + V' * s. The cascade has
-    % been through with_offset. All but the norm have an effort of 1 if they are given no limit.
-    limits = {'gap', 'time_limit', 'effort'};
-    if ~strcmp(objective, 'norm') && ~any(isfield(options.Settings, limits))
-        options.Settings.effort = 1;
-    end
+    % been through with_offset.
     if ~isfield(options, 'Terms')
         options.Terms = struct('V', 'cascade');
     end

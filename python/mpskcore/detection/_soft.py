@@ -6,7 +6,7 @@ from typing import Any, Unpack
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .. import _call, _checks
+from .. import _arguments, _call, _checks
 from .._checks import ComplexArray, RealArray
 from .._options import SolverOptions
 from .._result import Result
@@ -91,7 +91,7 @@ class SoftOutput:
         if not limit > 0:
             raise ValueError(f"clip must be above 0, got {clip}")
         bits = to_bits(np.arange(self.M)[:, None], self.M, labels=labels)
-        self._parameters = np.append(float(limit), bits)
+        self._arguments = _arguments.converted("bit_ratios", {"clip": limit, "labels": bits}, None)
 
     def ratios(
         self, V: ComplexArray, threads: int | None, options: SolverOptions
@@ -99,7 +99,7 @@ class SoftOutput:
         """Return `(count, N - 1, width)` ratios, where ‖Vᴴs‖² is the log-likelihood."""
         count, N, _ = V.shape
         model = _call.Model(
-            "bit_ratios", V, self.M, None, self._parameters, None, (N - 1) * self.width
+            "bit_ratios", V, self.M, None, self._arguments, None, (N - 1) * self.width
         )
         reply, batch = _call.run(model, threads, options)
         result = _call.result_of(reply._replace(extra=None), batch)

@@ -18,6 +18,8 @@ class Symbols {
 
   /// The one alphabet of all rows, if that is M-PSK with its usual numbering, and else null.
   const Psk* psk() const { return sets_ == nullptr ? hulls_.psk() : nullptr; }
+  /// The Alphabet that this is a view of, where there are no sets().
+  const Alphabet& alphabet() const { return hulls_; }
   /// The caller's sets, or null.
   const Alphabets* sets() const { return sets_; }
 

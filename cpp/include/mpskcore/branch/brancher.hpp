@@ -8,8 +8,9 @@
 #include <optional>
 #include <vector>
 
-#include "mpskcore/model/control.hpp"
-#include "mpskcore/prepare/prepared.hpp"
+#include "mpskcore/model/budget.hpp"
+#include "mpskcore/model/incumbent.hpp"
+#include "mpskcore/model/problem.hpp"
 
 namespace mpskcore::detail {
 
@@ -20,31 +21,44 @@ struct Node {
   double promise = 0;         ///< higher where a good sequence is likelier
 };
 
+/// What subtrees are searched for: a sequence that passes the cutoff, which then goes to `best`.
+struct Quest {
+  const Budget& budget;
+  Cutoff cutoff;
+  Incumbent& best;
+
+  double threshold() const { return cutoff.threshold(best.value); }
+};
+
 /// One thread's stint on one subtree.
 class alignas(64) Task {
  public:
-  void begin(const Incumbent& known, double budget, const Control& control) {
-    best.value = known.value, best.z = known.z;
+  /// It may do about so much work.
+  void begin(const Quest& quest, double allowance) {
+    best.value = quest.best.value;
+    best.z = quest.best.z;
     best.indices.clear();
     deferred.clear();
-    work = abandoned = 0;
-    budget_ = budget;
+    work = 0;
+    abandoned = -infinity;
+    allowance_ = allowance;
     next_poll_ = poll_interval;
-    control_ = &control;
+    budget_ = &quest.budget;
+    cutoff_ = quest.cutoff;
   }
 
   /// Only sequences above this are still sought.
-  double threshold() const { return control_->threshold(best.value); }
+  double threshold() const { return cutoff_.threshold(best.value); }
   /// The same, if some sequence that has yet to be offered is sure to reach `value`.
-  double threshold(double value) const { return control_->threshold(std::max(value, best.value)); }
-  double budget() const { return budget_; }
+  double threshold(double value) const { return cutoff_.threshold(std::max(value, best.value)); }
+  double allowance() const { return allowance_; }
 
   bool is_out_of_time() {
     if (work >= next_poll_) {
       next_poll_ = work + poll_interval;
-      if (control_->expired()) budget_ = -1;
+      if (budget_->expired()) allowance_ = -1;
     }
-    return budget_ < 0;
+    return allowance_ < 0;
   }
 
   /// Whether a subtree `depth` levels below the task's own should be deferred. Deep ones are small
@@ -52,23 +66,24 @@ class alignas(64) Task {
   bool must_defer(Index depth) {
     if (is_out_of_time() || deferred.size() > most_deferred) return depth > 0;
     return depth > 0 &&
-           work > budget_ * (1 + 0.25 * static_cast<double>(std::min<Index>(depth, 16)));
+           work > allowance_ * (1 + 0.25 * static_cast<double>(std::min<Index>(depth, 16)));
   }
 
   Incumbent best;
   std::vector<Node> deferred;
   double work = 0;
-  double abandoned =
-      0;  ///< the highest bound of the subtrees that could be neither dropped nor cut
+  /// The highest bound of the subtrees that could be neither dropped nor cut.
+  double abandoned = -infinity;
 
  private:
   static constexpr double poll_interval = 1e5;
   /// At a high rank, a method meets its greatest depth everywhere, and would fill the memory.
   static constexpr std::size_t most_deferred = 256;
 
-  double budget_ = 0;
+  double allowance_ = 0;
   double next_poll_ = 0;
-  const Control* control_ = nullptr;
+  const Budget* budget_ = nullptr;
+  Cutoff cutoff_;
 };
 
 class Brancher {
@@ -78,13 +93,13 @@ class Brancher {
   Brancher& operator=(const Brancher&) = delete;
   virtual ~Brancher() = default;
 
-  /// Works on the whole problem as worker 0, and defers what the budget does not cover. With a
-  /// budget of 0 it takes one step.
+  /// Works on the whole problem as worker 0, and defers what the allowance does not cover. With
+  /// an allowance of 0 it takes one step.
   virtual void start(Task& task) = 0;
   /// The same for a deferred node. Workers with different numbers may run at once.
   virtual void explore(const Node& node, Task& task, int worker) = 0;
-  /// A budget that repays the cost of taking up a node.
-  virtual double task_budget() const { return 2e5; }
+  /// An allowance that repays the cost of taking up a node.
+  virtual double task_allowance() const { return 2e5; }
   /// Whether a node keeps all that was learnt above it, so that taking it up costs next to nothing.
   virtual bool resumes_freely() const { return false; }
   /// The work of the whole problem, if the method knows it in advance.
@@ -113,7 +128,7 @@ class Scan : public Brancher {
   static constexpr double largest_count = 0x1p53;
 
   void cover(double first, double last, Task& task, int worker) {
-    const double share = std::max(1.0, std::floor(task.budget() / cost()));
+    const double share = std::max(1.0, std::floor(task.allowance() / cost()));
     const double rest = std::min(last, first + share);
     score(std::int64_t(first), std::int64_t(rest), task.best, worker);
     task.work += (rest - first) * cost();

@@ -50,12 +50,12 @@ struct Estimate {
 
 /// The work under `nodes`, from a sample that takes about `effort`, or more where even the
 /// narrowest beam does. Stops counting above `enough`, and gives that if it would pass the limit on
-/// work. Any better sequence that it meets goes to `best`.
+/// work. Any better sequence that it meets goes to the quest.
 inline Estimate estimate_work(Brancher& brancher, const std::vector<Node>& nodes, double effort,
-                              double enough, const Control& control, Incumbent& best) {
+                              double enough, const Quest& quest) {
   using Tuning = SampleTuning;
   Task task;
-  task.begin(best, 0, control);
+  task.begin(quest, 0);
   std::vector<const Node*> level;
   std::vector<Node> owned;  // those of each level but the first
   for (const Node& node : nodes) {
@@ -68,8 +68,8 @@ inline Estimate estimate_work(Brancher& brancher, const std::vector<Node>& nodes
   std::vector<double> next_weights(level.size(), 1);
   Estimate estimate;
   double steps = 0;
-  while (!level.empty() && estimate.work < enough && !control.expired()) {
-    if (*control.work + estimate.cost > control.work_limit) return {enough, estimate.cost};
+  while (!level.empty() && estimate.work < enough && !quest.budget.expired()) {
+    if (estimate.cost > quest.budget.work_left()) return {enough, estimate.cost};
     const std::vector<double> weights = std::exchange(next_weights, {});
     const double affordable = steps > 0 ? effort / Tuning::levels / (estimate.cost / steps) : 0;
     const double narrowest =
@@ -94,7 +94,7 @@ inline Estimate estimate_work(Brancher& brancher, const std::vector<Node>& nodes
     // A cheap level can lead to dear ones, so only a tree that has stopped widening is left early.
     if (added < 1e-3 * estimate.work && width(next_weights) <= width(weights)) break;
   }
-  best.offer(task.best);
+  quest.best.offer(task.best);
   return estimate;
 }
 

@@ -18,16 +18,17 @@ namespace mpskcore::detail {
 
 class Frontier {
  public:
-  void start(Brancher& brancher, double budget, const Control& control, Incumbent& best) {
+  void start(Brancher& brancher, double allowance, const Quest& quest) {
     brancher_ = &brancher;
     for_bound_ = false, largest_bytes_ = bytes_of(Node{});
     open_.clear();
     rounds_ = 0;
-    work_ = abandoned_ = 0;
+    work_ = 0;
+    abandoned_ = -infinity;
     if (tasks_.empty()) tasks_.resize(1);
-    tasks_[0].begin(best, budget, control);
+    tasks_[0].begin(quest, allowance);
     brancher.start(tasks_[0]);
-    merge(1, control, best);
+    merge(1, quest);
   }
 
   /// Starts from those of another frontier's nodes whose bounds exceed `threshold`.
@@ -41,41 +42,41 @@ class Frontier {
   }
 
   /// Starts again, breadth first, so that subtrees of like size are open: `fewest`, or up to `most`
-  /// while `budget` lasts. The highest bound is split first, and of equal ones the oldest.
-  void spread(Index fewest, Index most, double budget, const Control& control, Incumbent& best) {
-    start(*brancher_, 0, control, best);
+  /// while `allowance` lasts. The highest bound is split first, and of equal ones the oldest.
+  void spread(Index fewest, Index most, double allowance, const Quest& quest) {
+    start(*brancher_, 0, quest);
     std::multimap<double, Node, std::greater<>> queue;
     for (;;) {
       most = std::min(most, capacity() / 2);
-      const Index count = work_ < budget ? std::max(fewest, most) : fewest;
+      const Index count = work_ < allowance ? std::max(fewest, most) : fewest;
       for (Node& node : open_) {
         const double bound = node.bound;
         queue.emplace(bound, std::move(node));
       }
       open_.clear();
-      queue.erase(queue.lower_bound(control.threshold(best.value)), queue.end());
-      if (queue.empty() || Index(queue.size()) >= count || control.expired()) break;
-      tasks_[0].begin(best, 0, control);
+      queue.erase(queue.lower_bound(quest.threshold()), queue.end());
+      if (queue.empty() || Index(queue.size()) >= count || quest.budget.expired()) break;
+      tasks_[0].begin(quest, 0);
       brancher_->explore(queue.begin()->second, tasks_[0], 0);
       queue.erase(queue.begin());
-      merge(1, control, best);
+      merge(1, quest);
     }
     for (auto& entry : queue) open_.push_back(std::move(entry.second));
   }
 
-  /// One round, whose tasks share `budget`. None gets more than the method's own task budget.
-  void advance(const Control& control, Incumbent& best, double budget = infinity) {
+  /// One round, whose tasks share `allowance`. None gets more than the method's own task allowance.
+  void advance(const Quest& quest, double allowance = infinity) {
     const Index widest = std::clamp<Index>(capacity() / 256, 8, 256);
-    const double own = brancher_->task_budget();
-    const auto affordable = Index(std::clamp(budget / own, 4.0, double(widest)));
+    const double own = brancher_->task_allowance();
+    const auto affordable = Index(std::clamp(allowance / own, 4.0, double(widest)));
     const Index count = std::min({size(), affordable, Index{4} << std::min(rounds_, 6)});
     bring_to_back(count);
     if (Index(tasks_.size()) < count) tasks_.resize(count);
-    control.for_each(count, [&](Index i, int worker) {
+    quest.budget.for_each(count, [&](Index i, int worker) {
       Task& task = tasks_[i];
       const Node& node = open_[size() - 1 - i];
-      task.begin(best, std::min(budget / double(count), own), control);
-      if (control.expired()) {
+      task.begin(quest, std::min(allowance / double(count), own));
+      if (quest.budget.expired()) {
         task.deferred.push_back(node);
       } else {
         brancher_->explore(node, task, worker);
@@ -83,7 +84,7 @@ class Frontier {
     });
     open_.resize(size() - count);
     ++rounds_;
-    merge(count, control, best);
+    merge(count, quest);
   }
 
   /// Makes every later round take the highest bounds.
@@ -143,16 +144,16 @@ class Frontier {
                       [key](const Node& a, const Node& b) { return a.*key > b.*key; });
   }
 
-  void merge(Index count, const Control& control, Incumbent& best) {
+  void merge(Index count, const Quest& quest) {
     for (Index i = 0; i < count; ++i) {
       Task& task = tasks_[i];
-      best.offer(task.best);
+      quest.best.offer(task.best);
       work_ += task.work, abandoned_ = std::max(abandoned_, task.abandoned);
       for (const Node& node : task.deferred)
         largest_bytes_ = std::max(largest_bytes_, bytes_of(node));
       std::move(task.deferred.begin(), task.deferred.end(), std::back_inserter(open_));
     }
-    const double threshold = control.threshold(best.value);
+    const double threshold = quest.threshold();
     const auto beaten = [threshold](const Node& node) { return node.bound <= threshold; };
     open_.erase(std::remove_if(open_.begin(), open_.end(), beaten), open_.end());
     // Depth first, very long nodes would still fill the memory. The oldest give way to their bound.
@@ -169,7 +170,7 @@ class Frontier {
   Index largest_bytes_ = bytes_of(Node{});  ///< of any node so far
   int rounds_ = 0;
   bool for_bound_ = false;
-  double work_ = 0, abandoned_ = 0;
+  double work_ = 0, abandoned_ = -infinity;
 };
 
 }  // namespace mpskcore::detail

@@ -60,7 +60,7 @@ class Branching final : public Bounder {
   }
 
   double run(const Turn& turn) override {
-    const Control& control = job_->control;
+    const Budget& budget = job_->budget;
     double work = 0;
     if (brancher_ == nullptr) {
       work += prospect_.setup;
@@ -74,8 +74,8 @@ class Branching final : public Bounder {
       work -= frontier_.work();
       if (goes_best_first()) frontier_.aim_at_bound();
       for (const double end = frontier_.work() + turn.work;
-           frontier_.work() < end && !frontier_.finished() && !control.expired();) {
-        frontier_.advance(control, job_->best, std::max(end - frontier_.work(), turn.work / 2));
+           frontier_.work() < end && !frontier_.finished() && !budget.expired();) {
+        frontier_.advance(quest(), std::max(end - frontier_.work(), turn.work / 2));
       }
     }
     work += frontier_.work();
@@ -86,16 +86,16 @@ class Branching final : public Bounder {
 
   std::uint64_t divide(const Turn& turn) override {
     if (brancher_ == nullptr) return 0;
-    const Control& control = job_->control;
-    const Index shards = control.shard.count;
-    if (control.shard.index == shards) return 1;
+    const Budget& budget = job_->budget;
+    const Index shards = job_->shard.count;
+    if (job_->shard.is_probe()) return 1;
     // Every shard repeats the spreading, so it may take only a little of a shard's own work.
     const double own = std::min(work_left(), turn.horizon) / double(shards);
     frontier_.spread(4 * shards, Tuning::nodes_for_a_shard * shards, Tuning::sample_share * own,
-                     control, job_->best);
-    control.throw_if_expired();  // since steps that were cut short differ between shards
+                     quest());
+    budget.throw_if_expired();  // since steps that were cut short differ between shards
     estimate_ = own, done_then_ = frontier_.work(), divided_ = true;
-    const std::uint64_t hash = frontier_.keep(control.shard) | 1U;
+    const std::uint64_t hash = frontier_.keep(job_->shard) | 1U;
     job_->lower_bound_to(std::max(job_->threshold(), frontier_.bound()));
     return hash;
   }
@@ -103,20 +103,20 @@ class Branching final : public Bounder {
   /// Whether a wider gap would shorten its work. A shard can lower only its own part's bound.
   bool prunes() const {
     return brancher_ != nullptr && !is_stuck() && !brancher_->known_work() && !goes_best_first() &&
-           (job_->control.shard.count == 1 || divided_);
+           (job_->shard.count == 1 || divided_);
   }
 
   /// A method that resumes freely needs no passes, since it can always take its highest bound.
   bool narrows() const override { return brancher_ != nullptr && goes_best_first(); }
 
-  /// The subtrees of a proof to the gap of `control`. It starts afresh, since a method cuts the
-  /// problem to suit its threshold, but a shard must keep to its own part.
-  Frontier afresh(const Control& control) const {
+  /// The subtrees of a proof for a quest with a wider gap. It starts afresh, since a method cuts
+  /// the problem to suit its threshold, but a shard must keep to its own part.
+  Frontier afresh(const Quest& wider) const {
     Frontier frontier;
     if (divided_) {
-      frontier.start_from(frontier_, control.threshold(job_->best.value));
+      frontier.start_from(frontier_, wider.threshold());
     } else {
-      frontier.start(*brancher_, 0, control, job_->best);
+      frontier.start(*brancher_, 0, wider);
     }
     return frontier;
   }
@@ -128,26 +128,28 @@ class Branching final : public Bounder {
   using Tuning = BranchingTuning;
 
   bool goes_best_first() const {
-    return job_->control.limited() && brancher_->resumes_freely() && !frontier_.full();
+    return job_->budget.limited() && brancher_->resumes_freely() && !frontier_.full();
   }
 
   /// Whether it has ended with subtrees that it had to abandon.
   bool is_stuck() const { return frontier_.finished() && job_->best.value <= stuck_at_; }
 
-  void start(double budget) {
-    frontier_.start(*brancher_, budget, job_->control, job_->best);
+  Quest quest() const { return {job_->budget, job_->cutoff, job_->best}; }
+
+  void start(double allowance) {
+    frontier_.start(*brancher_, allowance, quest());
     done_then_ = 0;
   }
 
   /// Renews the estimate each time that the work of all has doubled. Returns the work of that.
   double sample(double spent, double horizon) {
-    const double first = std::max(Tuning::first_sample,
-                                  std::min(Tuning::tasks_before_sample * brancher_->task_budget(),
-                                           Tuning::latest_sample * horizon));
+    const double first = std::max(
+        Tuning::first_sample, std::min(Tuning::tasks_before_sample * brancher_->task_allowance(),
+                                       Tuning::latest_sample * horizon));
     if (spent < std::max(first, 2 * spent_then_) || brancher_->known_work()) return 0;
     const double effort = Tuning::sample_share * spent;
     const Estimate fresh = estimate_work(*brancher_, frontier_.nodes(), effort,
-                                         1000 * std::min(horizon, 1e13), job_->control, job_->best);
+                                         1000 * std::min(horizon, 1e13), quest());
     earlier_ = spent_then_ > 0 ? std::max(estimate_, earlier_ / 2) : prospect_.guess;
     estimate_ = fresh.work, done_then_ = frontier_.work(), spent_then_ = spent;
     sample_cost_ = sample_cost_ > 0 ? std::min(sample_cost_, fresh.cost) : fresh.cost;

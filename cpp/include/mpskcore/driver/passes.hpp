@@ -24,10 +24,12 @@ class Passes final : public Bounder {
 
   Method method() const override { return by_ != nullptr ? by_->method() : Method::automatic; }
 
+  const char* name() const override { return "passes"; }
+
   double least_work() const override {
     const bool can = std::any_of(methods_, methods_ + count_,
                                  [](const Branching& each) { return each.prunes(); });
-    if (!can || !job_.control.limited() || job_.best.value <= 0) return infinity;
+    if (!can || !job_.budget.limited() || job_.best.value <= 0) return infinity;
     // Where no pass fits, only a much narrower gap is worth another look.
     return job_.gap() > Tuning::blind_step * idle_gap_ && idle_gap_ > 0 ? infinity : 0;
   }
@@ -40,13 +42,12 @@ class Passes final : public Bounder {
     } else if (frontier_.work() >= check_at_) {
       widen(aim);
     }
-    const Control control = with_gap(gap_);
+    const Quest quest = with_gap(gap_);
     const double before = frontier_.work(), end = std::min(before + turn.work, check_at_);
-    while (!frontier_.finished() && frontier_.work() < end && !control.expired())
-      frontier_.advance(control, job_.best, std::max(end - frontier_.work(), aim / 16));
+    while (!frontier_.finished() && frontier_.work() < end && !job_.budget.expired())
+      frontier_.advance(quest, std::max(end - frontier_.work(), aim / 16));
     // The threshold never falls, so nothing that was dropped exceeds the present one.
-    if (by_ != nullptr)
-      job_.lower_bound_to(std::max(control.threshold(job_.best.value), frontier_.bound()));
+    if (by_ != nullptr) job_.lower_bound_to(std::max(quest.threshold(), frontier_.bound()));
     if (frontier_.finished() && planned_ > 0)
       bias_ *= std::pow(std::clamp(frontier_.work() / std::exchange(planned_, 0.0), 0.25, 4.0),
                         Tuning::trust);
@@ -60,11 +61,9 @@ class Passes final : public Bounder {
   /// Any wider gap is as good as none.
   static constexpr double widest_gap = 1e3;
 
-  Control with_gap(double gap) const {
-    Control control = job_.control;
-    control.slack = std::max(control.slack, 1 + gap);
-    control.floor *= 1 + gap;
-    return control;
+  Quest with_gap(double gap) const {
+    const Cutoff own = job_.cutoff;
+    return {job_.budget, {std::max(own.slack, 1 + gap), own.floor * (1 + gap)}, job_.best};
   }
 
   /// The work of the next pass: the last one's, or a fraction that is well above the work so far.
@@ -82,7 +81,7 @@ class Passes final : public Bounder {
   double work_under(const Frontier& frontier, double gap, double aim) {
     const Estimate estimate =
         estimate_work(frontier.brancher(), frontier.nodes(), Tuning::pass_sample * aim,
-                      Tuning::pass_growth * aim, with_gap(gap), job_.best);
+                      Tuning::pass_growth * aim, with_gap(gap));
     work_ += estimate.cost;
     return estimate.work * bias_;
   }
@@ -128,8 +127,10 @@ class Passes final : public Bounder {
       if (each != lead) try_method(*each);
     }
     if (by_ == nullptr) {
-      done_ += aim;  // so that the next look is at a longer pass
-      idle_gap_ = aim_is_last(aim) ? job_.gap() : 0;
+      done_ += aim;                            // so that the next look is at a longer pass
+      const bool was_last = aim <= last_aim_;  // since the passes grow until the last
+      last_aim_ = aim;
+      idle_gap_ = was_last ? job_.gap() : 0;
       return;
     }
     frontier_ = by_->afresh(with_gap(gap_));
@@ -137,8 +138,6 @@ class Passes final : public Bounder {
     planned_ = can_sample(*by_, aim) ? aim : 0;
     check_at_ = aim / 2, work_ += frontier_.work();
   }
-
-  bool aim_is_last(double aim) { return std::exchange(last_aim_, aim) >= aim; }
 
   /// A pass that does not end gains nothing. So it samples what it has left now and then, and
   /// widens its gap if that does not fit, which keeps what it has done.

@@ -100,28 +100,33 @@ abi::Code guarded(abi::Call* call, const Work& work) {
   }
 }
 
-/// The one path of every solve.
-inline abi::Code solve(MakeSolver make, const abi::Problems& problems, abi::Call* call,
+/// The one way in, for every objective.
+inline abi::Code solve(const Record& record, const abi::Problems& problems, abi::Call* call,
                        const abi::Answers& answers) {
   return guarded(call, [&] {
-    const Settings settings = settings_of(*call);
+    Settings settings = settings_of(*call);
+    const bool has_end = settings.gap || settings.time_limit || settings.effort;
+    if (!has_end && record.by_default == ByDefault::spends) settings.effort = default_effort;
     check_shape(problems.N, problems.D);
+    if (problems.row_starts != nullptr && !record.takes_sparse)
+      throw std::invalid_argument("{V} must be dense");
     const auto psk = problems.sets.starts == nullptr ? psk_of(problems.M) : nullptr;
     const auto sets = psk ? std::nullopt : std::optional(alphabets_of(problems.sets, problems.N));
     // Setting up a solver costs more than a short block, so a quick call leaves it for the next.
-    static thread_local std::pair<MakeSolver, std::unique_ptr<Solver>> spare;
-    std::unique_ptr<Solver> solver =
-        spare.first == make && spare.second ? std::move(spare.second) : make();
-    Batch batch(problems, sets ? Symbols(*sets) : Symbols(*psk), settings, answers,
+    static thread_local std::pair<const Record*, std::unique_ptr<Solver>> spare;
+    std::unique_ptr<Solver> solver = spare.first == &record ? std::move(spare.second) : nullptr;
+    if (!solver || solver->level() != settings.level)
+      solver = std::make_unique<Solver>(record.make(), settings.level);
+    Batch batch(record, problems, sets ? Symbols(*sets) : Symbols(*psk), settings, answers,
                 call->failed_problem);
-    batch.run(*solver, make);
-    if (batch.elapsed() < 1e-3) spare = {make, std::move(solver)};
+    batch.run(*solver);
+    if (batch.elapsed() < 1e-3) spare = {&record, std::move(solver)};
   });
 }
 
-template <class Kind>
+template <const Record& record>
 abi::Code solve_with(const abi::Problems& problems, abi::Call* call, const abi::Answers& answers) {
-  return solve(make_solver<Kind>, problems, call, answers);
+  return solve(record, problems, call, answers);
 }
 
 }  // namespace mpskcore::detail

@@ -17,18 +17,20 @@
 #include <numeric>
 #include <vector>
 
-#include "mpskcore/heuristics/heuristic.hpp"
+#include "mpskcore/driver/job.hpp"
 #include "mpskcore/outputs/listing.hpp"
+#include "mpskcore/tuning/heuristics.hpp"
 
 namespace mpskcore::detail {
 
 class Beam final : public Worker {
  public:
   /// The job's Landscape must have unwanted columns, and be of this cascade.
-  Beam(SearchJob& job, const Cascade& cascade)
+  Beam(Job& job, const Cascade& cascade)
       : job_(job), cascade_(cascade), scored_(cascade.N * cascade.D) {}
 
   Method method() const override { return Method::local_search; }
+  const char* name() const override { return "beam"; }
 
   double least_work() const override {
     if (job_.best.value <= 0 || (turns_ > 0 && rows_.cols() == 0)) return infinity;
@@ -52,7 +54,7 @@ class Beam final : public Worker {
     const auto width = Index(std::max(1.0, std::min(nodes / double(count), widest)));
     width_ = std::max(nodes / double(count), width_);
     std::vector<std::vector<Sequence>> found(count);
-    job_.control.for_each(count, [&](Index i, int /*worker*/) {
+    job_.budget.for_each(count, [&](Index i, int /*worker*/) {
       found[i] = search(Random(Random(searches_ + i).bits()), (searches_ + i) % 2 == 0, width);
     });
     searches_ += count;
@@ -93,7 +95,7 @@ class Beam final : public Worker {
   /// pivoted Gram-Schmidt. Leaves no columns if they are too unlike for this search to pay. Returns
   /// the work.
   double reduce() {
-    landscape_ = job_.landscape();
+    landscape_ = job_.subject.landscape();
     const Index N = cascade_.N, D = Index(landscape_.columns.size()) - landscape_.wanted;
     RowMajor<Complex> rest = RowMajor<Complex>::Zero(N + 1, D);
     for (Index n = 0; n <= N; ++n) {
@@ -112,7 +114,7 @@ class Beam final : public Worker {
     std::vector<Complex> axis(D);
     double negligible = 0;
     for (Index rank = 0;; ++rank) {
-      job_.control.throw_if_expired();
+      job_.budget.throw_if_expired();
       for (Index n = 0; n <= N; ++n)
         left[n] = squared_norm(&rest(n, 0), D) * (n < N ? square(cascade_.symbols.radius(n)) : 1);
       const double all = std::accumulate(left.begin(), left.end(), 0.0);
@@ -167,7 +169,7 @@ class Beam final : public Worker {
     const double top = squared_norm(z.data(), wanted) + 1e-200;
     bottom_ = landscape_.noise + squared_norm(&z[wanted], Index(z.size()) - wanted) + 1e-200;
     double factor = 1 / top;
-    if (landscape_.merit == Merit::in_phase) {
+    if (landscape_.is_in_phase()) {
       z[0] = std::abs(z[0].real());
       bottom_ = std::max(bottom_ - abs2(z[0]), 1e-12 * bottom_), factor += 1 / bottom_;
     }
@@ -188,8 +190,7 @@ class Beam final : public Worker {
     const double draw = std::abs(random.centred<double>());
     const double coldness =
         2 * double(N) / Tuning::heat.low * std::pow(Tuning::heat.low / Tuning::heat.high, draw);
-    const double swing =
-        landscape_.merit == Merit::in_phase ? 0 : std::pow(random.centred<double>(), 3);
+    const double swing = landscape_.is_in_phase() ? 0 : std::pow(random.centred<double>(), 3);
     const Complex turn = std::polar(1.0, swing * pi / 2);
     const auto reals = [&](Index n) {
       return Eigen::VectorXd::Map(as_reals(&rows_(n, 0)), p) / std::sqrt(bottom_);
@@ -197,7 +198,7 @@ class Beam final : public Worker {
     y = reals(N);
     Eigen::MatrixXd A = Eigen::MatrixXd::Identity(p, p);
     std::vector<Level> levels;
-    for (Index i = 0; i < N && !job_.control.expired(); ++i) {
+    for (Index i = 0; i < N && !job_.budget.expired(); ++i) {
       const Index n = forwards ? N - 1 - i : i, count = firsts_[n + 1] - firsts_[n];
       if (count == 0) continue;
       Level& level =
@@ -247,7 +248,7 @@ class Beam final : public Worker {
     std::vector<Rated> kept(1), children;
     std::vector<std::vector<Choice>> history(levels.size());
     for (auto depth = Index(levels.size()) - 1; depth >= 0; --depth) {
-      if (job_.control.expired()) return {};
+      if (job_.budget.expired()) return {};
       const Level& level = levels[depth];
       children.clear();
       for (Index i = 0; i < Index(kept.size()); ++i) {
@@ -288,7 +289,7 @@ class Beam final : public Worker {
     return found;
   }
 
-  SearchJob& job_;
+  Job& job_;
   const Cascade& cascade_;
   Index scored_;  ///< the entries that rating a sequence reads
   double options_ = Listing::size_for(cascade_);

@@ -4,7 +4,8 @@
 #include <algorithm>
 #include <vector>
 
-#include "mpskcore/heuristics/landscape.hpp"
+#include "mpskcore/model/landscape.hpp"
+#include "mpskcore/support/buffer.hpp"
 #include "mpskcore/support/lanes.hpp"
 #include "mpskcore/tuning/heuristics.hpp"
 
@@ -45,14 +46,38 @@ struct Outlook {
   Floats excess;  ///< positive where the true merit would pass the walk's record
 };
 
+/// The sizes of the columns' largest entries, with their gains.
+struct Strengths {
+  double weakest = infinity;  ///< of the wanted columns that are not 0
+  double wanted = 0;          ///< the strongest of those
+  double unwanted = 0;        ///< and of the rest
+};
+
+/// The factors by which a rater brings the wanted columns, and the rest, into the range of float32.
+struct Scales {
+  double wanted = 1, unwanted = 1;
+};
+
+using ScalesFor = Scales (*)(const Landscape&, const Strengths&);
+
+/// One factor for all columns, and for the noise.
+inline Scales common_scales(const Landscape& landscape, const Strengths& strengths) {
+  const double largest =
+      std::max({strengths.wanted, strengths.unwanted, std::sqrt(landscape.noise)});
+  return {unit_scale(largest), unit_scale(largest)};
+}
+
+/// Entries stay within this factor of 1, so that float32 holds products of their sums' powers.
+inline constexpr double entry_range = 1e7;
+
 /// The rows wₙ times the columns' gains, for symbols that are scaled to about 1. All threads share
 /// it.
 class Columns {
  public:
-  void fill(const Landscape& given) {
+  void fill(const Landscape& given, ScalesFor scales_for) {
     landscape = &given;
     N = given.input.N, D = Index(given.columns.size()), blocks = (N + block_rows - 1) / block_rows;
-    const std::vector<double> gains = fitted_gains();
+    const std::vector<double> gains = fitted_gains(scales_for);
     data_.reserve(2 * blocks * D * block_rows);
     std::fill_n(data_.data() + 2 * (blocks - 1) * D * block_rows, 2 * D * block_rows, 0.0F);
     offset.assign(D, 0), step2.assign(D, 0), unwanted_power = 0;
@@ -147,16 +172,11 @@ class Columns {
   float unwanted_power = 0;  ///< the mean power of a column that is not wanted, for random symbols
 
  private:
-  /// Entries stay within this factor of 1, so that float32 holds products of their sums' powers.
-  static constexpr double range = 1e7;
-  /// The SNRs between which float32 can follow a determinant.
-  static constexpr double least_snr = 1e-2, most_snr = 1e6;
-
   /// Numbers that would underflow later are slow.
-  static float flushed(double x) { return std::abs(x) < 1 / square(range) ? 0 : float(x); }
+  static float flushed(double x) { return std::abs(x) < 1 / square(entry_range) ? 0 : float(x); }
 
   /// Gains that rank sequences as the Landscape's do, and that suit float32.
-  std::vector<double> fitted_gains() {
+  std::vector<double> fitted_gains(ScalesFor scales_for) {
     const Landscape& given = *landscape;
     const auto size = [](Complex x) { return std::max(std::abs(x.real()), std::abs(x.imag())); };
     std::vector<double> largest(given.input.D), gains(D);
@@ -165,49 +185,26 @@ class Columns {
       for (Index d = 0; d < given.input.D; ++d)
         largest[d] = std::max(largest[d], size(given.input.V[n * given.input.D + d]) * unit);
     }
-    double weakest = infinity;
-    std::array<double, 2> strongest{};  // of the wanted columns, and of the rest
+    Strengths strengths;
     for (Index k = 0; k < D; ++k) {
       const Column column = given.columns[k];
       double& own = largest[column.output];
       if (given.input.offset != nullptr)
         own = std::max(own, size(given.input.offset[column.output]));
-      double& most = strongest[k < given.wanted ? 0 : 1];
+      double& most = k < given.wanted ? strengths.wanted : strengths.unwanted;
       most = std::max(most, own * column.gain);
-      if (k < given.wanted && own > 0) weakest = std::min(weakest, own * column.gain);
+      if (k < given.wanted && own > 0)
+        strengths.weakest = std::min(strengths.weakest, own * column.gain);
     }
-    const std::array<double, 2> scales = scales_for(weakest, strongest[0], strongest[1]);
-    noise = float(std::max(square(std::sqrt(given.noise) * scales[1]), 1 / square(range)));
+    const Scales scales = scales_for(given, strengths);
+    noise =
+        float(std::max(square(std::sqrt(given.noise) * scales.unwanted), 1 / square(entry_range)));
     for (Index k = 0; k < D; ++k) {
       const double own = std::max(largest[given.columns[k].output], 1e-300);
-      gains[k] = std::min(given.columns[k].gain * scales[k < given.wanted ? 0 : 1], range / own);
+      const double scale = k < given.wanted ? scales.wanted : scales.unwanted;
+      gains[k] = std::min(given.columns[k].gain * scale, entry_range / own);
     }
     return gains;
-  }
-
-  /// The factors for the wanted columns and for the rest, from the sizes of their entries.
-  std::array<double, 2> scales_for(double weakest, double wanted, double unwanted) const {
-    const double low = unit_scale(weakest < infinity ? weakest : 1);
-    const double high = unit_scale(std::max(unwanted, std::sqrt(landscape->noise)));
-    const double both = unit_scale(std::max({wanted, unwanted, std::sqrt(landscape->noise)}));
-    switch (landscape->merit) {
-      case Merit::ratio:
-        return {unit_scale(wanted), high};
-      case Merit::contrast:
-        return {low, high};
-      case Merit::margin: {  // the two sides must stay comparable
-        const double common = std::clamp(low, 1 / (high * range), range / high);
-        if (wanted == 0 || unwanted == 0) return {low, high};
-        return {common, 1 / common};
-      }
-      case Merit::determinant: {
-        const double amplitude = std::max(wanted * double(N), 1e-300);
-        const double most = landscape->height > 1 ? std::sqrt(most_snr) : range;
-        return {std::clamp(amplitude, std::sqrt(least_snr * double(N)), most) / amplitude, 1};
-      }
-      default:
-        return {both, both};
-    }
   }
 
   Buffer<float> data_;

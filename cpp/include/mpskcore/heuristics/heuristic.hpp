@@ -1,4 +1,4 @@
-// The search that every objective shares, as a Worker.
+// The local search that every objective shares, as a Worker.
 //
 // A turn is a few walks (walk.hpp), half from fresh starts and half from the best sequence. They
 // are seeded by their number and merged in order, so the answer does not depend on the threads.
@@ -8,28 +8,19 @@
 #include <vector>
 
 #include "mpskcore/driver/job.hpp"
-#include "mpskcore/heuristics/landscape.hpp"
+#include "mpskcore/heuristics/walks.hpp"
 #include "mpskcore/tuning/heuristics.hpp"
 
 namespace mpskcore::detail {
 
-/// A job that can be searched.
-class SearchJob : public Job {
- public:
-  using Job::Job;
-
-  virtual Landscape landscape() = 0;
-  /// Rates a sequence in float64, and keeps it if it is the best so far.
-  virtual void offer(const Sequence& sequence) = 0;
-  /// The best sequence so far, or null if there is none.
-  virtual const Sequence* incumbent() { return best.indices.empty() ? nullptr : &best.indices; }
-};
-
 class Heuristic final : public Worker {
  public:
-  /// `entries` is the size of the problem's matrix.
-  Heuristic(SearchJob& job, Walks& walks, Index N, Index entries)
-      : job_(job), walks_(walks), rows_(double(N)), entries_(double(entries)) {}
+  Heuristic(Job& job, Walks& walks, const Problem& problem)
+      : job_(job),
+        walks_(walks),
+        rows_(double(problem.input.N)),
+        entries_(double(problem.input.entries())),
+        has_start_(problem.start != nullptr) {}
 
   Method method() const override { return Method::local_search; }
 
@@ -39,26 +30,27 @@ class Heuristic final : public Worker {
   }
 
   double run(const Turn& turn) override {
-    const Control& control = job_.control;
+    const Budget& budget = job_.budget;
     const bool is_first = !attached_;
     double work = attach();
     // More walks than usual would change the answer, which only a time limit allows.
-    const bool timed = control.deadline < infinity && !job_.awaits_division();
+    const bool timed = budget.deadline < infinity && !job_.awaits_division();
     const double affordable = turn.work / (Tuning::fewest_passes * entries_);
     const auto walks = int(std::clamp<double>(affordable, 1, Tuning::walks));
-    trials_.resize(std::max(walks, timed ? control.threads : 0));
-    const Sequence* const best = job_.incumbent();
-    const auto shard = std::uint64_t(job_.division != 0 ? control.shard.index : 0);
+    trials_.resize(std::max(walks, timed ? budget.threads : 0));
+    const Sequence* const best =
+        job_.best.exists() ? &job_.subject.sequence_of(job_.best) : nullptr;
+    const auto shard = std::uint64_t(job_.division != 0 ? job_.shard.index : 0);
     for (std::size_t i = 0; i < trials_.size(); ++i) {
       // The caller's start may be much better than a short walk can find.
-      const bool resumes = i % 2 == 0 || (is_first && control.start != nullptr);
+      const bool resumes = i % 2 == 0 || (is_first && has_start_);
       trials_[i].seed = Random(++walks_taken_ + (shard << 32U)).bits();
       trials_[i].from = resumes ? best : nullptr;
       trials_[i].work = std::max(turn.work - work, 0.0) / double(trials_.size());
       trials_[i].merit = -infinity, trials_[i].by_clock = timed;
     }
-    control.for_each(Index(trials_.size()), [&](Index i, int worker) {
-      if (i == 0 || !control.expired()) walks_.run(trials_[i], control, worker);
+    budget.for_each(Index(trials_.size()), [&](Index i, int worker) {
+      if (i == 0 || !budget.expired()) walks_.run(trials_[i], budget, worker);
     });
     for (const Trial& trial : trials_) work += trial.work;
     const Trial& won =
@@ -72,11 +64,11 @@ class Heuristic final : public Worker {
   /// Gives a job that has no sequence yet a first one, in this work and a few passes over its
   /// matrix.
   void answer(double work = 0) {
-    if (job_.incumbent() != nullptr) return;
+    if (job_.best.exists()) return;
     attach();
     Trial trial;
     trial.work = work;
-    walks_.run(trial, job_.control, 0);
+    walks_.run(trial, job_.budget, 0);
     job_.offer(trial.found);
   }
 
@@ -85,14 +77,15 @@ class Heuristic final : public Worker {
 
   double attach() {
     if (std::exchange(attached_, true)) return 0;
-    landscape_ = job_.landscape();
-    walks_.attach(landscape_, job_.control.threads);
+    landscape_ = job_.subject.landscape();
+    walks_.attach(landscape_, job_.budget.threads);
     return Tuning::entry_work * entries_;
   }
 
-  SearchJob& job_;
+  Job& job_;
   Walks& walks_;
   double rows_, entries_;
+  bool has_start_;
   bool attached_ = false;
   Landscape landscape_;
   std::vector<Trial> trials_;

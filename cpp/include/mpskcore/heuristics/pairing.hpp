@@ -6,33 +6,35 @@
 #include <memory>
 #include <vector>
 
-#include "mpskcore/heuristics/heuristic.hpp"
+#include "mpskcore/driver/job.hpp"
 #include "mpskcore/heuristics/subsets.hpp"
 #include "mpskcore/outputs/pricing.hpp"
+#include "mpskcore/tuning/heuristics.hpp"
 
 namespace mpskcore::detail {
 
 class Pairing final : public Worker {
  public:
-  Pairing(SearchJob& job, const Cascade& cascade, const ConeFunction& objective)
+  Pairing(Job& job, const Cascade& cascade, const ConeFunction& function)
       : job_(job),
         cascade_(cascade),
-        objective_(objective),
-        scorer_(cascade, objective),
+        function_(function),
+        scorer_(cascade, function),
         relaxing_work_(Tuning::phase_steps *
-                       Pricing::usual_work(cascade, objective.first_prices().size())) {}
+                       Pricing::usual_work(cascade, function.first_prices().size())) {}
 
   Method method() const override { return Method::local_search; }
+  const char* name() const override { return "pairing"; }
   double least_work() const override { return job_.best.value > 0 ? 4 * relaxing_work_ : infinity; }
 
   double run(const Turn& turn) override {
     if (!listing_) {
       listing_ = std::make_unique<Listing>(cascade_);
-      pricing_ = std::make_unique<Pricing>(cascade_, *listing_, objective_, job_.control);
+      pricing_ = std::make_unique<Pricing>(cascade_, *listing_, function_, job_.budget);
     }
     work_ = pricing_->work = 0;
     const auto within = [&](double share) {
-      return work_ + pricing_->work < share * turn.work && !job_.control.expired();
+      return work_ + pricing_->work < share * turn.work && !job_.budget.expired();
     };
     for (relax_from(scorer_.outputs(job_.best.indices)); within(Tuning::relaxing_share);)
       relax_from(random_outputs());
@@ -68,9 +70,9 @@ class Pairing final : public Worker {
 
   /// Alternates the best prices for some phases, and the phases that those prices lead to.
   void relax_from(std::vector<Complex> z) {
-    Start start{job_.best.value, 0, first_margin, {}, objective_.first_prices()};
+    Start start{job_.best.value, 0, first_margin, {}, function_.first_prices()};
     for (int step = 0; step < Tuning::phase_steps; ++step) {
-      objective_.aim_at(z.data(), start.c);
+      function_.aim_at(z.data(), start.c);
       relax(start);
       if (!(start.value > 0 && start.value < infinity)) return;
       z = pricing_->relaxed();
@@ -89,7 +91,7 @@ class Pairing final : public Worker {
     start.threshold = start.value * (1 - start.margin);
     const bool holds =
         pricing_->improve(listing_->picks, listing_->fixed, start.c, start.threshold, start.v) > 0;
-    start.value = objective_.bound(pricing_->support(), start.v);
+    start.value = function_.bound(pricing_->support(), start.v);
     if (holds) start.margin = std::max(start.margin * margin_step, same_start);
   }
 
@@ -105,8 +107,8 @@ class Pairing final : public Worker {
     for (int step = 0; step < Tuning::phase_steps && start.value > 0; ++step) relax(start);
     const double threshold = start.threshold;
     const double slack =
-        pricing_->support() - std::max(0.0, objective_.needed(job_.best.value, start.v));
-    if (!(slack > 0) || objective_.needed(threshold, start.v) == -infinity) return;
+        pricing_->support() - std::max(0.0, function_.needed(job_.best.value, start.v));
+    if (!(slack > 0) || function_.needed(threshold, start.v) == -infinity) return;
     std::vector<Pricing::Row> rows = pricing_->rows();
     std::sort(rows.begin(), rows.end(), [](const Pricing::Row& a, const Pricing::Row& b) {
       return std::pair(a.lead, a.first) < std::pair(b.lead, b.first);
@@ -118,7 +120,7 @@ class Pairing final : public Worker {
     // Losses are in units of the slack, which suits float32.
     Eigen::RowVectorXd origin(width);
     const auto place = [&](const std::vector<Complex>& at, double* to) {
-      objective_.deviation(start.c, start.v, threshold, at.data(), to + 1);
+      function_.deviation(start.c, start.v, threshold, at.data(), to + 1);
       for (Index k = 1; k < width; ++k) to[k] /= std::sqrt(slack);
     };
     place(z, origin.data());
@@ -141,7 +143,7 @@ class Pairing final : public Worker {
       work_ += double(parts.back().size()) * (120 + 4 * double(width));
     }
     for (Index i = 0; i < 2 && lists == 4; ++i) {
-      if (job_.control.expired()) return;
+      if (job_.budget.expired()) return;
       parts.push_back(pair_up(parts[i], parts[3 - i], origin, Tuning::loss_weight, work_));
     }
     const Subsets &even = parts[parts.size() - 2], &odd = parts.back();
@@ -149,7 +151,7 @@ class Pairing final : public Worker {
     std::vector<float> query(width);
     float least = model_slack;
     for (Index i = 0; i < even.size(); ++i) {
-      if (i % 128 == 0 && job_.control.expired()) break;
+      if (i % 128 == 0 && job_.budget.expired()) break;
       for (Index k = 1; k < width; ++k) query[k] = even[i][k] + float(origin[k]);
       float own = least - even[i][0];
       const Index j = partners.nearest(query.data(), own);
@@ -173,9 +175,9 @@ class Pairing final : public Worker {
     work_ += 2 * double(cascade_.N * cascade_.D);
   }
 
-  SearchJob& job_;
+  Job& job_;
   const Cascade& cascade_;
-  const ConeFunction& objective_;
+  const ConeFunction& function_;
   Scorer scorer_;
   double relaxing_work_;  ///< from one start
   Random random_{3};

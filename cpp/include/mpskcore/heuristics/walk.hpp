@@ -12,10 +12,12 @@
 #include <tuple>
 #include <vector>
 
-#include "mpskcore/heuristics/determinants.hpp"
-#include "mpskcore/heuristics/extremes.hpp"
-#include "mpskcore/heuristics/forms.hpp"
 #include "mpskcore/heuristics/neighbours.hpp"
+#include "mpskcore/heuristics/raters/determinants.hpp"
+#include "mpskcore/heuristics/raters/extremes.hpp"
+#include "mpskcore/heuristics/raters/forms.hpp"
+#include "mpskcore/heuristics/raters/own.hpp"
+#include "mpskcore/heuristics/walks.hpp"
 
 namespace mpskcore::detail {
 MPSKCORE_BEGIN_LANES
@@ -35,9 +37,9 @@ class alignas(64) Walk {
     at_.resize(N_), changed_.resize(N_ + 1), is_changed_.resize(N_);
   }
 
-  void run(Trial& trial, const Control& control) {
+  void run(Trial& trial, const Budget& budget) {
     trial_ = &trial, random_ = Random(trial.seed);
-    work_ = 0, alarm_ = Alarm(control);
+    work_ = 0, alarm_ = Alarm(budget);
     if (trial.from != nullptr) {
       at_ = *trial.from;
     } else {
@@ -49,7 +51,7 @@ class alignas(64) Walk {
     std::fill(is_changed_.begin(), is_changed_.end(), 0), changes_ = 0;
     const int scales = neighbours_.scales();
     const int first = trial.from != nullptr ? int(random_.below(scales)) : 0;
-    rater_.choose_guide(random_);
+    rater_.choose_smoothing(random_);
     double heat = draw(Tuning::heat, random_);
     for (int scale = first; scale < scales && before(trial.work); ++scale, heat = 0) {
       set_scale(scale);
@@ -103,7 +105,7 @@ class alignas(64) Walk {
     for (Index k = 0; k < last; ++k) {
       z_[k] = wanted > 0 ? ComplexFloat(random_.centred<Complex>()) : -columns_.offset[k];
     }
-    if (landscape.merit == Merit::in_phase) z_[0] = 1;
+    if (landscape.is_in_phase()) z_[0] = 1;
     for (Index b = 0; b < columns_.blocks; ++b)
       store_parts(&s_[2 * b * block_rows], columns_.correlate(b, z_.data(), 0, last));
     for (Index n = 0; n < N_; ++n) {
@@ -275,39 +277,42 @@ class alignas(64) Walk {
   Index changes_ = 0;
 };
 
-class LaneWalks final : public Walks {
+/// Walks with whichever of the raters the landscape's guide is for.
+template <class... Raters>
+class WalksWith final : public Walks {
  public:
   void attach(const Landscape& landscape, int threads) override {
-    columns_.fill(landscape);
+    static_assert(sizeof...(Raters) == std::variant_size_v<Guide>);
+    std::ignore = (attach_if<Raters>(landscape) || ...);
     walks_.clear();
     walks_.resize(threads);
   }
 
-  void run(Trial& trial, const Control& control, int worker) override {
-    switch (columns_.landscape->merit) {
-      case Merit::difference:
-        return run_with<DifferenceRater>(trial, control, worker);
-      case Merit::ratio:
-      case Merit::in_phase:
-        return run_with<RatioRater>(trial, control, worker);
-      case Merit::margin:
-      case Merit::contrast:
-        return run_with<ExtremesRater>(trial, control, worker);
-      case Merit::determinant:
-        return run_with<DeterminantRater>(trial, control, worker);
-    }
+  void run(Trial& trial, const Budget& budget, int worker) override {
+    (this->*run_)(trial, budget, worker);
   }
 
  private:
   template <class Rater>
-  void run_with(Trial& trial, const Control& control, int worker) {
+  bool attach_if(const Landscape& landscape) {
+    if (!std::holds_alternative<typename Rater::Guide>(landscape.guide)) return false;
+    columns_.fill(landscape, Rater::scales);
+    run_ = &WalksWith::run_with<Rater>;
+    return true;
+  }
+
+  template <class Rater>
+  void run_with(Trial& trial, const Budget& budget, int worker) {
     if (!walks_[worker]) walks_[worker] = std::make_shared<Walk<Rater>>(columns_);
-    static_cast<Walk<Rater>*>(walks_[worker].get())->run(trial, control);
+    static_cast<Walk<Rater>*>(walks_[worker].get())->run(trial, budget);
   }
 
   Columns columns_;
+  void (WalksWith::*run_)(Trial&, const Budget&, int) = nullptr;
   std::vector<std::shared_ptr<void>> walks_;  ///< by worker
 };
+
+using LaneWalks = WalksWith<OwnRater, DifferenceRater, RatioRater, ExtremesRater, DeterminantRater>;
 
 MPSKCORE_END_LANES
 }  // namespace mpskcore::detail

@@ -13,6 +13,9 @@ namespace mpskcore::detail {
 using Sequence = std::vector<std::int64_t>;
 
 struct Incumbent {
+  /// Where values can be negative, that of no sequence. Elsewhere it is 0.
+  static constexpr double lowest = std::numeric_limits<double>::lowest();
+
   double value = 0;
   /// The sequence, if it came as one. A method that bounds a norm gives only `z`.
   Sequence indices;
@@ -26,6 +29,8 @@ struct Incumbent {
     indices.clear();
     z.assign(D, 0.0);
   }
+
+  bool exists() const { return value > 0 || !indices.empty(); }
 
   /// Among sequences that tie within rounding, the first one offered stays.
   bool is_beaten_by(double other) const { return other > value + 2e-14 * std::abs(value); }

@@ -1,4 +1,4 @@
-// The caller's numbers.
+// The operator of a problem, and its offset.
 #pragma once
 
 #include <algorithm>
@@ -11,11 +11,31 @@
 
 namespace mpskcore::detail {
 
+/// The matrix is dense, or sparse if it has `starts`.
 struct Input {
   const Complex* V = nullptr;  ///< N x D, row by row
   Index N = 0;
   Index D = 0;
-  const Complex* offset = nullptr;  ///< D entries, or null
+  const Complex* offset = nullptr;        ///< D entries, or null
+  const std::int64_t* starts = nullptr;   ///< where each row's entries begin in V, and their end
+  const std::int32_t* columns = nullptr;  ///< of each entry, with none twice in a row
+
+  bool is_sparse() const { return starts != nullptr; }
+  Index entries() const { return is_sparse() ? starts[N] : N * D; }
+
+  /// Calls use(column, entry) for the entries that row n stores.
+  template <class Use>
+  MPSKCORE_INLINE void each_in_row(Index n, const Use& use) const {
+    if (is_sparse()) {
+      for (Index at = starts[n]; at < starts[n + 1]; ++at) use(Index(columns[at]), V[at]);
+    } else {
+      for (Index d = 0; d < D; ++d) use(d, V[n * D + d]);
+    }
+  }
+
+  bool is_zero(Index n) const {
+    return std::all_of(V + n * D, V + (n + 1) * D, [](Complex v) { return v == 0.0; });
+  }
 
   Index terms() const { return N + (offset != nullptr ? 1 : 0); }
 

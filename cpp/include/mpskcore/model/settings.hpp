@@ -14,8 +14,7 @@
 
 namespace mpskcore::detail {
 
-/// The work of an effort of 1.
-inline constexpr double default_work = 3e8;
+inline constexpr double work_of_an_effort = 3e8;
 
 /// Part `index` of `count` of one problem's subtrees, for a cluster. Index `count` is a probe,
 /// which stops once it has chosen a method.
@@ -26,6 +25,9 @@ struct Shard {
   double seconds = 1;  ///< the time limit to plan for, which is the same for all shards
   /// The best value of any shard, in the caller's units, or null. Only the calling thread reads it.
   const double* known_value = nullptr;
+  double known_scale = 1;  ///< brings that to the units of the problem at hand
+
+  bool is_probe() const { return index == count; }
 };
 
 class Kernels;
@@ -36,8 +38,7 @@ using Level = std::unique_ptr<Kernels> (*)();
 struct Settings {
   int threads = 0;
   Method method = Method::automatic;
-  std::optional<double> time_limit, effort;
-  double gap = 0;
+  std::optional<double> time_limit, effort, gap;
   bool verbose = false;
 
   std::function<bool(const Progress&)> progress;
@@ -57,32 +58,31 @@ struct OptionRecord {
 inline constexpr double no_limit = std::numeric_limits<double>::infinity();
 
 inline constexpr std::array<OptionRecord, 6> option_records = {{
-    {{"threads", abi::OptionKind::whole, "the number of threads; 0 takes all cores"},
+    {{"threads", abi::Kind::whole, "the number of threads; 0 takes all cores"},
      std::numeric_limits<int>::max(),
      [](Settings& to, double x) { to.threads = int(x); }},
-    {{"method", abi::OptionKind::method, "how to prove the optimum"},
+    {{"method", abi::Kind::method, "how to prove the optimum"},
      method_choices - 1,
      [](Settings& to, double x) { to.method = Method(int(x)); }},
-    {{"time_limit", abi::OptionKind::number,
+    {{"time_limit", abi::Kind::number,
       "seconds, after which the best sequence so far is the answer, with a true bound"},
      no_limit,
      [](Settings& to, double x) { to.time_limit = x; }},
-    {{"effort", abi::OptionKind::number,
-      "work for each problem, where 1 is roughly half a second of one core; unlike a time limit, "
-      "it gives the same answer each time"},
+    {{"effort", abi::Kind::number,
+      "a limit on the work for each problem, which unlike a time limit gives the same answer each "
+      "time"},
      no_limit,
      [](Settings& to, double x) { to.effort = x; }},
-    {{"gap", abi::OptionKind::number,
-      "stop once the bounds are within this fraction of each other"},
+    {{"gap", abi::Kind::number, "stop once the bounds are within this fraction of each other"},
      std::numeric_limits<double>::max(),
      [](Settings& to, double x) { to.gap = x; }},
-    {{"verbose", abi::OptionKind::flag, "print the log of the solve on stderr"},
+    {{"verbose", abi::Kind::flag, "print the log of the solve on stderr"},
      1,
      [](Settings& to, double x) { to.verbose = x != 0; }},
 }};
 
 inline void apply(const OptionRecord& record, double x, Settings& to) {
-  const bool whole = record.option.kind != abi::OptionKind::number;
+  const bool whole = record.option.kind != abi::Kind::number;
   if (x >= 0 && x <= record.highest && (!whole || x == std::floor(x))) return record.set(to, x);
   const std::string range = whole    ? "a whole number from 0 to " + brief(record.highest, 10)
                             : x >= 0 ? "finite"

@@ -1,5 +1,4 @@
-// "capacity": log₂ det(I + HHᴴ / noise), where the outputs fill H row by row. The parameters are
-// the noise and the number of H's rows.
+// "capacity": log₂ det(I + HHᴴ / noise), where the outputs fill the `n_rx` rows of H in turn.
 //
 // It is concave in HHᴴ. So with the noise taken as 1, any invertible K of R rows gives the Plane
 //
@@ -10,18 +9,27 @@
 #include <string>
 #include <vector>
 
-#include "mpskcore/solve/model_job.hpp"
+#include "mpskcore/objectives/outputs/objective.hpp"
+#include "mpskcore/outputs/noise.hpp"
 
 namespace mpskcore::detail {
 
 class Capacity final : public BoundedFunction, public PlaneFunction {
  public:
   /// H is transposed if that leaves it fewer rows, which keeps the determinant.
-  Capacity(Index rows, Index columns, double noise)
-      : R_(std::min(rows, columns)),
-        T_(std::max(rows, columns)),
-        transposed_(rows > columns),
-        gain_(1 / std::sqrt(noise)) {}
+  Capacity(const Problem& problem, Cascade& cascade)
+      : BoundedFunction(cascade), gain_(1 / std::sqrt(load_with_noise(cascade, problem))) {
+    const auto rows = Index(problem.arguments["n_rx"].number());
+    if (cascade.D % rows != 0) {
+      throw std::invalid_argument("the " + std::to_string(cascade.D) +
+                                  " outputs do not fill a matrix of " + std::to_string(rows) +
+                                  " rows");
+    }
+    const Index columns = cascade.D / rows;
+    R_ = std::min(rows, columns);
+    T_ = std::max(rows, columns);
+    transposed_ = rows > columns;
+  }
 
   double value(const Complex* z) const override { return nats(factor_at(z)) / ln2; }
 
@@ -71,12 +79,19 @@ class Capacity final : public BoundedFunction, public PlaneFunction {
            double(4 * R_ + Index(reached.size()));
   }
 
-  Landscape landscape(const Cascade& cascade) const {
-    Landscape landscape(cascade.input(), cascade.symbols, Merit::determinant, cascade.D);
-    for (Index k = 0; k < cascade.D; ++k) landscape.columns[k] = {output(k / T_, k % T_), gain_};
-    landscape.height = R_, landscape.width = T_;
+  Landscape landscape() const override {
+    Landscape landscape(cascade_.input(), cascade_.symbols, DeterminantGuide{R_, T_}, cascade_.D);
+    for (Index k = 0; k < cascade_.D; ++k) landscape.columns[k] = {output(k / T_, k % T_), gain_};
     return landscape;
   }
+
+  void enlist(Enlistment& workers) const override {
+    workers.add_exhaustive();
+    workers.add_planes(*this);
+    workers.add_plane_proof();
+  }
+
+  bool ignores_common_phase() const override { return true; }
 
  private:
   static constexpr double ln2 = 0.693147180559945309417;
@@ -170,33 +185,14 @@ class Capacity final : public BoundedFunction, public PlaneFunction {
     return plane;
   }
 
-  Index R_, T_;
-  bool transposed_;
   double gain_;
+  Index R_ = 1, T_ = 1;
+  bool transposed_ = false;
 };
 
-class CapacitySolver final : public ModelSolver {
- public:
-  Summary solve(const Request& request) override {
-    const double noise = load_with_noise(request, request.parameters[0]);
-    const Cascade& cascade = memory_.cascade;
-    const auto rows = Index(request.parameters[1]);
-    if (rows < 1 || cascade.D % rows != 0)
-      throw std::invalid_argument("the " + std::to_string(cascade.D) +
-                                  " outputs do not fill a matrix of " + std::to_string(rows) +
-                                  " rows");
-    const Capacity capacity(rows, cascade.D / rows, noise);
-    ModelJob job(memory_, capacity, request.control, [&] { return capacity.landscape(cascade); });
-    job.add_exhaustive();
-    job.add_planes(capacity);
-    job.add_plane_proof();
-    return job.solve(request, {});
-  }
-
-  std::string aim(const Request& request) const override {
-    return "maximise the capacity to " + brief(request.parameters[1]) + " antennas at a noise of " +
-           brief(noise_of(request, request.parameters[0]));
-  }
-};
+inline constexpr Record capacity_record = {"capacity",
+                                           "maximise the capacity",
+                                           make_of_outputs<Capacity>,
+                                           {{noise_parameter, count_parameter("n_rx")}}};
 
 }  // namespace mpskcore::detail

@@ -1,4 +1,4 @@
-// "distance": the least ‖z - target‖. The parameters are the target's real and imaginary parts.
+// "distance": the least ‖z - target‖.
 //
 // With the target taken from the offset, F = 1 / ‖z‖. For any prices v, ‖z‖² >= 2 v·z - ‖v‖², so a
 // z within r of 0 has -v·z > -(r² + ‖v‖²) / 2. That is a cone with no angles.
@@ -8,13 +8,40 @@
 #include <string>
 #include <vector>
 
-#include "mpskcore/solve/model_job.hpp"
+#include "mpskcore/objectives/outputs/objective.hpp"
+#include "mpskcore/outputs/scaling.hpp"
 
 namespace mpskcore::detail {
 
 class Distance final : public ConeFunction {
  public:
-  explicit Distance(const Cascade& cascade) : cascade_(cascade), D_(cascade.D) {}
+  Distance(const Problem& problem, Cascade& cascade) : ConeFunction(cascade), D_(problem.input.D) {
+    const Input& input = problem.input;
+    const Complex* const target = problem.arguments["target"].complexes();
+    // The scale follows the matrix alone where it can, so that a batch of targets shares one
+    // factor.
+    const double exponent = largest_exponent({input.V, input.N, D_}, problem.symbols);
+    const double offset =
+        input.offset != nullptr ? largest_part("{offset}", input.offset, D_, 1) : 0;
+    const double fixed = std::max(largest_part("{target}", target, D_, 1), offset);
+    const double scale = scale_for(std::max(exponent, std::logb(fixed) - 100));
+    load_in_range(cascade, problem, scale, "others", target);
+  }
+
+  Units units() const override { return {std::ilogb(cascade_.scale), true, 1, "the problem"}; }
+
+  Landscape landscape() const override {
+    return {cascade_.input(), cascade_.symbols, DifferenceGuide{}, 0};
+  }
+
+  void enlist(Enlistment& workers) const override {
+    const Index N = cascade_.N;
+    const std::int64_t symbols = *std::max_element(cascade_.sizes.begin(), cascade_.sizes.end());
+    if (N <= longest_sphere && symbols <= largest_sphere_alphabet)
+      add_sphere(workers.crew(), symbols);
+    if (N > D_ / 2 || symbols > largest_sphere_alphabet) workers.add_cones(*this);
+    if (N > longest_plain_block) workers.add_beam();
+  }
 
   double value(const Complex* z) const override { return 1 / std::sqrt(squared_norm(z, D_)); }
   double ceiling(const Complex* z, const double* errors) const override {
@@ -57,57 +84,27 @@ class Distance final : public ConeFunction {
 
  private:
   static constexpr double rounding = 32 * epsilon;
-
-  const Cascade& cascade_;
-  Index D_;
-};
-
-class DistanceSolver final : public ModelSolver {
- public:
-  Summary solve(const Request& request) override {
-    const Index N = request.input.N, D = request.input.D;
-    const auto* const target = reinterpret_cast<const Complex*>(request.parameters);
-    // The scale follows the matrix alone where it can, so that a batch of targets shares one
-    // factor.
-    const std::vector<double> exponents = term_exponents({request.input.V, N, D}, request.symbols);
-    const double exponent = *std::max_element(exponents.begin(), exponents.end());
-    const double fixed = std::max(
-        largest_part("target", target, D, 1),
-        request.input.offset != nullptr ? largest_part("{offset}", request.input.offset, D, 1) : 0);
-    const double scale = scale_for(std::max(exponent, std::logb(fixed) - 100));
-    has_factor_ = has_factor_ && request.same_matrix && scale == scale_;
-    scale_ = scale;
-    Cascade& cascade = load(request, scale, "others", target);
-    cascade.symmetric = false;  // which the sphere and the cones make no use of
-    const Distance distance(cascade);
-    ModelJob job(memory_, distance, request.control,
-                 [&] { return Landscape(cascade.input(), cascade.symbols, Merit::difference, 0); });
-    const std::int64_t symbols = *std::max_element(cascade.sizes.begin(), cascade.sizes.end());
-    if (N <= longest_sphere && symbols <= largest_sphere_alphabet) {
-      // Each row beyond the outputs multiplies the work by the size of its alphabet.
-      const auto setup = double(N * D * std::min(N, D) + N * symbols);
-      const double guess = setup * std::pow(double(symbols), double(std::max<Index>(N - D, 0)));
-      job.add_proof({Method::tree, setup, guess, [&] {
-                       return &job.kernels().sphere(cascade, distance,
-                                                    std::exchange(has_factor_, true),
-                                                    job.control.threads);
-                     }});
-    }
-    if (N > D / 2 || symbols > largest_sphere_alphabet) job.add_cones(distance);
-    if (N > longest_plain_block) job.add_beam();
-    return job.solve(request, {std::ilogb(scale), true});
-  }
-
-  std::string aim(const Request& /*request*/) const override {
-    return "minimise the distance to a target";
-  }
-
- private:
   static constexpr Index longest_plain_block = 16;
   static constexpr Index longest_sphere = 1024, largest_sphere_alphabet = 4096;
 
-  bool has_factor_ = false;
-  double scale_ = 0;  ///< of that factor
+  void add_sphere(Crew& crew, std::int64_t symbols) const {
+    const Index N = cascade_.N;
+    const auto setup = double(N * D_ * std::min(N, D_) + N * symbols);
+    // Each row beyond the outputs multiplies the work by the size of its alphabet.
+    const double guess = setup * std::pow(double(symbols), double(std::max<Index>(N - D_, 0)));
+    const auto build = [this, &crew] {
+      const bool is_factored = std::exchange(cascade_.is_factored, true);
+      return &crew.kernels().sphere(cascade_, *this, is_factored, crew.job().budget.threads);
+    };
+    crew.add_proof({Method::tree, setup, guess, build});
+  }
+
+  Index D_;
 };
+
+inline constexpr Record distance_record = {"distance",
+                                           "minimise the distance to a target",
+                                           make_of_outputs<Distance>,
+                                           {{vector_parameter("target")}}};
 
 }  // namespace mpskcore::detail

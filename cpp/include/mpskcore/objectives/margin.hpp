@@ -1,18 +1,33 @@
-// "margin": how far the outputs' powers stay within a Mask. The parameters are 1 if it is relative,
-// then a lower limit for each output, and then an upper one. 0 and infinity are no limit.
+// "margin": how far the outputs' powers stay within a Mask. 0 and infinity are no limit.
 #pragma once
 
 #include <algorithm>
 #include <string>
 
-#include "mpskcore/bounds/mask/relaxation.hpp"
-#include "mpskcore/objectives/weakest.hpp"
+#include "mpskcore/bounds/relaxation/mask.hpp"
+#include "mpskcore/objectives/outputs/limits.hpp"
+#include "mpskcore/objectives/outputs/objective.hpp"
+#include "mpskcore/outputs/scaling.hpp"
 
 namespace mpskcore::detail {
 
 class Margin final : public BoundedFunction, public PlaneFunction {
  public:
-  Margin(const Cascade& cascade, const Mask& mask) : cascade_(cascade), mask_(mask) {}
+  Margin(const Problem& problem, Cascade& cascade) : BoundedFunction(cascade) {
+    const double scale = scale_for(largest_exponent(problem.input, problem.symbols));
+    load_in_range(cascade, problem, scale, "others");
+    read_mask(problem.arguments);
+  }
+
+  bool ignores_common_phase() const override { return true; }
+  Landscape landscape() const override { return mask_landscape(cascade_, mask_); }
+
+  void enlist(Enlistment& workers) const override {
+    if (!mask_.upper.empty()) workers.add_beam();
+    workers.add_partial_sums(*this, mask_);
+    if (!mask_.lower.empty() && !mask_.relative) workers.add_planes(*this);
+    workers.crew().hire<MaskRelaxation>(cascade_, mask_);
+  }
 
   double value(const Complex* z) const override {
     const auto power = [z](Index k) { return abs2(z[k]); };
@@ -50,80 +65,53 @@ class Margin final : public BoundedFunction, public PlaneFunction {
     return !mask_.relative ? std::min(a, b) : a > 0 ? a * b : 0;
   }
 
-  const Cascade& cascade_;
-  const Mask& mask_;
-};
-
-class MarginSolver final : public ModelSolver {
- public:
-  Summary solve(const Request& request) override {
-    const std::vector<double> exponents = term_exponents(request.input, request.symbols);
-    const double scale = scale_for(*std::max_element(exponents.begin(), exponents.end()));
-    const Cascade& cascade = load(request, scale, "others");
-    const Mask mask = mask_of(request, scale);
-    const Margin margin(cascade, mask);
-    ModelJob job(memory_, margin, request.control, [&] { return mask_landscape(cascade, mask); });
-    if (!mask.upper.empty()) job.add_beam();
-    add_partial_sums(job, cascade, margin, mask);
-    if (!mask.lower.empty() && !mask.relative) job.add_planes(margin);
-    job.add(std::make_unique<MaskRelaxation>(job, cascade, mask));
-    return job.solve(request, {});
+  /// For outputs at the cascade's scale.
+  Limit scaled(Index k, double limit) const {
+    const double power = limit * cascade_.scale * cascade_.scale;
+    if (power > 1 / square(widest_range) && power < square(widest_range)) return {k, power};
+    throw std::invalid_argument("the limit on output " + place(k) +
+                                " is more than 1e120 times as large or as small "
+                                "as the power of {V}; check their units");
   }
 
-  std::string aim(const Request& request) const override {
-    const Mask mask = mask_of(request, 0);
-    return std::string("maximise the margin of ") + (mask.relative ? "a relative" : "an absolute") +
-           " mask of " + std::to_string(mask.lower.size()) + " lower and " +
-           std::to_string(mask.upper.size()) + " upper limits";
-  }
-
- private:
-  static void check(const char* name, Index k, double limit, double forbidden, const char* advice) {
-    const std::string entry =
-        std::string("{") + name + "} is " + brief(limit) + " for output " + place(k);
-    if (limit < 0)
-      throw std::invalid_argument(
-          entry + ", but a limit is a linear power, not dB. For x dB, pass 10{^}(x / 10)");
-    if (std::isnan(limit) || limit == forbidden) throw std::invalid_argument(entry + advice);
-  }
-
-  /// The limits for outputs that are taken times `scale`. A scale of 0 only lists them.
-  static Mask mask_of(const Request& request, double scale) {
-    const Index D = request.input.D;
-    Mask mask;
-    mask.relative = request.parameters[0] != 0;
-    const auto scaled = [scale](Index k, double limit) {
-      const double power = limit * scale * scale;
-      if (scale == 0 || (power > 1 / square(widest_range) && power < square(widest_range)))
-        return Limit{k, power};
-      throw std::invalid_argument("the limit on output " + place(k) +
-                                  " is more than 1e120 times as large or as small "
-                                  "as the power of {V}; check their units");
-    };
-    for (Index k = 0; k < D; ++k) {
-      const double lower = request.parameters[1 + k], upper = request.parameters[1 + D + k];
-      if (!(lower >= 0 && lower < infinity))
-        check("lower", k, lower, infinity, "; for no limit, pass 0");
-      if (!(upper > 0))
-        check("upper", k, upper, 0, "; for no limit pass {infinity}, and for a null a small power");
+  void read_mask(const Arguments& arguments) {
+    mask_.relative = arguments["relative"].number() != 0;
+    const Argument lowers = arguments["lower"];
+    const Argument uppers = arguments["upper"];
+    for (Index k = 0; k < cascade_.D; ++k) {
+      const double lower = lowers.for_output(k);
+      const double upper = uppers.for_output(k);
       if (lower > upper) {
         throw std::invalid_argument("{lower} is above {upper} for output " + place(k) + ": " +
                                     brief(lower) + " against " + brief(upper));
       }
-      if (lower > 0) mask.lower.push_back(scaled(k, lower));
-      if (upper < infinity) mask.upper.push_back(scaled(k, upper));
+      if (lower > 0) mask_.lower.push_back(scaled(k, lower));
+      if (upper < infinity) mask_.upper.push_back(scaled(k, upper));
     }
-    if (mask.lower.empty() && mask.upper.empty())
+    if (mask_.lower.empty() && mask_.upper.empty()) {
       throw std::invalid_argument(
           "the mask has no limit; give {lower} above 0, or a finite {upper}, for some output");
-    if (mask.relative && (mask.lower.empty() || mask.upper.empty())) {
+    }
+    if (mask_.relative && (mask_.lower.empty() || mask_.upper.empty())) {
       throw std::invalid_argument(
           std::string(
               "a {relative} mask needs limits on both sides, or it could slide without end; ") +
-          (mask.lower.empty() ? "{lower}" : "{upper}") + " sets none");
+          (mask_.lower.empty() ? "{lower}" : "{upper}") + " sets none");
     }
-    return mask;
   }
+
+  Mask mask_;
 };
+
+inline constexpr Record margin_record = {
+    "margin",
+    "maximise the margin of a mask",
+    make_of_outputs<Margin>,
+    {{{"lower", abi::Kind::reals, 0, most_finite, 0, "a finite linear power, not dB",
+       "For x dB, pass 10{^}(x / 10), and for no limit 0"},
+      {"upper", abi::Kind::reals, least_positive, infinity, infinity,
+       "a linear power above 0, not dB",
+       "For x dB, pass 10{^}(x / 10); for no limit {infinity}; and for a null a small power"},
+      flag_parameter("relative")}}};
 
 }  // namespace mpskcore::detail

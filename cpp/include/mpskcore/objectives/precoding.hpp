@@ -1,6 +1,5 @@
-// "precoding": the least ‖u - βz‖² + β² D noise, over the sequence and a real β >= 0. The
-// parameters are the noise, and the real and imaginary parts of the symbols u. The answer's one
-// further number is β.
+// "precoding": the least ‖u - βz‖² + β² D noise, over the sequence and a real β >= 0, for
+// the `symbols` u. The answer's one further number is β.
 //
 // With x the part of z along u, the best β leaves ‖u‖² / F, where
 //
@@ -13,16 +12,58 @@
 #include <string>
 #include <vector>
 
+#include "mpskcore/objectives/outputs/objective.hpp"
+#include "mpskcore/outputs/noise.hpp"
 #include "mpskcore/outputs/ratio_cones.hpp"
-#include "mpskcore/solve/model_job.hpp"
 
 namespace mpskcore::detail {
 
 class Precoding final : public RatioCones {
  public:
-  /// `along` is u / ‖u‖, or 0.
-  Precoding(const Cascade& cascade, const std::vector<Complex>& along, double noise)
-      : cascade_(cascade), along_(along), D_(Index(along.size())), noise_(noise) {}
+  Precoding(const Problem& problem, Cascade& cascade)
+      : RatioCones(cascade), D_(problem.input.D), along_(D_) {
+    const double noise = noise_of(problem);
+    const double exponent = largest_exponent(problem.input, problem.symbols);
+    const double scale = scale_for(std::max(exponent, std::logb(noise) / 2));
+    load_in_range(cascade, problem, scale, "others");
+    noise_ = noise * scale * scale * double(D_);
+    const Complex* const u = problem.arguments["symbols"].complexes();
+    unit_ = unit_scale(largest_part("{symbols}", u, D_, 1));
+    add_multiple(along_.data(), u, unit_, D_);
+    power_ = squared_norm(along_.data(), D_);
+    if (power_ > 0) normalise(along_.data(), D_);
+  }
+
+  Units units() const override { return {2 * std::ilogb(unit_), true, power_, "the problem"}; }
+
+  void annotate(const Complex* z, double* extra) const override {
+    const double x = wanted(z);
+    const double scaled = x > 0 ? std::sqrt(power_) * x / (squared_norm(z, D_) + noise_) : 0;
+    const double beta = std::ldexp(scaled, std::ilogb(cascade_.scale) - std::ilogb(unit_));
+    if (!std::isfinite(beta)) {
+      throw std::invalid_argument(
+          "the symbols are so large beside the channel that beta overflows {float64}; scale them "
+          "down");
+    }
+    extra[0] = beta;
+  }
+
+  /// Its first column is the part of the outputs along u.
+  Landscape landscape() const override {
+    const Index N = cascade_.N;
+    columns_.resize(N, D_ + 1);
+    columns_.rightCols(D_) = cascade_.V;
+    for (Index n = 0; n < N; ++n) columns_(n, 0) = cascade_.project(n, along_.data());
+    Landscape landscape({columns_.data(), N, D_ + 1}, cascade_.symbols, RatioGuide{true}, 1);
+    landscape.noise = noise_;
+    return landscape;
+  }
+
+  void enlist(Enlistment& workers) const override {
+    workers.add_beam();
+    workers.add_exhaustive();
+    workers.add_cones(*this);
+  }
 
   double value(const Complex* z) const override { return gain(wanted(z), rest(z)); }
 
@@ -94,71 +135,20 @@ class Precoding final : public RatioCones {
     return x > 0 ? 1 + square(x) / (noise_ + square(rest)) : 1;
   }
 
-  const Cascade& cascade_;
-  const std::vector<Complex>& along_;
   Index D_;
-  double noise_;
+  std::vector<Complex> along_;  ///< u / ‖u‖, or 0
+  double noise_ = 0;
+  double unit_ = 1;                    ///< brings u near 1,
+  double power_ = 0;                   ///< and then this is ‖u‖²
+  mutable RowMajor<Complex> columns_;  ///< of the landscape
 };
 
-class PrecodingSolver final : public ModelSolver {
- public:
-  Summary solve(const Request& request) override {
-    const Index D = request.input.D;
-    const double given = noise_of(request, request.parameters[0]);
-    if (!(given >= 0 && given < infinity))
-      throw std::invalid_argument("noise must be a finite linear power, not dB; got " +
-                                  brief(given));
-    const std::vector<double> exponents = term_exponents(request.input, request.symbols);
-    const double scale = scale_for(
-        std::max(*std::max_element(exponents.begin(), exponents.end()), std::logb(given) / 2));
-    const double noise = given * scale * scale * double(D);
-    Cascade& cascade = load(request, scale, "others");
-    cascade.symmetric = false;
-
-    const auto* const u = reinterpret_cast<const Complex*>(request.parameters + 1);
-    const double unit = unit_scale(largest_part("symbols", u, D, 1));
-    along_.assign(D, 0);
-    add_multiple(along_.data(), u, unit, D);
-    const double power = squared_norm(along_.data(), D);
-    if (power > 0) normalise(along_.data(), D);
-
-    const Precoding precoding(cascade, along_, noise);
-    ModelJob job(memory_, precoding, request.control, [&] { return landscape(cascade, noise); });
-    job.add_beam();
-    job.add_exhaustive();
-    job.add_cones(precoding);
-    const Summary summary = job.solve(request, {2 * std::ilogb(unit), true, power});
-    const Complex* const z = job.outputs();
-    const double x = precoding.wanted(z);
-    request.extra[0] = x > 0 ? std::ldexp(std::sqrt(power) * x / (squared_norm(z, D) + noise),
-                                          std::ilogb(scale) - std::ilogb(unit))
-                             : 0;
-    if (!std::isfinite(request.extra[0])) {
-      throw std::invalid_argument(
-          "the symbols are so large beside the channel that beta overflows {float64}; scale them "
-          "down");
-    }
-    return summary;
-  }
-
-  std::string aim(const Request& request) const override {
-    return "minimise the error of precoding at a noise of " +
-           brief(noise_of(request, request.parameters[0]));
-  }
-
- private:
-  /// Its first column is the part of the outputs along u.
-  Landscape landscape(const Cascade& cascade, double noise) {
-    V_.resize(cascade.N, cascade.D + 1);
-    V_.rightCols(cascade.D) = cascade.V;
-    for (Index n = 0; n < cascade.N; ++n) V_(n, 0) = cascade.project(n, along_.data());
-    Landscape landscape({V_.data(), cascade.N, cascade.D + 1}, cascade.symbols, Merit::in_phase, 1);
-    landscape.noise = noise;
-    return landscape;
-  }
-
-  std::vector<Complex> along_;
-  RowMajor<Complex> V_;
-};
+inline constexpr Record precoding_record = {
+    "precoding",
+    "minimise the error of precoding",
+    make_of_outputs<Precoding>,
+    {{{"noise", abi::Kind::number, 0, most_finite, 1, "a finite linear power of 0 or more, not dB",
+       "For x dB, pass 10{^}(x / 10)"},
+      vector_parameter("symbols")}}};
 
 }  // namespace mpskcore::detail

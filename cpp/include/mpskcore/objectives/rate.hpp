@@ -1,4 +1,4 @@
-// "rate": the mean of log₂(1 + |zₖ|² / noise). The one parameter is the noise.
+// "rate": the mean of log₂(1 + |zₖ|² / noise).
 //
 // It is concave in the powers, and so lies under its tangent at any mixture of them, which is a
 // Plane.
@@ -7,14 +7,18 @@
 #include <algorithm>
 #include <string>
 
-#include "mpskcore/solve/model_job.hpp"
+#include "mpskcore/objectives/outputs/objective.hpp"
+#include "mpskcore/outputs/noise.hpp"
 
 namespace mpskcore::detail {
 
 class Rate final : public BoundedFunction, public PlaneFunction {
  public:
-  Rate(Index carriers, double noise)
-      : carriers_(carriers), gain_(1 / noise), unit_(1 / (std::log(2.0) * double(carriers))) {}
+  Rate(const Problem& problem, Cascade& cascade)
+      : BoundedFunction(cascade),
+        carriers_(problem.input.D),
+        gain_(1 / load_with_noise(cascade, problem)),
+        unit_(1 / (std::log(2.0) * double(carriers_))) {}
 
   double value(const Complex* z) const override {
     return mean_rate([z](Index k) { return abs2(z[k]); });
@@ -23,6 +27,20 @@ class Rate final : public BoundedFunction, public PlaneFunction {
     return mean_rate([=](Index k) { return most2(z[k], errors[k]); });
   }
   double cost() const override { return 2; }
+
+  Landscape landscape() const override {
+    Landscape landscape(cascade_.input(), cascade_.symbols, DeterminantGuide{}, carriers_);
+    for (Column& column : landscape.columns) column.gain = std::sqrt(gain_);
+    return landscape;
+  }
+
+  void enlist(Enlistment& workers) const override {
+    workers.add_exhaustive();
+    workers.add_planes(*this);
+    workers.add_plane_proof();
+  }
+
+  bool ignores_common_phase() const override { return true; }
 
   /// The mixture is found by the steps of Frank and Wolfe.
   Plane plane(const Reached& reached) const override {
@@ -68,27 +86,7 @@ class Rate final : public BoundedFunction, public PlaneFunction {
   double gain_, unit_;
 };
 
-class RateSolver final : public ModelSolver {
- public:
-  Summary solve(const Request& request) override {
-    const double noise = load_with_noise(request, request.parameters[0]);
-    const Cascade& cascade = memory_.cascade;
-    const Rate rate(cascade.D, noise);
-    ModelJob job(memory_, rate, request.control, [&] {
-      Landscape landscape(cascade.input(), cascade.symbols, Merit::determinant, cascade.D);
-      for (Column& column : landscape.columns) column.gain = 1 / std::sqrt(noise);
-      return landscape;
-    });
-    job.add_exhaustive();
-    job.add_planes(rate);
-    job.add_plane_proof();
-    return job.solve(request, {});
-  }
-
-  std::string aim(const Request& request) const override {
-    return "maximise the mean rate at a noise of " +
-           brief(noise_of(request, request.parameters[0]));
-  }
-};
+inline constexpr Record rate_record = {
+    "rate", "maximise the mean rate", make_of_outputs<Rate>, {{noise_parameter}}};
 
 }  // namespace mpskcore::detail

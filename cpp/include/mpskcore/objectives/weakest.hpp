@@ -1,7 +1,6 @@
-// "weakest": the least |zₖ|². It has no parameters.
+// "weakest": the least |zₖ|², which is a Mask with equal lower limits.
 //
-// For any weights λ >= 0 that sum to 1, it is at most Σ λₖ|zₖ|², which is a Plane. It is also a
-// Mask with equal lower limits, and what it shares with those is here.
+// For any λ >= 0, beating t needs Σ λₖ cₖ·zₖ > √t Σλₖ. That is a cone, whose prices are λ.
 #pragma once
 
 #include <algorithm>
@@ -9,68 +8,33 @@
 #include <string>
 #include <vector>
 
-#include "mpskcore/solve/model_job.hpp"
+#include "mpskcore/objectives/outputs/limits.hpp"
+#include "mpskcore/objectives/outputs/objective.hpp"
+#include "mpskcore/outputs/scaling.hpp"
 
 namespace mpskcore::detail {
 
-/// λ is the mean play of the users, who weigh their shortfalls exponentially, against the best
-/// known reply each time. They play for shares of their own best power, so that a weak user with a
-/// large λ is as easy to balance as a strong one.
-inline Plane weakest_plane(const std::vector<Limit>& lower, const Reached& reached) {
-  const auto users = Index(lower.size());
-  const Eigen::MatrixXd all = powers_of(reached);
-  Eigen::MatrixXd P(users, all.cols());
-  for (Index k = 0; k < users; ++k) P.row(k) = all.row(lower[k].output) / lower[k].power;
-  const Eigen::ArrayXd best = P.rowwise().maxCoeff().array().max(1e-300);
-  Eigen::ArrayXd play = best.minCoeff() / best, mean = play / play.sum();
-  for (int step = 1; step <= PlaneTuning::mixing_steps && P.cols() > 1; ++step) {
-    play /= play.sum();
-    const auto [reply, most] = best_reply(P, play);
-    mean += play * double(step);
-    for (Index k = 0; k < users; ++k)
-      play[k] *= std::exp((most - P(k, reply)) / std::max(best[k], most) / std::sqrt(step));
-  }
-  Plane plane{0, users, {}};
-  mean *= (1 + double(users + 4) * epsilon) / mean.sum();
-  for (Index k = 0; k < users; ++k)
-    plane.terms.push_back({k, lower[k].output, std::sqrt(mean[k] / lower[k].power)});
-  return plane;
-}
-
-inline double weakest_plane_work(const std::vector<Limit>& lower, const Reached& reached) {
-  return reached.size() > 1 ? PlaneTuning::mixing_steps * double(lower.size() + 8) *
-                                  double(reached.size() + 16) / 2
-                            : 0;
-}
-
-inline Landscape mask_landscape(const Cascade& cascade, const Mask& mask) {
-  Landscape landscape(cascade.input(), cascade.symbols,
-                      mask.relative ? Merit::contrast : Merit::margin, Index(mask.lower.size()));
-  landscape.columns.clear();
-  for (const auto* side : {&mask.lower, &mask.upper}) {
-    for (const Limit limit : *side) landscape.columns.push_back({limit.output, limit.gain()});
-  }
-  return landscape;
-}
-
-/// It cannot end on more rows than this, and goes as deep as there are rows.
-inline constexpr Index longest_partial_sums = 128;
-
-inline void add_partial_sums(ModelJob& job, const Cascade& cascade,
-                             const BoundedFunction& objective, const Mask& mask) {
-  const auto open = std::count_if(cascade.sizes.begin(), cascade.sizes.end(),
-                                  [](std::int64_t size) { return size > 1; });
-  if (open > longest_partial_sums || Listing::thins(cascade)) return;
-  job.add_proof(
-      {Method::partial_sums, 5 * double(cascade.N * cascade.D), 10 * cascade.count_sequences(),
-       [&] { return &job.kernels().partial_sums(cascade, objective, mask, job.control.threads); }});
-}
-
-/// The least |zₖ|². For any λ >= 0, beating t needs Σ λₖ cₖ·zₖ > √t Σλₖ. The prices are λ.
 class Weakest final : public ConeFunction, public PlaneFunction {
  public:
-  explicit Weakest(Index users) : users_(users) {
-    for (Index k = 0; k < users; ++k) mask.lower.push_back({k, 1});
+  Weakest(const Problem& problem, Cascade& cascade)
+      : ConeFunction(cascade), users_(problem.input.D) {
+    double least = infinity;  // the exponent of the weakest user's largest term
+    for (const double exponent : term_exponents(problem.input, problem.symbols)) {
+      if (exponent > -infinity) least = std::min(least, exponent);
+    }
+    load_in_range(cascade, problem, scale_for(least), "others");
+    for (Index k = 0; k < users_; ++k) mask_.lower.push_back({k, 1});
+  }
+
+  Units units() const override { return {2 * std::ilogb(cascade_.scale)}; }
+  bool ignores_common_phase() const override { return true; }
+  Landscape landscape() const override { return mask_landscape(cascade_, mask_); }
+
+  void enlist(Enlistment& workers) const override {
+    workers.add_pairing(*this);
+    workers.add_partial_sums(*this, mask_);
+    workers.add_planes(*this);
+    if (!workers.add_cones(*this)) workers.add_plane_proof();
   }
 
   double value(const Complex* z) const override {
@@ -85,9 +49,9 @@ class Weakest final : public ConeFunction, public PlaneFunction {
     return least;
   }
 
-  Plane plane(const Reached& reached) const override { return weakest_plane(mask.lower, reached); }
+  Plane plane(const Reached& reached) const override { return weakest_plane(mask_.lower, reached); }
   double plane_work(const Reached& reached) const override {
-    return weakest_plane_work(mask.lower, reached);
+    return weakest_plane_work(mask_.lower, reached);
   }
 
   std::optional<std::vector<Angle>> angles() const override {
@@ -156,8 +120,6 @@ class Weakest final : public ConeFunction, public PlaneFunction {
       to[k] = (to[k] - mean) * scale * (v[k] * double(users_) > idle_price ? 1 : 0);
   }
 
-  Mask mask;
-
  private:
   static constexpr double rounding = 16 * epsilon;
   static constexpr double barrier_share = 0.1;
@@ -169,30 +131,10 @@ class Weakest final : public ConeFunction, public PlaneFunction {
   static double sum(const Prices& v) { return std::accumulate(v.begin(), v.end(), 0.0); }
 
   Index users_;
+  Mask mask_;
 };
 
-class WeakestSolver final : public ModelSolver {
- public:
-  Summary solve(const Request& request) override {
-    double least = infinity;  // the exponent of the weakest user's largest term
-    for (const double exponent : term_exponents(request.input, request.symbols)) {
-      if (exponent > -infinity) least = std::min(least, exponent);
-    }
-    const double scale = scale_for(least);
-    const Cascade& cascade = load(request, scale, "others");
-    const Weakest weakest(cascade.D);
-    ModelJob job(memory_, weakest, request.control,
-                 [&] { return mask_landscape(cascade, weakest.mask); });
-    job.add_pairing(weakest);
-    add_partial_sums(job, cascade, weakest, weakest.mask);
-    job.add_planes(weakest);
-    if (!job.add_cones(weakest)) job.add_plane_proof();
-    return job.solve(request, {2 * std::ilogb(scale)});
-  }
-
-  std::string aim(const Request& /*request*/) const override {
-    return "maximise the weakest output's power";
-  }
-};
+inline constexpr Record weakest_record = {"weakest", "maximise the weakest output's power",
+                                          make_of_outputs<Weakest>};
 
 }  // namespace mpskcore::detail

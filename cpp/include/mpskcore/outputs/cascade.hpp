@@ -5,44 +5,21 @@
 #include <algorithm>
 #include <vector>
 
-#include "mpskcore/alphabet/symbols.hpp"
 #include "mpskcore/model/cancelling.hpp"
 #include "mpskcore/model/incumbent.hpp"
+#include "mpskcore/model/problem.hpp"
 
 namespace mpskcore::detail {
 
-/// For each output, the exponent of its largest term, or -infinity if it has none. Throws at a NaN
-/// or infinity.
-inline std::vector<double> term_exponents(const Input& input, const Symbols& symbols) {
-  scale_of(input);
-  const auto size = [](Complex x) { return std::max(std::abs(x.real()), std::abs(x.imag())); };
-  std::vector<double> exponents(input.D, -infinity);
-  // Rows that share an alphabet need only one logarithm.
-  const bool shared = symbols.sets() == nullptr || symbols.sets()->points.size() == 1;
-  for (Index d = 0; d < input.D; ++d) {
-    if (input.offset != nullptr) exponents[d] = std::logb(size(input.offset[d]));
-    double largest = 0;
-    for (Index n = 0; n < input.N; ++n) {
-      largest = std::max(largest, size(input.V[n * input.D + d]));
-      if (shared && n + 1 < input.N) continue;
-      if (symbols.radius(n) > 0)
-        exponents[d] = std::max(exponents[d], std::logb(largest) - std::logb(symbols.unit(n)));
-      largest = 0;
-    }
-  }
-  return exponents;
-}
-
-/// The power of two that brings 2^exponent near 1, or 1 if that is 0 or infinite.
-inline double scale_for(double exponent) {
-  return std::isfinite(exponent) ? std::ldexp(1.0, int(std::clamp(-exponent, -1000.0, 1000.0))) : 1;
-}
-
 struct Cascade {
-  /// V and b are taken times `scale`, a power of two. A `target` is taken from b.
-  void load(const Input& input, const Symbols& given, double scale,
-            const Complex* target = nullptr) {
-    N = input.N, D = input.D, symbols = given;
+  /// V and b are taken times `factor`, a power of two. A `target` is taken from b.
+  void load(const Problem& problem, double factor, const Complex* target = nullptr) {
+    const Input& input = problem.input;
+    is_factored = is_factored && problem.same_matrix && factor == scale;
+    N = input.N;
+    D = input.D;
+    symbols = problem.symbols;
+    scale = factor;
     V = RowMajor<Complex>::Map(input.V, N, D) * scale;
     // A row that can only be off may be of any size.
     for (Index n = 0; n < N; ++n) {
@@ -126,12 +103,15 @@ struct Cascade {
 
   Index N = 0, D = 0;
   Symbols symbols;
+  double scale = 1;
   RowMajor<Complex> V;
   std::vector<Complex> offset;
   std::vector<std::int64_t> sizes;  ///< by row: its symbols that matter, which is one if it is 0
   std::vector<double> lengths;      ///< by output: the sum of its terms' lengths
   std::vector<double> errors;       ///< by output
   bool symmetric = false;           ///< whether rotating all symbols changes nothing
+  /// Whether the sphere decoder still holds the factor of this V.
+  mutable bool is_factored = false;
 
  private:
   std::vector<Complex> lost_;  ///< what rounding took from the offset

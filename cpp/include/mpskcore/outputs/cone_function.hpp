@@ -33,6 +33,8 @@ using Prices = std::vector<double>;
 
 class ConeFunction : public BoundedFunction {
  public:
+  explicit ConeFunction(const Cascade& cascade) : BoundedFunction(cascade) {}
+
   /// The ranges of all angles. Any first one is a phase. Nothing if they are too many to branch on.
   virtual std::optional<std::vector<Angle>> angles() const = 0;
   /// c for a box of angles.

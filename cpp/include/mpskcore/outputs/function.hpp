@@ -1,42 +1,135 @@
-// An objective F(z) of the outputs, other than their norm.
+// An objective that is a function F(z) of the outputs, which is maximised.
 //
-// F is never negative and is maximised. A cost is given as its reciprocal, which leaves the gap as
-// it is. Such an F is not convex in s, so every point of an alphabet can matter.
+// One that gives only value() gets the heuristic and the exhaustive proof. F need not be convex in
+// s, so every point of an alphabet can matter.
 #pragma once
 
 #include <algorithm>
+#include <memory>
 #include <vector>
 
+#include "mpskcore/model/landscape.hpp"
+#include "mpskcore/model/problem.hpp"
+#include "mpskcore/model/solution.hpp"
 #include "mpskcore/outputs/cascade.hpp"
 
 namespace mpskcore::detail {
+
+class Enlistment;
 
 struct Interval {
   double low, high;
 };
 
-class BoundedFunction {
+class OutputFunction {
  public:
-  BoundedFunction() = default;
-  BoundedFunction(const BoundedFunction&) = delete;
-  BoundedFunction& operator=(const BoundedFunction&) = delete;
-  virtual ~BoundedFunction() = default;
-
-  virtual double value(const Complex* z) const = 0;
-  /// At least F anywhere within errors[k] of each zₖ.
-  virtual double ceiling(const Complex* z, const double* errors) const = 0;
-  /// The same from both sides, for the answer alone, which may therefore take longer. Only an F
-  /// that magnifies the rounding of its outputs needs its own.
-  virtual Interval enclose(const Complex* z, const double* errors) const {
-    return {value(z), ceiling(z, errors)};
+  /// Loads the cascade, in the caller's own units.
+  OutputFunction(const Problem& problem, Cascade& cascade) : cascade_(cascade) {
+    scale_of(problem.input);  // which checks the entries
+    cascade.load(problem, 1);
   }
+
+  OutputFunction(const OutputFunction&) = delete;
+  OutputFunction& operator=(const OutputFunction&) = delete;
+  virtual ~OutputFunction() = default;
+
+  /// Several threads may call it at once.
+  virtual double value(const Complex* z) const = 0;
+
+  /// How the heuristic rates moves: by value(), unless the function knows a quicker way.
+  virtual Landscape landscape() const;
+
+  /// Adds its own bounders and heuristics (objectives/outputs/enlistment.hpp).
+  virtual void enlist(Enlistment& /*workers*/) const {}
+
+  /// From F to the caller's value.
+  virtual Units units() const { return {}; }
+
+  /// Writes the answer's further numbers, for its outputs z.
+  virtual void annotate(const Complex* /*z*/, double* /*extra*/) const {}
+
+  /// Whether F stays as it is when all outputs turn by one phase.
+  virtual bool ignores_common_phase() const { return false; }
+
+  /// The work of value(), for each output.
+  virtual double cost() const { return 1; }
+
+  // The rest is what a proof can use, and a BoundedFunction knows.
+
+  /// At least F anywhere within errors[k] of each zₖ.
+  virtual double ceiling(const Complex* /*z*/, const double* /*errors*/) const { return infinity; }
+
+  /// The same from both sides, for the answer alone, which may therefore take longer. With no
+  /// ceiling, a sequence is worth F at its outputs as they round.
+  virtual Interval enclose(const Complex* z, const double* /*errors*/) const {
+    return {value(z), value(z)};
+  }
+
   /// Whether rounding cannot tell F from infinity at z.
   virtual bool is_unbounded(const Complex* /*z*/) const { return false; }
+
+  /// No sequence is worth less.
+  virtual double least() const { return Incumbent::lowest; }
+
+  /// Which sequences a proof must rule out, for a gap of this slack.
+  virtual Cutoff cutoff(double slack) const { return {slack, -infinity}; }
+
+  /// What F may have lost below the range of float64, where it is about `size`.
+  virtual double underflow(double /*size*/) const { return 0; }
+
+  /// The work of trying one sequence. With no ceiling, each has its outputs added up afresh.
+  virtual double sequence_work() const {
+    return 10 + 8 * double(cascade_.D) * (cost() + double(cascade_.N));
+  }
+
+ protected:
+  /// For a function that loads the cascade itself.
+  explicit OutputFunction(const Cascade& cascade) : cascade_(cascade) {}
+
+  const Cascade& cascade_;
+};
+
+/// An F that is never negative, and that can bound itself near a point. A cost is given as its
+/// reciprocal, which leaves the gap as it is.
+class BoundedFunction : public OutputFunction {
+ public:
+  double ceiling(const Complex* z, const double* errors) const override = 0;
+
+  /// Only an F that magnifies the rounding of its outputs needs its own.
+  Interval enclose(const Complex* z, const double* errors) const override {
+    return {value(z), ceiling(z, errors)};
+  }
+
+  double least() const final { return 0; }
+
+  /// No output can be told from 0 below its error, and so an optimum of 0 has a floor.
+  Cutoff cutoff(double slack) const final {
+    const std::vector<Complex> zeros(cascade_.D);
+    const double top = ceiling(zeros.data(), cascade_.lengths.data());
+    const double blur = ceiling(zeros.data(), cascade_.errors.data());
+    const bool has_floor = value(zeros.data()) == 0 && blur < top * 1e-20;
+    return {std::max(slack, 1 + ties()), has_floor ? std::min(blur, least_clear()) : 0};
+  }
+
+  /// Powers that small may have been taken as 0, unless the outputs that F needs have no terms.
+  double underflow(double size) const final {
+    if (size >= 1e-280) return 0;
+    std::vector<double> heard(cascade_.D);
+    for (Index d = 0; d < cascade_.D; ++d) heard[d] = cascade_.lengths[d] > 0 ? 1 : 0;
+    return ceiling(std::vector<Complex>(cascade_.D).data(), heard.data()) > 0 ? 1e-300 : 0;
+  }
+
+  double sequence_work() const final { return 10 + 8 * double(cascade_.D) * cost(); }
+
+ protected:
+  explicit BoundedFunction(const Cascade& cascade) : OutputFunction(cascade) {}
+
   /// F can also be low because unwanted outputs are strong, but not below this while the wanted
   /// ones are clear of their rounding.
   virtual double least_clear() const { return infinity; }
-  /// The work of value(), for each output.
-  virtual double cost() const { return 1; }
+
+  /// The fraction within which sequences tie: a norm's, squared, with the allowance for its sums.
+  virtual double ties() const { return 3 * tie_tolerance; }
 };
 
 /// (|z| + error)², and (|z| - error)² or 0.
@@ -45,113 +138,45 @@ inline double least2(Complex z, double error) {
   return square(std::max(0.0, std::sqrt(abs2(z)) - error));
 }
 
-struct Limit {
-  Index output;
-  double power;
-
-  /// The factor that brings the output's amplitude to 1 at the limit.
-  double gain() const { return 1 / std::sqrt(power); }
-};
-
-/// With a the least power over its lower limit, and b the least upper limit over its power, F is
-/// the smaller of the two, or their product if the mask is relative.
-struct Mask {
-  std::vector<Limit> lower, upper;
-  bool relative = false;
-};
-
-/// F(z) <= base + ‖y‖² for every z, where each term adds to one entry of y.
-struct Plane {
-  struct Term {
-    Index to, from;
-    Complex factor;
-  };
-
-  double base = 0;
-  Index size = 0;  ///< of y
-  std::vector<Term> terms;
-
-  /// Adds y at z. With `conjugated`, z is given as its conjugate, and so is y.
-  void add(const Complex* z, Complex* y, bool conjugated = false) const {
-    for (const Term& term : terms)
-      y[term.to] += times(conjugated ? std::conj(term.factor) : term.factor, z[term.from]);
-  }
-
-  double height(const Complex* z) const {
-    std::vector<Complex> y(size);
-    add(z, y.data());
-    return base + squared_norm(y.data(), size);
-  }
-};
-
-/// The outputs of some sequences.
-using Reached = std::vector<std::vector<Complex>>;
-
-/// The powers of each set of outputs, in a column.
-inline Eigen::MatrixXd powers_of(const Reached& reached) {
-  Eigen::MatrixXd P(reached[0].size(), reached.size());
-  for (Index i = 0; i < P.cols(); ++i) {
-    for (Index k = 0; k < P.rows(); ++k) P(k, i) = abs2(reached[i][k]);
-  }
-  return P;
-}
-
-/// The column with the largest weighted sum, and that sum.
-inline std::pair<Index, double> best_reply(const Eigen::MatrixXd& P,
-                                           const Eigen::ArrayXd& weights) {
-  std::pair<Index, double> best{0, 0};
-  for (Index i = 0; i < P.cols(); ++i) {
-    const double worth = P.col(i).dot(weights.matrix());
-    if (worth > best.second) best = {i, worth};
-  }
-  return best;
-}
-
-/// An objective that lies under planes.
-class PlaneFunction {
+/// Rates each move by the value of the outputs that it would give.
+class PlainRater final : public MoveRater {
  public:
-  PlaneFunction() = default;
-  PlaneFunction(const PlaneFunction&) = delete;
-  PlaneFunction& operator=(const PlaneFunction&) = delete;
-  virtual ~PlaneFunction() = default;
+  PlainRater(const Cascade& cascade, const OutputFunction& function)
+      : cascade_(cascade), function_(function) {}
 
-  /// The plane that is likely to be lowest, given what at least one sequence has reached.
-  virtual Plane plane(const Reached& reached) const = 0;
-  /// The work of that.
-  virtual double plane_work(const Reached& reached) const = 0;
-};
-
-/// Rates sequences, for one thread.
-class Scorer {
- public:
-  Scorer(const Cascade& cascade, const BoundedFunction& objective)
-      : cascade_(cascade), objective_(objective) {}
-
-  /// Whether a sequence whose outputs are z, to within Cascade::errors, could beat `best`.
-  bool promising(const Complex* z, const Incumbent& best) const {
-    return objective_.ceiling(z, cascade_.errors.data()) > best.value;
+  void reset(const Complex* s) override {
+    z_ = cascade_.offset;
+    for (Index n = 0; n < cascade_.N; ++n) cascade_.add(n, s[n], z_.data());
+    value_ = function_.value(z_.data());
   }
 
-  void offer(const Sequence& sequence, Incumbent& best) {
-    const Complex* const z = outputs(sequence).data();
-    best.offer(sequence, objective_.is_unbounded(z) ? infinity : objective_.value(z));
+  double value() const override { return value_; }
+
+  void rate(const Move* moves, Index count, double* values) override {
+    for (Index i = 0; i < count; ++i) {
+      moved_ = z_;
+      cascade_.add(moves[i].row, moves[i].step, moved_.data());
+      values[i] = function_.value(moved_.data());
+    }
   }
 
-  /// A sequence's outputs, to within error().
-  const std::vector<Complex>& outputs(const Sequence& sequence) {
-    if (sequence != last_) error_ = cascade_.add_exactly(last_ = sequence, z_);
-    return z_;
+  void make(Move move) override {
+    cascade_.add(move.row, move.step, z_.data());
+    value_ = function_.value(z_.data());
   }
 
-  double error() const { return error_; }
-  double sequence_work() const { return 10 + 8 * double(cascade_.D) * objective_.cost(); }
+  double work() const override { return 10 + 3 * double(cascade_.D) * function_.cost(); }
 
  private:
   const Cascade& cascade_;
-  const BoundedFunction& objective_;
-  Sequence last_;
-  std::vector<Complex> z_;
-  double error_ = 0;
+  const OutputFunction& function_;
+  std::vector<Complex> z_, moved_;
+  double value_ = 0;
 };
+
+inline Landscape OutputFunction::landscape() const {
+  const auto make_rater = [this] { return std::make_unique<PlainRater>(cascade_, *this); };
+  return {cascade_.N, cascade_.symbols, OwnGuide{make_rater}};
+}
 
 }  // namespace mpskcore::detail

@@ -5,7 +5,7 @@
 #include <algorithm>
 #include <vector>
 
-#include "mpskcore/outputs/function.hpp"
+#include "mpskcore/outputs/scorer.hpp"
 #include "mpskcore/tuning/models.hpp"
 
 namespace mpskcore::detail {
@@ -83,8 +83,8 @@ inline double count_sequences(const std::vector<Pick>& picks) {
 /// Tries every way to complete a sequence, for one thread.
 class Completer {
  public:
-  Completer(const Cascade& cascade, const Listing& listing, const BoundedFunction& objective)
-      : scorer(cascade, objective), cascade_(cascade), listing_(listing) {}
+  Completer(const Cascade& cascade, const Listing& listing, const OutputFunction& function)
+      : scorer(cascade, function), cascade_(cascade), listing_(listing) {}
 
   /// `picks` are sorted by row, and the other rows add up to `fixed`. Returns the work.
   double try_all(const std::vector<Pick>& picks, const std::vector<Complex>& fixed,

@@ -8,7 +8,7 @@
 #include <algorithm>
 #include <vector>
 
-#include "mpskcore/model/control.hpp"
+#include "mpskcore/model/budget.hpp"
 #include "mpskcore/outputs/cone_function.hpp"
 #include "mpskcore/outputs/listing.hpp"
 #include "mpskcore/support/positive.hpp"
@@ -25,12 +25,12 @@ class Pricing {
     double lead;               ///< of the best over the second
   };
 
-  Pricing(const Cascade& cascade, const Listing& listing, const ConeFunction& objective,
-          const Control& control)
+  Pricing(const Cascade& cascade, const Listing& listing, const ConeFunction& function,
+          const Budget& budget)
       : cascade_(cascade),
         listing_(listing),
-        objective_(objective),
-        control_(control),
+        function_(function),
+        budget_(budget),
         y_(cascade.D),
         step_z_(cascade.D) {}
 
@@ -45,13 +45,13 @@ class Pricing {
       if (i == 0 || picks[i].row != picks[i - 1].row) rows_.push_back({i, i, i, i, 0, 0});
       rows_.back().last = i + 1;
     }
-    if (objective_.needed(threshold, v) == -infinity) v = objective_.first_prices();
+    if (function_.needed(threshold, v) == -infinity) v = function_.first_prices();
     evaluate(v);
     for (int step = 0; step < ConeTuning::newton_steps && !v.empty(); ++step) {
-      const double slack = support_ - objective_.needed(threshold, v);
-      if (slack <= 0 || control_.expired() || !descend(threshold, slack, v)) break;
+      const double slack = support_ - function_.needed(threshold, v);
+      if (slack <= 0 || budget_.expired() || !descend(threshold, slack, v)) break;
     }
-    return support_ - objective_.needed(threshold, v);
+    return support_ - function_.needed(threshold, v);
   }
 
   /// At least h(y).
@@ -96,7 +96,7 @@ class Pricing {
   }
 
   void evaluate(const Prices& v) {
-    objective_.price(*c_, v, y_.data());
+    function_.price(*c_, v, y_.data());
     double sum = inner(y_.data(), fixed_->data(), cascade_.D).real();
     for (Row& row : rows_) {
       row.x = cascade_.project((*picks_)[row.first].row, y_.data());
@@ -113,7 +113,7 @@ class Pricing {
     // Cascade::errors covers `fixed` and the sum over rows, and there is a sum over outputs as
     // well.
     double error =
-        objective_.price_error(v) * std::sqrt(squared_norm(cascade_.lengths.data(), cascade_.D));
+        function_.price_error(v) * std::sqrt(squared_norm(cascade_.lengths.data(), cascade_.D));
     for (Index d = 0; d < cascade_.D; ++d) {
       error += (std::abs(y_[d].real()) + std::abs(y_[d].imag())) *
                (cascade_.errors[d] + double(cascade_.D) * epsilon * cascade_.lengths[d]);
@@ -136,18 +136,18 @@ class Pricing {
     width_ = std::max(ConeTuning::smoothing * slack / double(p + 2), 1e-150);
     gradient_.resize(p), slopes_.resize(p);
     hessian_.setZero(p, p);
-    objective_.slopes(*c_, relaxed().data(), gradient_.data());
+    function_.slopes(*c_, relaxed().data(), gradient_.data());
     for (const Row& row : rows_) {
       // Far from its kink, a row bends more than its true second derivative, which damps the step.
       const double bend = width_ / (2 * (square(row.lead) + square(width_)));
       std::fill(step_z_.begin(), step_z_.end(), 0.0);
       cascade_.add((*picks_)[row.first].row, point(row.second) - point(row.best), step_z_.data());
-      objective_.slopes(*c_, step_z_.data(), slopes_.data());
+      function_.slopes(*c_, step_z_.data(), slopes_.data());
       for (Index j = 0; j < p; ++j)
         add_multiple(&hessian_(j, j), &slopes_[j], bend * slopes_[j], p - j);
     }
     const double before =
-        smoothed() + objective_.penalty(threshold, v, width_, gradient_.data(), &hessian_);
+        smoothed() + function_.penalty(threshold, v, width_, gradient_.data(), &hessian_);
     work += 200 + double(rows_.size()) * newton_row_work(double(p));
     slopes_ = gradient_;
     if (!solve_positive(hessian_, slopes_.data())) return false;
@@ -159,7 +159,7 @@ class Pricing {
          ++halvings) {
       const double length = std::ldexp(1.0, -halvings - passes);
       for (Index i = 0; i < p; ++i) v[i] = start_[i] - length * slopes_[i];
-      const double penalty = objective_.penalty(threshold, v, width_, nullptr, nullptr);
+      const double penalty = function_.penalty(threshold, v, width_, nullptr, nullptr);
       if (penalty == infinity) continue;
       evaluate(v), ++passes;
       if (smoothed() + penalty < before) return true;
@@ -170,8 +170,8 @@ class Pricing {
 
   const Cascade& cascade_;
   const Listing& listing_;
-  const ConeFunction& objective_;
-  const Control& control_;
+  const ConeFunction& function_;
+  const Budget& budget_;
   const std::vector<Pick>* picks_ = nullptr;
   const std::vector<Complex>*fixed_ = nullptr, *c_ = nullptr;
   std::vector<Row> rows_;

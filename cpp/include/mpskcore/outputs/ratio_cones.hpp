@@ -14,6 +14,8 @@ namespace mpskcore::detail {
 
 class RatioCones : public ConeFunction {
  public:
+  using ConeFunction::ConeFunction;
+
   double needed(double threshold, const Prices& v) const final {
     const double room = 1 - norm2(v) / slope(threshold) * (1 + rounding) - rounding;
     return room > 0 ? std::sqrt(floor(threshold) * room) * (1 - rounding) : -infinity;

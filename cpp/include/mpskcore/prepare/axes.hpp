@@ -10,7 +10,7 @@
 #include <algorithm>
 #include <vector>
 
-#include "mpskcore/model/control.hpp"
+#include "mpskcore/prepare/products.hpp"
 #include "mpskcore/prepare/spectrum.hpp"
 
 namespace mpskcore::detail {
@@ -21,22 +21,22 @@ using RowsView = Eigen::Map<RowMajor<Scalar>>;
 /// Dropping axes may lower the optimum's square by this fraction.
 inline constexpr double negligible = 2e-14;
 
-/// Whether Control::products serves a matrix of this size. It adds up a whole row plainly.
-inline bool suits_products(Index N, Index C, const Control& control) {
-  return control.products != nullptr && N >= 24 && C > 2 && C <= largest_eigenproblem;
+/// Whether Products serves a matrix of this size. It adds up a whole row plainly.
+inline bool suits_products(Index N, Index C) {
+  return N >= 24 && C > 2 && C <= largest_eigenproblem;
 }
 
 /// G = Σ wₙwₙᴴ / weights[n].
 template <class Scalar, class Rows>
-void weighted_gram(const Rows& W, const double* weights, const Control& control,
+void weighted_gram(const Rows& W, const double* weights, Products& products, const Budget& budget,
                    VectorSum<Scalar>& sum, Matrix<Scalar>& G) {
   const Index C = W.cols();
   G.resize(C, C);
-  if (suits_products(W.rows(), C, control)) {
+  if (suits_products(W.rows(), C)) {
     constexpr Index parts = std::is_same_v<Scalar, Complex> ? 2 : 1;
     Eigen::MatrixXd R(parts * C, parts * C);
-    control.products->gram(reinterpret_cast<const double*>(W.data()), W.rows(), parts * C, weights,
-                           control, R.data());
+    products.gram(reinterpret_cast<const double*>(W.data()), W.rows(), parts * C, weights, budget,
+                  R.data());
     for (Index j = 0; j < C; ++j) {
       for (Index i = 0; i < C; ++i) {
         G(i, j) = parts == 1 ? Scalar(R(i, j))
@@ -61,7 +61,7 @@ void weighted_gram(const Rows& W, const double* weights, const Control& control,
       return;
     }
     for (Index n = first; n < last; ++n) {
-      poll_rows(control, n, C * C);
+      poll_rows(budget, n, C * C);
       const Scalar* w = W.data() + n * C;
       const double share = 1 / weights[n];
       for (Index j = 0; j < C; ++j)
@@ -90,15 +90,14 @@ RowMajor<Scalar> in_real_terms(const Matrix<Scalar>& U) {
 /// Replaces each w by Uᴴw, packed to U.cols() columns, in place. U has no more columns than rows.
 /// `w` is working space.
 template <class Scalar>
-void turn_rows(RowsView<Scalar> W, const Matrix<Scalar>& U, const Control& control,
-               std::vector<Scalar>& w) {
+void turn_rows(RowsView<Scalar> W, const Matrix<Scalar>& U, Products& products,
+               const Budget& budget, std::vector<Scalar>& w) {
   const Index C = W.cols(), kept = U.cols();
-  if (suits_products(W.rows(), C, control)) {
+  if (suits_products(W.rows(), C)) {
     constexpr Index parts = std::is_same_v<Scalar, Complex> ? 2 : 1;
     const RowMajor<Scalar> R = in_real_terms(U);
-    return control.products->multiply(reinterpret_cast<double*>(W.data()), W.rows(), parts * C,
-                                      reinterpret_cast<const double*>(R.data()), parts * kept,
-                                      control);
+    return products.multiply(reinterpret_cast<double*>(W.data()), W.rows(), parts * C,
+                             reinterpret_cast<const double*>(R.data()), parts * kept, budget);
   }
   if (C == 2 && kept == 2) {
     const Scalar u00 = U(0, 0), u10 = U(1, 0), u01 = U(0, 1), u11 = U(1, 1);
@@ -111,7 +110,7 @@ void turn_rows(RowsView<Scalar> W, const Matrix<Scalar>& U, const Control& contr
   }
   w.resize(kept);
   for (Index n = 0; n < W.rows(); ++n) {
-    poll_rows(control, n, C * kept);
+    poll_rows(budget, n, C * kept);
     for (Index j = 0; j < kept; ++j) w[j] = inner(U.data() + j * C, W.data() + n * C, C);
     for (Index j = 0; j < kept; ++j) W.data()[n * kept + j] = w[j];
   }

@@ -3,7 +3,7 @@
 
 #include <algorithm>
 
-#include "mpskcore/model/control.hpp"
+#include "mpskcore/prepare/products.hpp"
 #include "mpskcore/support/dense.hpp"
 
 namespace mpskcore::detail {
@@ -11,11 +11,11 @@ MPSKCORE_BEGIN_LANES
 
 class LaneProducts final : public Products {
  public:
-  void gram(const double* X, Index N, Index K, const double* weights, const Control& control,
+  void gram(const double* X, Index N, Index K, const double* weights, const Budget& budget,
             double* G) override {
     sums_.set_zero(K, K), lost_.set_zero(K, K), panel_.set_zero(sum_block, K);
     for (Index first = 0; first < N; first += sum_block) {
-      poll_rows(control, first / sum_block, sum_block * K * K / 16);
+      poll_rows(budget, first / sum_block, sum_block * K * K / 16);
       const Index count = std::min(sum_block, N - first);
       for (Index n = 0; n < count; ++n) {
         const double share = 1 / std::sqrt(weights[first + n]);
@@ -33,10 +33,10 @@ class LaneProducts final : public Products {
   }
 
   void multiply(double* X, Index N, Index K, const double* U, Index kept,
-                const Control& control) override {
+                const Budget& budget) override {
     take_factor(U, K, kept);
     for (Index first = 0; first < N; first += rows) {
-      poll_rows(control, first / rows, rows * K * kept / 8);
+      poll_rows(budget, first / rows, rows * K * kept / 8);
       const Index count = std::min(rows, N - first);
       for (Index n = 0; n < count && count < rows; ++n)
         std::copy_n(X + (first + n) * K, K, panel_[n]);
@@ -47,11 +47,11 @@ class LaneProducts final : public Products {
   }
 
   double share_outside(const double* X, Index N, Index K, const double* U, Index kept,
-                       const Control& control) override {
+                       const Budget& budget) override {
     take_factor(U, K, kept), transposed_.set_transposed(factor_);
     Lanes<double> outside{}, all{};
     for (Index first = 0; first < N; first += rows) {
-      poll_rows(control, first / rows, rows * K * kept / 4);
+      poll_rows(budget, first / rows, rows * K * kept / 4);
       const Index count = std::min(rows, N - first);
       for (Index n = 0; n < count; ++n) std::copy_n(X + (first + n) * K, K, panel_[n]);
       multiply_rows(panel_[0], panel_.stride(), K, kept);

@@ -17,7 +17,7 @@ template <class Scalar>
 class LeadingAxes {
  public:
   /// Turns the rows in place. G is that of weighted_gram().
-  void turn(RowsView<Scalar> W, const double* weights, const Control& control) {
+  void turn(RowsView<Scalar> W, const double* weights, const Budget& budget) {
     const Index C = W.cols();
     Matrix<Scalar> X(C, count), GX(C, count), small(count, count);
     Random random(3);
@@ -27,7 +27,7 @@ class LeadingAxes {
       X.setIdentity(), GX.setZero();
       for (Index j = 0; j < count; ++j) turn_back(&X(0, j));
       for (Index n = 0; n < W.rows(); ++n) {
-        poll_rows(control, n, 2 * C * count);
+        poll_rows(budget, n, 2 * C * count);
         for (Index j = 0; j < count; ++j) {
           add_multiple(&GX(0, j), &W(n, 0), inner(&W(n, 0), &X(0, j), C) / weights[n], C);
         }
@@ -40,7 +40,7 @@ class LeadingAxes {
     if (ritz.decompose(small, true)) multiply_by(GX, ritz.vectors);
     reflect_onto(GX);
     for (Index n = 0; n < W.rows(); ++n) {
-      poll_rows(control, n, 2 * C * count);
+      poll_rows(budget, n, 2 * C * count);
       for (Index j = 0; j < count; ++j) reflect(j, &W(n, 0));
     }
   }
@@ -51,7 +51,7 @@ class LeadingAxes {
   }
 
   /// Falling λ with G <= diag(λ), for the G of the turned rows.
-  static Eigen::VectorXd lengths(const Matrix<Scalar>& G, const Control& control) {
+  static Eigen::VectorXd lengths(const Matrix<Scalar>& G, const Budget& budget) {
     const Index C = G.rows();
     Eigen::VectorXd discs = G.cwiseAbs().colwise().sum().transpose();  // Gershgorin
     make_falling(discs);
@@ -68,7 +68,7 @@ class LeadingAxes {
         values[k] = std::real(G(k, k)) * (1 + 4 * epsilon) + factor * coupling[k];
       }
       make_falling(values);
-      if (dominates(values, G, control)) {
+      if (dominates(values, G, budget)) {
         // The factor is exact for a matrix that is off by 2(C + 2)ε √(aᵢᵢaⱼⱼ) in each entry.
         const double rounding = 2 * double((C + 2) * C) * epsilon;
         for (Index k = 0; k < C; ++k) values[k] += rounding * (values[k] - std::real(G(k, k)));
@@ -92,11 +92,11 @@ class LeadingAxes {
   /// Whether A = diag(values) - G has a Cholesky factor. The weak axes go first, since a level that
   /// is too low fails among them.
   static bool dominates(const Eigen::VectorXd& values, const Matrix<Scalar>& G,
-                        const Control& control) {
+                        const Budget& budget) {
     const Index C = G.rows();
     std::vector<Scalar> U(C * (C + 1) / 2);
     for (Index j = 0; j < C; ++j) {
-      control.throw_if_expired();
+      budget.throw_if_expired();
       Scalar* const column = &U[j * (j + 1) / 2];
       const Index k = C - 1 - j;
       for (Index i = 0; i < j; ++i) {

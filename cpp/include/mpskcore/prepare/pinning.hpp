@@ -16,7 +16,8 @@ namespace mpskcore::detail {
 class Pinning {
  public:
   /// The result is valid until the next call.
-  Pinned pin(const Prepared& problem, const Alphabet& alphabet, const Control& control) {
+  Pinned pin(const Prepared& problem, const Alphabet& alphabet, Products& products,
+             const Budget& budget) {
     const Index heavy = heavy_row(problem, alphabet), N = problem.N;
     if (heavy < 0) return {&problem, -1, {}};
     // The row goes along at the others' size, and a power of two restores it. At that size, no more
@@ -27,7 +28,7 @@ class Pinning {
     V_ = problem.matrix<Complex>().conjugate();
     V_.row(heavy) *= shrink;
     Prepared& turned = preparation_.load({V_.data(), N, problem.D}, problem.real);
-    preparation_.orient(control);
+    preparation_.orient(products, budget);
     Index row = -1;
     for (Index n = 0; n < turned.N; ++n) {
       if (turned.origin[n] == heavy) row = n;

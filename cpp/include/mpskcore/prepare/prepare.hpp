@@ -36,13 +36,13 @@ class Preparation {
 
   /// Turns the loaded rows to their principal axes and drops those that add nothing. If it throws
   /// Expired, the problem must be loaded again.
-  void orient(const Control& control) {
+  void orient(Products& products, const Budget& budget) {
     if (problem_.N == 0) return;
     if (problem_.real) {
       only_real_parts_ = problem_.D > 16 && drop_imaginary_parts();
-      orient(real_, only_real_parts_ ? problem_.D : 2 * problem_.D, control);
+      orient(real_, only_real_parts_ ? problem_.D : 2 * problem_.D, products, budget);
     } else if (problem_.D > 1) {
-      orient(complex_, problem_.D, control);
+      orient(complex_, problem_.D, products, budget);
     }
   }
 
@@ -125,27 +125,27 @@ class Preparation {
   }
 
   template <class Scalar>
-  void orient(Workspace<Scalar>& work, Index columns, const Control& control) {
+  void orient(Workspace<Scalar>& work, Index columns, Products& products, const Budget& budget) {
     Prepared& p = problem_;
     const auto rows = [&] {
       return RowsView<Scalar>(reinterpret_cast<Scalar*>(p.rows.data()), p.N, columns);
     };
     work.has_basis = false;
-    if (Matrix<Scalar> span = row_span(rows(), control); span.size() > 0) {
+    if (Matrix<Scalar> span = row_span(rows(), products, budget); span.size() > 0) {
       work.basis.swap(span), work.has_basis = true;
-      turn_rows(rows(), work.basis, control, work.row), columns = work.basis.cols();
+      turn_rows(rows(), work.basis, products, budget, work.row), columns = work.basis.cols();
     }
     work.reflected = columns > largest_eigenproblem;
-    if (work.reflected) work.leading.turn(rows(), p.norms.data(), control);
-    weighted_gram(rows(), p.norms.data(), control, work.sum, work.gram);
+    if (work.reflected) work.leading.turn(rows(), p.norms.data(), budget);
+    weighted_gram(rows(), p.norms.data(), products, budget, work.sum, work.gram);
     work.rank = columns;
     if (work.reflected) {
-      work.spectrum.values = LeadingAxes<Scalar>::lengths(work.gram, control);
+      work.spectrum.values = LeadingAxes<Scalar>::lengths(work.gram, budget);
       work.spectrum.allow_for_rounding(p.N);
       work.rank = columns_that_matter(rows(), work.spectrum.values);
     } else if (work.spectrum.compute(work.gram, p.N, true)) {
       const Matrix<Scalar>& U = work.spectrum.vectors;
-      turn_rows(rows(), U, control, work.row);
+      turn_rows(rows(), U, products, budget, work.row);
       if (work.has_basis) {
         multiply_by(work.basis, U);
       } else {

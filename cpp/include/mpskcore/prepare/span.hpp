@@ -15,7 +15,7 @@ namespace mpskcore::detail {
 /// more than `share` of their squared length.
 template <class Scalar>
 Matrix<Scalar> span_of(std::vector<Scalar>& rest, Index N, Index most, double share,
-                       const Control& control) {
+                       const Budget& budget) {
   const Index C = Index(rest.size()) / N;
   std::vector<double> sizes(N);
   for (Index n = 0; n < N; ++n) sizes[n] = squared_norm(&rest[n * C], C);
@@ -28,7 +28,7 @@ Matrix<Scalar> span_of(std::vector<Scalar>& rest, Index N, Index most, double sh
     for (Index j = 0; j < rank; ++j) remove_component(axis, &basis(0, j), C);
     normalise(axis, C);
     for (Index n = 0; n < N; ++n) {
-      poll_rows(control, rank * N + n, 4 * C);
+      poll_rows(budget, rank * N + n, 4 * C);
       remove_component(&rest[n * C], axis, C);
       sizes[n] = squared_norm(&rest[n * C], C);
     }
@@ -39,33 +39,33 @@ Matrix<Scalar> span_of(std::vector<Scalar>& rest, Index N, Index most, double sh
 
 /// The span of a few random rows, if one pass shows that it holds the others too.
 template <class Scalar>
-Matrix<Scalar> sampled_span(const RowsView<Scalar>& W, double share, const Control& control) {
+Matrix<Scalar> sampled_span(const RowsView<Scalar>& W, double share, Products& products,
+                            const Budget& budget) {
   constexpr Index parts = std::is_same_v<Scalar, Complex> ? 2 : 1;
   const Index N = W.rows(), C = W.cols(), most = C / SpanTuning::columns_per_sampled_axis;
   const Index count = most + SpanTuning::spare_rows;
   std::vector<Scalar> sample(count * C);
   Random random(N);
   for (Index i = 0; i < count; ++i) std::copy_n(&W(random.below(N), 0), C, &sample[i * C]);
-  Matrix<Scalar> basis = span_of(sample, count, most, share, control);
+  Matrix<Scalar> basis = span_of(sample, count, most, share, budget);
   if (basis.size() == 0) return basis;
   const RowMajor<Scalar> R = in_real_terms(basis);
-  const double outside = control.products->share_outside(
+  const double outside = products.share_outside(
       reinterpret_cast<const double*>(W.data()), N, parts * C,
-      reinterpret_cast<const double*>(R.data()), parts * basis.cols(), control);
+      reinterpret_cast<const double*>(R.data()), parts * basis.cols(), budget);
   return outside <= share ? basis : Matrix<Scalar>();
 }
 
 /// A basis that leaves out only what is negligible. Empty if the rank is high, or if looking would
 /// cost as much as the eigenproblem.
 template <class Scalar>
-Matrix<Scalar> row_span(const RowsView<Scalar>& W, const Control& control) {
+Matrix<Scalar> row_span(const RowsView<Scalar>& W, Products& products, const Budget& budget) {
   using Tuning = SpanTuning;
   const Index N = W.rows(), C = W.cols();
   // The optimum's square is at least ‖W‖², and what is left out adds at most N times its own.
   const double share = negligible / double(N);
-  if (C >= Tuning::least_sampled && N >= Tuning::rows_per_column * C &&
-      suits_products(N, C, control)) {
-    Matrix<Scalar> basis = sampled_span(W, share, control);
+  if (C >= Tuning::least_sampled && N >= Tuning::rows_per_column * C && suits_products(N, C)) {
+    Matrix<Scalar> basis = sampled_span(W, share, products, budget);
     if (basis.size() > 0) return basis;
   }
   constexpr Index narrow = std::is_same_v<Scalar, double> ? 2 * Tuning::narrow : Tuning::narrow;
@@ -75,7 +75,7 @@ Matrix<Scalar> row_span(const RowsView<Scalar>& W, const Control& control) {
           ? C / Tuning::columns_per_axis
           : std::min(N <= largest_eigenproblem || 2 * N <= C ? N : Tuning::most_axes, C - 1);
   std::vector<Scalar> rest(W.data(), W.data() + N * C);
-  return span_of(rest, N, most, share, control);
+  return span_of(rest, N, most, share, budget);
 }
 
 }  // namespace mpskcore::detail

@@ -5,8 +5,10 @@
 
 #include "mpskcore/alphabet/alphabet.hpp"
 #include "mpskcore/branch/brancher.hpp"
-#include "mpskcore/heuristics/landscape.hpp"
+#include "mpskcore/heuristics/walks.hpp"
 #include "mpskcore/outputs/function.hpp"
+#include "mpskcore/outputs/mask.hpp"
+#include "mpskcore/prepare/products.hpp"
 #include "mpskcore/prepare/strength.hpp"
 
 namespace mpskcore::detail {
@@ -27,9 +29,9 @@ class Kernels {
   virtual Brancher& ellipsoid(const Pinned& problem, const Alphabet& alphabet, int threads) = 0;
   virtual Brancher& tree(const Prepared& problem, const Alphabet& alphabet,
                          const Eigen::VectorXd& diagonal, int threads) = 0;
-  virtual Brancher& partial_sums(const Cascade& cascade, const BoundedFunction& objective,
+  virtual Brancher& partial_sums(const Cascade& cascade, const BoundedFunction& function,
                                  const Mask& mask, int threads) = 0;
-  virtual Brancher& sphere(const Cascade& cascade, const BoundedFunction& objective,
+  virtual Brancher& sphere(const Cascade& cascade, const BoundedFunction& function,
                            bool same_matrix, int threads) = 0;
 
   /// Offers the best Σ scale wₙsₙ, for N complex numbers wₙ.

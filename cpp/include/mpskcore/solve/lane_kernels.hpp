@@ -26,9 +26,9 @@ class LaneKernels final : public WideKernels {
     return tree_.emplace(problem, alphabet, diagonal, threads);
   }
 
-  Brancher& sphere(const Cascade& cascade, const BoundedFunction& objective, bool same_matrix,
+  Brancher& sphere(const Cascade& cascade, const BoundedFunction& function, bool same_matrix,
                    int threads) override {
-    sphere_.attach(cascade, objective, same_matrix, threads);
+    sphere_.attach(cascade, function, same_matrix, threads);
     return sphere_;
   }
 

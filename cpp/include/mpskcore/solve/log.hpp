@@ -1,4 +1,4 @@
-// The log of a call: what was read, a row for each event, and why it stopped.
+// The log of a call: what was read, a row for each event and for each worker, and why it stopped.
 #pragma once
 
 #include <array>
@@ -21,21 +21,21 @@ class Log {
  public:
   Log(const Settings& settings, const Watch& watch) : settings_(settings), watch_(watch) {}
 
-  void begin(const Solver& solver, const Request& first) const {
-    const abi::Problems& model = *first.model;
+  void begin(const Record& record, const abi::Problems& problems, const Problem& first) const {
     const auto count = [](std::int64_t x) { return std::to_string(x); };
-    const std::string alphabet = model.sets.count == 0   ? count(model.M) + "-PSK"
-                                 : model.sets.count == 1 ? count(first.symbols.size(0)) + " points"
-                                                         : "a set of points for each row";
-    const std::string batch = model.count == 1 ? "" : count(model.count) + " problems: ";
+    const std::string alphabet = problems.sets.count == 0 ? count(problems.M) + "-PSK"
+                                 : problems.sets.count == 1
+                                     ? count(first.symbols.size(0)) + " points"
+                                     : "a set of points for each row";
+    const std::string batch = problems.count == 1 ? "" : count(problems.count) + " problems: ";
     const bool has_offset = first.input.offset != nullptr &&
-                            std::any_of(first.input.offset, first.input.offset + model.D,
+                            std::any_of(first.input.offset, first.input.offset + problems.D,
                                         [](Complex b) { return b != 0.0; });
-    settings_.log("mpskcore: " + batch + solver.aim(first) + ", for N = " + count(model.N) +
-                  " {rows} and D = " + count(model.D) + " columns, over " + alphabet +
-                  (has_offset ? ", with {offset}" : "") +
-                  (model.start.data != nullptr ? ", from a start" : ""));
-    if (model.count == 1)
+    settings_.log("mpskcore: " + batch + record.aim + described(record, first) +
+                  ", for N = " + count(problems.N) + " {rows} and D = " + count(problems.D) +
+                  " columns, over " + alphabet + (has_offset ? ", with {offset}" : "") +
+                  (first.start != nullptr ? ", from a start" : ""));
+    if (problems.count == 1)
       settings_.log("   seconds  method                value          bound        gap  event");
   }
 
@@ -45,19 +45,24 @@ class Log {
     const bool better = event.value != last_.value, tighter = event.bound != last_.bound;
     if (event.value == 0 && std::isnan(last_.value)) return;  // which is no sequence yet
     if (gap > 0.99 * last_gap_ && !(better && gap > 1)) return;
-    row(event, std::isnan(last_.value) ? "first answer"
-               : better && tighter     ? "better sequence, tighter bound"
-               : better                ? "better sequence"
-                                       : "tighter bound");
+    row(method_name(event.method), event,
+        std::isnan(last_.value) ? "first answer"
+        : better && tighter     ? "better sequence, tighter bound"
+        : better                ? "better sequence"
+                                : "tighter bound");
     last_ = event, last_gap_ = gap;
   }
 
-  void end(const std::vector<Summary>& summaries) const {
+  /// The workers' table keeps to the columns of the events, so that the log reads as one table.
+  void end(const std::vector<Summary>& summaries, const Tallies& tallies) const {
     if (summaries.size() == 1) {
       const Summary& only = summaries[0];
-      return row({only.method, only.value, only.bound},
+      const Event last{only.method, only.value, only.bound};
+      for (const Tally& tally : tallies.all()) row(tally.name, last, described(tally));
+      return row(method_name(only.method), last,
                  std::string("stopped: ") + status_name(only.status));
     }
+    for (const Tally& tally : tallies.all()) settings_.log(padded(tally.name) + described(tally));
     std::array<std::int64_t, status_names.size()> counts{};
     double widest = 0;
     for (const Summary& each : summaries) {
@@ -73,11 +78,43 @@ class Log {
   }
 
  private:
-  void row(const Event& event, const std::string& what) const {
+  static std::string padded(std::string name) {
+    return name.append(13 - std::min<std::size_t>(name.size(), 12), ' ');
+  }
+
+  /// The parameters that are one number, and how many outputs have each of the others.
+  static std::string described(const Record& record, const Problem& problem) {
+    std::string text;
+    for (const abi::Parameter& parameter : record.parameters) {
+      if (parameter.name == nullptr) break;
+      const Argument argument = problem.arguments[parameter.name];
+      const std::string name = ", {" + std::string(parameter.name) + "}";
+      if (parameter.kind == abi::Kind::reals) {
+        Index outputs = 0;
+        for (Index k = 0; k < problem.input.D; ++k)
+          outputs += argument.for_output(k) != parameter.fallback ? 1 : 0;
+        text += name + " on " + std::to_string(outputs) + " outputs";
+      } else if (parameter.kind <= abi::Kind::flag && argument.number() != 0) {
+        text += name + " " + brief(argument.number());
+      }
+    }
+    return text;
+  }
+
+  /// Work is in units of effort.
+  static std::string described(const Tally& tally) {
+    std::array<char, 96> text{};
+    std::snprintf(text.data(), text.size(), "turns %4.0f  work %8.2g  better %3.0f  tighter %3.0f",
+                  double(tally.turns), tally.work / work_of_an_effort, double(tally.better),
+                  double(tally.tighter));
+    return text.data();
+  }
+
+  void row(const char* by, const Event& event, const std::string& what) const {
     const double gap = gap_between(event.value, event.bound);
     std::array<char, 96> line{};
     std::snprintf(line.data(), line.size(), "%10.6f  %-12s %14.8g %14.8g %9.3g%%  ",
-                  watch_.elapsed(), method_name(event.method), event.value, event.bound,
+                  watch_.elapsed(), by, event.value, event.bound,
                   gap <= 2 * optimal_tolerance ? 0 : 100 * gap);
     settings_.log(line.data() + what);
   }

@@ -1,62 +1,67 @@
-// What an objective provides, so that it gets batches, threads and every option.
+// The one path of a problem:
+//
+//   Problem + Budget -> presolve -> Job -> driver -> undo -> finish -> Summary
 #pragma once
 
-#include <algorithm>
+#include <cmath>
 #include <memory>
+#include <stdexcept>
 #include <string>
+#include <utility>
 
-#include "mpskcore/alphabet/symbols.hpp"
-#include "mpskcore/model/control.hpp"
-#include "mpskcore/model/input.hpp"
-#include "mpskcore/model/summary.hpp"
+#include "mpskcore/model/objective.hpp"
+#include "mpskcore/solve/stage.hpp"
 
 namespace mpskcore::detail {
 
-/// One problem, and the room for its answer.
-struct Request {
-  Input input;
-  Symbols symbols;
-  Control control;
-  Complex* s;
-  std::int64_t* indices;
-  const double* parameters = nullptr;
-  double* extra = nullptr;
-  const abi::Problems* model = nullptr;  ///< of the whole batch
-  bool same_matrix = false;              ///< whether this solver's last problem had this V
-
-  /// Turns the answer so that its first row that is not 0 has the index 0, if `turns`, and gives
-  /// the rows that are 0 that index.
-  void normalise(bool turns) const {
-    for (std::int64_t n = 0, origin = -1; n < input.N; ++n) {
-      const Complex* const row = input.V + n * input.D;
-      if (std::all_of(row, row + input.D, [](Complex v) { return v == 0.0; })) {
-        indices[n] = 0;
-      } else if (turns) {
-        if (origin < 0) origin = indices[n];
-        indices[n] += (indices[n] < origin ? symbols.size(n) : 0) - origin;
-      }
-    }
+/// Brings a solution to the caller's units, and makes the promises that it allows.
+inline Summary finish(const Solution& solution, const Appraisal& appraisal, const Budget& budget) {
+  const Bracket& bracket = appraisal.bracket;
+  const Units& units = appraisal.units;
+  Summary summary;
+  summary.value = units.value(bracket.total());
+  if (!std::isfinite(summary.value) && !appraisal.is_infinite) {
+    throw std::invalid_argument(std::string(units.source) +
+                                " is so large that the optimum overflows {float64}; scale it down");
   }
-};
-
-/// Holds one thread's working memory.
-class Solver {
- public:
-  Solver() = default;
-  Solver(const Solver&) = delete;
-  Solver& operator=(const Solver&) = delete;
-  virtual ~Solver() = default;
-
-  virtual Summary solve(const Request& request) = 0;
-  /// What is optimised, for the log.
-  virtual std::string aim(const Request& request) const = 0;
-};
-
-using MakeSolver = std::unique_ptr<Solver> (*)();
-
-template <class Kind>
-std::unique_ptr<Solver> make_solver() {
-  return std::make_unique<Kind>();
+  summary.bound = units.bound(bracket.ceiling() + bracket.constant);
+  summary.method = solution.method;
+  summary.division = solution.division;
+  const bool is_best = solution.is_settled || appraisal.is_infinite || bracket.is_optimal();
+  if (is_best && appraisal.is_complete) {
+    summary.status = Status::optimal;
+    return summary;
+  }
+  summary.status = !solution.is_cut_short      ? Status::gap
+                   : !budget.expired()         ? Status::effort
+                   : budget.watch->cancelled() ? Status::cancelled
+                                               : Status::time_limit;
+  if (appraisal.least_value < bracket.total() - optimal_tolerance * bracket.magnitude())
+    summary.flattery = std::abs(summary.value - units.value(appraisal.least_value));
+  return summary;
 }
+
+/// One thread's objective, with its working memory.
+class alignas(64) Solver {
+ public:
+  Solver(std::unique_ptr<Objective> objective, Level level)
+      : objective_(std::move(objective)), workspace_(level) {}
+
+  Level level() const { return workspace_.level; }
+
+  /// The listener and the tallies may be null.
+  Summary solve(const Problem& problem, const Budget& budget, const Answer& answer,
+                const Listener* listener = nullptr, Tallies* tallies = nullptr) {
+    workspace_.tallies = tallies;
+    Stage stage(problem, budget, answer.indices, workspace_, listener);
+    objective_->solve(stage);
+    const Appraisal appraisal = objective_->appraise(stage, answer);
+    return finish(stage.solution, appraisal, budget);
+  }
+
+ private:
+  std::unique_ptr<Objective> objective_;
+  Workspace workspace_;
+};
 
 }  // namespace mpskcore::detail

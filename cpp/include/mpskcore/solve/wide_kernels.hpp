@@ -28,9 +28,9 @@ class WideKernels : public Kernels {
 
   Walks& walks() final { return walks_; }
 
-  Brancher& partial_sums(const Cascade& cascade, const BoundedFunction& objective, const Mask& mask,
+  Brancher& partial_sums(const Cascade& cascade, const BoundedFunction& function, const Mask& mask,
                          int threads) final {
-    return partial_sums_.emplace(cascade, objective, mask, threads);
+    return partial_sums_.emplace(cascade, function, mask, threads);
   }
 
   void sweep(const Complex* w, Index N, double scale, const Psk& psk, Incumbent& best) final {

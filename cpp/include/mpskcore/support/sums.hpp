@@ -28,6 +28,10 @@ inline double sum_rounding(Index terms) {
   return double(std::min(terms, sum_block) + 8) * unit_roundoff;
 }
 
+/// The most by which the sums behind a norm's value and its bound are off, together. `mass` is at
+/// least the sum of the lengths of their `terms`.
+inline double norm_rounding(Index terms, double mass) { return 2 * sum_rounding(terms) * mass; }
+
 /// A sum that may cancel to far below its terms. X is double, or Eigen::Array2d for two at once.
 template <class X>
 class SumOf {

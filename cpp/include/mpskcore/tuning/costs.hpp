@@ -6,7 +6,7 @@
 namespace mpskcore::detail {
 
 /// The work that the search, the tree and the local ellipsoids are expected to need
-/// (solve/plan.hpp).
+/// (objectives/norm/plan.hpp).
 ///
 /// These are least-squares fits to the logarithm of the time on random problems, and are good to a
 /// factor of 2 to 4. bench/fit_costs.py fits them again on the machine at hand.

@@ -5,25 +5,35 @@
 
 namespace mpskcore::detail {
 
-/// driver/driver.hpp.
+/// driver/schedule.hpp, and the driver around it.
 struct DriverTuning {
-  static constexpr double first_turn = 2e5;    ///< of a bounder
+  static constexpr double first_turn = 2e5;  ///< of a bounder
+  static constexpr double first_heuristic_turn = 5e4;
   static constexpr double longest_turn = 2e8;  ///< so that progress is shown
-  static constexpr double lone_growth = 8;     ///< of the turns of a proof that has no rival
-  static constexpr double first_doubt = 1e6;   ///< the work after which estimates begin to age
-  static constexpr double trial_setups = 30;   ///< a bounder is not tried for less than so many
-  static constexpr double least_share = 1.0 / 128;  ///< of the others, beside the proof's
+  static constexpr double lone_growth = 8;
+  static constexpr double first_ageing = 1e6;
+  static constexpr double second_opinion = 3e7;
+  static constexpr double quick_proof = 1e6;
+  static constexpr double first_stall = 1e6;
+  static constexpr double trial_setups = 30;
+  static constexpr double least_share = 1.0 / 128;
   static constexpr double most_share = 64;
-  /// A proof that takes 1 / this of the limit has an even share.
+  static constexpr double most_unlimited_share = 0.25;
   static constexpr double caution = 1.5;
-  static constexpr double optimism = 8;      ///< a cost model's guess counts as so many times less
-  static constexpr double search_share = 4;  ///< times the others' share,
-  static constexpr double stalled_share =
-      0.06;                                    ///< or once it has stalled the gap, or at least this
-  static constexpr double least_gain = 0.005;  ///< of the gap, that keeps a search from stalling
+  static constexpr double optimism = 8;
+  static constexpr double heuristic_share = 4;
+  static constexpr double wide_gap = 4;
+  static constexpr double wide_discount = 4;
+  static constexpr double stalled_share = 0.06;
+  static constexpr double least_gain = 0.005;
   static constexpr double earliest_refusal = 2e8;
-  /// The work before one of several methods is taken to be the best.
-  static constexpr double quickest_choice = 3e7, slowest_choice = 1e9;
+  static constexpr double first_forecast = 1e7;
+};
+
+/// driver/shards.hpp.
+struct ShardTuning {
+  /// The work before a method is taken to be the best: of one, and the least and most of several.
+  static constexpr double sole_choice = 1e6, quickest_choice = 3e7, slowest_choice = 1e9;
   static constexpr double choice_share = 0.125;  ///< of a time limit, that the slowest may take
 };
 

@@ -11,7 +11,7 @@ struct ModelTuning {
   static constexpr double few_sequences = 64;   ///< so few are all tried
 };
 
-/// solve/planes.hpp, and the objectives' choice of planes.
+/// objectives/outputs/planes.hpp, and the objectives' choice of planes.
 struct PlaneTuning {
   static constexpr double gap_share = 0.1;  ///< of the open gap, allowed to a plane's solve
   static constexpr int mixing_steps = 300;
@@ -40,10 +40,13 @@ struct PartialSumTuning {
   static constexpr int sifted_rows = 8;  ///< at most, with up to 2 to this power of sequences
 };
 
-/// The semidefinite relaxations.
+/// bounds/relaxation/.
 struct RelaxationTuning {
   static constexpr int dimensions = 8;  ///< of the unit vector that stands for a symbol
   static constexpr int first_sweeps = 10;
+  static constexpr int first_sparse_sweeps = 30;  ///< beside which a factorisation is dear
+  /// A sparse Q's diagonal is raised by this share, and by so many times more until that is enough.
+  static constexpr double first_excess = 0.04, excess_growth = 4;
   static constexpr int sweep_growth = 3;        ///< from one solve to the next,
   static constexpr double least_gain = 0.01;    ///< while that closes this share of the gap
   static constexpr double least_excess = 0.05;  ///< and the next might close this share

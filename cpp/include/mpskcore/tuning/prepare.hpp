@@ -15,7 +15,7 @@ struct SpanTuning {
   static constexpr int spare_rows = 4;  ///< in a sample, beyond the rank that it may find
 };
 
-/// Structure that a rotation hides (prepare/row_basis.hpp).
+/// Structure that a rotation hides (presolve/row_basis.hpp).
 struct StructureTuning {
   /// A V with no more entries is solved faster than it is examined.
   static constexpr int fewest_entries = 32;
@@ -48,7 +48,21 @@ struct PolygonTuning {
   static constexpr double scalar_vertex_cost = 10;
 };
 
-/// Factoring Q (objectives/quadratic/).
+/// Choosing what a component of Q is reduced to (objectives/quadratic/connected.hpp).
+struct ReductionTuning {
+  /// Reductions are tried if they take no more than this share of the budget,
+  static constexpr double most_share = 1.0 / 3;
+  /// after a job on Q itself that takes this share of their work.
+  static constexpr double first_look = 1.0 / 32;
+  /// The highest rank that is looked for among the eigenpairs of a large Q.
+  static constexpr int highest_found = 12;
+  /// A difference of low ranks with up to this many rows goes to the tree after a short trial, and
+  /// with half as many at once.
+  static constexpr int longest_lifted = 64;
+  static constexpr double difference_trial = 1e7;
+};
+
+/// Factoring Q (hermitian/).
 struct FactorTuning {
   /// The highest rank for which Q's diagonal is completed.
   static constexpr int completion_rank = 64;

@@ -18,14 +18,14 @@ namespace mpskcore::detail {
 class Cones final : public Brancher {
  public:
   /// The objective must have angles.
-  Cones(const Cascade& cascade, const Listing& listing, const ConeFunction& objective,
-        const Control& control)
+  Cones(const Cascade& cascade, const Listing& listing, const ConeFunction& function,
+        const Budget& budget)
       : cascade_(cascade),
         listing_(listing),
-        objective_(objective),
-        angles_(objective.angles().value_or(std::vector<Angle>())) {
-    for (int i = 0; i < control.threads; ++i)
-      paths_.push_back(std::make_unique<Path>(cascade, listing, objective, control));
+        function_(function),
+        angles_(function.angles().value_or(std::vector<Angle>())) {
+    for (int i = 0; i < budget.threads; ++i)
+      paths_.push_back(std::make_unique<Path>(cascade, listing, function, budget));
   }
 
   /// The task's threshold must be above 0.
@@ -33,7 +33,7 @@ class Cones final : public Brancher {
     Path& path = *paths_[0];
     Part& root = path.parts[0];
     root.picks = listing_.picks, root.fixed = listing_.fixed;
-    root.box = angles_, root.v = objective_.first_prices(), root.bound = infinity;
+    root.box = angles_, root.v = function_.first_prices(), root.bound = infinity;
     if (cascade_.symmetric) {
       const double wedge = pi / double(cascade_.symbols.size(0));
       root.box[0] = {-wedge, wedge};
@@ -45,7 +45,7 @@ class Cones final : public Brancher {
   void explore(const Node& node, Task& task, int worker) override {
     Path& path = *paths_[worker];
     Part& part = path.parts[0];
-    part.box = angles_, part.v = objective_.first_prices(), part.bound = node.bound;
+    part.box = angles_, part.v = function_.first_prices(), part.bound = node.bound;
     auto at = node.state.begin();
     for (Angle& angle : part.box) angle = {at[0], at[1]}, at += 2;
     for (double& price : part.v) price = *at++;
@@ -67,7 +67,7 @@ class Cones final : public Brancher {
     visit(path, 0, task);
   }
 
-  double task_budget() const override { return 2e5 + 200 * double(cascade_.N * cascade_.D); }
+  double task_allowance() const override { return 2e5 + 200 * double(cascade_.N * cascade_.D); }
 
  private:
   /// Deeper parts are deferred, which bounds the stack.
@@ -85,10 +85,10 @@ class Cones final : public Brancher {
   };
 
   struct alignas(64) Path {
-    Path(const Cascade& cascade, const Listing& listing, const ConeFunction& objective,
-         const Control& control)
-        : pricing(cascade, listing, objective, control),
-          completer(cascade, listing, objective),
+    Path(const Cascade& cascade, const Listing& listing, const ConeFunction& function,
+         const Budget& budget)
+        : pricing(cascade, listing, function, budget),
+          completer(cascade, listing, function),
           parts(deepest + 1) {}
 
     Pricing pricing;
@@ -111,12 +111,12 @@ class Cones final : public Brancher {
     for (std::size_t i = 0; i < part.box.size(); ++i) {
       if (part.box[i].stretch() == infinity) return halve_angle(path, depth, i, task);
     }
-    objective_.aim(part.box, path.c);
+    function_.aim(part.box, path.c);
     const double slack =
         path.pricing.improve(part.picks, part.fixed, path.c, task.threshold(), part.v);
     task.work += std::exchange(path.pricing.work, 0.0);
     if (slack <= 0) return;
-    part.bound = std::min(part.bound, objective_.bound(path.pricing.support(), part.v));
+    part.bound = std::min(part.bound, function_.bound(path.pricing.support(), part.v));
 
     const std::size_t angle = dearest_angle(part);
     if (listing_.thinned) {
@@ -148,7 +148,7 @@ class Cones final : public Brancher {
   double angle_cost(const Part& part, std::size_t i) const {
     return part.box.empty()
                ? 0
-               : (part.box[i].stretch() - 1 - 4 * epsilon) * objective_.share(part.v, Index(i));
+               : (part.box[i].stretch() - 1 - 4 * epsilon) * function_.share(part.v, Index(i));
   }
 
   std::size_t dearest_angle(const Part& part) const {
@@ -236,7 +236,7 @@ class Cones final : public Brancher {
 
   const Cascade& cascade_;
   const Listing& listing_;
-  const ConeFunction& objective_;
+  const ConeFunction& function_;
   std::vector<Angle> angles_;
   std::vector<std::unique_ptr<Path>> paths_;  ///< by worker
 };

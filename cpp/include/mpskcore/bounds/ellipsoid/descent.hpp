@@ -99,8 +99,9 @@ class alignas(64) Descent {
   /// Whether the box is sure to be halved, and so need not be rated. A sample (branch/estimate.hpp)
   /// rates it all the same, since it chooses its nodes by their bounds.
   bool is_too_wide(const Cell& cell) const {
-    return task_->budget() > 0 && cell.floor == 0 && Index(cell.arcs.size()) > Tuning::few_rows &&
-           threshold2() > 0 && cell.box.size() <= Tuning::most_strong &&
+    return task_->allowance() > 0 && cell.floor == 0 &&
+           Index(cell.arcs.size()) > Tuning::few_rows && threshold2() > 0 &&
+           cell.box.size() <= Tuning::most_strong &&
            cell.box.radius2() > Tuning::widest_rated * threshold2();
   }
 

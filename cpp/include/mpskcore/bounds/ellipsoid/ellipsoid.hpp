@@ -36,7 +36,7 @@ class Ellipsoid final : public Brancher {
 
   bool resumes_freely() const override { return true; }
 
-  double task_budget() const override {
+  double task_allowance() const override {
     return EllipsoidTuning::task_work + EllipsoidTuning::task_ratings * descents_[0].rating_work();
   }
 

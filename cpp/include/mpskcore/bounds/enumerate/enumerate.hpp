@@ -12,6 +12,7 @@
 
 #include "mpskcore/bounds/enumerate/arrangement.hpp"
 #include "mpskcore/branch/brancher.hpp"
+#include "mpskcore/prepare/prepared.hpp"
 
 namespace mpskcore::detail {
 

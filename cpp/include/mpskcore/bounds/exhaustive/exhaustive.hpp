@@ -5,6 +5,7 @@
 
 #include "mpskcore/alphabet/alphabet.hpp"
 #include "mpskcore/branch/brancher.hpp"
+#include "mpskcore/prepare/prepared.hpp"
 
 namespace mpskcore::detail {
 

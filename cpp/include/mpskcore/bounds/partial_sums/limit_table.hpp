@@ -5,6 +5,7 @@
 #include <vector>
 
 #include "mpskcore/outputs/function.hpp"
+#include "mpskcore/outputs/mask.hpp"
 #include "mpskcore/support/buffer.hpp"
 #include "mpskcore/support/lanes.hpp"
 

@@ -14,13 +14,15 @@
 #include "mpskcore/bounds/partial_sums/limit_table.hpp"
 #include "mpskcore/bounds/partial_sums/suspects.hpp"
 #include "mpskcore/branch/brancher.hpp"
+#include "mpskcore/outputs/mask.hpp"
+#include "mpskcore/outputs/scorer.hpp"
 
 namespace mpskcore::detail {
 MPSKCORE_BEGIN_LANES
 
 class PartialSums final : public Brancher {
  public:
-  PartialSums(const Cascade& cascade, const BoundedFunction& objective, const Mask& mask,
+  PartialSums(const Cascade& cascade, const BoundedFunction& function, const Mask& mask,
               int threads)
       : cascade_(cascade),
         relative_(mask.relative),
@@ -30,7 +32,7 @@ class PartialSums final : public Brancher {
       leaves_[level] = leaves_[level + 1] * double(cascade.sizes[table_.order[level]]);
     if (!relative_ && Index(mask.upper.size()) > Suspects::count) choose_sifted_rows();
     paths_.reserve(threads);
-    for (int i = 0; i < threads; ++i) paths_.emplace_back(cascade, objective);
+    for (int i = 0; i < threads; ++i) paths_.emplace_back(cascade, function);
   }
 
   void start(Task& task) override {
@@ -49,15 +51,15 @@ class PartialSums final : public Brancher {
     release(path, task);
   }
 
-  double task_budget() const override { return 2e5 + 20 * double(levels_ * groups_); }
+  double task_allowance() const override { return 2e5 + 20 * double(levels_ * groups_); }
 
  private:
   using X = Lanes<double>;
   static constexpr Index W = width<double>;
 
   struct alignas(64) Path {
-    Path(const Cascade& cascade, const BoundedFunction& objective)
-        : scorer(cascade, objective), sequence(cascade.N) {}
+    Path(const Cascade& cascade, const BoundedFunction& function)
+        : scorer(cascade, function), sequence(cascade.N) {}
 
     Suspects suspects;
     Scorer scorer;

@@ -30,7 +30,7 @@ class Search final : public Brancher {
   }
 
   /// A task starts again from all N rows.
-  double task_budget() const override {
+  double task_allowance() const override {
     return SearchTuning::task_work + SearchTuning::task_splits * walkers_[0].split_work(rows_);
   }
 

@@ -113,7 +113,7 @@ class ShortWalk {
   }
 
   /// A single step (branch/estimate.hpp) stands for a walk, in which many boxes share each start.
-  static bool is_sample(const Task& task) { return task.budget() == 0; }
+  static bool is_sample(const Task& task) { return task.allowance() == 0; }
 
   /// Starts a kernel on the box at `depth`.
   MPSKCORE_NOINLINE Place start(Place place, Path& path, Index depth, double tan2, Task& task) {

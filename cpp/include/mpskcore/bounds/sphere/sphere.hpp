@@ -11,7 +11,7 @@
 #include <vector>
 
 #include "mpskcore/branch/brancher.hpp"
-#include "mpskcore/outputs/function.hpp"
+#include "mpskcore/outputs/scorer.hpp"
 #include "mpskcore/support/target.hpp"
 
 namespace mpskcore::detail {
@@ -20,9 +20,9 @@ MPSKCORE_BEGIN_LANES
 class Sphere final : public Brancher {
  public:
   /// With `same_matrix`, only the offset has changed since the last call.
-  void attach(const Cascade& cascade, const BoundedFunction& objective, bool same_matrix,
+  void attach(const Cascade& cascade, const BoundedFunction& function, bool same_matrix,
               int threads) {
-    cascade_ = &cascade, objective_ = &objective, N_ = cascade.N, D_ = cascade.D;
+    cascade_ = &cascade, function_ = &function, N_ = cascade.N, D_ = cascade.D;
     if (!same_matrix) factor();
     y_ = cascade.offset;
     for (Index level = 0; level < std::min(N_, D_); ++level) reflect(level, y_.data());
@@ -169,7 +169,7 @@ class Sphere final : public Brancher {
 
   void release(Path& path, Task& task) const {
     if (std::exchange(path.held, infinity) == infinity) return;
-    Scorer(*cascade_, *objective_).offer(path.sequence, task.best);
+    Scorer(*cascade_, *function_).offer(path.sequence, task.best);
     task.work += 10 * double(N_ * D_);
   }
 
@@ -180,7 +180,7 @@ class Sphere final : public Brancher {
   }
 
   const Cascade* cascade_ = nullptr;
-  const BoundedFunction* objective_ = nullptr;
+  const BoundedFunction* function_ = nullptr;
   Index N_ = 0, D_ = 0;
   RowMajor<Complex> W_;  ///< row l is column l of R
   RowMajor<Complex> mirrors_;

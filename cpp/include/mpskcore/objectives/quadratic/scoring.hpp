@@ -4,9 +4,9 @@
 #include <vector>
 
 #include "mpskcore/bounds/enumerate/arrangement.hpp"
-#include "mpskcore/driver/branching.hpp"
-#include "mpskcore/driver/driver.hpp"
-#include "mpskcore/objectives/quadratic/hermitian.hpp"
+#include "mpskcore/branch/frontier.hpp"
+#include "mpskcore/driver/refusal.hpp"
+#include "mpskcore/hermitian/hermitian.hpp"
 
 namespace mpskcore::detail {
 
@@ -48,24 +48,27 @@ class FullScoring final : public Scan {
   double lift_;
 };
 
-/// A scan, run to its end or to a limit.
-class ScoringJob final : public Job {
- public:
-  explicit ScoringJob(const Control& terms) : Job(terms) { control.listener = nullptr; }
-
-  /// Returns whether it reached the end.
-  bool run(Scan& scan) {
-    Branching scoring;
-    scoring.attach(*this, {Method::enumerate, 0, 0, [&scan] { return &scan; }});
-    Driver driver(*this);
-    driver.add(scoring);
-    return driver.run();
+/// Scores until the scan ends or the budget is spent, and returns whether it ended. It proves
+/// nothing of Q, and so is no job.
+inline bool score_all(Scan& scan, const Budget& budget, Incumbent& best) {
+  const double work = scan.known_work().value_or(0);
+  if (budget.refuses && work > most_work) {
+    throw ProblemTooLarge(
+        "scoring every candidate would take hours. Try {method}{is}'auto', set {time_limit}{=}, or "
+        "keep {fewer}");
   }
-
-  std::string refusal() const override {
-    return "scoring every candidate would take hours. Try {method}{is}'auto', set {time_limit}{=}, "
-           "or keep {fewer}";
+  const Quest quest{budget, {}, best};
+  const double start = budget.watch->elapsed();
+  Frontier frontier;
+  frontier.start(scan, 0, quest);
+  while (!frontier.finished() && !budget.spent()) {
+    const double before = frontier.work();
+    frontier.advance(quest, budget.work_left());
+    *budget.work += frontier.work() - before;
+    if (frontier.work() > DriverTuning::first_forecast)
+      budget.watch->expect((budget.watch->elapsed() - start) * (work / frontier.work() - 1));
   }
-};
+  return frontier.finished();
+}
 
 }  // namespace mpskcore::detail

@@ -15,7 +15,7 @@
 #include <algorithm>
 #include <vector>
 
-#include "mpskcore/model/control.hpp"
+#include "mpskcore/model/budget.hpp"
 #include "mpskcore/objectives/soft/block.hpp"
 #include "mpskcore/tuning/soft.hpp"
 
@@ -25,8 +25,8 @@ class RivalBoxes {
  public:
   /// Raises the rivals to their exact values. Returns false if it gives up, since a solve for each
   /// step would be quicker, or time is out.
-  bool run(const SoftBlock& block, const Psk& psk, Rivals& rivals, const Control& control) {
-    block_ = &block, psk_ = &psk, rivals_ = &rivals, control_ = &control;
+  bool run(const SoftBlock& block, const Psk& psk, Rivals& rivals, const Budget& budget) {
+    block_ = &block, psk_ = &psk, rivals_ = &rivals, budget_ = &budget;
     N_ = block.N, D_ = block.D, M_ = psk.symmetry();
     double lowest = infinity;
     open_.resize(std::max(open_.size(), rivals.steps.size()));
@@ -39,7 +39,7 @@ class RivalBoxes {
     const double work = D_ > SoftTuning::highest_halved_rank
                             ? SoftTuning::work_of_a_trial
                             : SoftTuning::work_of_a_solve * double(D_ * D_);
-    budget_ = work * double(N_) * double(rivals.steps.size());
+    allowance_ = work * double(N_) * double(rivals.steps.size());
     tilt_ = tilt > 1 ? std::sqrt(double(D_ - 1)) : tilt;
     for (pivot_ = 0; pivot_ < (tilt > 1 ? D_ : 1); ++pivot_) {
       measure_rows();
@@ -94,8 +94,8 @@ class RivalBoxes {
     // Boxes do not straddle 0 off their centre, so δ is at most a right angle.
     const double sine2 = (square(half_[0]) + square(radius)) / (1 + centre2);
     if (half_[0] > SoftTuning::widest_box) return halve(0, parent, depth);
-    if (budget_ < 0 || depth > SoftTuning::deepest) return false;
-    if (++boxes_ % SoftTuning::boxes_between_polls == 0 && control_->expired()) return false;
+    if (allowance_ < 0 || depth > SoftTuning::deepest) return false;
+    if (++boxes_ % SoftTuning::boxes_between_polls == 0 && budget_->expired()) return false;
 
     Span own{parent.last, parent.last};
     const double room = rate(parent, std::sqrt(std::max(0.0, 1 - sine2) * (1 + centre2)), own);
@@ -139,7 +139,7 @@ class RivalBoxes {
       for (Index n = 0; n < N; ++n) x[n] = inner(w + n * D, c, D);
     });
     for (Index n = 0, N = N_; n < N; ++n) h += support[n] = best_along(x[n]);
-    budget_ -= double(N_) + double(parent.last - parent.first);
+    allowance_ -= double(N_) + double(parent.last - parent.first);
     open_.resize(std::max(open_.size(), 2 * parent.last - parent.first));
     const FixedStep* const steps = rivals_->steps.data();
     OpenStep* const open = open_.data();
@@ -183,7 +183,7 @@ class RivalBoxes {
           k = (k + way) & (M_ - 1), symbol = psk_->symbol(0, k);
           const double loss = support_[n] - conj_times(x_[n], symbol).real();
           if (loss >= room) break;
-          budget_ -= SoftTuning::work_of_a_variant * double(earlier);
+          allowance_ -= SoftTuning::work_of_a_variant * double(earlier);
           for (std::size_t v = 0; v < earlier; ++v) {
             const double total = variants_[v].loss + loss;
             if (total < room) variants_.push_back({Index(v), n, symbol, total});
@@ -221,7 +221,7 @@ class RivalBoxes {
         if (value > step.threshold) rivals_->offer(open_[i].step, value);
         ++tried;
       }
-      budget_ -= double(tried);
+      allowance_ -= double(tried);
       for (auto at = Index(v); at > 0; at = variants_[at].parent) {
         varied_[variants_[at].n] = s_[variants_[at].n];
       }
@@ -231,11 +231,11 @@ class RivalBoxes {
   const SoftBlock* block_ = nullptr;
   const Psk* psk_ = nullptr;
   Rivals* rivals_ = nullptr;
-  const Control* control_ = nullptr;
+  const Budget* budget_ = nullptr;
   Index N_ = 0, D_ = 0;
   Index pivot_ = 0;                 ///< the axis of exp(jφ)
   std::int64_t M_ = 0, boxes_ = 0;  // M is a power of two
-  double tilt_ = 0, budget_ = 0, strong_sum_ = 0, weak_sum_ = 0;
+  double tilt_ = 0, allowance_ = 0, strong_sum_ = 0, weak_sum_ = 0;
   std::vector<double> middle_, half_;  ///< the box: φ, and then the real and imaginary parts of u
   std::vector<double> strong_, weak_;  ///< each row's length on the pivot, and off it
   std::vector<double> support_;

@@ -1,0 +1,123 @@
+// An OutputFunction (outputs/function.hpp) as an Objective. Its record makes it by make_of_outputs.
+#pragma once
+
+#include <algorithm>
+#include <memory>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "mpskcore/model/objective.hpp"
+#include "mpskcore/objectives/outputs/enlistment.hpp"
+#include "mpskcore/solve/stage.hpp"
+
+namespace mpskcore::detail {
+
+/// Its job's numbers are those of the function.
+class OutputObjective final : public Objective, public Subject {
+ public:
+  using MakeFunction = std::unique_ptr<OutputFunction> (*)(const Problem&, Cascade&);
+
+  explicit OutputObjective(MakeFunction make) : make_(make) {}
+
+  void solve(Stage& stage) override {
+    asked_ = stage.problem.demand.method;
+    if (asked_ != Method::automatic && asked_ != Method::exhaustive) {
+      throw std::invalid_argument(
+          "{method} applies only to the norm and the quadratic form, but for 'exhaustive'; leave "
+          "it "
+          "out");
+    }
+    function_ = make_(stage.problem, cascade_);
+    cascade_.symmetric = cascade_.symmetric && function_->ignores_common_phase();
+    units_ = function_->units();
+    scorer_.emplace(cascade_, *function_);
+    stage.run(*this, stage.budget);
+  }
+
+  Appraisal appraise(Stage& stage, const Answer& answer) override {
+    const Index N = cascade_.N;
+    stage.problem.normalise(answer.indices, cascade_.symmetric);
+    for (Index n = 0; n < N; ++n) answer.s[n] = cascade_.point(n, answer.indices[n]);
+    sequence_.assign(answer.indices, answer.indices + N);
+    const Complex* const z = scorer_->outputs(sequence_).data();
+    // The error is that of all outputs together. Each one's is also below the square of a plain
+    // sum's.
+    std::vector<double> errors(cascade_.D);
+    for (Index d = 0; d < cascade_.D; ++d)
+      errors[d] = std::min(scorer_->error(), 8 * double(N + 8) * epsilon * cascade_.errors[d]);
+    const double value = function_->value(z);
+    if (std::isnan(value))
+      throw std::invalid_argument("the objective is NaN at every sequence tried");
+    const Interval own = function_->enclose(z, errors.data());
+    const double bound = std::max(stage.solution.bound, own.high);
+    function_->annotate(z, answer.extra);
+    return {{value, bound, 0, function_->underflow(bound)}, units_, own.low, value == infinity};
+  }
+
+  /// No output exceeds the sum of its terms' lengths.
+  void enlist(Crew& crew) override {
+    Job& job = crew.job();
+    job.best.value = function_->least();
+    job.bound =
+        function_->ceiling(std::vector<Complex>(cascade_.D).data(), cascade_.lengths.data());
+    job.cutoff = function_->cutoff(job.cutoff.slack);
+    job.shard = {};
+    Enlistment& workers = workers_.emplace(crew, cascade_, *function_);
+    if (asked_ == Method::automatic) function_->enlist(workers);
+    if (!crew.has_proof()) workers.add_exhaustive();
+  }
+
+  Landscape landscape() override { return function_->landscape(); }
+
+  void offer(const Sequence& sequence, Incumbent& best) override {
+    sequence_ = sequence;
+    for (Index n = 0; n < cascade_.N; ++n) {
+      if (cascade_.sizes[n] == 1) sequence_[n] = 0;
+    }
+    if (best.indices.empty()) best.indices = sequence_;
+    scorer_->offer(sequence_, best);
+  }
+
+  Event shown(const Event& event) const override {
+    const double ceiling = Bracket{event.value, event.bound}.ceiling();
+    return {event.method, units_.value(event.value), units_.bound(ceiling)};
+  }
+
+  std::string refusal(const Job& job) const override {
+    if (Listing::thins(cascade_)) {
+      return "with so many phases only " + std::to_string(Listing::most_for(cascade_)) +
+             " of them are tried, which cannot close this gap. Set a wider {gap}{=}, or "
+             "{time_limit}{=}";
+    }
+    return "closing the gap for " + std::to_string(cascade_.N) + " elements and " +
+           std::to_string(cascade_.D) + " outputs would take hours: it is still " +
+           brief(100 * job.gap(), 3) + "%. " + limit_advice + "a wider {gap}{=}";
+  }
+
+  void conclude(const Job& job, Solution& solution) override {
+    std::copy(job.best.indices.begin(), job.best.indices.end(), solution.indices);
+    solution.is_settled = job.best.value == infinity || job.bound <= job.cutoff.floor;
+  }
+
+ private:
+  MakeFunction make_;
+  Method asked_ = Method::automatic;
+  Cascade cascade_;
+  std::unique_ptr<OutputFunction> function_;
+  Units units_;
+  std::optional<Scorer> scorer_;
+  std::optional<Enlistment> workers_;
+  Sequence sequence_;
+};
+
+template <class Function>
+std::unique_ptr<Objective> make_of_outputs() {
+  const auto make = [](const Problem& problem,
+                       Cascade& cascade) -> std::unique_ptr<OutputFunction> {
+    return std::make_unique<Function>(problem, cascade);
+  };
+  return std::make_unique<OutputObjective>(make);
+}
+
+}  // namespace mpskcore::detail
