@@ -27,7 +27,7 @@ if(MINGW)
 endif()
 
 # The allowances for rounding must hold whether or not products are fused with additions.
-foreach(unit lanes rounding)
+foreach(unit lanes rounding cholesky)
   add_unit(test_${unit} test_${unit}.cpp mpskcore -ffp-contract=off)
   add_unit(test_${unit}_fused test_${unit}.cpp mpskcore ${native} -O2 -ffp-contract=fast)
 endforeach()

@@ -5,6 +5,7 @@
 //   ln det(I + HHᴴ) <= ‖K‖² - ln det KᴴK - R + ‖KH‖².
 #pragma once
 
+#include <Eigen/Cholesky>
 #include <algorithm>
 #include <string>
 #include <vector>
@@ -62,7 +63,9 @@ class Capacity final : public BoundedFunction, public PlaneFunction {
     for (int step = 0;; ++step) {
       factor = mixed + Matrix<Complex>::Identity(R_, R_) * (1 + 8 * epsilon * mixed.trace().real());
       inverse.setIdentity(R_, R_);
-      if (!solve_positive(factor, inverse.data(), R_)) factor.setIdentity();
+      const Eigen::LLT<Eigen::Ref<Matrix<Complex>>> in_place(factor);
+      in_place.solveInPlace(inverse);
+      if (in_place.info() != Eigen::Success || !inverse.allFinite()) factor.setIdentity();
       if (step == mixing_steps || grams.cols() == 1) return plane_of(factor);
       Index reply = 0;
       double most = 0;
@@ -149,9 +152,10 @@ class Capacity final : public BoundedFunction, public PlaneFunction {
   double gradient_norm(const Complex* z, const std::vector<Complex>& L) const {
     Matrix<Complex> lower = Matrix<Complex>::Map(L.data(), R_, R_);
     for (Index j = 0; j < R_; ++j) lower(j, j) = std::sqrt(1 + lower(j, j).real());
-    std::vector<Complex> gradient(R_ * T_);
-    for (Index i = 0; i < R_ * T_; ++i) gradient[i] = z[output(i % R_, i / R_)] * gain_;
-    solve_factored(lower, gradient.data(), T_);
+    Matrix<Complex> gradient(R_, T_);
+    for (Index i = 0; i < R_ * T_; ++i) gradient(i) = z[output(i % R_, i / R_)] * gain_;
+    lower.triangularView<Eigen::Lower>().solveInPlace(gradient);
+    lower.adjoint().triangularView<Eigen::Upper>().solveInPlace(gradient);
     return std::sqrt(squared_norm(gradient.data(), R_ * T_));
   }
 

@@ -5,13 +5,13 @@
 // needs an allowance for rounding.
 #pragma once
 
+#include <Eigen/Cholesky>
 #include <algorithm>
 #include <vector>
 
 #include "mpskcore/model/budget.hpp"
 #include "mpskcore/outputs/cone_function.hpp"
 #include "mpskcore/outputs/listing.hpp"
-#include "mpskcore/support/positive.hpp"
 
 namespace mpskcore::detail {
 
@@ -149,8 +149,10 @@ class Pricing {
     const double before =
         smoothed() + function_.penalty(threshold, v, width_, gradient_.data(), &hessian_);
     work += 200 + double(rows_.size()) * newton_row_work(double(p));
-    slopes_ = gradient_;
-    if (!solve_positive(hessian_, slopes_.data())) return false;
+    const Eigen::LLT<Eigen::Ref<Eigen::MatrixXd>> factor(hessian_);
+    auto step = Eigen::VectorXd::Map(slopes_.data(), p);
+    step = factor.solve(Eigen::VectorXd::Map(gradient_.data(), p));
+    if (factor.info() != Eigen::Success || !step.allFinite()) return false;
     const double promised = inner(slopes_.data(), gradient_.data(), p);
     if (promised < ConeTuning::converged * slack) return false;
     start_ = v;

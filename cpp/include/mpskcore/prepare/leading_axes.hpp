@@ -2,13 +2,17 @@
 //
 // Subspace iteration finds them, and Householder's reflections make them the first columns. The
 // other axes share one length. Nothing rests on how well the iteration did: the lengths λ are
-// accepted only if diag(λ) - G has a Cholesky factor.
+// accepted only if diag(λ) - G is proven positive.
+//
+// Eigen's HouseholderQR is 1.3 to 2.4 times as fast at the reflections. But a bound rests on their
+// rounding, and only pairwise sums keep that from growing with the number of columns.
 #pragma once
 
 #include <algorithm>
 #include <vector>
 
 #include "mpskcore/prepare/axes.hpp"
+#include "mpskcore/support/cholesky.hpp"
 #include "mpskcore/tuning/prepare.hpp"
 
 namespace mpskcore::detail {
@@ -68,13 +72,7 @@ class LeadingAxes {
         values[k] = std::real(G(k, k)) * (1 + 4 * epsilon) + factor * coupling[k];
       }
       make_falling(values);
-      if (dominates(values, G, budget)) {
-        // The factor is exact for a matrix that is off by 2(C + 2)ε √(aᵢᵢaⱼⱼ) in each entry.
-        const double rounding = 2 * double((C + 2) * C) * epsilon;
-        for (Index k = 0; k < C; ++k) values[k] += rounding * (values[k] - std::real(G(k, k)));
-        make_falling(values);
-        return values;
-      }
+      if (dominates(values, G, budget)) return values;
       factor *= Tuning::level_growth;
     }
     return discs;
@@ -89,25 +87,15 @@ class LeadingAxes {
       values[k - 1] = std::max(values[k - 1], values[k]);
   }
 
-  /// Whether A = diag(values) - G has a Cholesky factor. The weak axes go first, since a level that
-  /// is too low fails among them.
+  /// Whether diag(values) >= G. The weak axes go first, since a level that is too low fails among
+  /// them.
   static bool dominates(const Eigen::VectorXd& values, const Matrix<Scalar>& G,
                         const Budget& budget) {
-    const Index C = G.rows();
-    std::vector<Scalar> U(C * (C + 1) / 2);
-    for (Index j = 0; j < C; ++j) {
-      budget.throw_if_expired();
-      Scalar* const column = &U[j * (j + 1) / 2];
-      const Index k = C - 1 - j;
-      for (Index i = 0; i < j; ++i) {
-        const Scalar* const earlier = &U[i * (i + 1) / 2];
-        column[i] = -(G(C - 1 - i, k) + inner(earlier, column, i)) / std::real(earlier[i]);
-      }
-      const double pivot = values[k] - std::real(G(k, k)) - squared_norm(column, j);
-      if (!(pivot > 0)) return false;
-      column[j] = std::sqrt(pivot);
-    }
-    return true;
+    const Index last = G.rows() - 1;
+    const auto entry = [&](Index i, Index j) {
+      return (i == j ? values[last - i] : 0.0) - G(last - i, last - j);
+    };
+    return is_surely_positive<Scalar>(G.rows(), entry, [&budget] { budget.throw_if_expired(); });
   }
 
   /// x = (I - 2vvᴴ) x, for reflection j.

@@ -18,7 +18,7 @@
 #include "mpskcore/bounds/relaxation/relaxation.hpp"
 #include "mpskcore/outputs/cascade.hpp"
 #include "mpskcore/outputs/mask.hpp"
-#include "mpskcore/support/positive.hpp"
+#include "mpskcore/support/cholesky.hpp"
 
 namespace mpskcore::detail {
 
@@ -34,7 +34,7 @@ class MaskRelaxation final : public Relaxation {
 
  private:
   static constexpr int rank = Tuning::dimensions / 2;
-  /// The forms are dense, and one factorisation cannot be interrupted.
+  /// The forms are dense, and each level takes a factorisation.
   static constexpr double longest = 1100;
   /// It tries to prove levels ever further above the estimate.
   static constexpr int most_levels = 9;
@@ -162,18 +162,17 @@ class MaskRelaxation final : public Relaxation {
     Eigen::VectorXd d(N_);
     mix(stored, U, 2 * Tuning::first_sweeps, d.data(), job_.budget, is_real_);
     d += Q.diagonal().real();
-    Matrix<Complex> G = -Q;
+
     double total = 0;
     for (Index n = 0; n < N_; ++n) total += std::max(d[n], d[n] * inner2_[n]);
-    // The sums behind G, and its factorisation, are exact for a matrix this near (Rump, 2006).
+    // The sums behind Q, d and their total are exact for a matrix this near.
     const double size = forms[0].trace().real() + rho * forms[1].trace().real() +
                         d.cwiseAbs().sum() + gained + lost;
     const double error = 4 * double(N_ + C_ + 8) * epsilon * size + 1e-280;
     const double shift = (gained - lost - total) / double(N_) - error;
     if (!(shift > 0)) return false;
-    for (Index n = 0; n < N_; ++n) G(n, n) += d[n] + shift;
-    Complex none;
-    return solve_positive(G, &none, 0);
+    const auto entry = [&](Index i, Index j) { return (i == j ? d[i] + shift : 0.0) - Q(i, j); };
+    return is_surely_positive<Complex>(N_, entry, [this] { job_.budget.throw_if_expired(); });
   }
 
   const Cascade& cascade_;

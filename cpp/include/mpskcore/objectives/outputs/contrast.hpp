@@ -3,6 +3,7 @@
 // Its planes come from ‖z₁‖ <= ‖z₁ - Kz₂‖ + ‖K‖ ‖z₂‖, for any matrix K.
 #pragma once
 
+#include <Eigen/Cholesky>
 #include <algorithm>
 #include <optional>
 #include <utility>
@@ -160,7 +161,9 @@ class Contrast : public RatioCones, public PlaneFunction {
       }
     }
     for (Index j = 0; j < unwanted_; ++j) G(j, j) += noise / length + 1e-12 * G(j, j);
-    if (solve_positive(G, right.data(), wanted_)) K = right;
+    const Eigen::LLT<Eigen::Ref<Matrix<Complex>>> factor(G);
+    factor.solveInPlace(right);
+    if (factor.info() == Eigen::Success && right.allFinite()) K = right;
     return length;
   }
 };
