@@ -14,7 +14,9 @@ import numpy as np
 import pytest
 from distributed import Client, Event, LocalCluster
 from matrices import gaussian, optimum
-from mpskcore import _call, _cluster, _shards, _waiting, beamforming, distributed, simulation
+from mpskcore import _waiting, beamforming, distributed, simulation
+from mpskcore._cluster import _shards, _tasks
+from mpskcore._request._problems import Problems, Reply
 
 pytestmark = pytest.mark.slow
 
@@ -105,8 +107,8 @@ def test_any_objective_takes_a_client(client):
 def run_shard(V, shard, count, method="auto", seconds=None, progress=None):
     settings = {"threads": 1, "method": method} | ({"time_limit": seconds} if seconds else {})
     place = shard, count, 0, seconds or 0.0, -1, -1
-    model = _call.Model("norm", V, 4)
-    return _call.Reply(*mpskcore._native.engine.solve(model, settings, None, progress, place))
+    problems = Problems("norm", V, 4)
+    return Reply(*mpskcore._native.engine.solve(problems, settings, None, progress, place))
 
 
 def run_shards(V, count, method="auto", seconds=None, known=None):
@@ -341,8 +343,8 @@ def test_a_large_input_outlasts_a_spell_with_no_workers(idle):
     client, cluster = idle
     later = threading.Timer(2.5, cluster.scale, [1])  # past the client's own timeout
     later.start()
-    large = _cluster.Shared(np.ones(100_000))
-    assert _cluster.run_all(client, np.sum, [(large,)], lambda _: None) == [100_000]
+    large = _tasks.Shared(np.ones(100_000))
+    assert _tasks.run_all(client, np.sum, [(large,)], lambda _: None) == [100_000]
     later.join()
 
 

@@ -1,5 +1,7 @@
-"""The layers of the headers, as CONTRIBUTING.md lists them."""
+"""The layers of the headers, as CONTRIBUTING.md lists them, and the imports of the package."""
 
+import ast
+import graphlib
 import re
 
 from matrices import ROOT
@@ -32,3 +34,18 @@ def test_no_header_includes_a_later_layer_or_another_method():
             if other_layer > layer or beside or len(methods) > 1:
                 wrong.append((header, included))
     assert wrong == []
+
+
+def test_no_modules_import_each_other_in_a_circle():
+    package = ROOT / "python" / "mpskcore"
+    paths = {
+        path.relative_to(package).with_suffix("").parts: path for path in package.rglob("*.py")
+    }
+    imports = {module: set() for module in paths}
+    for module, path in paths.items():
+        for node in ast.walk(ast.parse(path.read_text("utf-8"))):
+            if isinstance(node, ast.ImportFrom) and node.level:
+                base = (*module[: -node.level], *filter(None, (node.module or "").split(".")))
+                imports[module] |= {base, *((*base, each.name) for each in node.names)} & set(paths)
+    assert ("_cluster", "_spread") in imports["_solving", "_call"]
+    assert len([*graphlib.TopologicalSorter(imports).static_order()]) == len(paths)

@@ -181,7 +181,7 @@ class Reply {
 
   const abi::Answers* answers() const { return &answers_; }
 
-  /// The fields of _call.Reply.
+  /// The fields of Reply in Python.
   py::tuple finish(const Call& call) const {
     using abi::Outcome;
     return py::make_tuple(s_, indices_, column(&Outcome::value), column(&Outcome::lower_bound),

@@ -7,8 +7,7 @@ of radio links, `io` reads matrices from files, and `distributed` solves on a Da
 from importlib import import_module
 from types import ModuleType
 
-from . import _signatures, reference
-from ._candidates import candidate_count, candidates, iter_candidates
+from . import reference
 from ._errors import (
     CutShortWarning,
     Interrupted,
@@ -16,12 +15,14 @@ from ._errors import (
     ProblemTooLarge,
     TrivialProblemWarning,
 )
-from ._least_squares import minimize_distance
 from ._native import build_info
 from ._progress import Progress
-from ._quadratic import maximize_quadratic, rank_path
 from ._result import Result
-from ._solve import maximize, maximize_over
+from ._solving._candidates import candidate_count, candidates, iter_candidates
+from ._solving._least_squares import minimize_distance
+from ._solving._norm import maximize, maximize_over
+from ._solving._quadratic import maximize_quadratic, rank_path
+from ._support import _signatures
 
 __version__: str = build_info()["version"]
 

@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from ._checks import ComplexArray, IndexArray
+from ._support._checks import ComplexArray, IndexArray
 
 LEVELS = ("baseline", "avx2", "avx512")
 if sys.platform == "win32":  # elsewhere the module itself knows where the library is

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from ._checks import ComplexArray, IndexArray
+from ._support._checks import ComplexArray, IndexArray
 
 
 class Frozen:

@@ -7,22 +7,24 @@ from typing import Any, Unpack
 import numpy as np
 from numpy.typing import ArrayLike
 
-from . import _alphabets, _call, _checks
-from ._alphabets import Alphabet
-from ._checks import ComplexArray, IndexArray
 from ._errors import Interrupted, TrivialProblemWarning, in_terms_of, warn
-from ._goals import (
+from ._progress import Converted, Reporter
+from ._request import _alphabets, _problems
+from ._request._alphabets import Alphabet
+from ._request._options import SolverOptions, refuse_others
+from ._result import Frozen, Precoding, Result, implied_status
+from ._solving import _call
+from ._solving._goals import (
     maximize_capacity,
     maximize_margin,
     maximize_rate,
     maximize_sinr,
     maximize_weakest,
 )
-from ._least_squares import precode
-from ._options import SolverOptions, refuse_others
-from ._progress import Converted, Reporter
-from ._result import Frozen, Precoding, Result, implied_status
-from ._solve import warn_of_one_row
+from ._solving._least_squares import precode
+from ._solving._norm import warn_of_one_row
+from ._support import _checks
+from ._support._checks import ComplexArray, IndexArray
 
 __all__ = [
     "Beamformer",
@@ -130,7 +132,7 @@ def beamform(
     options["progress"] = Converted(reporter) if options.get("progress") else False
     try:
         with reporter, in_terms_of("H", "transmit antennas", "receive antennas (rows of H)", ""):
-            return finish(_call.solve(_call.Model("norm", V, order), threads, options))
+            return finish(_call.solve(_problems.Problems("norm", V, order), threads, options))
     except Interrupted as interrupted:
         raise Interrupted(finish(interrupted.result)) from None
 
@@ -162,10 +164,10 @@ def configure_surface(
     refuse_others(options)
     V = _checks.matrices("cascade", cascade).conj()
     warn_of_one_row("cascade", V, "element")
-    offset = _call.offsets("direct", direct, "cascade", V)
+    offset = _problems.offsets("direct", direct, "cascade", V)
     with in_terms_of("cascade", "elements", "antennas (columns of cascade)", "direct"):
         sets = _alphabets.order_or_sets(alphabet, V.shape[-2])
-        return _call.solve(_call.Model("norm", V, sets, offset), threads, options)
+        return _call.solve(_problems.Problems("norm", V, sets, offset), threads, options)
 
 
 def _adjoint(matrices: ComplexArray) -> ComplexArray:

@@ -4,8 +4,9 @@ from typing import Any
 
 from numpy.typing import ArrayLike
 
-from . import _cluster, _solve
+from ._cluster import _tasks
 from ._result import Result
+from ._solving import _norm
 
 __all__ = ["maximize"]
 
@@ -41,5 +42,5 @@ def maximize(
     >>> result.indices, result.optimal
     (array([0, 1, 2]), True)
     """
-    _cluster.require_client(client)
-    return _solve.maximize(V, M, threads, offset=offset, client=client, **options)
+    _tasks.require_client(client)
+    return _norm.maximize(V, M, threads, offset=offset, client=client, **options)

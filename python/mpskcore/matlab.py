@@ -2,10 +2,10 @@
 
 from numpy.typing import ArrayLike
 
-from . import _checks
-from ._candidates import candidates
-from ._checks import ComplexArray
 from ._native import symbols
+from ._solving._candidates import candidates
+from ._support import _checks
+from ._support._checks import ComplexArray
 
 __all__ = ["rankD_compute_candidates"]
 

@@ -8,7 +8,7 @@ from typing import Any, NoReturn
 
 from .. import _native
 from .._errors import printable
-from .._options import METHODS, RECORDS
+from .._request._options import METHODS, RECORDS
 from ..io._options import POLAR_UNITS
 from . import _commands, _detect, _matlab, _surfaces
 from ._sources import flag

@@ -13,10 +13,10 @@ import numpy as np
 
 from .. import beamforming, simulation
 from .._errors import Interrupted, TrivialProblemWarning
-from .._files import is_our_picture, refuse_foreign
 from .._native import build_info
-from .._options import RECORDS
-from .._solve import maximize, maximize_over
+from .._request._options import RECORDS
+from .._solving._norm import maximize, maximize_over
+from .._support._files import is_our_picture, refuse_foreign
 from . import _axes, _inputs, _output, _plot, _sources
 from ._inputs import Given
 from ._output import Fields

@@ -9,8 +9,8 @@ import sys
 from argparse import Namespace
 from pathlib import Path
 
-from .._files import refuse_foreign
 from .._native import engine
+from .._support._files import refuse_foreign
 
 INTERNAL = Path("+mpskcore", "+internal")
 _DIGESTS = INTERNAL / "written.sha256"

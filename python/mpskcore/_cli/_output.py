@@ -10,8 +10,8 @@ from typing import Any
 
 import numpy as np
 
-from .._extras import require
-from .._files import replacing
+from .._support._extras import require
+from .._support._files import replacing
 from ..io._load import variable_names
 
 Fields = dict[str, Any]

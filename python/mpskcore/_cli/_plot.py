@@ -8,8 +8,8 @@ from typing import Any
 
 import numpy as np
 
-from .._extras import require
-from .._files import save_picture
+from .._support._extras import require
+from .._support._files import save_picture
 from ._inputs import Array
 from ._output import Fields
 

@@ -11,9 +11,9 @@ import numpy as np
 
 from .. import beamforming
 from .._errors import in_terms_of
-from .._least_squares import minimize_distance
 from .._native import symbols
 from .._result import Result
+from .._solving._least_squares import minimize_distance
 from . import _commands, _inputs, _plot, _sources
 from ._inputs import Array, Given
 from ._output import Fields

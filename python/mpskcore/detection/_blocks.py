@@ -5,12 +5,12 @@ from typing import Any, Unpack
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .. import _checks
-from .._checks import ComplexArray, IndexArray
-from .._options import SolverOptions, refuse_others
+from .._request._options import SolverOptions, refuse_others
 from .._result import Result
-from .._solve import maximize
-from .._stages import Stages, starts_of
+from .._solving._norm import maximize
+from .._solving._stages import Stages, starts_of
+from .._support import _checks
+from .._support._checks import ComplexArray, IndexArray
 from . import _proofs
 from ._fading import Fading
 from ._mapping import turning

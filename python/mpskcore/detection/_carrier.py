@@ -12,8 +12,8 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from .._checks import ComplexArray, RealArray
 from .._samples import Readable
+from .._support._checks import ComplexArray, RealArray
 from ._recording import SAMPLES_AT_ONCE, read
 from ._spectra import BINS, MIDDLE, SEGMENT, Spectra, evidence, heights, peaks, spectra
 from ._support import borne_out, change_point

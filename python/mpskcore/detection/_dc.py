@@ -14,9 +14,11 @@ from typing import Literal, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .. import _call, _checks
-from .._checks import ComplexArray
+from .._request import _problems
 from .._samples import CentredSamples, Readable, Samples
+from .._solving import _call
+from .._support import _checks
+from .._support._checks import ComplexArray
 from ._carrier import Carrier
 from ._recording import stretches
 
@@ -100,8 +102,8 @@ def _fit(y: ComplexArray, M: int, rotation: float) -> _Fit:
     turns = rotation + np.r_[0, Carrier(y, M, rotation).offsets(0, len(y) - 1)]
     carrier = np.exp(1j * np.cumsum(turns)).reshape(count, N, 1)
     blocks = y.reshape(count, N, n_rx)
-    model = _call.Model("norm", blocks * carrier.conj(), M)
-    found = _call.solve(model, 1, {"effort": _EFFORT})
+    problems = _problems.Problems("norm", blocks * carrier.conj(), M)
+    found = _call.solve(problems, 1, {"effort": _EFFORT})
     sent = found.s[..., None] * carrier
     rest = blocks - sent * np.mean(sent.conj() * blocks, axis=1, keepdims=True)
     # A sequence that is nearly constant takes up most of any level, and so says little of it.

@@ -14,8 +14,8 @@ from typing import Self
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .. import _checks
-from .._checks import ComplexArray, RealArray
+from .._support import _checks
+from .._support._checks import ComplexArray, RealArray
 
 _FASTEST = 0.5
 """Above this Doppler frequency, one sample a symbol no longer describes the channel."""

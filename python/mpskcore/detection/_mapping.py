@@ -6,9 +6,9 @@ from typing import Literal
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .. import _checks
-from .._checks import ComplexArray, IndexArray
 from .._native import symbols
+from .._support import _checks
+from .._support._checks import ComplexArray, IndexArray
 
 Labels = Literal["gray", "binary"]
 

@@ -5,9 +5,9 @@ import math
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .. import _checks
-from .._checks import ComplexArray
 from .._samples import IntegerSamples, Readable, Samples
+from .._support import _checks
+from .._support._checks import ComplexArray
 
 SAMPLES_AT_ONCE = 2**17
 

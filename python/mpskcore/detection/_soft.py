@@ -6,11 +6,13 @@ from typing import Any, Unpack
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .. import _arguments, _call, _checks
-from .._checks import ComplexArray, RealArray
-from .._options import SolverOptions
+from .._request import _arguments, _problems
+from .._request._options import SolverOptions
 from .._result import Result
-from .._stages import Stages, starts_of
+from .._solving import _call
+from .._solving._stages import Stages, starts_of
+from .._support import _checks
+from .._support._checks import ComplexArray, RealArray
 from . import _proofs
 from ._blocks import received
 from ._fading import Fading, noise_variances
@@ -98,10 +100,10 @@ class SoftOutput:
     ) -> tuple[RealArray, Result]:
         """Return `(count, N - 1, width)` ratios, where ‖Vᴴs‖² is the log-likelihood."""
         count, N, _ = V.shape
-        model = _call.Model(
+        problems = _problems.Problems(
             "bit_ratios", V, self.M, None, self._arguments, None, (N - 1) * self.width
         )
-        reply, batch = _call.run(model, threads, options)
-        result = _call.result_of(reply._replace(extra=None), batch)
+        reply, batch = _call.run(problems, threads, options)
+        result = _problems.result_of(reply._replace(extra=None), batch)
         ratios = np.reshape([] if reply.extra is None else reply.extra, (count, N - 1, self.width))
         return ratios, result

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from .._checks import ComplexArray, IndexArray, RealArray
+from .._support._checks import ComplexArray, IndexArray, RealArray
 
 SEGMENT = 32
 """Symbols in one spectrum. The channel need only keep its phase for about so long."""

@@ -4,8 +4,8 @@ from typing import Any, Unpack
 
 from numpy.typing import ArrayLike
 
-from .._checks import RealArray
-from .._options import SolverOptions
+from .._request._options import SolverOptions
+from .._support._checks import RealArray
 from . import _proofs
 from ._blocks import BEST_SO_FAR
 from ._dc import DcOffset

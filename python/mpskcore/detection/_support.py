@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from .._checks import ComplexArray, RealArray
+from .._support._checks import ComplexArray, RealArray
 from ._spectra import SEGMENT, Spectra, heights, tone
 
 _SWITCH = 2.0

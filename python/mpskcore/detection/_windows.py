@@ -6,12 +6,12 @@ from typing import Any, Literal, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from .. import _checks
-from .._checks import ComplexArray
-from .._options import SolverOptions
+from .._request._options import SolverOptions
 from .._result import Result
-from .._solve import maximize
-from .._stages import Stages
+from .._solving._norm import maximize
+from .._solving._stages import Stages
+from .._support import _checks
+from .._support._checks import ComplexArray
 from . import _proofs
 from ._blocks import start_under_a_limit, steps_of
 from ._carrier import Carrier

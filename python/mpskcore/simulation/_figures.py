@@ -11,10 +11,10 @@ from typing import Any
 
 import numpy as np
 
-from .._candidates import candidate_count
-from .._extras import require
-from .._files import is_our_picture, refuse_foreign, replacing, save_picture
 from .._progress import ProgressOption, Reporter
+from .._solving._candidates import candidate_count
+from .._support._extras import require
+from .._support._files import is_our_picture, refuse_foreign, replacing, save_picture
 from ._links import Receiver, beamforming_error_rate, detection_error_rate
 from ._monte_carlo import ErrorRate, RunOptions
 

@@ -8,8 +8,9 @@ from typing import Any, Literal, Unpack, get_args
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .. import _checks, detection
-from .._checks import ComplexArray, IndexArray, RealArray
+from .. import detection
+from .._support import _checks
+from .._support._checks import ComplexArray, IndexArray, RealArray
 from ..beamforming import beamform
 from ..detection._fading import doppler_frequency, jakes_modes
 from ..detection._mapping import angle

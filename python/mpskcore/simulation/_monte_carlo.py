@@ -9,10 +9,11 @@ from typing import Any, TypedDict
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .. import _checks, _cluster
-from .._checks import RealArray
+from .._cluster import _tasks
 from .._progress import ProgressOption, Reporter
 from .._result import Frozen
+from .._support import _checks
+from .._support._checks import RealArray
 
 _CHANNELS_PER_TASK = 500
 """Each task has a seed of its own, so a change here changes every seeded result."""
@@ -80,7 +81,7 @@ def error_rate(
         report(done, count, elapsed=time.monotonic() - start)
 
     with Reporter(progress, "channel") as report:
-        mean, mean_square = np.sum(_cluster.run_all(client, _sums, tasks, on_done), axis=0) / count
+        mean, mean_square = np.sum(_tasks.run_all(client, _sums, tasks, on_done), axis=0) / count
     variance = (mean_square - mean**2) / (count - 1)
     return ErrorRate(points.real.copy(), mean, *_interval(mean, variance, count, confidence), count)
 

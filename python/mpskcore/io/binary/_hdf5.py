@@ -13,7 +13,7 @@ from typing import Any, BinaryIO, TypeAlias
 
 import numpy as np
 
-from ..._extras import require
+from ..._support._extras import require
 from .._variables import (
     Array,
     Variable,

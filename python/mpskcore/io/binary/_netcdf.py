@@ -7,7 +7,7 @@ from typing import Any, BinaryIO
 
 import numpy as np
 
-from ..._extras import require
+from ..._support._extras import require
 from .._variables import MAX_UNPACKED_BYTES, Array, ReadError, Variable, unscaled
 
 

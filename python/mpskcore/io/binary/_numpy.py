@@ -10,7 +10,7 @@ from typing import IO, BinaryIO
 import numpy as np
 from numpy.lib import format as npy
 
-from ..._extras import require
+from ..._support._extras import require
 from .._variables import Array, ReadError, Variable, check_size, read_variable
 
 Opener = Callable[[], AbstractContextManager[IO[bytes]]]

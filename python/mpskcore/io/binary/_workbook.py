@@ -15,7 +15,7 @@ from dataclasses import replace
 from itertools import repeat
 from typing import Any, BinaryIO
 
-from ..._extras import require
+from ..._support._extras import require
 from .._options import Options
 from .._variables import MAX_TEXT_BYTES, ReadError, Variable
 from ..text._decode import lines_of

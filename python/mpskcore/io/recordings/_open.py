@@ -7,8 +7,8 @@ from pathlib import Path
 
 import numpy as np
 
-from ... import _checks
 from ..._samples import Samples, rows_of
+from ..._support import _checks
 from . import _sigmf, _wav
 from ._layout import Layout
 

@@ -11,7 +11,7 @@ from itertools import islice, product
 
 import numpy as np
 
-from ..._extras import require
+from ..._support._extras import require
 from .._variables import Array, ReadError, Variable, check_size, parsed
 from ._decode import Line
 from ._numbers import quote

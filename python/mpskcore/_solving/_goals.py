@@ -6,13 +6,15 @@ from typing import Any, Unpack
 import numpy as np
 from numpy.typing import ArrayLike
 
-from . import _alphabets, _arguments, _call, _checks
-from ._alphabets import Alphabet
-from ._checks import ComplexArray
-from ._errors import in_terms_of
-from ._options import GoalOptions, refuse_others
-from ._result import Result
-from ._solve import warn_of_one_row
+from .._errors import in_terms_of
+from .._request import _alphabets, _arguments, _problems
+from .._request._alphabets import Alphabet
+from .._request._options import GoalOptions, refuse_others
+from .._result import Result
+from .._support import _checks
+from .._support._checks import ComplexArray
+from . import _call
+from ._norm import warn_of_one_row
 
 
 def maximize_sinr(
@@ -241,7 +243,7 @@ def channels(
     """Check the arguments of these names."""
     matrices = _checks.matrices("cascade", cascade, axes)
     warn_of_one_row("cascade", matrices, "element")
-    return matrices, _call.offsets("direct", direct, "cascade", matrices)
+    return matrices, _problems.offsets("direct", direct, "cascade", matrices)
 
 
 def solve(
@@ -259,8 +261,10 @@ def solve(
     arguments = _arguments.converted(objective, given, cascade, direct)
     with in_terms_of(name, "elements", "outputs", "direct"):
         sets = _alphabets.order_or_sets(alphabet, cascade.shape[-2])
-        model = _call.Model(objective, cascade.conj(), sets, direct, arguments, None, extra)
-        return _call.solve(model, threads, options)
+        problems = _problems.Problems(
+            objective, cascade.conj(), sets, direct, arguments, None, extra
+        )
+        return _call.solve(problems, threads, options)
 
 
 def _side_by_side(arrays: list[Any], own_axes: int) -> Any:

@@ -7,7 +7,7 @@ from collections.abc import Callable, Sequence
 from concurrent.futures import CancelledError
 from typing import Any, TypeVar
 
-from ._extras import require
+from .._support._extras import require
 
 T = TypeVar("T")
 

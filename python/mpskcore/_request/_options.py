@@ -3,9 +3,9 @@
 from collections.abc import Mapping
 from typing import Any, Literal, TypedDict
 
-from . import _checks
-from ._native import engine
-from ._progress import ProgressOption
+from .._native import engine
+from .._progress import ProgressOption
+from .._support import _checks
 
 Method = Literal["auto", "search", "enumerate", "sweep", "tree", "exhaustive", "ellipsoid"]
 METHODS: tuple[str, ...] = engine.method_names[: engine.method_choices]

@@ -1,4 +1,4 @@
-"""The one path into the engine: a model and options go in, and a Result comes out."""
+"""Problems as the engine takes them, and its reply as a Result."""
 
 import math
 from collections.abc import Mapping
@@ -7,21 +7,21 @@ from typing import Any, NamedTuple, Self
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from . import _alphabets, _checks, _options
+from .._errors import Interrupted
+from .._native import engine
+from .._result import Precoding, Result
+from .._support import _checks
+from .._support._checks import ComplexArray, IndexArray
+from . import _alphabets
 from ._alphabets import PointSets
 from ._arguments import Arguments
-from ._checks import ComplexArray, IndexArray
-from ._errors import Interrupted, terms
-from ._native import engine
-from ._progress import Reporter
-from ._result import Precoding, Result
 
 _METHODS: tuple[str, ...] = engine.method_names
 _STATUSES: tuple[str, ...] = engine.status_names
 _METHOD_NAMES, _STATUS_NAMES = np.array(_METHODS), np.array(_STATUSES)
 
 
-class Model(NamedTuple):
+class Problems(NamedTuple):
     """Problems about the outputs offset + Vᴴs. The batch axes of their arrays broadcast."""
 
     objective: str
@@ -64,44 +64,25 @@ class Reply(NamedTuple):
     error: BaseException | None = None
 
 
-def solve(model: Model, threads: object, options: Mapping[str, Any]) -> Result:
-    """The names of the options must have been checked."""
-    return result_of(*run(model, threads, options))
-
-
-def run(model: Model, threads: object, options: Mapping[str, Any]) -> tuple[Reply, tuple[int, ...]]:
-    """Return the reply, and the shape of its batch."""
-    settings, progress = _options.settings(threads, options), options.get("progress", False)
-    model, batch = flattened(with_start(model, options))
-    if options.get("client") is not None:
-        from . import _spread  # which is built on this module
-
-        return _spread.solve(model, batch, options["client"], settings, progress), batch
-    if progress is False:
-        return Reply(*engine.solve(model, settings, terms.get(), None, None)), batch
-    with Reporter(progress) as reporter:
-        return Reply(*engine.solve(model, settings, terms.get(), reporter, None)), batch
-
-
-def with_start(model: Model, options: Mapping[str, Any]) -> Model:
+def with_start(problems: Problems, options: Mapping[str, Any]) -> Problems:
     if options.get("start") is None:
-        return model
-    start = _alphabets.start_indices(options["start"], model.alphabet, model.V.shape[-2])
-    return model._replace(start=start)
+        return problems
+    start = _alphabets.start_indices(options["start"], problems.alphabet, problems.V.shape[-2])
+    return problems._replace(start=start)
 
 
-def flattened(model: Model) -> tuple[Model, tuple[int, ...]]:
+def flattened(problems: Problems) -> tuple[Problems, tuple[int, ...]]:
     """Give each array one batch axis, or none if the whole batch shares it, as the engine asks."""
-    is_plain = model.offset is None and not model.arguments and model.start is None
-    if is_plain and model.V.ndim <= 3:
-        return model, model.V.shape[:-2]  # the rest would take longer than a short solve
-    arrays = model.arrays()
+    is_plain = problems.offset is None and not problems.arguments and problems.start is None
+    if is_plain and problems.V.ndim <= 3:
+        return problems, problems.V.shape[:-2]  # the rest would take longer than a short solve
+    arrays = problems.arrays()
     shapes = {name: array.shape[:-axes] for name, (array, axes) in arrays.items()}
     if not any(shapes.values()):
-        return model, ()
+        return problems, ()
     start = shapes.pop("start", ())
     batch = np.broadcast_shapes(*shapes.values())
-    if not isinstance(model.V, np.ndarray):
+    if not isinstance(problems.V, np.ndarray):
         raise ValueError(f"a sparse matrix is one problem, but start has the batch axes {start}")
     try:
         batch = np.broadcast_shapes(batch, start)
@@ -116,7 +97,7 @@ def flattened(model: Model) -> tuple[Model, tuple[int, ...]]:
             flat[name] = array.reshape(own)
         else:
             flat[name] = np.broadcast_to(array, batch + own).reshape(count, *own)
-    return model.with_arrays(flat), batch
+    return problems.with_arrays(flat), batch
 
 
 def result_of(reply: tuple[Any, ...], batch: tuple[int, ...]) -> Result:

@@ -1,17 +1,20 @@
 """max ‖b + Vᴴs‖, over M-PSK or any other alphabet."""
 
+from collections.abc import Mapping
 from typing import Unpack
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from . import _alphabets, _call, _checks
-from ._alphabets import Alphabet
-from ._checks import ComplexArray
-from ._errors import ProblemTooLarge, TrivialProblemWarning, warn
-from ._native import engine
-from ._options import SolverOptions, refuse_others
-from ._result import Result
+from .._errors import ProblemTooLarge, TrivialProblemWarning, warn
+from .._native import engine
+from .._request import _alphabets, _problems
+from .._request._alphabets import Alphabet
+from .._request._options import SolverOptions, refuse_others
+from .._result import Result
+from .._support import _checks
+from .._support._checks import ComplexArray
+from . import _call
 
 _PLAIN = {"method": str, "gap": float, "time_limit": float, "effort": float}
 
@@ -37,8 +40,8 @@ def maximize(
             "ellipsoid" or "exhaustive". All are exact.
         time_limit: seconds for the whole call, after which it returns the best sequence so far
             with a true `upper_bound`.
-        effort: work for each problem, where 1 is roughly half a second of one core. It limits a
-            solve as `time_limit` does, but the answer is the same each time.
+        effort: a limit on the work for each problem, where 1 is the default of `maximize_sinr`.
+            Unlike `time_limit`, it gives the same answer each time.
         gap: stop once `upper_bound <= value * (1 + gap)`.
         start: `(..., N)` indices, or an earlier `Result`. The answer is never worse than it.
         verbose: True prints the solve's log on stderr.
@@ -59,33 +62,25 @@ def maximize(
     """
     # Checking in Python takes longer than solving a short block. So a plain call goes straight to
     # the engine, and is only checked here if that refuses it, to get a message in Python's terms.
-    if (
-        type(V) is np.ndarray
-        and 0 < V.ndim < 3
-        and V.dtype.char in "DdFf"
-        and len(V) > 1
-        and type(M) is int
-        and 1 < M <= 2**53
-        and (threads is None or (type(threads) is int and 0 <= threads < 2**31))
-        and offset is None
-        and (not options or all(type(x) is _PLAIN.get(name) for name, x in options.items()))
-    ):
-        plain = "norm", V, M, None, None, None, 0
+    if offset is None and _is_plain_problem(V, M) and _are_plain_options(threads, options):
+        settings = {"threads": threads or 0, **options}
         try:
-            reply = engine.solve(plain, {"threads": threads or 0, **options}, None, None, None)
+            reply = engine.solve(_problems.Problems("norm", V, M), settings, None, None, None)
         except ProblemTooLarge:
             raise
         except (TypeError, ValueError):
             pass
         else:
-            return _call.result_of(reply, ())
+            return _problems.result_of(reply, ())
     order = _alphabets.phase_count(M, "V", V, "maximize_over(V, alphabet)")
     refuse_others(options)
     matrices = _checks.matrices("V", V)
     if offset is None:
         warn_of_one_row("V", matrices, "symbol")
-    model = _call.Model("norm", matrices, order, _call.offsets("offset", offset, "V", matrices))
-    return _call.solve(model, threads, options)
+    problems = _problems.Problems(
+        "norm", matrices, order, _problems.offsets("offset", offset, "V", matrices)
+    )
+    return _call.solve(problems, threads, options)
 
 
 def maximize_over(
@@ -119,8 +114,23 @@ def maximize_over(
     if offset is None:
         warn_of_one_row("V", matrices, "symbol")
     sets = _alphabets.point_sets(alphabet, matrices.shape[-2])
-    model = _call.Model("norm", matrices, sets, _call.offsets("offset", offset, "V", matrices))
-    return _call.solve(model, threads, options)
+    problems = _problems.Problems(
+        "norm", matrices, sets, _problems.offsets("offset", offset, "V", matrices)
+    )
+    return _call.solve(problems, threads, options)
+
+
+def _is_plain_problem(V: object, M: object) -> bool:
+    if type(V) is not np.ndarray or type(M) is not int:
+        return False
+    is_one_matrix = 0 < V.ndim < 3 and len(V) > 1
+    return is_one_matrix and V.dtype.char in "DdFf" and 1 < M <= 2**53
+
+
+def _are_plain_options(threads: object, options: Mapping[str, object]) -> bool:
+    if threads is not None and not (type(threads) is int and 0 <= threads < 2**31):
+        return False
+    return not options or all(type(x) is _PLAIN.get(name) for name, x in options.items())
 
 
 def warn_of_one_row(name: str, matrix: ComplexArray, meaning: str) -> None:

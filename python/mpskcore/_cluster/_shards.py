@@ -12,11 +12,12 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import Any, Self
 
-from . import _cluster, _native
-from ._call import Model, Reply
-from ._extras import require
-from ._options import Settings
-from ._waiting import Wait
+from .. import _native
+from .._request._options import Settings
+from .._request._problems import Problems, Reply
+from .._support._extras import require
+from .._waiting import Wait
+from . import _tasks
 
 OPTIMAL: int = _native.engine.status_names.index("optimal")
 
@@ -95,7 +96,7 @@ def solve(
     """
     if job.level not in _native.available:
         raise RuntimeError(f"this worker cannot run {job.level}; set MPSKCORE_SIMD on the client")
-    time_limit, model = job.settings.get("time_limit"), Model(*fields)
+    time_limit, problems = job.settings.get("time_limit"), Problems(*fields)
     next_exchange = _FIRST_EXCHANGE
 
     def exchange(
@@ -111,7 +112,7 @@ def solve(
         if elapsed < (_FIRST_EXCHANGE if done == total else next_exchange):
             return None
         next_exchange = elapsed + min(elapsed / 2, _LONGEST_PAUSE)
-        if _cluster.is_abandoned():
+        if _tasks.is_abandoned():
             raise RuntimeError("the call that this task belongs to has ended")
         if time_limit is None and remaining > _LONGEST_PAUSE:
             job.variable("forecast").set((elapsed + remaining, remaining))
@@ -121,13 +122,13 @@ def solve(
     if time_limit is not None:
         settings["time_limit"] = job.time_left()
     if probe is not None:
-        model = model._replace(start=probe.indices)
+        problems = problems._replace(start=probe.indices)
     method, level = 0 if probe is None else probe.method, _native.available.index(job.level)
     part = (shard, shards) if on_worker else (0, 1)
     place = *part, method, time_limit or 0.0, level, first
     report = exchange if on_worker else None
     with Wait(1, quiet=True):  # the client warns
-        reply = Reply(*_native.engine.solve(model, settings, job.terms, report, place))
+        reply = Reply(*_native.engine.solve(problems, settings, job.terms, report, place))
     if reply.error is not None:
         raise reply.error
     return reply

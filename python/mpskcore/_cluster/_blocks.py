@@ -6,10 +6,9 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from . import _call
-from ._call import Model, Reply
-from ._checks import ComplexArray, IndexArray
-from ._native import engine
+from .._native import engine
+from .._request._problems import Problems, Reply
+from .._support._checks import ComplexArray, IndexArray
 from ._shards import OPTIMAL, Job, joint_status
 
 _TRIAL = 0.005
@@ -26,12 +25,12 @@ Block = tuple[IndexArray, IndexArray]
 class Split:
     """One norm over M-PSK as up to `most` independent `parts`."""
 
-    def __init__(self, model: Model, job: Job, most: int) -> None:
-        self._model = model
+    def __init__(self, problems: Problems, job: Job, most: int) -> None:
+        self._whole = problems
         self._solved: list[tuple[IndexArray, Reply]] = []
         self._rows: list[IndexArray] = []
-        self.parts = [model]
-        blocks = _blocks(model.V) if job.settings.get("method", "auto") == "auto" else []
+        self.parts = [problems]
+        blocks = _blocks(problems.V) if job.settings.get("method", "auto") == "auto" else []
         if len(blocks) < 2:
             return
         hard = [*self._unsolved(blocks[:-1], job), blocks[-1]]
@@ -43,7 +42,7 @@ class Split:
         """Return the problem's reply, from those of its parts."""
         if not self._rows:
             return answers[0]
-        every, N = [*self._solved, *zip(self._rows, answers, strict=True)], len(self._model.V)
+        every, N = [*self._solved, *zip(self._rows, answers, strict=True)], len(self._whole.V)
         s, indices = np.ones(N, np.complex128), np.zeros(N, np.int64)
         for rows, answer in every:
             s[rows], indices[rows] = answer.s, answer.indices
@@ -54,8 +53,8 @@ class Split:
         status = joint_status(value, bound, [answer for _, answer in every])
         return Reply(s, indices, value, value, bound, status, answers[-1].method)
 
-    def _part(self, block: Block) -> Model:
-        (rows, columns), whole = block, self._model
+    def _part(self, block: Block) -> Problems:
+        (rows, columns), whole = block, self._whole
         return whole._replace(
             V=whole.V[np.ix_(rows, columns)],
             offset=None if whole.offset is None else whole.offset[columns],
@@ -68,7 +67,8 @@ class Split:
         end = time.monotonic() + seconds
         for block in blocks:
             if time.monotonic() < end:
-                reply, _ = _call.run(self._part(block), 1, {"time_limit": _TRIAL})
+                trial = {"threads": 1, "time_limit": _TRIAL}
+                reply = Reply(*engine.solve(self._part(block), trial, job.terms, None, None))
                 if reply.error is not None:
                     raise reply.error
                 if reply.status == OPTIMAL:

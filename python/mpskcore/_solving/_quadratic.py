@@ -6,11 +6,13 @@ from typing import Any, Unpack
 import numpy as np
 from numpy.typing import ArrayLike
 
-from . import _arguments, _call, _checks, _options
-from ._native import engine
-from ._options import SolverOptions
-from ._progress import Reporter
-from ._result import Result
+from .._native import engine
+from .._progress import Reporter
+from .._request import _arguments, _options, _problems
+from .._request._options import SolverOptions
+from .._result import Result
+from .._support import _checks
+from . import _call
 
 
 def maximize_quadratic(
@@ -46,7 +48,7 @@ def maximize_quadratic(
     (3, True)
     """
     _options.refuse_others(options)
-    return _call.solve(_model(Q, M, rank), threads, options)
+    return _call.solve(_problems_of(Q, M, rank), threads, options)
 
 
 def rank_path(
@@ -84,12 +86,12 @@ def rank_path(
     if options.get("client") is not None:
         raise TypeError("rank_path takes no client; call maximize_quadratic for each rank")
     last = None if max_rank is None else _checks.whole_number("max_rank", max_rank, 1)
-    model, batch = _call.flattened(_call.with_start(_model(Q, M, last), options))
+    problems, batch = _problems.flattened(_problems.with_start(_problems_of(Q, M, last), options))
     if batch:
         raise ValueError(f"Q must be one (N, N) matrix with one start, not a batch; got {batch}")
     reporter = Reporter(options.get("progress", False))
     return _steps(
-        engine.RankPath(model, _options.settings(threads, options), None, reporter), reporter
+        engine.RankPath(problems, _options.settings(threads, options), None, reporter), reporter
     )
 
 
@@ -99,10 +101,10 @@ def _steps(path: Any, reporter: Reporter) -> Iterator[Result]:
             reply = path.next()
         if reply is None:
             return
-        yield _call.result_of(reply, ())
+        yield _problems.result_of(reply, ())
 
 
-def _model(Q: Any, M: int, rank: int | None) -> _call.Model:
+def _problems_of(Q: Any, M: int, rank: int | None) -> _problems.Problems:
     order = _checks.whole_number("M", M, 1)
     if hasattr(Q, "tocsr"):
         given, matrix = Q, Q.tocsr().astype(np.complex128, copy=True)
@@ -113,6 +115,6 @@ def _model(Q: Any, M: int, rank: int | None) -> _call.Model:
     if matrix.ndim < 2 or matrix.shape[-1] != matrix.shape[-2] or matrix.shape[-1] == 0:
         raise ValueError(f"Q must have shape (..., N, N) with N at least 1, got {matrix.shape}")
     arguments = {"rank": rank, "single": given.dtype.char in "efF"}
-    return _call.Model(
+    return _problems.Problems(
         "quadratic", matrix, order, None, _arguments.converted("quadratic", arguments, matrix)
     )

@@ -4,12 +4,12 @@ from typing import Any, Self
 
 import numpy as np
 
-from . import _alphabets, _options
-from ._checks import IndexArray
-from ._errors import Interrupted
-from ._options import SolverOptions
-from ._progress import Progress, Reporter
-from ._waiting import Wait
+from .._errors import Interrupted
+from .._progress import Progress, Reporter
+from .._request import _alphabets, _options
+from .._request._options import SolverOptions
+from .._support._checks import IndexArray
+from .._waiting import Wait
 
 
 def starts_of(options: SolverOptions, M: int, shape: tuple[int, ...]) -> IndexArray | None:

@@ -7,9 +7,9 @@ from typing import Any
 
 import numpy as np
 
-from . import _checks
-from ._checks import ComplexArray, RealArray
-from ._native import engine
+from .._native import engine
+from .._support import _checks
+from .._support._checks import ComplexArray, RealArray
 
 Arguments = dict[str, float | RealArray]
 """An array has one axis of its own, after any batch axes."""

@@ -5,10 +5,11 @@ from typing import Unpack, cast
 import numpy as np
 from numpy.typing import ArrayLike
 
-from . import _checks, _goals
-from ._alphabets import Alphabet
-from ._options import GoalOptions
-from ._result import Precoding, Result
+from .._request._alphabets import Alphabet
+from .._request._options import GoalOptions
+from .._result import Precoding, Result
+from .._support import _checks
+from . import _goals
 
 
 def minimize_distance(

@@ -6,9 +6,9 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from . import _checks
-from ._checks import ComplexArray, IndexArray
-from ._errors import TrivialProblemWarning, term, warn
+from .._errors import TrivialProblemWarning, term, warn
+from .._support import _checks
+from .._support._checks import ComplexArray, IndexArray
 
 Alphabet = ArrayLike | Sequence[ArrayLike]
 

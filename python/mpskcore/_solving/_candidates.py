@@ -7,10 +7,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from . import _checks
-from ._checks import IndexArray
-from ._errors import ProblemTooLarge
-from ._native import engine
+from .._errors import ProblemTooLarge
+from .._native import engine
+from .._support import _checks
+from .._support._checks import IndexArray
 
 MOST_ENTRIES = 2**28
 """`candidates` holds at most this many indices, which is 2 GiB."""

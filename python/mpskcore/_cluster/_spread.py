@@ -12,12 +12,13 @@ from typing import Any
 
 import numpy as np
 
-from . import _block_diagonal, _cluster, _native, _shards
-from ._call import Model, Reply
-from ._errors import terms
-from ._options import Settings
-from ._progress import ProgressOption, Reporter
-from ._waiting import Wait
+from .. import _native
+from .._errors import terms
+from .._progress import ProgressOption, Reporter
+from .._request._options import Settings
+from .._request._problems import Problems, Reply
+from .._waiting import Wait
+from . import _blocks, _shards, _tasks
 
 _TASKS_PER_THREAD = 4
 """Enough to even out the load, and to lose little with a worker."""
@@ -26,41 +27,45 @@ _THREADS_TO_COME = 16
 
 
 def solve(
-    model: Model, batch: tuple[int, ...], client: Any, settings: Settings, progress: ProgressOption
+    problems: Problems,
+    batch: tuple[int, ...],
+    client: Any,
+    settings: Settings,
+    progress: ProgressOption,
 ) -> Reply:
-    """The model has been flattened."""
+    """The problems have been flattened."""
     start, count, report = time.time(), math.prod(batch), Reporter(progress, "task")
-    _cluster.require_client(client)
+    _tasks.require_client(client)
     if count == 0:
-        return Reply(*_native.engine.solve(model, settings, None, None, None))
+        return Reply(*_native.engine.solve(problems, settings, None, None, None))
     level, slots, wanted = _survey(client, settings.get("time_limit", math.inf))
     # Dask already runs one task on each thread of a worker.
     job = _shards.Job({"threads": 1} | settings, terms.get(), start, level)
     # Shards tell each other of their values as they go, which would make an effort unrepeatable.
     divides = (
-        model.objective == "norm" and isinstance(model.alphabet, int) and "effort" not in settings
+        problems.objective == "norm"
+        and isinstance(problems.alphabet, int)
+        and "effort" not in settings
     )
     if not divides or (batch and 2 * count > wanted):
         runs = np.array_split(np.arange(count), min(count, wanted))
-        inputs = [(_part(model, run), int(run[0]) if batch else -1) for run in runs]
+        inputs = [(_part(problems, run), int(run[0]) if batch else -1) for run in runs]
         replies = _run(client, job, inputs, 1, slots, report)
         return _stacked(replies, np.concatenate) if batch else _copied(replies[0])
 
-    problems = [_block_diagonal.Split(_part(model, i), job, wanted // count) for i in range(count)]
-    inputs = [
-        (part, i if batch else -1) for i, problem in enumerate(problems) for part in problem.parts
-    ]
+    splits = [_blocks.Split(_part(problems, i), job, wanted // count) for i in range(count)]
+    inputs = [(part, i if batch else -1) for i, split in enumerate(splits) for part in split.parts]
     replies = _run(client, job, inputs, max(1, wanted // len(inputs)), slots, report)
     each = iter(replies)
-    answers = [problem.join([next(each) for _ in problem.parts]) for problem in problems]
+    answers = [split.join([next(each) for _ in split.parts]) for split in splits]
     return _stacked(answers, np.array) if batch else _copied(answers[0])
 
 
-def _part(model: Model, which: Any) -> Model:
+def _part(problems: Problems, which: Any) -> Problems:
     own = {
-        name: array[which] for name, (array, axes) in model.arrays().items() if array.ndim > axes
+        name: array[which] for name, (array, axes) in problems.arrays().items() if array.ndim > axes
     }
-    return model.with_arrays(own)
+    return problems.with_arrays(own)
 
 
 def _stacked(replies: list[Reply], stack: Any) -> Reply:
@@ -92,15 +97,17 @@ def _survey(client: Any, time_limit: Any) -> tuple[str, int, int]:
 def _run(
     client: Any,
     job: _shards.Job,
-    inputs: list[tuple[Model, int]],
+    inputs: list[tuple[Problems, int]],
     shards: int,
     slots: int,
     report: Reporter,
 ) -> list[Reply]:
-    """Return the reply to each input, a model and its place in the batch, in so many shards."""
-    heads = [(job, _cluster.Shared(*model), i, first) for i, (model, first) in enumerate(inputs)]
+    """Return the reply to each input, problems and their place in the batch, in so many shards."""
+    heads = [
+        (job, _tasks.Shared(*problems), i, first) for i, (problems, first) in enumerate(inputs)
+    ]
     run_all = partial(
-        _cluster.run_all,
+        _tasks.run_all,
         client,
         _shards.solve,
         is_overdue=job.is_overdue,
