@@ -45,11 +45,16 @@ class Tabu {
   /// Takes the best move that is not barred, and returns the merit there.
   double step(Index turn) {
     float best = -1;
-    Index row = 0, by = 1;
+    Index row = 0;
+    Index by = 1;
     for (Index way = 1; way < goal_.M; way += std::max<Index>(1, goal_.M - 2)) {
       rate(std::complex<float>(phase(way, goal_.M) - 1.0));
       for (Index n = 0; n < goal_.N; ++n) {
-        if (top_[n] > best && free_from_[n] <= turn) best = top_[n], row = n, by = way;
+        if (top_[n] > best && free_from_[n] <= turn) {
+          best = top_[n];
+          row = n;
+          by = way;
+        }
       }
     }
     for (Index k = 0; k < goal_.D; ++k) z_[k] -= term(row, k);
@@ -65,17 +70,20 @@ class Tabu {
   Complex term(Index n, Index k) const { return {re_[k * goal_.N + n], im_[k * goal_.N + n]}; }
 
   void place(Index n, Index index) {
-    const Complex s = phase(at_[n] = index, goal_.M);
+    at_[n] = index;
+    const Complex s = phase(index, goal_.M);
     for (Index k = 0; k < goal_.D; ++k) {
       const Complex x = s * cascade_[n * goal_.D + k];
-      re_[k * goal_.N + n] = float(x.real()), im_[k * goal_.N + n] = float(x.imag());
+      re_[k * goal_.N + n] = float(x.real());
+      im_[k * goal_.N + n] = float(x.imag());
     }
   }
 
   /// Adds each move's f(power of output k) to `sums`.
   template <class F>
   void add(Index k, std::complex<float> turn, Floats& sums, const F& f) const {
-    const float *const re = &re_[k * goal_.N], *const im = &im_[k * goal_.N];
+    const float* const re = &re_[k * goal_.N];
+    const float* const im = &im_[k * goal_.N];
     const std::complex<float> z(z_[k]);
     for (Index n = 0; n < goal_.N; ++n) {
       const float x = z.real() + turn.real() * re[n] - turn.imag() * im[n];
@@ -86,7 +94,8 @@ class Tabu {
 
   /// An extreme is smoothed to a norm of order 4, and a ratio by more noise.
   void rate(std::complex<float> turn) {
-    top_.assign(goal_.N, 0), bottom_.assign(goal_.N, 0);
+    top_.assign(goal_.N, 0);
+    bottom_.assign(goal_.N, 0);
     const auto rows = float(goal_.N);
     const auto fourth = [](float x) { return x * x * (x * x); };
     for (Index k = 0; k < goal_.D; ++k) {
@@ -105,7 +114,8 @@ class Tabu {
   }
 
   double merit() const {
-    double top = goal_.extremes ? std::numeric_limits<double>::max() : 0, bottom = 0;
+    double top = goal_.extremes ? std::numeric_limits<double>::max() : 0;
+    double bottom = 0;
     for (Index k = 0; k < goal_.D; ++k) {
       const double P = std::norm(z_[k]);
       if (k < goal_.wanted) {
@@ -132,14 +142,16 @@ class Tabu {
 struct Decoder {
   void descend(Index level, double distance) {
     if (level < 0) {
-      radius = distance, std::copy(x.begin(), x.end(), best);
+      radius = distance;
+      std::copy(x.begin(), x.end(), best);
       return;
     }
     const double* const row = R + level * size;
     double centre = y[level];
     for (Index j = level + 1; j < size; ++j) centre -= row[j] * x[j];
     centre /= row[level];
-    double up = std::clamp(2 * std::ceil((centre - 1) / 2) + 1, -edge, edge + 2), down = up - 2;
+    double up = std::clamp(2 * std::ceil((centre - 1) / 2) + 1, -edge, edge + 2);
+    double down = up - 2;
     while (up <= edge || down >= -edge) {
       const bool rises = down < -edge || (up <= edge && up - centre < centre - down);
       x[level] = rises ? up : down;
@@ -173,8 +185,14 @@ void tabu(const Complex* cascade, Index N, Index D, Index M, Index wanted, Index
     double own = -1;
     for (Index turn = 0, last = 0; turn < last + 10 * N; ++turn) {
       const double merit = search.step(turn);
-      if (merit > own) own = merit, last = turn;
-      if (merit > record) record = merit, std::copy_n(search.indices().begin(), N, best);
+      if (merit > own) {
+        own = merit;
+        last = turn;
+      }
+      if (merit > record) {
+        record = merit;
+        std::copy_n(search.indices().begin(), N, best);
+      }
       if (turn % 8 == 0 && Clock::now() > end) return;
     }
   }
@@ -183,7 +201,10 @@ void tabu(const Complex* cascade, Index N, Index D, Index M, Index wanted, Index
 /// The least peak power over all sequences that start with 1, in Gray order, so one block changes
 /// at a time.
 double least_peak(const Complex* blocks, Index N, Index D, Index M) {
-  std::vector<double> re(N * D), im(N * D), x(D), y(D);
+  std::vector<double> re(N * D);
+  std::vector<double> im(N * D);
+  std::vector<double> x(D);
+  std::vector<double> y(D);
   for (Index i = 0; i < N * D; ++i) {
     x[i % D] += re[i] = blocks[i].real();
     y[i % D] += im[i] = blocks[i].imag();

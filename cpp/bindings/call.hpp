@@ -56,7 +56,9 @@ class Call : public abi::Call {
       for (const auto& [name, word] : words_.cast<py::dict>())
         terms_.push_back({text_of(name), text_of(word)});
     }
-    settings = settings_.data(), terms = terms_.data(), term_count = std::int32_t(terms_.size());
+    settings = settings_.data();
+    terms = terms_.data();
+    term_count = std::int32_t(terms_.size());
     level = chosen_level;
     context = this;
     progress = [](void* self, const abi::Report* at) {

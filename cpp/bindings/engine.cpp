@@ -53,7 +53,7 @@ class Problems : public abi::Problems {
     if (py::isinstance<py::array>(matrix)) {
       const auto array = py::reinterpret_borrow<py::array>(matrix);
       V = strided<Complex>(matrix, 2);
-      N = array.shape(array.ndim() == 3 ? 1 : 0),
+      N = array.shape(array.ndim() == 3 ? 1 : 0);
       D = array.ndim() == 1 ? 1 : array.shape(array.ndim() - 1);
       return;
     }
@@ -151,7 +151,9 @@ class CandidateSet {
   CandidateSet(const Array<Complex>& V, std::int64_t M) : N_(V.shape(0)) {
     abi::Problems problems;
     problems.V.data = reinterpret_cast<const double*>(V.data());
-    problems.N = N_, problems.D = V.shape(1), problems.M = M;
+    problems.N = N_;
+    problems.D = V.shape(1);
+    problems.M = M;
     abi::Candidates* opened = nullptr;
     Call call;
     call.run([&] {

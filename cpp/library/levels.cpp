@@ -31,7 +31,8 @@ std::array<std::uint32_t, 4> identify(int leaf) {
 
 /// XCR0: the registers that the operating system saves.
 std::uint32_t saved_state() {
-  std::uint32_t low = 0, high = 0;
+  std::uint32_t low = 0;
+  std::uint32_t high = 0;
   __asm__("xgetbv" : "=a"(low), "=d"(high) : "c"(0));
   return low;
 }
@@ -42,7 +43,8 @@ bool has(std::uint32_t bits, std::uint32_t wanted) { return (bits & wanted) == w
 std::vector<NamedLevel> find_levels() {
   std::vector<NamedLevel> levels = {{"baseline", make_baseline}};
 #if defined(MPSKCORE_X86)
-  constexpr std::uint32_t fma_osxsave_avx = 1U << 12U | 1U << 27U | 1U << 28U, avx2 = 1U << 5U;
+  constexpr std::uint32_t fma_osxsave_avx = 1U << 12U | 1U << 27U | 1U << 28U;
+  constexpr std::uint32_t avx2 = 1U << 5U;
   constexpr std::uint32_t avx512_f_dq_bw_vl = 1U << 16U | 1U << 17U | 1U << 30U | 1U << 31U;
   if (identify(0)[0] < 7 || !has(identify(1)[2], fma_osxsave_avx)) return levels;
   if (!has(saved_state(), 0x06) || !has(identify(7)[1], avx2)) return levels;
@@ -57,7 +59,8 @@ std::vector<NamedLevel> find_levels() {
 /// The widest level, or the one that MPSKCORE_SIMD names.
 Level default_level() {
   const char* const given = std::getenv("MPSKCORE_SIMD");
-  std::string forced, known;
+  std::string forced;
+  std::string known;
   for (const char c : std::string(given != nullptr ? given : "")) {
     if (c != ' ') forced += c >= 'A' && c <= 'Z' ? char(c - 'A' + 'a') : c;
   }

@@ -5,6 +5,7 @@ function(add_unit name source engine)
   target_link_libraries(${name} PRIVATE mpskcore::${engine})
   set_target_properties(${name} PROPERTIES CXX_STANDARD 17 CXX_EXTENSIONS OFF)
   target_compile_options(${name} PRIVATE -Og -Wall -Wextra -Wpedantic -Werror -Wno-psabi ${ARGN})
+  target_compile_options(${name} PRIVATE $<$<CXX_COMPILER_ID:Clang,AppleClang>:-Wcomma>)
   # GCC 12's own AVX-512 headers initialise variables from themselves (its bug 105593), and its
   # analysis of vector types loses its way under the sanitizers.
   target_compile_options(${name} PRIVATE

@@ -50,15 +50,18 @@ inline Eigen::VectorXcd psk(int M) {
 
 /// The largest ‖Vᴴs‖, by trying every M-PSK sequence that starts with 1.
 inline double largest_norm(const Eigen::MatrixXcd& V, int M) {
-  const Eigen::Index N = V.rows(), D = V.cols();
+  const Eigen::Index N = V.rows();
+  const Eigen::Index D = V.cols();
   const Eigen::VectorXcd points = psk(M);
-  std::vector<std::complex<double>> terms, sums((N + 1) * D);
+  std::vector<std::complex<double>> terms;
+  std::vector<std::complex<double>> sums((N + 1) * D);
   for (Eigen::Index i = 0; i < N * M * D; ++i)
     terms.push_back(std::conj(V(i / (M * D), i % D)) * points[i / D % M]);
   double best = 0;
   const auto extend = [&](const auto& self, Eigen::Index n) -> void {
     for (int k = 0; k < (n == 0 ? 1 : M); ++k) {
-      const auto *const from = &sums[n * D], *const term = &terms[(n * M + k) * D];
+      const auto* const from = &sums[n * D];
+      const auto* const term = &terms[(n * M + k) * D];
       auto* const to = &sums[(n + 1) * D];
       double power = 0;
       for (Eigen::Index d = 0; d < D; ++d) power += std::norm(to[d] = from[d] + term[d]);

@@ -16,7 +16,10 @@ int problems = 120;
 MatrixXcd awkward(int kind, Index N, Index D) {
   MatrixXcd V = testing::gaussian(N, D);
   if (kind == 1) V = V.real().array().round().cast<std::complex<double>>();
-  if (kind == 2) V.row(0) = V.row(1), V.row(2).setZero();
+  if (kind == 2) {
+    V.row(0) = V.row(1);
+    V.row(2).setZero();
+  }
   if (kind == 3) V = V.col(0) * V.row(0) + 1e-7 * V;
   for (Index n = 0; kind == 4 && n < N; ++n) V.row(n) *= std::pow(0.1, double(n));
   return V;
@@ -32,7 +35,8 @@ void agrees_with_brute_force() {
     for (const Method method :
          {Method::automatic, Method::search, Method::ellipsoid, Method::tree}) {
       mpskcore::Options options;
-      options.method = method, options.threads = 1 + trial % 2;
+      options.method = method;
+      options.threads = 1 + trial % 2;
       const mpskcore::Result proof = mpskcore::maximize(V, M, options);
       CHECK(proof.optimal && std::abs(proof.value - best) <= 1e-12 * best);
       CHECK(std::abs((V.adjoint() * proof.s).norm() - best) <= 1e-12 * best);
@@ -65,7 +69,8 @@ void every_objective_agrees_with_brute_force() {
     const MatrixXcd C = awkward(trial % 2 * 2, N, 4);
     const Eigen::VectorXcd u = testing::gaussian(4, 1);
     // Each is to be the largest, so the two costs have a minus sign.
-    Eigen::ArrayXd best = Eigen::ArrayXd::Constant(7, -1e300), own(7);
+    Eigen::ArrayXd best = Eigen::ArrayXd::Constant(7, -1e300);
+    Eigen::ArrayXd own(7);
     each_output(C, M, [&](const Eigen::VectorXcd& z) {
       const Eigen::ArrayXd P = z.array().abs2();
       const double along = std::max(0.0, u.dot(z).real());
@@ -85,7 +90,8 @@ void every_objective_agrees_with_brute_force() {
       const double optimum = std::abs(best[i]);
       mpskcore::Options brief;
       brief.effort = 1e-4;
-      const mpskcore::Result proof = solve(models[i]), cut = solve(models[i], brief);
+      const mpskcore::Result proof = solve(models[i]);
+      const mpskcore::Result cut = solve(models[i], brief);
       CHECK(proof.optimal && std::abs(proof.value - optimum) <= 1e-11 * optimum);
       CHECK(cut.lower_bound <= optimum * (1 + 1e-11) && optimum <= cut.upper_bound * (1 + 1e-11));
     }
@@ -105,8 +111,10 @@ void agrees_with_the_papers_algorithm() {
     CHECK(result.optimal && std::abs(result.value - best) <= 1e-12 * best);
   }
   const MatrixXcd V = testing::gaussian(64, 4);
-  mpskcore::Options one, three;
-  one.threads = 1, three.threads = 3;
+  mpskcore::Options one;
+  mpskcore::Options three;
+  one.threads = 1;
+  three.threads = 3;
   CHECK(mpskcore::maximize(V, 2, one).indices == mpskcore::maximize(V, 2, three).indices);
 }
 

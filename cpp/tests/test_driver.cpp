@@ -94,7 +94,8 @@ Settings with_effort(double effort) {
 void a_proof_in_reach_runs_almost_alone() {
   Scene scene;
   const Climb climb(scene, infinity);
-  const Proof slow(scene, Method::tree, 1e15), quick(scene, Method::search, 1e9);
+  const Proof slow(scene, Method::tree, 1e15);
+  const Proof quick(scene, Method::search, 1e9);
   CHECK(scene.driver.run() && scene.job.method == Method::search);
   CHECK(scene.work < 1.1 * quick.needed);
 }
@@ -142,8 +143,11 @@ void one_unlucky_sample_does_not_choose_the_method() {
   for (const int shards : {1, 2}) {
     Scene scene;
     scene.job.shard = {shards > 1 ? shards : 0, shards};
-    Proof quick(scene, Method::search, 3e8, 100), slow(scene, Method::tree, 1e13, 1e-4);
-    quick.misled = 5e7, quick.earlier = 2e8, slow.misled = 1e10;
+    Proof quick(scene, Method::search, 3e8, 100);
+    Proof slow(scene, Method::tree, 1e13, 1e-4);
+    quick.misled = 5e7;
+    quick.earlier = 2e8;
+    slow.misled = 1e10;
     scene.driver.run();
     CHECK(scene.job.method == Method::search && slow.done < quick.needed);
   }
@@ -165,7 +169,8 @@ void a_gap_can_be_closed_without_the_proof() {
 void no_time_means_no_turn() {
   Settings settings;
   settings.time_limit = 0;
-  Scene scene(settings), cancelled;
+  Scene scene(settings);
+  Scene cancelled;
   cancelled.watch.cancel();
   for (Scene* each : {&scene, &cancelled}) {
     const Proof proof(*each, Method::tree, 1);

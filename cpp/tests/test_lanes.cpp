@@ -22,7 +22,8 @@ std::array<T, width<T>> each(Lanes<T> x) {
 }
 
 void any_address_serves() {
-  std::vector<double> x(64), y(64);
+  std::vector<double> x(64);
+  std::vector<double> y(64);
   std::iota(x.begin(), x.end(), 0);
   for (Index at = 0; at < 16; ++at) {
     store(&y[at + 1], load(&x[at]));
@@ -42,7 +43,8 @@ void minima_and_maxima_are_exact() {
   const unsigned all = (1U << unsigned(width<T>)) - 1;
   // The compiler must not work these out itself.
   for (const volatile T b : values) {
-    const Lanes<T> y = splat(T(b)), nan = splat(Limits::quiet_NaN());
+    const Lanes<T> y = splat(T(b));
+    const Lanes<T> nan = splat(Limits::quiet_NaN());
     CHECK(each<T>(larger(nan, y))[0] == b && each<T>(smaller(nan, y))[0] == b);
     CHECK(lanes_less<T>(nan, y) == 0 && lanes_less<T>(y, nan) == 0);
     for (const volatile T a : values) {
@@ -64,7 +66,8 @@ void packing_keeps_the_order() {
     for (Index i = 0; i < W; ++i) from[i] = float((kept >> i & 1U) != 0 ? i + 1 : -i);
     CHECK(positive_lanes(load(from.data())) == kept);
     for (Index used = 0; used < W; ++used) {
-      std::vector<float> expected(used, 99), list(2 * W + 1, 99);
+      std::vector<float> expected(used, 99);
+      std::vector<float> list(2 * W + 1, 99);
       std::copy_if(from.begin(), from.end(), std::back_inserter(expected),
                    [](float x) { return x > 0; });
       const Packing packing(kept, used);
@@ -89,10 +92,14 @@ void shorts_add_exactly() {
     return Shorts::nearest({load(&near[0]), load(&near[width<float>])});
   };
   std::array<WeightedSum, 8> sums{};
-  std::array<double, 8> totals{}, expected{};
-  std::vector<Index> a, b, w;
+  std::array<double, 8> totals{};
+  std::array<double, 8> expected{};
+  std::vector<Index> a;
+  std::vector<Index> b;
+  std::vector<Index> w;
   for (int step = 0; step < 8192 / short_width; ++step) {
-    const Shorts x = draw(-16000, 16000, a), y = draw(-16000, 16000, b);
+    const Shorts x = draw(-16000, 16000, a);
+    const Shorts y = draw(-16000, 16000, b);
     sums[step % 8].add((x + y).at_least(x - y), draw(1, 63, w));
     for (Index i = 0; i < short_width; ++i)
       expected[step % 8] += double((a[i] + std::abs(b[i])) * w[i]);
@@ -109,7 +116,8 @@ void sums_of_products_keep_their_error() {
     SumOf<Eigen::Array2d> sum;
     std::int64_t exact = 0;
     for (int i = 0; i < 8; ++i) {
-      const Index a = random.below(Index(1) << 29U), b = random.below(Index(1) << 29U);
+      const Index a = random.below(Index(1) << 29U);
+      const Index b = random.below(Index(1) << 29U);
       sum.add_product(signs * double(a), double(b));
       sum.add_product(signs * double(-a - 1), double(b));
       exact -= b;

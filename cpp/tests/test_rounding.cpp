@@ -19,7 +19,8 @@ using namespace mpskcore::detail;
 /// Alike rows make the roundings add up, where unlike ones would let them cancel.
 void fill(Prepared& problem, Index N, Index D, bool alike) {
   const Eigen::MatrixXcd V = testing::gaussian(N, D);
-  problem.N = N, problem.D = D;
+  problem.N = N;
+  problem.D = D;
   problem.rows.reserve(N * D);
   problem.norms.reserve(N);
   std::int32_t* const origin = problem.origin.reserve(N);
@@ -128,8 +129,11 @@ void polygons() {
 /// Follows one path down from a box, and starts a new kernel every `renewal` cuts.
 void check_path(const Prepared& problem, int M, double size, int renewal) {
   const Index K = 2 * problem.D;
-  const Eigen::VectorXcd points = testing::psk(M), c = testing::gaussian(problem.D, 1).normalized();
-  std::vector<double> mid(as_reals(c.data()), as_reals(c.data()) + K), half(K, size), centre(K);
+  const Eigen::VectorXcd points = testing::psk(M);
+  const Eigen::VectorXcd c = testing::gaussian(problem.D, 1).normalized();
+  std::vector<double> mid(as_reals(c.data()), as_reals(c.data()) + K);
+  std::vector<double> half(K, size);
+  std::vector<double> centre(K);
   Segments all;
   all.take_all(problem, Psk(M));
   std::array<ShortKernel, 2> kernels;
@@ -140,7 +144,8 @@ void check_path(const Prepared& problem, int M, double size, int renewal) {
     ShortKernel& kernel = kernels[depth / renewal % 2];
     if (depth % renewal == 0) {
       kernel.start(*from, mid.data(), half.data());
-      from = &kernel.open(), child = 0;
+      from = &kernel.open();
+      child = 0;
     }
     Split split;
     split.cut(half.data(), K);
@@ -155,7 +160,8 @@ void check_path(const Prepared& problem, int M, double size, int renewal) {
       for (Index n = 0; n < problem.N; ++n) exact += support(problem, n, centre, points);
       CHECK(std::abs(h[i] - exact) <= error);
     }
-    mid = centre, half = split.half;
+    mid = centre;
+    half = split.half;
   }
 }
 

@@ -14,7 +14,8 @@ void the_kernel_runs_and_is_exact() {
   for (const Index D : {2, 3, 4}) {
     const Eigen::MatrixXcd V = testing::gaussian(ShortTuning::least_rows, D);
     Prepared problem;
-    problem.N = V.rows(), problem.D = D;
+    problem.N = V.rows();
+    problem.D = D;
     RowMajor<Complex>::Map(problem.rows.reserve(V.size()), V.rows(), D) = V.conjugate();
     Eigen::VectorXd::Map(problem.norms.reserve(V.rows()), V.rows()) = V.rowwise().norm();
     std::int32_t* const origin = problem.origin.reserve(V.rows());

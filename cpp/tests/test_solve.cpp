@@ -65,10 +65,14 @@ bool refuses(const std::string& cause, const std::function<void()>& call) {
 void every_method_is_exact() {
   for (const int M : {1, 2, 3, 4, 7, 8}) {
     for (Index trial = 0; trial < 16; ++trial) {
-      const Index N = M < 5 ? 6 - trial % 2 : 4, D = 1 + trial / 4;
+      const Index N = M < 5 ? 6 - trial % 2 : 4;
+      const Index D = 1 + trial / 4;
       MatrixXcd V = gaussian(N, D);
       if (trial % 4 == 1) V = V.real().array().round().cast<std::complex<double>>();
-      if (trial % 4 == 2) V.row(0) = V.row(1), V.row(2).setZero();
+      if (trial % 4 == 2) {
+        V.row(0) = V.row(1);
+        V.row(2).setZero();
+      }
       const VectorXcd offset = gaussian(trial % 4 == 3 ? D : 0, 1);
       const double expected = optimum(V, Alphabets(N, testing::psk(M)), offset);
       for (const Method method :
@@ -108,8 +112,10 @@ void long_problems_agree() {
 
 void any_alphabet() {
   for (Index D = 1; D <= 3; ++D) {
-    const MatrixXcd V = gaussian(5, D), each = gaussian(5, 3);
-    Alphabets uneven, rows;
+    const MatrixXcd V = gaussian(5, D);
+    const MatrixXcd each = gaussian(5, 3);
+    Alphabets uneven;
+    Alphabets rows;
     for (Index n = 0; n < 5; ++n) {
       uneven.emplace_back(gaussian(n + 1, 1));
       rows.emplace_back(each.row(n));
@@ -124,7 +130,8 @@ void any_alphabet() {
 }
 
 void quadratic_forms() {
-  const MatrixXcd A = gaussian(6, 6), Q = A + A.adjoint();
+  const MatrixXcd A = gaussian(6, 6);
+  const MatrixXcd Q = A + A.adjoint();
   const double expected = brute_force(
       {6, testing::psk(3)}, [&](const VectorXcd& s) { return s.dot(Q.lazyProduct(s)).real(); });
   CHECK(proves(mpskcore::maximize_quadratic(Q, 3), expected));
@@ -149,10 +156,13 @@ void quadratic_forms() {
 }
 
 void other_objectives() {
-  const MatrixXcd wanted = gaussian(8, 1), unwanted = gaussian(8, 2);
+  const MatrixXcd wanted = gaussian(8, 1);
+  const MatrixXcd unwanted = gaussian(8, 2);
   const Alphabets symbols(8, testing::psk(3));
   mpskcore::GoalOptions options;
-  options.noise = 0.5, options.gap = 0, options.direct_unwanted = gaussian(2, 1);
+  options.noise = 0.5;
+  options.gap = 0;
+  options.direct_unwanted = gaussian(2, 1);
   const auto powers = [](const MatrixXcd& cascade, const VectorXcd& s) -> Eigen::ArrayXd {
     return cascade.transpose().lazyProduct(s).array().abs2();
   };
@@ -182,7 +192,9 @@ void the_papers_count() {
 void stops_when_asked() {
   const MatrixXcd V = gaussian(40, 4);
   const double expected = mpskcore::maximize(V, 4).value;
-  Options hurried, content, cancelled = with(Method::exhaustive, 2);
+  Options hurried;
+  Options content;
+  Options cancelled = with(Method::exhaustive, 2);
   hurried.time_limit = 0;
   content.gap = 0.1;
   cancelled.time_limit = std::numeric_limits<double>::infinity();
@@ -214,10 +226,12 @@ void batches_and_starts() {
     sector(i) = std::polar(1.0, double(i % 48) * (1 + 0.04 * std::floor(double(i) / 48)));
   const MatrixXcd wanted = MatrixXcd::Ones(48, 1);
   mpskcore::GoalOptions options;
-  options.effort = 0.02, options.noise = 0.01;
+  options.effort = 0.02;
+  options.noise = 0.01;
   const mpskcore::Result good = mpskcore::maximize_sinr(wanted, sector, 4, options);
   CHECK(good.status == mpskcore::Status::effort && good.lower_bound == good.value);
-  options.effort = 0, options.start = good.indices;
+  options.effort = 0;
+  options.start = good.indices;
   CHECK(mpskcore::maximize_sinr(wanted, sector, 4, options).value >= good.value);
   options.start.resize(3);
   CHECK(refuses("start must", [&] { mpskcore::maximize_sinr(wanted, sector, 4, options); }));

@@ -16,7 +16,8 @@ void items_run_at_once() {
   std::atomic<int> arrived{0};
   std::vector<int> seen(3);
   const auto meet = [&](std::ptrdiff_t /*item*/, int worker) {
-    ++seen.at(worker), ++arrived;
+    ++seen.at(worker);
+    ++arrived;
     while (arrived < 3) std::this_thread::yield();
   };
   parallel_for(3, 3, meet, [] {});

@@ -96,9 +96,12 @@ inline mxArray* complex_matrix(double* pairs, Index height, Index width) {
   mxSetN(matrix, width);
 #else
   mxArray* const matrix = mxCreateDoubleMatrix(height, width, mxCOMPLEX);
-  double *const real = mxGetPr(matrix), *const imaginary = mxGetPi(matrix);
-  for (Index i = 0; i < height * width; ++i)
-    real[i] = pairs[2 * i], imaginary[i] = pairs[2 * i + 1];
+  double* const real = mxGetPr(matrix);
+  double* const imaginary = mxGetPi(matrix);
+  for (Index i = 0; i < height * width; ++i) {
+    real[i] = pairs[2 * i];
+    imaginary[i] = pairs[2 * i + 1];
+  }
 #endif
   return matrix;
 }

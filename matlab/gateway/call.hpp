@@ -40,7 +40,8 @@ class Call : public abi::Call {
   /// `options.Settings` is a struct of the engine's options, under its own names, and
   /// `options.Terms` one of further words for its terms. Either may be absent.
   explicit Call(const mxArray* options) : abi::Call() {
-    settings = settings_, terms = terms_;
+    settings = settings_;
+    terms = terms_;
     const mxArray* const words = field(options, "Terms");
     for (int i = 0; words != nullptr && i < mxGetNumberOfFields(words); ++i) {
       const char* const word = mxArrayToString(mxGetFieldByNumber(words, 0, i));
@@ -94,7 +95,8 @@ class Call : public abi::Call {
     for (const char* at = name; *at != '\0'; ++at) {
       if (*at != '_') *to++ = at == name || at[-1] == '_' ? char(std::toupper(*at)) : *at;
     }
-    *to++ = '\'', *to = '\0';
+    *to++ = '\'';
+    *to = '\0';
     return text;
   }
 
@@ -106,7 +108,8 @@ class Call : public abi::Call {
 
   void warn_if_long(const abi::Report& report) {
     if (report.done == report.total) return;
-    const double elapsed = report.elapsed, remaining = report.remaining;
+    const double elapsed = report.elapsed;
+    const double remaining = report.remaining;
     const bool foreseen = elapsed >= settling && remaining > long_wait;
     if (!foreseen && elapsed < (std::isnan(remaining) ? long_wait : overdue)) return;
     char outlook[64] = "cannot tell how much longer it needs";
@@ -123,7 +126,10 @@ class Call : public abi::Call {
   }
 
   static void describe(double remaining, char* to, std::size_t room) {
-    constexpr double minute = 60, hour = 3600, day = 86400, years = 730 * day;
+    constexpr double minute = 60;
+    constexpr double hour = 3600;
+    constexpr double day = 86400;
+    constexpr double years = 730 * day;
     const double unit = remaining >= 1.5 * day      ? day
                         : remaining >= 1.5 * hour   ? hour
                         : remaining >= 1.5 * minute ? minute

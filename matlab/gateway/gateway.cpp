@@ -19,8 +19,10 @@ namespace {
 /// Pages of N x D, or one sparse matrix that is given transposed, so that its columns are rows.
 abi::Problems problems_of(const mxArray* V) {
   abi::Problems problems;
-  const Index N = problems.N = Index(mxGetDimensions(V)[0]),
-              D = problems.D = Index(mxGetDimensions(V)[1]);
+  const Index N = Index(mxGetDimensions(V)[0]);
+  const Index D = Index(mxGetDimensions(V)[1]);
+  problems.N = N;
+  problems.D = D;
   require(N > 0 && D > 0);
   if (mxIsSparse(V)) {
     require(N == D);
@@ -96,7 +98,8 @@ mxArray* candidates(const mxArray* V, Index M, const mxArray* options) {
   Call call(options);
   abi::Candidates* set = nullptr;
   double size = 0;
-  Index step = 0, count = 0;
+  Index step = 0;
+  Index count = 0;
   // The host may refuse the memory, and then no set may be open.
   call.check(ENGINE(candidates_open)(&problem, 1, &call, &set, &size, &step));
   ENGINE(candidates_close)(set);

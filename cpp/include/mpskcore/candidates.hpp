@@ -28,7 +28,9 @@ class CandidateSet {
     const front::Rows rows = front::as_rows(V);
     abi::Problems model;
     model.V.data = front::as_pairs(rows.data());
-    model.N = rows.rows(), model.D = rows.cols(), model.M = M;
+    model.N = rows.rows();
+    model.D = rows.cols();
+    model.M = M;
     const Options options;
     front::Call call(options);
     abi::Candidates* opened = nullptr;

@@ -44,9 +44,13 @@ class Call {
     if (has_gap) settings_.push_back({"gap", options.gap});
     if (options.time_limit) settings_.push_back({"time_limit", *options.time_limit});
     if (options.effort) settings_.push_back({"effort", *options.effort});
-    call_.settings = settings_.data(), call_.setting_count = std::int32_t(settings_.size());
+    call_.settings = settings_.data();
+    call_.setting_count = std::int32_t(settings_.size());
     call_.log = [](void* /*context*/, const char* line) { std::fprintf(stderr, "%s\n", line); };
-    if (options.progress) call_.progress = report, call_.context = this;
+    if (options.progress) {
+      call_.progress = report;
+      call_.context = this;
+    }
   }
   Call(const Call&) = delete;
   Call& operator=(const Call&) = delete;

@@ -87,7 +87,9 @@ class Model {
                     const Eigen::DenseBase<Unwanted>& unwanted, const GoalAlphabet& alphabet,
                     std::optional<double> noise = std::nullopt, const Vector& direct = {},
                     const Vector& direct_unwanted = {}) {
-    const Eigen::Index N = wanted.rows(), first = wanted.cols(), second = unwanted.cols();
+    const Eigen::Index N = wanted.rows();
+    const Eigen::Index first = wanted.cols();
+    const Eigen::Index second = unwanted.cols();
     if (second > 0 && unwanted.rows() != N) {
       throw std::invalid_argument("wanted and unwanted must have a row for each element; got " +
                                   std::to_string(N) + " x " + std::to_string(first) + " and " +
@@ -237,13 +239,18 @@ class Model {
   abi::Problems view(const Options& options, Eigen::Index count,
                      front::Arguments& arguments) const {
     abi::Problems model;
-    model.objective = objective_.name, model.count = count, model.N = N_, model.D = D_,
+    model.objective = objective_.name;
+    model.count = count;
+    model.N = N_;
+    model.D = D_;
     model.M = M_;
     model.V.data = front::as_pairs(V_.data());
     const Vector& offset = offset_with(options);
     if (offset.size() > 0) model.offset.data = front::as_pairs(offset.data());
-    if (!row_starts_.empty())
-      model.row_starts = row_starts_.data(), model.columns = columns_.data();
+    if (!row_starts_.empty()) {
+      model.row_starts = row_starts_.data();
+      model.columns = columns_.data();
+    }
     if (!set_starts_.empty())
       model.sets = {front::as_pairs(points_.data()), set_starts_.data(),
                     std::int64_t(set_starts_.size()) - 1, are_real_ ? 1 : 0};
@@ -271,7 +278,8 @@ class Model {
     return front::answer(
         model.count, N_, options,
         [&](abi::Call* call, const abi::Answers* answers) {
-          call->terms = terms.data(), call->term_count = std::int32_t(terms.size());
+          call->terms = terms.data();
+          call->term_count = std::int32_t(terms.size());
           return objective_.solve(model, call, *answers);
         },
         has_gap);
@@ -320,7 +328,8 @@ inline std::vector<Result> solve(const std::vector<Model>& models, const Options
   const bool offset = std::any_of(models.begin(), models.end(), [&](const Model& each) {
     return each.offset_with(options).size() > 0;
   });
-  std::vector<front::Complex> matrices, offsets(models.size() * first.D_);
+  std::vector<front::Complex> matrices;
+  std::vector<front::Complex> offsets(models.size() * first.D_);
   front::Arguments arguments;
   for (std::size_t i = 0; i < models.size(); ++i) {
     const Model& each = models[i];

@@ -81,7 +81,8 @@ struct Hull {
     // A point that only rounding lifts off an edge would hide a PSK alphabet.
     for (std::size_t k = labels.size(); k-- > 0 && labels.size() > 2;) {
       const std::size_t size = labels.size();
-      const Complex a = points[labels[(k + size - 1) % size]], b = points[labels[k]];
+      const Complex a = points[labels[(k + size - 1) % size]];
+      const Complex b = points[labels[k]];
       const Complex c = points[labels[(k + 1) % size]];
       const bool between = conj_times(b - a, c - b).real() >= 0;
       if (between && left_of(a, b, c) <= tolerance / 4 * abs2(c - a)) {

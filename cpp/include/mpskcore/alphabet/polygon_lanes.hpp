@@ -33,8 +33,10 @@ class PolygonLanes : public Alphabet {
     }
     to[0] = T(count);
     if (!looks_up_) return;
-    const Index tag = count > padded_ ? row + 1 : 0, high = tag / half_tag;
-    to[width<T>] = T(high), to[2 * width<T>] = T(tag % half_tag);
+    const Index tag = count > padded_ ? row + 1 : 0;
+    const Index high = tag / half_tag;
+    to[width<T>] = T(high);
+    to[2 * width<T>] = T(tag % half_tag);
   }
 
   template <class T>
@@ -42,7 +44,9 @@ class PolygonLanes : public Alphabet {
                    const Margins<T>& margins) const {
     using X = Lanes<T>;
     const X count = load(extra + 2 * padded_ * width<T>);
-    X index{}, best_re = load(extra), best_im = load(extra + width<T>);
+    X index{};
+    X best_re = load(extra);
+    X best_im = load(extra + width<T>);
     X best = re * best_re + im * best_im;
     for (Index k = 1; k < padded_; ++k) {
       const T* vertex = extra + 2 * k * width<T>;
@@ -56,7 +60,8 @@ class PolygonLanes : public Alphabet {
     X clearance = splat(T(1));
     for (Index k = 0; k < padded_; ++k) {
       const T* vertex = extra + 2 * k * width<T>;
-      const X e_re = best_re - load(vertex), e_im = best_im - load(vertex + width<T>);
+      const X e_re = best_re - load(vertex);
+      const X e_im = best_im - load(vertex + width<T>);
       const X step = norm * square_root<T>(e_re * e_re + e_im * e_im);
       const X needed = step * (margins.reach - step * margins.margin) + norm * (4 * margins.error);
       const auto rival = (splat(T(k)) != index) & (splat(T(k)) < count);
@@ -128,15 +133,18 @@ class PolygonLanes : public Alphabet {
   template <class T>
   MPSKCORE_NOINLINE void look_up_choices(Lanes<T> re, Lanes<T> im, Lanes<T> norm, const T* extra,
                                          const Margins<T>& margins, Choice<T>& choice) const {
-    Each<T> index = each<T>(choice.index), clearance = each<T>(choice.clearance);
-    Each<T> best_re = each<T>(choice.re), best_im = each<T>(choice.im);
+    Each<T> index = each<T>(choice.index);
+    Each<T> clearance = each<T>(choice.clearance);
+    Each<T> best_re = each<T>(choice.re);
+    Each<T> best_im = each<T>(choice.im);
     for (Index lane = 0; lane < width<T>; ++lane) {
       const Index row = row_of(extra, lane);
       if (row < 0) continue;
       const Complex x(each<T>(re)[lane], each<T>(im)[lane]);
       const std::int64_t k = nearest(row, x);
       index[lane] = T(k);
-      best_re[lane] = T(symbol(row, k).real()), best_im[lane] = T(symbol(row, k).imag());
+      best_re[lane] = T(symbol(row, k).real());
+      best_im[lane] = T(symbol(row, k).imag());
       const Margins<double> wide{margins.reach, margins.margin, margins.error};
       clearance[lane] = rules_out_others(row, k, x, each<T>(norm)[lane], wide) ? 1 : -1;
     }

@@ -94,13 +94,17 @@ class Polygons {
       return std::max_element(polygon.begin(), polygon.end(), worse) - polygon.begin();
     }
     // Re(s* x) falls on both sides of its peak, and the curvature adds no more than itself.
-    const Index size = Index(polygon.size()), peak = normals_[of_row_[row]].vertex(x);
+    const Index size = Index(polygon.size());
+    const Index peak = normals_[of_row_[row]].vertex(x);
     Index best = peak;
     double most = worth(polygon[peak]);
     for (const Index step : {Index(1), size - 1}) {
       for (Index k = peak; (k += step - (k + step < size ? 0 : size)) != peak;) {
         if (2 * conj_times(polygon[k], x).real() + std::max(curvature, 0.0) <= most) break;
-        if (worth(polygon[k]) > most) best = k, most = worth(polygon[k]);
+        if (worth(polygon[k]) > most) {
+          best = k;
+          most = worth(polygon[k]);
+        }
       }
     }
     return best;
@@ -116,13 +120,17 @@ class Polygons {
       left_out[size(row)] += bisects(row) ? PolygonTuning::bisection_cost
                                           : PolygonTuning::scalar_vertex_cost * double(size(row));
     }
-    padded_ = largest_, vertices_per_row_ = double(largest_);
+    padded_ = largest_;
+    vertices_per_row_ = double(largest_);
     double larger = 0;
     for (Index size = largest_ - 1; size >= 1; --size) {
       larger += left_out[size + 1];
       const double cost =
           double(size + PolygonTuning::lookup_cost) + larger / double(of_row_.size());
-      if (cost < vertices_per_row_) padded_ = size, vertices_per_row_ = cost;
+      if (cost < vertices_per_row_) {
+        padded_ = size;
+        vertices_per_row_ = cost;
+      }
     }
   }
 

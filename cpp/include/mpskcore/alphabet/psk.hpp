@@ -19,7 +19,8 @@ namespace mpskcore::detail {
 MPSKCORE_NOINLINE inline Complex root_of_unity(std::int64_t k, std::int64_t M) {
   const std::int64_t quarter = (8 * k + M) / (2 * M);
   const double angle = pi / 2 * static_cast<double>(4 * k - quarter * M) / static_cast<double>(M);
-  const double c = std::cos(angle), s = std::sin(angle);
+  const double c = std::cos(angle);
+  const double s = std::sin(angle);
   const std::array<Complex, 4> turned = {{{c, s}, {0 - s, c}, {-c, 0 - s}, {s, -c}}};
   return turned[quarter % 4];
 }
@@ -54,12 +55,16 @@ class Psk {
   }
 
   std::int64_t nearest(Index /*row*/, Complex x) const {
-    double re = x.real(), im = std::abs(x.imag()), sign = x.imag() < 0 ? -1 : 1, index = 0;
+    double re = x.real();
+    double im = std::abs(x.imag());
+    double sign = x.imag() < 0 ? -1 : 1;
+    double index = 0;
     for (const Fold& fold : folds_) {
       index += sign * fold.symbols;
       const Complex turned = conj_times(fold.turn, {re, im});
       sign *= std::copysign(1.0, turned.imag());  // a branch here would be a coin toss
-      re = turned.real(), im = std::abs(turned.imag());
+      re = turned.real();
+      im = std::abs(turned.imag());
     }
     const auto k =
         std::int64_t(index) + std::int64_t(sign) * (im * edge_.real() > re * edge_.imag() ? 1 : 0);

@@ -42,14 +42,19 @@ class PskLanes : public Alphabet {
   /// X is T or Lanes<T>.
   template <class T, class X>
   MPSKCORE_INLINE Location<X> locate(X re, X im) const {
-    const X zero{}, one = zero + T(1);
+    const X zero{};
+    const X one = zero + T(1);
     if (M_ == 4) {  // the commonest alphabet needs no products
       const auto real = magnitude(re) >= magnitude(im);
-      const X along = real ? re : im, sign = along < zero ? -one : one;
+      const X along = real ? re : im;
+      const X sign = along < zero ? -one : one;
       return {(real ? one : one + one) - sign, magnitude(along), sign * (real ? im : -re),
               real ? sign : zero, real ? zero : sign};
     }
-    X sign = im < zero ? -one : one, index = zero, s_re = one, s_im = zero;
+    X sign = im < zero ? -one : one;
+    X index = zero;
+    X s_re = one;
+    X s_im = zero;
     const auto turned = [&](Complex turn) {
       const X sine = sign * T(turn.imag());
       return std::array<X, 2>{s_re * T(turn.real()) - s_im * sine,
@@ -59,12 +64,14 @@ class PskLanes : public Alphabet {
     for (const Psk::Fold& fold : psk_->folds()) {
       index += sign * T(fold.symbols);
       const auto s = turned(fold.turn);
-      s_re = s[0], s_im = s[1];
+      s_re = s[0];
+      s_im = s[1];
       turn_back<T>(re, im, fold.turn);
       sign = im < zero ? -sign : sign;
       im = magnitude(im);
     }
-    X next_re = re, next_im = im;
+    X next_re = re;
+    X next_im = im;
     turn_back<T>(next_re, next_im, psk_->step());
     const auto next = im * T(psk_->edge().real()) > re * T(psk_->edge().imag());
     index = next ? index + sign : index;
@@ -115,7 +122,8 @@ class PskLanes : public Alphabet {
       });
     } else if (own_kernel && M_ == 16) {
       each([](X re, X im, const T*) {
-        const X high = larger_magnitude(re, im), low = smaller_magnitude(re, im);
+        const X high = larger_magnitude(re, im);
+        const X low = smaller_magnitude(re, im);
         const X between = high * T(0.92387953251128675613) + low * T(0.38268343236508977173);
         return larger(larger(high, (high + low) * T(0.70710678118654752440)), between);
       });
@@ -143,7 +151,8 @@ class PskLanes : public Alphabet {
     if (M_ % 4 == 0) {  // mirroring in an axis and the diagonal does the work of the wide folds
       for (int i = 0; i < 4; ++i) {
         const Lanes<T> high = larger_magnitude(re[i], im[i]);
-        im[i] = smaller_magnitude(re[i], im[i]), re[i] = high;
+        im[i] = smaller_magnitude(re[i], im[i]);
+        re[i] = high;
       }
     } else {
       for (int i = 0; i < 4; ++i) im[i] = magnitude(im[i]);
@@ -159,7 +168,8 @@ class PskLanes : public Alphabet {
       const T tangent = T(psk_->folds()[f].tangent);
       for (int i = 0; i < 4; ++i) {
         const Lanes<T> across = magnitude(im[i] - re[i] * tangent);
-        re[i] += im[i] * tangent, im[i] = across;
+        re[i] += im[i] * tangent;
+        im[i] = across;
       }
     }
     for (int i = 0; i < 4; ++i) {

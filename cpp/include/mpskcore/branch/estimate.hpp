@@ -27,7 +27,8 @@ inline std::vector<double> chances(const std::vector<const Node*>& level,
   double sum = 0;
   for (std::size_t i = 0; i < level.size(); ++i) {
     const double room = std::max(1 - threshold / level[i]->bound, epsilon);
-    sum += shares[i] = weights[i] * square(room);
+    shares[i] = weights[i] * square(room);
+    sum += shares[i];
   }
   for (double& share : shares) share = (1 - by_promise) * double(beam) * (share / sum);
   std::vector<std::size_t> order(level.size());
@@ -76,7 +77,8 @@ inline Estimate estimate_work(Brancher& brancher, const std::vector<Node>& nodes
         steps > 0 && affordable < Tuning::dear_level ? 2 : Tuning::narrowest_beam;
     const auto beam = Index(std::clamp(affordable, narrowest, Tuning::widest_beam));
     const std::vector<double> chance = chances(level, weights, task.threshold(), beam);
-    double added = 0, due = std::abs(random.centred<double>());
+    double added = 0;
+    double due = std::abs(random.centred<double>());
     for (std::size_t i = 0; i < level.size(); ++i) {
       due += chance[i];
       if (due < 1) continue;
@@ -85,7 +87,8 @@ inline Estimate estimate_work(Brancher& brancher, const std::vector<Node>& nodes
       brancher.explore(*level[i], task, 0);
       next_weights.resize(task.deferred.size(), weights[i] / chance[i]);
       added += task.work * weights[i] / chance[i];
-      estimate.cost += task.work + Tuning::step_work, ++steps;
+      estimate.cost += task.work + Tuning::step_work;
+      ++steps;
     }
     estimate.work += added;
     owned = std::exchange(task.deferred, {});

@@ -20,7 +20,8 @@ class Frontier {
  public:
   void start(Brancher& brancher, double allowance, const Quest& quest) {
     brancher_ = &brancher;
-    for_bound_ = false, largest_bytes_ = bytes_of(Node{});
+    for_bound_ = false;
+    largest_bytes_ = bytes_of(Node{});
     open_.clear();
     rounds_ = 0;
     work_ = 0;
@@ -33,10 +34,12 @@ class Frontier {
 
   /// Starts from those of another frontier's nodes whose bounds exceed `threshold`.
   void start_from(const Frontier& other, double threshold) {
-    brancher_ = other.brancher_, largest_bytes_ = other.largest_bytes_;
+    brancher_ = other.brancher_;
+    largest_bytes_ = other.largest_bytes_;
     open_.clear();
     rounds_ = 0;
-    work_ = 0, abandoned_ = other.abandoned_;
+    work_ = 0;
+    abandoned_ = other.abandoned_;
     std::copy_if(other.open_.begin(), other.open_.end(), std::back_inserter(open_),
                  [threshold](const Node& node) { return node.bound > threshold; });
   }
@@ -120,7 +123,8 @@ class Frontier {
       absorb(open_[i].bound);
       for (const double x : open_[i].state) absorb(x);
       // Dealt back and forth, so that no shard gets the largest of every hand.
-      const Index place = i % shard.count, hand = i / shard.count;
+      const Index place = i % shard.count;
+      const Index hand = i / shard.count;
       if ((hand % 2 == 0 ? place : shard.count - 1 - place) == shard.index)
         kept.push_back(std::move(open_[i]));
     }
@@ -148,7 +152,8 @@ class Frontier {
     for (Index i = 0; i < count; ++i) {
       Task& task = tasks_[i];
       quest.best.offer(task.best);
-      work_ += task.work, abandoned_ = std::max(abandoned_, task.abandoned);
+      work_ += task.work;
+      abandoned_ = std::max(abandoned_, task.abandoned);
       for (const Node& node : task.deferred)
         largest_bytes_ = std::max(largest_bytes_, bytes_of(node));
       std::move(task.deferred.begin(), task.deferred.end(), std::back_inserter(open_));

@@ -26,7 +26,9 @@ struct Prospect {
 class Branching final : public Bounder {
  public:
   void attach(Job& job, Prospect&& prospect) {
-    job_ = &job, prospect_ = std::move(prospect), brancher_ = nullptr;
+    job_ = &job;
+    prospect_ = std::move(prospect);
+    brancher_ = nullptr;
     estimate_ = std::min(prospect_.guess, Tuning::highest_guess);
     done_then_ = spent_then_ = sample_cost_ = earlier_ = 0;
     divided_ = false;
@@ -94,7 +96,9 @@ class Branching final : public Bounder {
     frontier_.spread(4 * shards, Tuning::nodes_for_a_shard * shards, Tuning::sample_share * own,
                      quest());
     budget.throw_if_expired();  // since steps that were cut short differ between shards
-    estimate_ = own, done_then_ = frontier_.work(), divided_ = true;
+    estimate_ = own;
+    done_then_ = frontier_.work();
+    divided_ = true;
     const std::uint64_t hash = frontier_.keep(job_->shard) | 1U;
     job_->lower_bound_to(std::max(job_->threshold(), frontier_.bound()));
     return hash;
@@ -151,7 +155,9 @@ class Branching final : public Bounder {
     const Estimate fresh = estimate_work(*brancher_, frontier_.nodes(), effort,
                                          1000 * std::min(horizon, 1e13), quest());
     earlier_ = spent_then_ > 0 ? std::max(estimate_, earlier_ / 2) : prospect_.guess;
-    estimate_ = fresh.work, done_then_ = frontier_.work(), spent_then_ = spent;
+    estimate_ = fresh.work;
+    done_then_ = frontier_.work();
+    spent_then_ = spent;
     sample_cost_ = sample_cost_ > 0 ? std::min(sample_cost_, fresh.cost) : fresh.cost;
     return fresh.cost;
   }

@@ -43,7 +43,8 @@ class Passes final : public Bounder {
       widen(aim);
     }
     const Quest quest = with_gap(gap_);
-    const double before = frontier_.work(), end = std::min(before + turn.work, check_at_);
+    const double before = frontier_.work();
+    const double end = std::min(before + turn.work, check_at_);
     while (!frontier_.finished() && frontier_.work() < end && !job_.budget.expired())
       frontier_.advance(quest, std::max(end - frontier_.work(), aim / 16));
     // The threshold never falls, so nothing that was dropped exceeds the present one.
@@ -51,7 +52,8 @@ class Passes final : public Bounder {
     if (frontier_.finished() && planned_ > 0)
       bias_ *= std::pow(std::clamp(frontier_.work() / std::exchange(planned_, 0.0), 0.25, 4.0),
                         Tuning::trust);
-    work_ += frontier_.work() - before, done_ += work_;
+    work_ += frontier_.work() - before;
+    done_ += work_;
     return work_;
   }
 
@@ -120,7 +122,10 @@ class Passes final : public Bounder {
       if (!method.prunes() || !can_sample(method, aim) || (by_ != nullptr && work_at(gap_) > aim))
         return;
       const double gap = fitting(Tuning::blind_step * gap_, gap_, aim, work_at);
-      if (gap < Tuning::least_step * gap_) gap_ = gap, by_ = &method;
+      if (gap < Tuning::least_step * gap_) {
+        gap_ = gap;
+        by_ = &method;
+      }
     };
     try_method(*lead);
     for (const Branching* each = methods_; each != methods_ + count_; ++each) {
@@ -136,7 +141,8 @@ class Passes final : public Bounder {
     frontier_ = by_->afresh(with_gap(gap_));
     frontier_.aim_at_bound();
     planned_ = can_sample(*by_, aim) ? aim : 0;
-    check_at_ = aim / 2, work_ += frontier_.work();
+    check_at_ = aim / 2;
+    work_ += frontier_.work();
   }
 
   /// A pass that does not end gains nothing. So it samples what it has left now and then, and
@@ -146,7 +152,8 @@ class Passes final : public Bounder {
     const auto work_at = [&](double gap) { return work_under(frontier_, gap, aim); };
     if (!can_sample(*by_, aim) || work_at(gap_) < aim) return;
     const double widest = std::max(gap_, std::min(Tuning::least_step * job_.gap(), 4 * gap_));
-    gap_ = std::clamp(fitting(gap_, widest, aim, work_at), gap_, widest), planned_ = 0;
+    gap_ = std::clamp(fitting(gap_, widest, aim, work_at), gap_, widest);
+    planned_ = 0;
   }
 
   Job& job_;

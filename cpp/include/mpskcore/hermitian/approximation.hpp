@@ -82,7 +82,8 @@ class Approximator {
 
   /// ‖Q - next I - WWᴴ‖ in the Frobenius norm, which takes O(N² d).
   double remainder_norm(const RowMajor<Complex>& W, double next, const Budget& budget) const {
-    const Index N = Q_.size(), d = W.cols();
+    const Index N = Q_.size();
+    const Index d = W.cols();
     if (too_sparse_for_low_rank(Q_)) return infinity;
     std::vector<Complex> row(N);
     double sum = 0;
@@ -100,7 +101,8 @@ class Approximator {
   /// that the vectors are not quite orthonormal.
   double distance_to_exact(const Eigenpairs& pairs, Index d) const {
     const Index N = Q_.size();
-    double residual2 = 0, skew2 = 0;
+    double residual2 = 0;
+    double skew2 = 0;
     for (Index j = 0; j < d; ++j) {
       const Complex* const u = &pairs.vectors(0, j);
       residual2 += sum_of<double>(N, [&](Index n) {
@@ -117,7 +119,8 @@ class Approximator {
   /// has no more eigenvalues above some level than they account for, the rest of Q' lies below it.
   double excess_by_inertia(const Eigenpairs& pairs, Index d, const Budget& budget) {
     if (!elimination_) elimination_.emplace(Q_, budget);
-    const double rho = distance_to_exact(pairs, d), next = pairs.values[d];
+    const double rho = distance_to_exact(pairs, d);
+    const double next = pairs.values[d];
     for (const double clearance : {1e-6, 1e-4, 1e-2}) {
       const double sigma = next + pairs.residuals[d] + 2 * rho + clearance * pairs.norm;
       const auto inertia =

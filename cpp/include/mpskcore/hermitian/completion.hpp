@@ -24,9 +24,12 @@ namespace mpskcore::detail {
 inline bool complete_rows(const Hermitian& Q, const std::vector<Index>& own,
                           const std::vector<Index>& I, const std::vector<Index>& J,
                           const Budget& budget, Eigen::VectorXd& diagonal) {
-  const auto height = Index(I.size()), width = Index(J.size()), count = Index(own.size());
+  const auto height = Index(I.size());
+  const auto width = Index(J.size());
+  const auto count = Index(own.size());
   // [Q(I, J) Q(I, own)] above, and Q(own, J) below.
-  RowMajor<Complex> above(height, width + count), below(count, width);
+  RowMajor<Complex> above(height, width + count);
+  RowMajor<Complex> below(count, width);
   std::vector<Complex> row(Q.size());
   for (Index i = 0; i < height; ++i) {
     Q.write_row(I[i], row.data());
@@ -38,13 +41,19 @@ inline bool complete_rows(const Hermitian& Q, const std::vector<Index>& own,
     for (Index j = 0; j < width; ++j) below(n, j) = row[J[j]];
   }
   const Index most = std::min<Index>(FactorTuning::completion_rank, std::min(height, width) - 2);
-  double first = 0, largest = 0;
+  double first = 0;
+  double largest = 0;
   for (Index rank = 0; !budget.expired(); ++rank) {
-    Index p = 0, q = 0;
+    Index p = 0;
+    Index q = 0;
     largest = 0;
     for (Index i = 0; i < height; ++i) {
       for (Index j = 0; j < width; ++j) {
-        if (abs2(above(i, j)) > largest) largest = abs2(above(i, j)), p = i, q = j;
+        if (abs2(above(i, j)) > largest) {
+          largest = abs2(above(i, j));
+          p = i;
+          q = j;
+        }
       }
     }
     if (rank == 0) first = largest;

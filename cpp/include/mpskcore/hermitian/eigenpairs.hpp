@@ -110,7 +110,8 @@ class BlockIteration {
     pairs_.values = spectrum_.values.head(block_);
     pairs_.norm = std::max({pairs_.norm, spectrum_.values[0], -spectrum_.values[size_ - 1]});
     pairs_.residuals.resize(block_);
-    X_.setZero(), QX_.setZero();
+    X_.setZero();
+    QX_.setZero();
     for (Index j = 0; j < block_; ++j) {
       for (Index i = 0; i < size_; ++i) {
         add_multiple(&X_(0, j), &basis_(0, i), spectrum_.vectors(i, j), N_);

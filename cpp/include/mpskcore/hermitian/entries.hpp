@@ -34,7 +34,8 @@ class DenseEntries {
   template <class Use>
   void each_in_row(Index i, const Use& use) const {
     for (Index j = 0; j < N_; ++j) {
-      const Complex q = Q_[i * N_ + j], mirror = std::conj(Q_[j * N_ + i]);
+      const Complex q = Q_[i * N_ + j];
+      const Complex mirror = std::conj(Q_[j * N_ + i]);
       if (q != 0.0 || mirror != 0.0) use(j, q, mirror);
     }
   }
@@ -56,7 +57,8 @@ class SparseEntries {
 
   template <class Use>
   void each_in_row(Index i, const Use& use) const {
-    std::int64_t own = Q_.starts[i], other = adjoint_.starts[i];
+    std::int64_t own = Q_.starts[i];
+    std::int64_t other = adjoint_.starts[i];
     const auto column = [&](const Compressed& of, std::int64_t at) -> Index {
       return at < of.starts[i + 1] ? of.columns[at] : N_;
     };
@@ -90,7 +92,8 @@ class SparseEntries {
     for (Index i = 0; i < N_; ++i) {
       for (std::int64_t at = starts[i]; at < starts[i + 1]; ++at) {
         const std::int64_t to = result.starts[columns[at] + 1]++;
-        result.columns[to] = std::int32_t(i), result.values[to] = std::conj(values[at]);
+        result.columns[to] = std::int32_t(i);
+        result.values[to] = std::conj(values[at]);
       }
     }
     return result;

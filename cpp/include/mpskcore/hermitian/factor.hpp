@@ -101,7 +101,8 @@ class Factoriser {
       const Index p = *at;
       if (left[p] <= negligible_pivot || budget_.expired()) break;
       open.erase(at);
-      const double pivot = left[p], root = std::sqrt(pivot);
+      const double pivot = left[p];
+      const double root = std::sqrt(pivot);
       Q_.write_row(p, row_.data());
       for (const Index n : open) {
         W(n, rank) = (std::conj(row_[n]) - inner(&W(p, 0), &W(n, 0), rank)) / root;
@@ -119,7 +120,8 @@ class Factoriser {
   std::optional<Approximation> measured(RowMajor<Complex> W) {
     const Index rank = W.cols();
     const double allowed = rank_tolerance * double(N_) * norm_;
-    double remainder = 0, mass = 0;
+    double remainder = 0;
+    double mass = 0;
     Sum constant;
     for (Index n = 0; n < N_; ++n) {
       Q_.write_row(n, row_.data());
@@ -128,7 +130,8 @@ class Factoriser {
                    });
       if (!(remainder <= allowed) || budget_.expired()) return std::nullopt;
       const double own = squared_norm(&W(n, 0), rank);
-      constant.add(Q_.diagonal(n)), constant.add(-own);
+      constant.add(Q_.diagonal(n));
+      constant.add(-own);
       mass += std::sqrt(own);
     }
     // Each entry of WWᴴ is within sum_rounding() of ‖Wᵢ‖ ‖Wⱼ‖, and a rounding more for each halving
@@ -142,13 +145,15 @@ class Factoriser {
   /// Falling estimates of the eigenvalues with diagonal_, best at both ends (Lanczos, 1950).
   Eigen::VectorXd ritz_values() const {
     const Index most = std::min<Index>(N_, Tuning::lanczos_steps);
-    Matrix<Complex> basis(N_, most + 1), small = Matrix<Complex>::Zero(most, most);
+    Matrix<Complex> basis(N_, most + 1);
+    Matrix<Complex> small = Matrix<Complex>::Zero(most, most);
     Random random(5);
     for (Index n = 0; n < N_; ++n) basis(n, 0) = random.centred<Complex>();
     Index size = 0;
     for (double length = infinity; size < most && length > epsilon * norm_; ++size) {
       if (size > 0 && budget_.expired()) break;
-      Complex *const x = &basis(0, size), *const y = &basis(0, size + 1);
+      Complex* const x = &basis(0, size);
+      Complex* const y = &basis(0, size + 1);
       normalise(x, N_);
       multiply(x, y);
       small(size, size) = inner(x, y, N_).real();

@@ -30,7 +30,10 @@ class Hermitian {
           use(i, j, q * scale_, mirror * scale_);
           ++unpolled;
         });
-        if (unpolled > 1 << 20 && poll) poll(), unpolled = 0;
+        if (unpolled > 1 << 20 && poll) {
+          poll();
+          unpolled = 0;
+        }
       }
     };
     double largest = 0;
@@ -49,9 +52,11 @@ class Hermitian {
   Hermitian(const Hermitian& whole, const std::vector<Index>& rows, const std::vector<Index>& place)
       : full_size_(whole.full_size_), starts_(1), scale_(whole.scale_) {
     for (const Index n : rows) {
-      origin_.push_back(whole.origin(n)), diagonal_.push_back(whole.diagonal(n));
+      origin_.push_back(whole.origin(n));
+      diagonal_.push_back(whole.diagonal(n));
       whole.each_in_row(n, [&](Index j, Complex q) {
-        columns_.push_back(std::int32_t(place[j])), values_.push_back(q);
+        columns_.push_back(std::int32_t(place[j]));
+        values_.push_back(q);
         length_ += std::abs(q.real()) + std::abs(q.imag());
         real_ = real_ && q.imag() == 0;
       });
@@ -123,7 +128,7 @@ class Hermitian {
     for (Index n = 0; n < size(); ++n) {
       double sum = std::abs(diagonal_[n]);
       each_in_row(n, [&](Index, Complex q) { sum += std::sqrt(abs2(q)); });
-      largest = std::max(largest, sum),
+      largest = std::max(largest, sum);
       longest = std::max<Index>(longest, starts_[n + 1] - starts_[n]);
     }
     return double(longest + 8) * unit_roundoff * largest;
@@ -152,7 +157,8 @@ class Hermitian {
       if (sweep > 1 && budget.expired()) return;
       moved = 0;
       for (Index n = 0; n < size(); ++n) {
-        const Complex pull = field(n, s.data()), next = psk.symbol(n, psk.nearest(n, pull));
+        const Complex pull = field(n, s.data());
+        const Complex next = psk.symbol(n, psk.nearest(n, pull));
         if (conj_times(next - s[n], pull).real() <= 1e-14 * std::abs(pull)) continue;
         s[n] = next;
         ++moved;
@@ -188,7 +194,10 @@ class Hermitian {
       }
       if (i == j || q + mirror == 0.0) return;
       ++count;
-      if (place[i] < 0) place[i] = Index(origin_.size()), origin_.push_back(i);
+      if (place[i] < 0) {
+        place[i] = Index(origin_.size());
+        origin_.push_back(i);
+      }
     });
     diagonal_.resize(origin_.size());
     starts_.resize(origin_.size() + 1);

@@ -32,9 +32,13 @@ class Elimination {
     if (Q.entries() > 2'000'000 && 4 * Q.entries() < N_ * N_) return;  // too slow even to order
     if (4 * Q.entries() < N_ * N_) order_by_degree();
     for (Index k = 0; k < N_; ++k) place_[order_[k]] = k;
-    double entries = 0, work = 0;
+    double entries = 0;
+    double work = 0;
     for (Index k = 0; k < N_; ++k) {
-      each_in_row_of_L(k, [&](Index i) { work += double(++starts_[i + 1]), ++entries; });
+      each_in_row_of_L(k, [&](Index i) {
+        work += double(++starts_[i + 1]);
+        ++entries;
+      });
       if (entries > most_entries || work > 1e10 || (k % 64 == 0 && budget.expired())) return;
     }
     std::partial_sum(starts_.begin(), starts_.end(), starts_.begin());
@@ -48,8 +52,10 @@ class Elimination {
   std::optional<Inertia> inertia(const Eigen::VectorXd& sigma, const Budget& budget) {
     if (work_ == infinity) return std::nullopt;
     std::vector<std::int32_t> rows(starts_[N_]);
-    std::vector<Complex> L(starts_[N_]), y(N_);
-    std::vector<Index> ends(starts_), pattern;
+    std::vector<Complex> L(starts_[N_]);
+    std::vector<Complex> y(N_);
+    std::vector<Index> ends(starts_);
+    std::vector<Index> pattern;
     std::vector<double> pivots(N_);
     Inertia result;
     std::size_t longest = 0;

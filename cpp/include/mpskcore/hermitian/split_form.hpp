@@ -25,9 +25,11 @@ struct SplitForm {
 /// after that.
 inline std::optional<SplitForm> split_form(const Hermitian& Q, const Eigenpairs& pairs,
                                            const Budget& budget) {
-  constexpr Index most_wanted = 2, most_unwanted = 12;
+  constexpr Index most_wanted = 2;
+  constexpr Index most_unwanted = 12;
   const Index N = Q.size();
-  const double level = pairs.values[most_wanted], tolerance = rank_tolerance * pairs.norm;
+  const double level = pairs.values[most_wanted];
+  const double tolerance = rank_tolerance * pairs.norm;
   const Index wanted = (pairs.values.array() > level + tolerance).count();
   if (wanted == 0 || level - pairs.values[most_wanted + 1] > tolerance) return std::nullopt;
   Matrix<Complex> W(N, wanted + most_unwanted);
@@ -51,7 +53,10 @@ inline std::optional<SplitForm> split_form(const Hermitian& Q, const Eigenpairs&
     if (columns == W.cols()) return std::nullopt;
     column_of_rest(pivot);
     const double scale = 1 / std::sqrt(diagonal[pivot]);
-    for (Index n = 0; n < N; ++n) diagonal[n] -= abs2(W(n, columns) = rest[n] * scale);
+    for (Index n = 0; n < N; ++n) {
+      W(n, columns) = rest[n] * scale;
+      diagonal[n] -= abs2(W(n, columns));
+    }
   }
   double left2 = 0;
   for (Index n = 0; n < N && columns > wanted; ++n) {

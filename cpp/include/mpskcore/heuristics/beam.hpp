@@ -46,7 +46,7 @@ class Beam final : public Worker {
     const double allowed = std::max(turn.work, least_work());
     if (turns_++ == 0) return reduce();
     double work = 0;
-    if (!listing_) list_options();
+    if (!listing_) list_picks();
     set_guide();
     const double widest = std::min<double>(Tuning::widest, Tuning::most_nodes / double(cascade_.N));
     const double nodes = allowed / level_work(rows_.cols());
@@ -96,7 +96,8 @@ class Beam final : public Worker {
   /// the work.
   double reduce() {
     landscape_ = job_.subject.landscape();
-    const Index N = cascade_.N, D = Index(landscape_.columns.size()) - landscape_.wanted;
+    const Index N = cascade_.N;
+    const Index D = Index(landscape_.columns.size()) - landscape_.wanted;
     RowMajor<Complex> rest = RowMajor<Complex>::Zero(N + 1, D);
     for (Index n = 0; n <= N; ++n) {
       for (Index k = 0; k < D; ++k) {
@@ -152,7 +153,7 @@ class Beam final : public Worker {
     return input.offset != nullptr ? input.offset[column.output] * column.gain : 0;
   }
 
-  void list_options() {
+  void list_picks() {
     listing_ = std::make_unique<Listing>(cascade_);
     firsts_.assign(cascade_.N + 1, 0);
     for (const Pick option : listing_->picks) ++firsts_[option.row + 1];
@@ -160,7 +161,8 @@ class Beam final : public Worker {
   }
 
   void set_guide() {
-    const Index N = cascade_.N, wanted = landscape_.wanted;
+    const Index N = cascade_.N;
+    const Index wanted = landscape_.wanted;
     std::vector<Complex> z(landscape_.columns.size());
     for (Index n = 0; n <= N; ++n) {
       const Complex s = n < N ? cascade_.point(n, job_.best.indices[n]) : 1;
@@ -171,7 +173,8 @@ class Beam final : public Worker {
     double factor = 1 / top;
     if (landscape_.is_in_phase()) {
       z[0] = std::abs(z[0].real());
-      bottom_ = std::max(bottom_ - abs2(z[0]), 1e-12 * bottom_), factor += 1 / bottom_;
+      bottom_ = std::max(bottom_ - abs2(z[0]), 1e-12 * bottom_);
+      factor += 1 / bottom_;
     }
     gains_.assign(N, 0);
     for (Index n = 0; n < N; ++n) {
@@ -179,14 +182,15 @@ class Beam final : public Worker {
     }
   }
 
-  Two point(Index option) const {
-    const Complex s = listing_->points[listing_->picks[option].place];
+  Two point(Index pick) const {
+    const Complex s = listing_->points[listing_->picks[pick].place];
     return {s.real(), s.imag()};
   }
 
   /// The open rows, from the one that is decided last. `y` becomes the state before any is.
   std::vector<Level> plan(Random& random, bool forwards, Eigen::VectorXd& y) const {
-    const Index N = cascade_.N, p = 2 * rows_.cols();
+    const Index N = cascade_.N;
+    const Index p = 2 * rows_.cols();
     const double draw = std::abs(random.centred<double>());
     const double coldness =
         2 * double(N) / Tuning::heat.low * std::pow(Tuning::heat.low / Tuning::heat.high, draw);
@@ -199,17 +203,21 @@ class Beam final : public Worker {
     Eigen::MatrixXd A = Eigen::MatrixXd::Identity(p, p);
     std::vector<Level> levels;
     for (Index i = 0; i < N && !job_.budget.expired(); ++i) {
-      const Index n = forwards ? N - 1 - i : i, count = firsts_[n + 1] - firsts_[n];
+      const Index n = forwards ? N - 1 - i : i;
+      const Index count = firsts_[n + 1] - firsts_[n];
       if (count == 0) continue;
       Level& level =
           levels.emplace_back(Level{n, Pair(p, 2), Pair::Zero(p, 2), {}, Two::Zero(), {}});
       level.J.col(0) = reals(n);
-      for (Index k = 0; k < p; k += 2)
-        level.J(k, 1) = -level.J(k + 1, 0), level.J(k + 1, 1) = level.J(k, 0);
+      for (Index k = 0; k < p; k += 2) {
+        level.J(k, 1) = -level.J(k + 1, 0);
+        level.J(k + 1, 1) = level.J(k, 0);
+      }
       TwoByTwo S = TwoByTwo::Zero();
-      for (Index k = firsts_[n]; k < firsts_[n + 1]; ++k)
-        level.mean += point(k) / double(count),
-            S += point(k) * point(k).transpose() / double(count);
+      for (Index k = firsts_[n]; k < firsts_[n + 1]; ++k) {
+        level.mean += point(k) / double(count);
+        S += point(k) * point(k).transpose() / double(count);
+      }
       S = coldness * (S - level.mean * level.mean.transpose());
       const Two gain((gains_[n] * turn).real(), -(gains_[n] * turn).imag());
       level.mean += S * gain;
@@ -244,8 +252,10 @@ class Beam final : public Worker {
     Eigen::VectorXd first;
     const std::vector<Level> levels = plan(random, forwards, first);
     const Index p = first.size();
-    std::vector<double> states(first.data(), first.data() + p), next;
-    std::vector<Rated> kept(1), children;
+    std::vector<double> states(first.data(), first.data() + p);
+    std::vector<double> next;
+    std::vector<Rated> kept(1);
+    std::vector<Rated> children;
     std::vector<std::vector<Choice>> history(levels.size());
     for (auto depth = Index(levels.size()) - 1; depth >= 0; --depth) {
       if (job_.budget.expired()) return {};
@@ -283,7 +293,8 @@ class Beam final : public Worker {
       auto at = std::int32_t(i);
       for (const std::vector<Choice>& choices : history) {
         const Pick option = listing_->picks[choices[at].option];
-        found[i][option.row] = listing_->indices[option.place], at = choices[at].parent;
+        found[i][option.row] = listing_->indices[option.place];
+        at = choices[at].parent;
       }
     }
     return found;

@@ -27,7 +27,8 @@ MPSKCORE_INLINE Parts<Floats> load_parts(const float* from) {
 }
 
 MPSKCORE_INLINE void store_parts(float* to, Parts<Floats> x) {
-  store(to, x.re), store(to + block_rows, x.im);
+  store(to, x.re);
+  store(to + block_rows, x.im);
 }
 
 /// Where row n's real part lies, in an array that holds one Parts for each block.
@@ -76,17 +77,22 @@ class Columns {
  public:
   void fill(const Landscape& given, ScalesFor scales_for) {
     landscape = &given;
-    N = given.input.N, D = Index(given.columns.size()), blocks = (N + block_rows - 1) / block_rows;
+    N = given.input.N;
+    D = Index(given.columns.size());
+    blocks = (N + block_rows - 1) / block_rows;
     const std::vector<double> gains = fitted_gains(scales_for);
     data_.reserve(2 * blocks * D * block_rows);
     std::fill_n(data_.data() + 2 * (blocks - 1) * D * block_rows, 2 * D * block_rows, 0.0F);
-    offset.assign(D, 0), step2.assign(D, 0), unwanted_power = 0;
+    offset.assign(D, 0);
+    step2.assign(D, 0);
+    unwanted_power = 0;
     for (Index n = 0; n < N; ++n) {
       const double unit = 1 / given.symbols.unit(n);
       float* to = data_.data() + 2 * (n / block_rows) * D * block_rows + n % block_rows;
       for (Index k = 0; k < D; ++k, to += 2 * block_rows) {
         const Complex v = given.input.V[n * given.input.D + given.columns[k].output] * unit;
-        to[0] = flushed(v.real() * gains[k]), to[block_rows] = flushed(-v.imag() * gains[k]);
+        to[0] = flushed(v.real() * gains[k]);
+        to[block_rows] = flushed(-v.imag() * gains[k]);
       }
     }
     for (Index k = 0; k < D; ++k) {
@@ -115,11 +121,16 @@ class Columns {
   /// Σ wₙₖ* yₖ over the columns from `first` to `last` - 1, for the rows of a block.
   MPSKCORE_INLINE Parts<Floats> correlate(Index block, const ComplexFloat* y, Index first,
                                           Index last) const {
-    Floats a{}, b{}, c{}, d{};
+    Floats a{};
+    Floats b{};
+    Floats c{};
+    Floats d{};
     for (Index k = first; k < last; ++k) {
       const Parts<Floats> w = at(block, k);
-      a += w.re * y[k].real(), b += w.im * y[k].imag();
-      c += w.re * y[k].imag(), d += w.im * y[k].real();
+      a += w.re * y[k].real();
+      b += w.im * y[k].imag();
+      c += w.re * y[k].imag();
+      d += w.im * y[k].real();
     }
     return {a + b, c - d};
   }
@@ -127,12 +138,19 @@ class Columns {
   /// Its real part. Two columns go at a time, so that a sum seldom waits for the one before.
   MPSKCORE_INLINE Floats correlate_real(Index block, const ComplexFloat* y, Index first,
                                         Index last) const {
-    Floats a{}, b{}, c{}, d{};
+    Floats a{};
+    Floats b{};
+    Floats c{};
+    Floats d{};
     const auto add = [&](Index k, Floats& by_re, Floats& by_im) MPSKCORE_INLINE_LAMBDA {
       const Parts<Floats> w = at(block, k);
-      by_re += w.re * y[k].real(), by_im += w.im * y[k].imag();
+      by_re += w.re * y[k].real();
+      by_im += w.im * y[k].imag();
     };
-    for (Index k = first; k + 1 < last; k += 2) add(k, a, b), add(k + 1, c, d);
+    for (Index k = first; k + 1 < last; k += 2) {
+      add(k, a, b);
+      add(k + 1, c, d);
+    }
     if ((last - first) % 2 != 0) add(last - 1, a, b);
     return (a + b) + (c + d);
   }
@@ -141,10 +159,13 @@ class Columns {
   void add_up(const float* s, std::vector<ComplexFloat>& z) const {
     z.resize(D);
     for (Index k = 0; k < D; ++k) {
-      Floats re{}, im{};
+      Floats re{};
+      Floats im{};
       for (Index b = 0; b < blocks; ++b) {
-        const Parts<Floats> w = at(b, k), x = load_parts(s + 2 * b * block_rows);
-        re += w.re * x.re - w.im * x.im, im += w.re * x.im + w.im * x.re;
+        const Parts<Floats> w = at(b, k);
+        const Parts<Floats> x = load_parts(s + 2 * b * block_rows);
+        re += w.re * x.re - w.im * x.im;
+        im += w.re * x.im + w.im * x.re;
       }
       z[k] = offset[k] + ComplexFloat(float(lane_sum(re)), float(lane_sum(im)));
     }
@@ -179,7 +200,8 @@ class Columns {
   std::vector<double> fitted_gains(ScalesFor scales_for) {
     const Landscape& given = *landscape;
     const auto size = [](Complex x) { return std::max(std::abs(x.real()), std::abs(x.imag())); };
-    std::vector<double> largest(given.input.D), gains(D);
+    std::vector<double> largest(given.input.D);
+    std::vector<double> gains(D);
     for (Index n = 0; n < N; ++n) {
       const double unit = 1 / given.symbols.unit(n);
       for (Index d = 0; d < given.input.D; ++d)

@@ -47,7 +47,8 @@ class Heuristic final : public Worker {
       trials_[i].seed = Random(++walks_taken_ + (shard << 32U)).bits();
       trials_[i].from = resumes ? best : nullptr;
       trials_[i].work = std::max(turn.work - work, 0.0) / double(trials_.size());
-      trials_[i].merit = -infinity, trials_[i].by_clock = timed;
+      trials_[i].merit = -infinity;
+      trials_[i].by_clock = timed;
     }
     budget.for_each(Index(trials_.size()), [&](Index i, int worker) {
       if (i == 0 || !budget.expired()) walks_.run(trials_[i], budget, worker);

@@ -34,7 +34,8 @@ class Neighbours {
 
   MPSKCORE_INLINE List of(Index row, std::int64_t k, int scale) {
     if (symbols_.psk() == nullptr) return of_point(row, k, scale);
-    const std::int64_t M = symbols_.size(row), stride = std::max<std::int64_t>(1, M >> (scale + 2));
+    const std::int64_t M = symbols_.size(row);
+    const std::int64_t stride = std::max<std::int64_t>(1, M >> (scale + 2));
     return {k + stride - (k + stride >= M ? M : 0), k - stride + (k < stride ? M : 0)};
   }
 
@@ -66,7 +67,10 @@ class Neighbours {
       const Complex step = points[j] * unit - points[k] * unit;
       const int way = (step.real() > step.imag() ? 2 : 0) + (step.real() > -step.imag() ? 1 : 0);
       const double miss = std::abs(abs2(step) - aim2);
-      if (step != 0.0 && miss < least[way]) least[way] = miss, list[way] = j;
+      if (step != 0.0 && miss < least[way]) {
+        least[way] = miss;
+        list[way] = j;
+      }
     }
     return list;
   }

@@ -115,7 +115,8 @@ class Pairing final : public Worker {
     });
     const Sequence base = rounded();
     const auto width = Index(start.v.size()) + 1;
-    std::vector<Complex> z, moved;
+    std::vector<Complex> z;
+    std::vector<Complex> moved;
     cascade_.add_up(base, z);
     // Losses are in units of the slack, which suits float32.
     Eigen::RowVectorXd origin(width);
@@ -126,9 +127,9 @@ class Pairing final : public Worker {
     place(z, origin.data());
     RowMajor<double> moves(rows.size(), width);
     for (Index i = 0; i < moves.rows(); ++i) {
+      moved = z;
       cascade_.add(listing_->picks[rows[i].first].row,
-                   pricing_->point(rows[i].second) - pricing_->point(rows[i].best),
-                   (moved = z).data());
+                   pricing_->point(rows[i].second) - pricing_->point(rows[i].best), moved.data());
       place(moved, &moves(i, 0));
       for (Index k = 1; k < width; ++k) moves(i, k) -= origin[k];
       moves(i, 0) = rows[i].lead / slack;
@@ -146,7 +147,8 @@ class Pairing final : public Worker {
       if (job_.budget.expired()) return;
       parts.push_back(pair_up(parts[i], parts[3 - i], origin, Tuning::loss_weight, work_));
     }
-    const Subsets &even = parts[parts.size() - 2], &odd = parts.back();
+    const Subsets& even = parts[parts.size() - 2];
+    const Subsets& odd = parts.back();
     Partners partners(odd, width, 1);
     std::vector<float> query(width);
     float least = model_slack;
@@ -163,7 +165,8 @@ class Pairing final : public Worker {
         sequence[listing_->picks[rows[move].second].row] =
             listing_->indices[listing_->picks[rows[move].second].place];
       };
-      even.each_move(i, apply), odd.each_move(j, apply);
+      even.each_move(i, apply);
+      odd.each_move(j, apply);
       offer(sequence);
     }
     work_ += partners.work;

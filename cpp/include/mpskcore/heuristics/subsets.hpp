@@ -41,7 +41,8 @@ class Subsets {
       links_.emplace_back(parent, move);
       for (Index k = 0; k < width_; ++k)
         sums_.push_back(float((*this)[parent][k] + moves(move, k)));
-      push(size() - 1, move + stride), push(parent, move + stride);
+      push(size() - 1, move + stride);
+      push(parent, move + stride);
     }
   }
 
@@ -87,7 +88,10 @@ class Partners {
 
   /// Returns -1 if none is below `least`, and else lowers that. query[0] is not read.
   Index nearest(const float* query, float& least) {
-    query_ = query, least_ = least, found_ = -1, leaves_ = 0;
+    query_ = query;
+    least_ = least;
+    found_ = -1;
+    leaves_ = 0;
     gaps_.assign(width_, 0);
     search(0, Index(order_.size()), 0, 0);
     least = least_;
@@ -110,7 +114,8 @@ class Partners {
     std::nth_element(order_.begin() + first, order_.begin() + middle, order_.begin() + last);
     cuts_[middle] = order_[middle].first;
     work += 12 * double(last - first);
-    build(subsets, first, middle, depth + 1), build(subsets, middle, last, depth + 1);
+    build(subsets, first, middle, depth + 1);
+    build(subsets, middle, last, depth + 1);
   }
 
   /// Every subset in the range is at least `floor` away.
@@ -121,14 +126,19 @@ class Partners {
         const float* const sum = &sums_[i * width_];
         float total = sum[0];
         for (Index k = 1; k < width_; ++k) total += (sum[k] + query_[k]) * (sum[k] + query_[k]);
-        if (total < least_) least_ = total, found_ = i;
+        if (total < least_) {
+          least_ = total;
+          found_ = i;
+        }
       }
       ++leaves_;
       work += 60 + double((last - first) * width_);
       return;
     }
-    const Index middle = (first + last) / 2, k = axis(depth);
-    const float gap = cuts_[middle] + query_[k], before = gaps_[k];
+    const Index middle = (first + last) / 2;
+    const Index k = axis(depth);
+    const float gap = cuts_[middle] + query_[k];
+    const float before = gaps_[k];
     search(gap > 0 ? first : middle, gap > 0 ? middle : last, depth + 1, floor);
     gaps_[k] = gap * gap;
     search(gap > 0 ? middle : first, gap > 0 ? last : middle, depth + 1,

@@ -34,12 +34,16 @@ class alignas(64) Walk {
     std::fill_n(s_.reserve(2 * rows), 2 * rows, 0.0F);
     std::fill_n(steps_.reserve(2 * rows * ways_), 2 * rows * ways_, absent);
     barred_until_.reserve(rows);
-    at_.resize(N_), changed_.resize(N_ + 1), is_changed_.resize(N_);
+    at_.resize(N_);
+    changed_.resize(N_ + 1);
+    is_changed_.resize(N_);
   }
 
   void run(Trial& trial, const Budget& budget) {
-    trial_ = &trial, random_ = Random(trial.seed);
-    work_ = 0, alarm_ = Alarm(budget);
+    trial_ = &trial;
+    random_ = Random(trial.seed);
+    work_ = 0;
+    alarm_ = Alarm(budget);
     if (trial.from != nullptr) {
       at_ = *trial.from;
     } else {
@@ -47,8 +51,10 @@ class alignas(64) Walk {
     }
     add_up();
     rater_.reset(s_.data(), z_, trial.work);
-    trial.found = at_, trial.merit = rater_.merit();
-    std::fill(is_changed_.begin(), is_changed_.end(), 0), changes_ = 0;
+    trial.found = at_;
+    trial.merit = rater_.merit();
+    std::fill(is_changed_.begin(), is_changed_.end(), 0);
+    changes_ = 0;
     const int scales = neighbours_.scales();
     const int first = trial.from != nullptr ? int(random_.below(scales)) : 0;
     rater_.choose_smoothing(random_);
@@ -56,7 +62,8 @@ class alignas(64) Walk {
     for (int scale = first; scale < scales && before(trial.work); ++scale, heat = 0) {
       set_scale(scale);
       const double share = 1.0 / (scale == first ? std::min(2, scales - scale) : scales - scale);
-      const double work = std::max(trial.work - work_, 0.0) * share, end = work_ + work;
+      const double work = std::max(trial.work - work_, 0.0) * share;
+      const double end = work_ + work;
       anneal(heat, work, draw(Tuning::annealing, random_));
       tabu(end);
     }
@@ -90,7 +97,8 @@ class alignas(64) Walk {
   void add_up() {
     for (Index n = 0; n < N_; ++n) {
       const Complex s = point(n, at_[n]);
-      s_[place_of(n)] = float(s.real()), s_[place_of(n) + block_rows] = float(s.imag());
+      s_[place_of(n)] = float(s.real());
+      s_[place_of(n) + block_rows] = float(s.imag());
     }
     columns_.add_up(s_.data(), z_);
     work_ += Tuning::row_work * double(N_) + double(columns_.D) * (2 + 0.05 * double(N_));
@@ -100,7 +108,8 @@ class alignas(64) Walk {
   /// oppose the offset.
   void aim() {
     const Landscape& landscape = *columns_.landscape;
-    const Index wanted = landscape.wanted, last = wanted > 0 ? wanted : columns_.D;
+    const Index wanted = landscape.wanted;
+    const Index last = wanted > 0 ? wanted : columns_.D;
     z_.resize(columns_.D);
     for (Index k = 0; k < last; ++k) {
       z_[k] = wanted > 0 ? ComplexFloat(random_.centred<Complex>()) : -columns_.offset[k];
@@ -131,7 +140,8 @@ class alignas(64) Walk {
     for (int way = 0; way < ways_; ++way) {
       const Complex step = next[way] >= 0 ? point(n, next[way]) - own : Complex(absent);
       float* const to = steps_of(n / block_rows, way) + n % block_rows;
-      to[0] = float(step.real()), to[block_rows] = float(step.imag());
+      to[0] = float(step.real());
+      to[block_rows] = float(step.imag());
     }
   }
 
@@ -148,8 +158,10 @@ class alignas(64) Walk {
   }
 
   void record() {
-    for (Index i = 0; i < changes_; ++i)
-      trial_->found[changed_[i]] = at_[changed_[i]], is_changed_[changed_[i]] = 0;
+    for (Index i = 0; i < changes_; ++i) {
+      trial_->found[changed_[i]] = at_[changed_[i]];
+      is_changed_[changed_[i]] = 0;
+    }
     changes_ = 0;
     trial_->merit = rater_.merit();
     rater_.set_record();
@@ -158,21 +170,26 @@ class alignas(64) Walk {
   /// One pass over the rows at this temperature. Returns the number of moves.
   Index pass(float temperature) {
     const float* const table = exponentials();
-    Index moves = 0, draw = random_.below(draws);
+    Index moves = 0;
+    Index draw = random_.below(draws);
     for (Index b = 0; b < columns_.blocks; ++b) {
       // After a move, the block is rated again for the rows that follow it.
       for (unsigned ahead = ~0U; ahead != 0 && before(infinity);) {
         const auto block = rater_.block(b);
         work_ += rater_.block_work(ways_);
-        unsigned taken = 0, records = 0;
+        unsigned taken = 0;
+        unsigned records = 0;
         int chosen = 0;
         for (int way = 0; way < ways_; ++way) {
           const Outlook outlook = rater_.rate(block, load_parts(steps_of(b, way)));
           const Floats chance = load(table + (draw + way * block_rows) % draws) * temperature;
           const unsigned better = positive_lanes(outlook.excess);
           const unsigned own = (positive_lanes(outlook.gain + chance) | better) & ahead;
-          if (own != 0 && (taken == 0 || (own & (0 - own)) < taken))
-            taken = own & (0 - own), records = better, chosen = way;
+          if (own != 0 && (taken == 0 || (own & (0 - own)) < taken)) {
+            taken = own & (0 - own);
+            records = better;
+            chosen = way;
+          }
         }
         if (taken == 0) break;
         move(b, chosen, lowest_set_bit(taken), (records & taken) != 0);
@@ -186,10 +203,12 @@ class alignas(64) Walk {
 
   /// The mean loss of a move.
   float usual_loss() {
-    Floats sum{}, count{};
+    Floats sum{};
+    Floats count{};
     for (Index b = 0; b < columns_.blocks; b += 1 + columns_.blocks / 8) {
       const Floats gain = magnitude(rater_.rate(rater_.block(b), load_parts(steps_of(b, 0))).gain);
-      sum += gain < -lowest ? gain : Floats{}, count += gain < -lowest ? splat(1.0F) : Floats{};
+      sum += gain < -lowest ? gain : Floats{};
+      count += gain < -lowest ? splat(1.0F) : Floats{};
     }
     return float(lane_sum(sum) / std::max(lane_sum(count), 1.0));
   }
@@ -199,7 +218,9 @@ class alignas(64) Walk {
   /// `share` of the `work`, or of the time that is left, since a walk that is cut while hot is
   /// lost.
   void anneal(double heat, double work, double share) {
-    const double start = work_, hottest = heat * double(N_), seconds = alarm_.seconds_left();
+    const double start = work_;
+    const double hottest = heat * double(N_);
+    const double seconds = alarm_.seconds_left();
     double temperature = usual_loss() * heat;
     while (hottest > 1 && before(start + work * share)) {
       const double late = trial_->by_clock ? 1 - alarm_.seconds_left() / seconds : 0;
@@ -220,7 +241,9 @@ class alignas(64) Walk {
     const auto tenures = Index(draw(Tuning::tenure, random_) * std::sqrt(double(N_)) + 2);
     for (int count = 1; before(end) && count < 1 << 23; ++count) {
       const auto turn = float(count);
-      Floats best = splat(lowest), chosen{}, number{};
+      Floats best = splat(lowest);
+      Floats chosen{};
+      Floats number{};
       bool moved = false;
       for (Index b = 0; b < blocks && !moved; ++b) {
         const auto block = rater_.block(b);

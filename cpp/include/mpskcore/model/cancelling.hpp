@@ -34,8 +34,10 @@ double add_cancelling(const Input& input, double scale, const Symbol& symbol,
   }
   z.resize(D);
   double error = 0;
-  for (Index d = 0; d < D; ++d)
-    Parts::Map(as_reals(&z[d])) = sums[d].value(), error += sums[d].error().sum();
+  for (Index d = 0; d < D; ++d) {
+    Parts::Map(as_reals(&z[d])) = sums[d].value();
+    error += sums[d].error().sum();
+  }
   return error;
 }
 

@@ -37,14 +37,16 @@ struct Incumbent {
 
   bool offer(const Sequence& sequence, double its_value) {
     if (!is_beaten_by(its_value)) return false;
-    indices = sequence, value = its_value;
+    indices = sequence;
+    value = its_value;
     return true;
   }
 
   bool offer(const Complex* total, double its_value) {
     if (!is_beaten_by(its_value)) return false;
     std::copy_n(total, z.size(), z.begin());
-    indices.clear(), value = its_value;
+    indices.clear();
+    value = its_value;
     return true;
   }
 

@@ -33,7 +33,8 @@ class Watch {
   /// For a call with one problem, on the calling thread.
   void publish(double value, double bound) {
     progress_.value = value;
-    progress_.lower_bound = std::min(value, bound), progress_.upper_bound = std::max(value, bound);
+    progress_.lower_bound = std::min(value, bound);
+    progress_.upper_bound = std::max(value, bound);
   }
 
   /// Records that a problem which is running needs so many seconds more.
@@ -75,7 +76,8 @@ class Watch {
 
   /// The problems of a batch are taken to be alike.
   double remaining(double now) const {
-    const auto done = double(progress_.done), total = double(progress_.total);
+    const auto done = double(progress_.done);
+    const auto total = double(progress_.total);
     if (done == total) return 0;
     const double finish = finish_;
     const double end =

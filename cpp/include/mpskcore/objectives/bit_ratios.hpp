@@ -77,7 +77,8 @@ class BitRatios final : public Norm {
 
   /// Returns whether there was time for them all.
   bool solve_each(const Stage& stage) {
-    const Index N = block_.N, D = block_.D;
+    const Index N = block_.N;
+    const Index D = block_.D;
     merged_.resize((N - 1) * D);
     if (!steps_) steps_ = std::make_unique<Subsolver>(stage.level());
     // These rows are V's conjugate, which has the same best value.

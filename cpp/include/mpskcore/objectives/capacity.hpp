@@ -59,7 +59,9 @@ class Capacity final : public BoundedFunction, public PlaneFunction {
   Plane plane(const Reached& reached) const override {
     Matrix<Complex> grams(R_ * R_, reached.size());
     for (Index i = 0; i < grams.cols(); ++i) write_gram(reached[i].data(), &grams(0, i));
-    Matrix<Complex> mixed = Matrix<Complex>::Map(grams.data(), R_, R_), factor, inverse;
+    Matrix<Complex> mixed = Matrix<Complex>::Map(grams.data(), R_, R_);
+    Matrix<Complex> factor;
+    Matrix<Complex> inverse;
     for (int step = 0;; ++step) {
       factor = mixed + Matrix<Complex>::Identity(R_, R_) * (1 + 8 * epsilon * mixed.trace().real());
       inverse.setIdentity(R_, R_);
@@ -71,7 +73,10 @@ class Capacity final : public BoundedFunction, public PlaneFunction {
       double most = 0;
       for (Index i = 0; i < grams.cols(); ++i) {
         const double worth = inner(inverse.data(), &grams(0, i), R_ * R_).real();
-        if (worth > most) most = worth, reply = i;
+        if (worth > most) {
+          most = worth;
+          reply = i;
+        }
       }
       mixed += (Matrix<Complex>::Map(&grams(0, reply), R_, R_) - mixed) * (2.0 / (step + 2));
     }
@@ -130,7 +135,8 @@ class Capacity final : public BoundedFunction, public PlaneFunction {
       for (Index r = 0; r < R_; ++r) h[r] = z[output(r, t)] * gain_;
       for (Index j = 0; j < R_; ++j) {
         Complex* const column = &L[j * R_];
-        const double before = 1 + column[j].real(), added = abs2(h[j]);
+        const double before = 1 + column[j].real();
+        const double added = abs2(h[j]);
         column[j] += added;
         const double cosine = std::sqrt(before / (before + added));
         const Complex sine = h[j] / std::sqrt(before + added);
@@ -178,7 +184,8 @@ class Capacity final : public BoundedFunction, public PlaneFunction {
         Complex sum = i == j ? 1 : 0;
         for (Index k = j; k < i; ++k) sum -= times(factor(i, k), K[k]);
         K[i] = sum / factor(i, i).real();
-        const double own = abs2(K[i]), logarithm = i == j ? std::log(own) : 0;
+        const double own = abs2(K[i]);
+        const double logarithm = i == j ? std::log(own) : 0;
         plane.base += (own - (i == j ? 1 : 0) - logarithm +
                        (own == 1 ? 0 : 4 * epsilon * (own + std::abs(logarithm)))) /
                       ln2;

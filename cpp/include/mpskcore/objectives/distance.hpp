@@ -77,8 +77,10 @@ class Distance final : public ConeFunction {
 
   double penalty(double threshold, const Prices& v, double /*smoothing*/, double* gradient,
                  Eigen::MatrixXd* hessian) const override {
-    for (Index i = 0; i < 2 * D_ && gradient != nullptr; ++i)
-      gradient[i] += v[i], (*hessian)(i, i) += 1;
+    for (Index i = 0; i < 2 * D_ && gradient != nullptr; ++i) {
+      gradient[i] += v[i];
+      (*hessian)(i, i) += 1;
+    }
     return -needed(threshold, v);
   }
 

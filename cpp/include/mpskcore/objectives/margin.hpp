@@ -59,7 +59,8 @@ class Margin final : public BoundedFunction, public PlaneFunction {
   /// A wanted output that is 0 gives 0, even beside an exact null.
   template <class Low, class High>
   double combine(const Low& low, const High& high) const {
-    double a = infinity, b = infinity;
+    double a = infinity;
+    double b = infinity;
     for (const Limit limit : mask_.lower) a = std::min(a, low(limit.output) / limit.power);
     for (const Limit limit : mask_.upper) b = std::min(b, limit.power / high(limit.output));
     return !mask_.relative ? std::min(a, b) : a > 0 ? a * b : 0;

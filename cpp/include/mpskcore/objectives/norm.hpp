@@ -116,10 +116,12 @@ class Norm : public Objective {
     z_.resize(D);
     sum_(input.N, D, z_.data(), [&](Index first, Index last, Complex* part) {
       for (Index d = 0; d < D; ++d) {
-        Eigen::Array2d by_re = {0, 0}, by_im = {0, 0};
+        Eigen::Array2d by_re = {0, 0};
+        Eigen::Array2d by_im = {0, 0};
         for (Index n = first; n < last; ++n) {
           const Eigen::Array2d v = Eigen::Array2d(as_reals(&input.V[n * D + d])) * scale;
-          by_re += v * s[n].real(), by_im += v * s[n].imag();
+          by_re += v * s[n].real();
+          by_im += v * s[n].imag();
         }
         part[d] += Complex(by_re[0] + by_im[1], by_im[0] - by_re[1]);
       }

@@ -45,7 +45,8 @@ class Rate final : public BoundedFunction, public PlaneFunction {
   /// The mixture is found by the steps of Frank and Wolfe.
   Plane plane(const Reached& reached) const override {
     const Eigen::MatrixXd P = powers_of(reached) * gain_;
-    Eigen::ArrayXd mixed = P.col(0), slope(carriers_);
+    Eigen::ArrayXd mixed = P.col(0);
+    Eigen::ArrayXd slope(carriers_);
     for (int step = 0; step < PlaneTuning::mixing_steps && P.cols() > 1; ++step) {
       slope = 1 / (1 + mixed);
       mixed += (P.col(best_reply(P, slope).first).array() - mixed) * (2.0 / (step + 2));
@@ -72,7 +73,8 @@ class Rate final : public BoundedFunction, public PlaneFunction {
   double mean_rate(const Power& power) const {
     constexpr Index run = 8;
     return unit_ * sum_of<double>((carriers_ + run - 1) / run, [&](Index number) {
-             double sum = 0, product = 0;
+             double sum = 0;
+             double product = 0;
              for (Index k = number * run; k < std::min(carriers_, (number + 1) * run); ++k) {
                const double snr = power(k) * gain_;
                if (product > 1e30 || snr > 1e30) sum += std::log1p(std::exchange(product, 0.0));

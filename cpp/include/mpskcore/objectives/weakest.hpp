@@ -95,9 +95,11 @@ class Weakest final : public ConeFunction, public PlaneFunction {
   /// A barrier keeps λ positive, and a spring keeps its sum near 1.
   double penalty(double threshold, const Prices& v, double smoothing, double* gradient,
                  Eigen::MatrixXd* hessian) const override {
-    const double least = needed(threshold, v), barrier = barrier_share * smoothing;
-    const double amplitude = std::sqrt(threshold), spring = stiffness * (amplitude + smoothing),
-                 off = sum(v) - 1;
+    const double least = needed(threshold, v);
+    const double barrier = barrier_share * smoothing;
+    const double amplitude = std::sqrt(threshold);
+    const double spring = stiffness * (amplitude + smoothing);
+    const double off = sum(v) - 1;
     if (least == -infinity) return infinity;
     double total = spring * square(off) / 2 - least;
     for (Index k = 0; k < users_; ++k) {

@@ -25,13 +25,16 @@ struct Cascade {
     for (Index n = 0; n < N; ++n) {
       if (symbols.radius(n) == 0) V.row(n).setZero();
     }
-    offset.assign(D, 0), lost_.assign(D, 0);
+    offset.assign(D, 0);
+    lost_.assign(D, 0);
     if (input.offset != nullptr) add_multiple(offset.data(), input.offset, scale, D);
     for (Index d = 0; d < D && target != nullptr; ++d)
       add_compensated(offset[d], lost_[d], -target[d] * scale);
     symmetric = symbols.psk() != nullptr &&
                 std::all_of(offset.begin(), offset.end(), [](Complex b) { return b == 0.0; });
-    sizes.resize(N), lengths.resize(D), errors.resize(D);
+    sizes.resize(N);
+    lengths.resize(D);
+    errors.resize(D);
     for (Index n = 0; n < N; ++n)
       sizes[n] = (V.row(n).array() == Complex(0)).all() ? 1 : symbols.size(n);
     for (Index d = 0; d < D; ++d) {
@@ -75,7 +78,10 @@ struct Cascade {
     };
     double error = add_cancelling(input(), 1, symbol, z);
     for (Index d = 0; d < D; ++d) {
-      if (lost_[d] != 0.0) z[d] += lost_[d], error += epsilon * length_of(lost_[d]);
+      if (lost_[d] != 0.0) {
+        z[d] += lost_[d];
+        error += epsilon * length_of(lost_[d]);
+      }
     }
     return error;
   }

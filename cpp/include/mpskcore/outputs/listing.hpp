@@ -26,7 +26,10 @@ struct Listing {
         continue;
       }
       const bool shared = all.psk() != nullptr || all.sets()->points.size() == 1;
-      if (points.empty() || !shared) first = Index(points.size()), list(all, n, most);
+      if (points.empty() || !shared) {
+        first = Index(points.size());
+        list(all, n, most);
+      }
       for (Index place = first; place < Index(points.size()); ++place)
         picks.push_back({n, std::int32_t(place)});
     }
@@ -57,7 +60,8 @@ struct Listing {
 
  private:
   void list(const Symbols& all, Index row, Index most) {
-    const bool thin = all.size(row) > most, on_hull = thin && all.sets() != nullptr;
+    const bool thin = all.size(row) > most;
+    const bool on_hull = thin && all.sets() != nullptr;
     const std::int64_t size = on_hull ? Index(all.hull(row).labels.size()) : all.size(row);
     // A set of one point, many times over, still gets two, as every open row must.
     const std::int64_t count = std::clamp<std::int64_t>(size, 2, most);

@@ -39,7 +39,9 @@ class Pricing {
   /// 0.
   double improve(const std::vector<Pick>& picks, const std::vector<Complex>& fixed,
                  const std::vector<Complex>& c, double threshold, Prices& v) {
-    picks_ = &picks, fixed_ = &fixed, c_ = &c;
+    picks_ = &picks;
+    fixed_ = &fixed;
+    c_ = &c;
     rows_.clear();
     for (std::size_t i = 0; i < picks.size(); ++i) {
       if (i == 0 || picks[i].row != picks[i - 1].row) rows_.push_back({i, i, i, i, 0, 0});
@@ -76,7 +78,8 @@ class Pricing {
 
   /// About the work of improve() with all picks.
   static double usual_work(const Cascade& cascade, std::size_t prices) {
-    const auto N = double(cascade.N), p = double(prices);
+    const auto N = double(cascade.N);
+    const auto p = double(prices);
     return ConeTuning::newton_steps *
            (2 * ConeTuning::pick_work * (Listing::size_for(cascade) + N * double(cascade.D) / 2) +
             N * newton_row_work(p));
@@ -100,12 +103,14 @@ class Pricing {
     double sum = inner(y_.data(), fixed_->data(), cascade_.D).real();
     for (Row& row : rows_) {
       row.x = cascade_.project((*picks_)[row.first].row, y_.data());
-      double best = -infinity, second = -infinity;
+      double best = -infinity;
+      double second = -infinity;
       for (std::size_t i = row.first; i < row.last; ++i) {
         const double worth = conj_times(point(i), row.x).real();
         row.second = worth > best ? row.best : worth > second ? i : row.second;
         row.best = worth > best ? i : row.best;
-        second = std::max(second, std::min(best, worth)), best = std::max(best, worth);
+        second = std::max(second, std::min(best, worth));
+        best = std::max(best, worth);
       }
       sum += listing_.thinned ? whole_support((*picks_)[row.first].row, row.x) : best;
       row.lead = best - second;
@@ -134,7 +139,8 @@ class Pricing {
   bool descend(double threshold, double slack, Prices& v) {
     const auto p = Index(v.size());
     width_ = std::max(ConeTuning::smoothing * slack / double(p + 2), 1e-150);
-    gradient_.resize(p), slopes_.resize(p);
+    gradient_.resize(p);
+    slopes_.resize(p);
     hessian_.setZero(p, p);
     function_.slopes(*c_, relaxed().data(), gradient_.data());
     for (const Row& row : rows_) {
@@ -156,17 +162,20 @@ class Pricing {
     const double promised = inner(slopes_.data(), gradient_.data(), p);
     if (promised < ConeTuning::converged * slack) return false;
     start_ = v;
-    constexpr int most_halvings = 30, most_passes = 5;
+    constexpr int most_halvings = 30;
+    constexpr int most_passes = 5;
     for (int halvings = 0, passes = 0; halvings < most_halvings && passes < most_passes;
          ++halvings) {
       const double length = std::ldexp(1.0, -halvings - passes);
       for (Index i = 0; i < p; ++i) v[i] = start_[i] - length * slopes_[i];
       const double penalty = function_.penalty(threshold, v, width_, nullptr, nullptr);
       if (penalty == infinity) continue;
-      evaluate(v), ++passes;
+      evaluate(v);
+      ++passes;
       if (smoothed() + penalty < before) return true;
     }
-    evaluate(v = start_);
+    v = start_;
+    evaluate(v);
     return false;
   }
 

@@ -25,7 +25,8 @@ class RatioCones : public ConeFunction {
                  Eigen::MatrixXd* hessian) const final {
     const double least = needed(threshold, v);
     if (gradient == nullptr) return -least;
-    const double bend = curvature(threshold, v), room = slope(threshold) - norm2(v);
+    const double bend = curvature(threshold, v);
+    const double room = slope(threshold) - norm2(v);
     for (Index i = 0; i < Index(v.size()); ++i) {
       gradient[i] += bend * v[i];
       for (Index j = 0; j < Index(v.size()); ++j)

@@ -49,15 +49,25 @@ void weighted_gram(const Rows& W, const double* weights, Products& products, con
   sum(W.rows(), C * C, G.data(), [&](Index first, Index last, Scalar* part) {
     if (C == 2) {  // in registers, since short blocks are mostly of this rank
       constexpr Index parts = std::is_same_v<Scalar, Complex> ? 2 : 1;
-      double top = 0, bottom = 0, re = 0, im = 0;
+      double top = 0;
+      double bottom = 0;
+      double re = 0;
+      double im = 0;
       for (Index n = first; n < last; ++n) {
         const auto* const w = reinterpret_cast<const double*>(W.data() + 2 * n);
-        const double share = 1 / weights[n], a = w[0], b = w[parts];
-        const double a_im = parts == 2 ? w[1] : 0, b_im = parts == 2 ? w[2 * parts - 1] : 0;
-        top += (a * a + a_im * a_im) * share, bottom += (b * b + b_im * b_im) * share;
-        re += (a * b + a_im * b_im) * share, im += (a * b_im - a_im * b) * share;
+        const double share = 1 / weights[n];
+        const double a = w[0];
+        const double b = w[parts];
+        const double a_im = parts == 2 ? w[1] : 0;
+        const double b_im = parts == 2 ? w[2 * parts - 1] : 0;
+        top += (a * a + a_im * a_im) * share;
+        bottom += (b * b + b_im * b_im) * share;
+        re += (a * b + a_im * b_im) * share;
+        im += (a * b_im - a_im * b) * share;
       }
-      part[0] += top, part[1] += narrowed<Scalar>({re, im}), part[3] += bottom;
+      part[0] += top;
+      part[1] += narrowed<Scalar>({re, im});
+      part[3] += bottom;
       return;
     }
     for (Index n = first; n < last; ++n) {
@@ -92,7 +102,8 @@ RowMajor<Scalar> in_real_terms(const Matrix<Scalar>& U) {
 template <class Scalar>
 void turn_rows(RowsView<Scalar> W, const Matrix<Scalar>& U, Products& products,
                const Budget& budget, std::vector<Scalar>& w) {
-  const Index C = W.cols(), kept = U.cols();
+  const Index C = W.cols();
+  const Index kept = U.cols();
   if (suits_products(W.rows(), C)) {
     constexpr Index parts = std::is_same_v<Scalar, Complex> ? 2 : 1;
     const RowMajor<Scalar> R = in_real_terms(U);
@@ -100,10 +111,14 @@ void turn_rows(RowsView<Scalar> W, const Matrix<Scalar>& U, Products& products,
                              reinterpret_cast<const double*>(R.data()), parts * kept, budget);
   }
   if (C == 2 && kept == 2) {
-    const Scalar u00 = U(0, 0), u10 = U(1, 0), u01 = U(0, 1), u11 = U(1, 1);
+    const Scalar u00 = U(0, 0);
+    const Scalar u10 = U(1, 0);
+    const Scalar u01 = U(0, 1);
+    const Scalar u11 = U(1, 1);
     for (Scalar* row = W.data(); row != W.data() + W.size(); row += 2) {
-      const Scalar a = row[0], b = row[1];
-      row[0] = conj_times(u00, a) + conj_times(u10, b),
+      const Scalar a = row[0];
+      const Scalar b = row[1];
+      row[0] = conj_times(u00, a) + conj_times(u10, b);
       row[1] = conj_times(u01, a) + conj_times(u11, b);
     }
     return;
@@ -135,7 +150,10 @@ Index columns_that_matter(const RowsView<Scalar>& W, const Eigen::VectorXd& valu
   if (values[kept - 1] > 1e-9 * values[0]) return kept;
   // The optimum's square is at least ‖W‖², and a set of columns adds at most N times its own.
   double allowed = negligible * squared_norm(W.data(), W.size()) / double(W.rows());
-  while (kept > 1 && (allowed -= W.col(kept - 1).squaredNorm()) >= 0) --kept;
+  for (; kept > 1; --kept) {
+    allowed -= W.col(kept - 1).squaredNorm();
+    if (allowed < 0) break;
+  }
   return kept;
 }
 

@@ -29,7 +29,8 @@ inline void decide(const Input& input, const Polygons& polygons, double scale, c
 /// Zero rows get index 0.
 inline void decide(const Input& input, const PskLanes& psk, double scale, const Complex* c,
                    std::int64_t* indices) {
-  const Index N = input.N, D = input.D;
+  const Index N = input.N;
+  const Index D = input.D;
   const auto is_zero = [&](Index n) {
     return std::all_of(input.V + n * D, input.V + (n + 1) * D, [](Complex v) { return v == 0.0; });
   };
@@ -40,16 +41,20 @@ inline void decide(const Input& input, const PskLanes& psk, double scale, const 
     origin = psk.nearest(0, x);
   }
   constexpr Index block = 128;
-  std::array<double, block + width<double>> re, im, index;
+  std::array<double, block + width<double>> re;
+  std::array<double, block + width<double>> im;
+  std::array<double, block + width<double>> index;
   for (Index first = 0; first < N; first += block) {
     const Index count = std::min(block, N - first);
     with_size(D, [&](auto size) {
       for (Index i = 0; i < count; ++i) {
         const Complex x = project_row(input.V + (first + i) * size, scale, c, size);
-        re[i] = x.real(), im[i] = x.imag();
+        re[i] = x.real();
+        im[i] = x.imag();
       }
     });
-    store(&re[count], Lanes<double>{}), store(&im[count], Lanes<double>{});
+    store(&re[count], Lanes<double>{});
+    store(&im[count], Lanes<double>{});
     for (Index i = 0; i < count; i += width<double>) {
       store(&index[i], psk.locate<double>(load(&re[i]), load(&im[i])).index);
     }

@@ -13,7 +13,9 @@ class LaneProducts final : public Products {
  public:
   void gram(const double* X, Index N, Index K, const double* weights, const Budget& budget,
             double* G) override {
-    sums_.set_zero(K, K), lost_.set_zero(K, K), panel_.set_zero(sum_block, K);
+    sums_.set_zero(K, K);
+    lost_.set_zero(K, K);
+    panel_.set_zero(sum_block, K);
     for (Index first = 0; first < N; first += sum_block) {
       poll_rows(budget, first / sum_block, sum_block * K * K / 16);
       const Index count = std::min(sum_block, N - first);
@@ -48,8 +50,10 @@ class LaneProducts final : public Products {
 
   double share_outside(const double* X, Index N, Index K, const double* U, Index kept,
                        const Budget& budget) override {
-    take_factor(U, K, kept), transposed_.set_transposed(factor_);
-    Lanes<double> outside{}, all{};
+    take_factor(U, K, kept);
+    transposed_.set_transposed(factor_);
+    Lanes<double> outside{};
+    Lanes<double> all{};
     for (Index first = 0; first < N; first += rows) {
       poll_rows(budget, first / rows, rows * K * kept / 4);
       const Index count = std::min(rows, N - first);
@@ -60,9 +64,10 @@ class LaneProducts final : public Products {
                           transposed_.stride(), kept);
         for (Index n = 0; n < count; ++n) {
           for (Index v = 0; v < Tile::vectors; ++v) {
-            const Lanes<double> x = load(panel_[n] + j + v * width<double>),
-                                rest = x - within.sums[n][v];
-            outside += rest * rest, all += x * x;
+            const Lanes<double> x = load(panel_[n] + j + v * width<double>);
+            const Lanes<double> rest = x - within.sums[n][v];
+            outside += rest * rest;
+            all += x * x;
           }
         }
       }
@@ -74,7 +79,9 @@ class LaneProducts final : public Products {
   static constexpr Index rows = Dense::tile_rows;
 
   void take_factor(const double* U, Index K, Index kept) {
-    factor_.set_zero(K, kept), panel_.set_zero(rows, K), product_.set_zero(rows, kept);
+    factor_.set_zero(K, kept);
+    panel_.set_zero(rows, K);
+    product_.set_zero(rows, kept);
     for (Index k = 0; k < K; ++k) std::copy_n(U + k * kept, kept, factor_[k]);
   }
 
@@ -93,10 +100,12 @@ class LaneProducts final : public Products {
   MPSKCORE_INLINE void add(const Tile& tile, Index i, Index j) {
     for (Index r = 0; r < Dense::tile_rows; ++r) {
       for (Index v = 0; v < Tile::vectors; ++v) {
-        double *const total = sums_[i + r] + j + v * width<double>, *const lost = lost_[i + r] + j +
-                                                                                  v * width<double>;
-        const Lanes<double> sum = load(total), term = tile.sums[r][v], next = sum + term,
-                            taken = next - sum;
+        double* const total = sums_[i + r] + j + v * width<double>;
+        double* const lost = lost_[i + r] + j + v * width<double>;
+        const Lanes<double> sum = load(total);
+        const Lanes<double> term = tile.sums[r][v];
+        const Lanes<double> next = sum + term;
+        const Lanes<double> taken = next - sum;
         store(lost, load(lost) + ((sum - (next - taken)) + (term - taken)));
         store(total, next);
       }

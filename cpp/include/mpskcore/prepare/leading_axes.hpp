@@ -23,12 +23,15 @@ class LeadingAxes {
   /// Turns the rows in place. G is that of weighted_gram().
   void turn(RowsView<Scalar> W, const double* weights, const Budget& budget) {
     const Index C = W.cols();
-    Matrix<Scalar> X(C, count), GX(C, count), small(count, count);
+    Matrix<Scalar> X(C, count);
+    Matrix<Scalar> GX(C, count);
+    Matrix<Scalar> small(count, count);
     Random random(3);
     for (Index i = 0; i < GX.size(); ++i) GX.data()[i] = random.centred<Scalar>();
     for (int iteration = 0; iteration < Tuning::iterations; ++iteration) {
       reflect_onto(GX);
-      X.setIdentity(), GX.setZero();
+      X.setIdentity();
+      GX.setZero();
       for (Index j = 0; j < count; ++j) turn_back(&X(0, j));
       for (Index n = 0; n < W.rows(); ++n) {
         poll_rows(budget, n, 2 * C * count);
@@ -59,7 +62,8 @@ class LeadingAxes {
     const Index C = G.rows();
     Eigen::VectorXd discs = G.cwiseAbs().colwise().sum().transpose();  // Gershgorin
     make_falling(discs);
-    Eigen::VectorXd coupling(count), values(C);
+    Eigen::VectorXd coupling(count);
+    Eigen::VectorXd values(C);
     for (Index k = 0; k < count; ++k) {
       const Scalar* const column = &G(0, k);
       coupling[k] = std::sqrt(squared_norm(column, k) + squared_norm(column + k + 1, C - k - 1));
@@ -112,7 +116,8 @@ class LeadingAxes {
       for (Index i = 0; i < j; ++i) reflect(i, &normals_(0, j));
       Scalar* const v = &normals_(j, j);
       const Index size = Y.rows() - j;
-      const double length = std::sqrt(squared_norm(v, size)), first = std::abs(v[0]);
+      const double length = std::sqrt(squared_norm(v, size));
+      const double first = std::abs(v[0]);
       if (length < 1e-140) {
         std::fill_n(v, size, Scalar(0));
         continue;

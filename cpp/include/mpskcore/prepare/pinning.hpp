@@ -18,7 +18,8 @@ class Pinning {
   /// The result is valid until the next call.
   Pinned pin(const Prepared& problem, const Alphabet& alphabet, Products& products,
              const Budget& budget) {
-    const Index heavy = heavy_row(problem, alphabet), N = problem.N;
+    const Index heavy = heavy_row(problem, alphabet);
+    const Index N = problem.N;
     if (heavy < 0) return {&problem, -1, {}};
     // The row goes along at the others' size, and a power of two restores it. At that size, no more
     // of it can be dropped as negligible than of any other row.
@@ -39,7 +40,9 @@ class Pinning {
     }
     // The others' Gram matrix is still at most diag(axes) / mass.
     for (double& axis : turned.axes) axis *= problem.mass / (turned.mass * turned.scale);
-    turned.mass = problem.mass, turned.bound = problem.bound, turned.scale = problem.scale;
+    turned.mass = problem.mass;
+    turned.bound = problem.bound;
+    turned.scale = problem.scale;
     return {&turned, row,
             [this](const Complex* z, Complex* c) { preparation_.restore_direction(z, c); }};
   }

@@ -18,8 +18,13 @@ class Preparation {
   /// Scales the rows and sets zero ones aside, in O(N D). The result is a valid problem already.
   Prepared& load(const Input& input, bool real) {
     Prepared& p = problem_;
-    p.N = input.terms(), p.D = input.D, p.real = real, p.scale = scale_of(input);
-    p.rows.reserve(p.N * p.D), p.origin.reserve(p.N), p.norms.reserve(p.N);
+    p.N = input.terms();
+    p.D = input.D;
+    p.real = real;
+    p.scale = scale_of(input);
+    p.rows.reserve(p.N * p.D);
+    p.origin.reserve(p.N);
+    p.norms.reserve(p.N);
     measure([input, scale = p.scale](Index n, Complex* to, auto D) {
       if (n < input.N) {
         for (Index d = 0; d < D; ++d) to[d] = std::conj(input.V[n * D + d]) * scale;
@@ -30,7 +35,8 @@ class Preparation {
     });
     p.bound = p.mass;
     p.axes.assign(2 * p.D, square(p.mass));
-    turned_ = only_real_parts_ = false, input_columns_ = input.D;
+    turned_ = only_real_parts_ = false;
+    input_columns_ = input.D;
     return p;
   }
 
@@ -74,7 +80,8 @@ class Preparation {
       std::vector<Scalar> unreflected;
       if (reflected) {
         unreflected.assign(z, z + rank);
-        unreflected.resize(size = gram.rows());
+        size = gram.rows();
+        unreflected.resize(size);
         leading.turn_back(unreflected.data());
         z = unreflected.data();
       }
@@ -95,7 +102,8 @@ class Preparation {
     Index kept = 0;
     Sum mass;
     for (Index first = 0; first < p.N; first += sum_block) {
-      const Index start = kept, count = std::min(sum_block, p.N - first);
+      const Index start = kept;
+      const Index count = std::min(sum_block, p.N - first);
       with_size(p.D, [&p, fetch, first, start, count](auto D) {
         for (Index i = 0; i < count; ++i) {
           p.origin[start + i] = fetch(first + i, &p.rows[(start + i) * D], D);
@@ -112,7 +120,8 @@ class Preparation {
       norms = norms.sqrt();
       mass.add(norms.sum());
     }
-    p.N = kept, p.mass = mass.value();
+    p.N = kept;
+    p.mass = mass.value();
     // Vector loads run past the last row.
     std::fill_n(as_reals(p.rows.data() + kept * p.D), Buffer<Complex>::spare_bytes / sizeof(double),
                 0.0);
@@ -121,7 +130,8 @@ class Preparation {
   void move_row(Index from, Index to) {
     Prepared& p = problem_;
     std::copy_n(&p.rows[from * p.D], p.D, &p.rows[to * p.D]);
-    p.origin[to] = p.origin[from], p.norms[to] = p.norms[from];
+    p.origin[to] = p.origin[from];
+    p.norms[to] = p.norms[from];
   }
 
   template <class Scalar>
@@ -132,8 +142,10 @@ class Preparation {
     };
     work.has_basis = false;
     if (Matrix<Scalar> span = row_span(rows(), products, budget); span.size() > 0) {
-      work.basis.swap(span), work.has_basis = true;
-      turn_rows(rows(), work.basis, products, budget, work.row), columns = work.basis.cols();
+      work.basis.swap(span);
+      work.has_basis = true;
+      turn_rows(rows(), work.basis, products, budget, work.row);
+      columns = work.basis.cols();
     }
     work.reflected = columns > largest_eigenproblem;
     if (work.reflected) work.leading.turn(rows(), p.norms.data(), budget);
@@ -155,7 +167,8 @@ class Preparation {
       work.rank = columns_that_matter(rows(), work.spectrum.values);
     }
     turned_ = work.has_basis || work.reflected || only_real_parts_;
-    const Index parts = p.real ? 1 : 2, old_D = p.D;
+    const Index parts = p.real ? 1 : 2;
+    const Index old_D = p.D;
     const double mass = p.mass;
     p.D = (work.rank * parts + 1) / 2;
     if (p.D < old_D || work.rank * parts % 2 == 1) repack(columns * parts, work.rank * parts);

@@ -42,7 +42,9 @@ template <class Scalar>
 Matrix<Scalar> sampled_span(const RowsView<Scalar>& W, double share, Products& products,
                             const Budget& budget) {
   constexpr Index parts = std::is_same_v<Scalar, Complex> ? 2 : 1;
-  const Index N = W.rows(), C = W.cols(), most = C / SpanTuning::columns_per_sampled_axis;
+  const Index N = W.rows();
+  const Index C = W.cols();
+  const Index most = C / SpanTuning::columns_per_sampled_axis;
   const Index count = most + SpanTuning::spare_rows;
   std::vector<Scalar> sample(count * C);
   Random random(N);
@@ -61,7 +63,8 @@ Matrix<Scalar> sampled_span(const RowsView<Scalar>& W, double share, Products& p
 template <class Scalar>
 Matrix<Scalar> row_span(const RowsView<Scalar>& W, Products& products, const Budget& budget) {
   using Tuning = SpanTuning;
-  const Index N = W.rows(), C = W.cols();
+  const Index N = W.rows();
+  const Index C = W.cols();
   // The optimum's square is at least ‖W‖², and what is left out adds at most N times its own.
   const double share = negligible / double(N);
   if (C >= Tuning::least_sampled && N >= Tuning::rows_per_column * C && suits_products(N, C)) {

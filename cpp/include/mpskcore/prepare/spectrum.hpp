@@ -69,13 +69,18 @@ class Spectrum {
 
   /// In closed form, since the general solver would take as long as solving a short block.
   bool solve_two(const Matrix<Scalar>& G) {
-    const double a = std::real(G(0, 0)), b = std::real(G(1, 1)), half = (a - b) / 2;
+    const double a = std::real(G(0, 0));
+    const double b = std::real(G(1, 1));
+    const double half = (a - b) / 2;
     const double radius = std::sqrt(half * half + abs2(G(1, 0)));
     values.resize(2);
     values << (a + b) / 2 + radius, (a + b) / 2 - radius;
     Scalar x = half >= 0 ? Scalar(half + radius) : G(0, 1);
     Scalar y = half >= 0 ? G(1, 0) : Scalar(radius - half);
-    if (radius <= epsilon * std::abs(a) + 1e-150) x = 1, y = 0;
+    if (radius <= epsilon * std::abs(a) + 1e-150) {
+      x = 1;
+      y = 0;
+    }
     const double length = std::sqrt(abs2(x) + abs2(y));
     vectors.resize(2, 2);
     vectors << x / length, -Eigen::numext::conj(y) / length, y / length,

@@ -14,7 +14,10 @@ class Tridiagonal {
   void compute(const Matrix<Scalar>& G) {
     const Index C = G.rows();
     A_ = G;
-    diagonal.resize(C), below.resize(C - 1), phases_.resize(C), p_.resize(C);
+    diagonal.resize(C);
+    below.resize(C - 1);
+    phases_.resize(C);
+    p_.resize(C);
     phases_[0] = 1;
     for (Index k = 0; k + 1 < C; ++k) {
       const Scalar entry = reflect(k);

@@ -65,21 +65,23 @@ class Hulls final : public Reduction {
 
   /// x 2^exponent, for an exponent of up to twice the range of float64.
   static void scale_row(const Complex* x, Index D, int exponent, Complex* to) {
-    const double first = std::ldexp(1.0, exponent / 2),
-                 second = std::ldexp(1.0, exponent - exponent / 2);
+    const double first = std::ldexp(1.0, exponent / 2);
+    const double second = std::ldexp(1.0, exponent - exponent / 2);
     for (Index d = 0; d < D; ++d) to[d] = x[d] == 0.0 ? 0.0 : x[d] * first * second;
   }
 
   /// The same problem for alphabets that are scaled as their hulls are, times 2^exponent_. That
   /// power lifts products that are all tiny.
   Input rescale(const Input& input, const Alphabets& alphabets) {
-    const Index N = input.N, D = input.D;
+    const Index N = input.N;
+    const Index D = input.D;
     largest_part("{V}", input.V, N, D);
     const double offset =
         input.offset != nullptr ? largest_part("{offset}", input.offset, D, 1) : 0;
     const auto hull = [&](Index n) -> const Hull& { return alphabets.hulls[alphabets.set_of(n)]; };
     const auto is_off = [&](Index n) { return hull(n).centre == 0.0 && hull(n).gain == 0.0; };
-    double highest = -infinity, lowest = infinity;  // exponents of the products
+    double highest = -infinity;
+    double lowest = infinity;  // exponents of the products
     const auto note = [&](double size, double scale) {
       if (size == 0) return;
       highest = std::max(highest, std::logb(size) - std::logb(scale));
@@ -103,7 +105,8 @@ class Hulls final : public Reduction {
 
   /// The problem in the symbols of Alphabets::centred(), with centre_ as its offset.
   Input centred(const Input& scaled, const Alphabets& alphabets) {
-    const Index N = scaled.N, D = scaled.D;
+    const Index N = scaled.N;
+    const Index D = scaled.D;
     rows_.resize(N, D);
     for (Index n = 0; n < N; ++n) {
       const Complex gain = alphabets.hulls[alphabets.set_of(n)].gain;

@@ -92,7 +92,8 @@ class RowBasis final : public Reduction {
       for (Index k = 0; k < X_.cols(); ++k) {
         const Complex w = n < N_ ? std::conj(X_(n, k)) : X_(n, k);
         const Complex turned = quarter_turned(quarter_turned(w, row_turns_[n]), column_turns_[k]);
-        X_(n, k) = turned.real(), lost2 += square(turned.imag());
+        X_(n, k) = turned.real();
+        lost2 += square(turned.imag());
       }
       leak_ += std::sqrt(lost2);
     }
@@ -114,7 +115,8 @@ class RowBasis final : public Reduction {
 
   /// The inner product of two rows, and the product of their squared norms.
   static std::pair<Complex, double> overlap(const Input& input, Index m, Index n) {
-    const Complex *const a = input.V + m * input.D, *const b = input.V + n * input.D;
+    const Complex* const a = input.V + m * input.D;
+    const Complex* const b = input.V + n * input.D;
     return {inner(a, b, input.D), squared_norm(a, input.D) * squared_norm(b, input.D)};
   }
 
@@ -171,7 +173,8 @@ class RowBasis final : public Reduction {
       for (Index d = 0; d < input.D; ++d) {
         const Complex w = (n < N_ ? std::conj(input.V[n * input.D + d]) : input.offset[d]) * scale_;
         if (real_) {
-          W(n, 2 * d) = w.real(), W(n, 2 * d + 1) = w.imag();
+          W(n, 2 * d) = w.real();
+          W(n, 2 * d + 1) = w.imag();
         } else {
           W(n, d) = w;
         }
@@ -181,14 +184,17 @@ class RowBasis final : public Reduction {
   }
 
   void orthogonalise(const Input& input, const Budget& budget) {
-    N_ = input.N, scale_ = scale_of(input);
+    N_ = input.N;
+    scale_ = scale_of(input);
     RowMajor<Complex> rest = scaled_rows(input);
-    const Index terms = rest.rows(), C = rest.cols();
+    const Index terms = rest.rows();
+    const Index C = rest.cols();
     norms_.resize(terms);
     for (Index n = 0; n < terms; ++n) norms_[n] = std::sqrt(squared_norm(&rest(n, 0), C));
     mass_ = sum_of<double>(terms, [&](Index n) { return norms_[n]; });
     std::vector<double> left = norms_;
-    std::vector<Complex> axes, coordinates;
+    std::vector<Complex> axes;
+    std::vector<Complex> coordinates;
     Index rank = 0;
     for (; rank < std::min(N_, C); ++rank) {
       Index pivot = unset;
@@ -223,7 +229,10 @@ class RowBasis final : public Reduction {
       const double limit2 = square(negligible_part(n, X_.cols()));
       double lost2 = 0;
       for (Index k = 0; k < X_.cols(); ++k) {
-        if (abs2(X_(n, k)) <= limit2) lost2 += abs2(X_(n, k)), X_(n, k) = 0;
+        if (abs2(X_(n, k)) <= limit2) {
+          lost2 += abs2(X_(n, k));
+          X_(n, k) = 0;
+        }
       }
       leak_ += std::sqrt(lost2);
     }
@@ -232,13 +241,17 @@ class RowBasis final : public Reduction {
   /// An entry that is nearer imaginary than real needs a turn of its row or of its column, but not
   /// both. That spreads from any one column to all that are linked to it. Zero rows stay unset.
   void choose_turns() {
-    row_turns_.assign(X_.rows(), unset), column_turns_.assign(X_.cols(), unset);
+    row_turns_.assign(X_.rows(), unset);
+    column_turns_.assign(X_.cols(), unset);
     const auto odd = [&](Index n, Index k) {
       return std::abs(X_(n, k).imag()) > std::abs(X_(n, k).real()) ? 1 : 0;
     };
     std::vector<Index> queue;
     for (Index start = 0, next = 0; start < X_.cols(); ++start) {
-      if (column_turns_[start] == unset) column_turns_[start] = 0, queue.push_back(start);
+      if (column_turns_[start] == unset) {
+        column_turns_[start] = 0;
+        queue.push_back(start);
+      }
       while (next < Index(queue.size())) {
         const Index k = queue[next++];
         for (Index n = 0; n < X_.rows(); ++n) {

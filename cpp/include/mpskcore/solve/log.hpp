@@ -42,7 +42,8 @@ class Log {
   /// Leaves out events that close less than a hundredth of the gap.
   void note(const Event& event) {
     const double gap = gap_between(event.value, event.bound);
-    const bool better = event.value != last_.value, tighter = event.bound != last_.bound;
+    const bool better = event.value != last_.value;
+    const bool tighter = event.bound != last_.bound;
     if (event.value == 0 && std::isnan(last_.value)) return;  // which is no sequence yet
     if (gap > 0.99 * last_gap_ && !(better && gap > 1)) return;
     row(method_name(event.method), event,
@@ -50,7 +51,8 @@ class Log {
         : better && tighter     ? "better sequence, tighter bound"
         : better                ? "better sequence"
                                 : "tighter bound");
-    last_ = event, last_gap_ = gap;
+    last_ = event;
+    last_gap_ = gap;
   }
 
   /// The workers' table keeps to the columns of the events, so that the log reads as one table.

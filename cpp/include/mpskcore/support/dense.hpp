@@ -29,7 +29,9 @@ class Dense {
   static constexpr Index tile_rows = 4, tile_columns = std::max<Index>(4, 2 * width<double>);
 
   void set_zero(Index rows, Index columns) {
-    rows_ = rows, columns_ = columns, stride_ = padded(columns, tile_columns);
+    rows_ = rows;
+    columns_ = columns;
+    stride_ = padded(columns, tile_columns);
     const Index size = padded(rows, tile_rows) * stride_;
     std::fill_n(data_.reserve(size), size, 0.0);
   }

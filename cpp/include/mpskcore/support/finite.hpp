@@ -17,7 +17,8 @@ inline double largest_part(const char* name, const Complex* matrix, Index rows, 
   const auto parts = Eigen::ArrayXd::Map(x, count);
   if (std::isnan((parts * 0).sum())) {  // 0 x is NaN where x is not finite
     const auto not_finite = [](double value) { return !std::isfinite(value); };
-    const Index at = std::find_if(x, x + count, not_finite) - x, entry = at / 2;
+    const Index at = std::find_if(x, x + count, not_finite) - x;
+    const Index entry = at / 2;
     const std::string column = columns > 1 ? ", " + place(entry % columns) : "";
     throw std::invalid_argument(std::string(name) + "(" + place(entry / columns) + column +
                                 ") is " + (std::isnan(x[at]) ? "NaN" : "infinite"));

@@ -163,8 +163,10 @@ MPSKCORE_INLINE unsigned lanes_less(Lanes<T> a, Lanes<T> b) {
   if constexpr (sizeof(T) == 4) return vaddvq_u32(vcltq_f32(a, b) & uint32x4_t{1, 2, 4, 8});
   if constexpr (sizeof(T) == 8) return unsigned(vaddvq_u64(vcltq_f64(a, b) & uint64x2_t{1, 2}));
 #else
-  std::array<T, width<T>> left, right;
-  store(left.data(), a), store(right.data(), b);
+  std::array<T, width<T>> left;
+  std::array<T, width<T>> right;
+  store(left.data(), a);
+  store(right.data(), b);
   unsigned bits = 0;
   for (unsigned i = 0; i < left.size(); ++i) bits |= (left[i] < right[i] ? 1U : 0U) << i;
   return bits;

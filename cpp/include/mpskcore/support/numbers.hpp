@@ -109,10 +109,13 @@ MPSKCORE_INLINE void add_multiple(Scalar* y, const Scalar* x, Scalar factor, Ind
 using Pair = double __attribute__((vector_size(16)));
 
 MPSKCORE_INLINE Complex short_inner(const Complex* a, const Complex* b, Index size) {
-  Pair along{}, across{};
+  Pair along{};
+  Pair across{};
   for (Index i = 0; i < size; ++i) {
-    const Pair x = unaligned<Pair>(a + i)->lanes, y = unaligned<Pair>(b + i)->lanes;
-    along += x * y, across += x * Pair{y[1], y[0]};
+    const Pair x = unaligned<Pair>(a + i)->lanes;
+    const Pair y = unaligned<Pair>(b + i)->lanes;
+    along += x * y;
+    across += x * Pair{y[1], y[0]};
   }
   return {along[0] + along[1], across[0] - across[1]};
 }
@@ -134,7 +137,8 @@ MPSKCORE_INLINE void add_multiple(double* y, const double* x, double factor, Ind
 }
 
 MPSKCORE_INLINE void add_multiple(Complex* y, const Complex* x, Complex factor, Index size) {
-  const Pair re = {factor.real(), factor.real()}, im = {-factor.imag(), factor.imag()};
+  const Pair re = {factor.real(), factor.real()};
+  const Pair im = {-factor.imag(), factor.imag()};
   for (Index i = 0; i < size; ++i) {
     const Pair v = unaligned<Pair>(x + i)->lanes;
     unaligned<Pair>(y + i)->lanes += v * re + Pair{v[1], v[0]} * im;

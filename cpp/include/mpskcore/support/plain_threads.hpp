@@ -119,8 +119,10 @@ class PlainThreads {
   static int start_helpers(int wanted) {
 #if defined(MPSKCORE_HAS_THREADS) && !defined(_WIN32)
     // A forked child has none of its parent's threads.
-    [[maybe_unused]] static const int forgotten_after_fork =
-        pthread_atfork(nullptr, nullptr, [] { helpers_ = nullptr, taken_ = false; });
+    [[maybe_unused]] static const int forgotten_after_fork = pthread_atfork(nullptr, nullptr, [] {
+      helpers_ = nullptr;
+      taken_ = false;
+    });
 #endif
     try {
       if (helpers_ == nullptr) helpers_ = new std::vector<Helper*>;

@@ -14,7 +14,8 @@ namespace mpskcore::detail {
 /// The quota of one control group, in cores, or infinity. Version 2 keeps the microseconds allowed
 /// and their period in one file, and version 1 in two.
 inline double group_quota(const std::string& folder) {
-  double allowed = 0, period = 0;
+  double allowed = 0;
+  double period = 0;
   if (!(std::ifstream(folder + "/cpu.max") >> allowed >> period)) {
     std::ifstream(folder + "/cpu.cfs_quota_us") >> allowed;
     std::ifstream(folder + "/cpu.cfs_period_us") >> period;
@@ -29,7 +30,8 @@ inline int cpu_quota(const std::string& root = "") {
   double least = unlimited;
   std::ifstream groups(root + "/proc/self/cgroup");
   for (std::string line; std::getline(groups, line);) {  // number:controllers:path
-    const std::size_t first = line.find(':'), second = line.find(':', first + 1);
+    const std::size_t first = line.find(':');
+    const std::size_t second = line.find(':', first + 1);
     if (second == std::string::npos) continue;
     const std::string controllers = line.substr(first + 1, second - first - 1);
     if (!controllers.empty() && ("," + controllers + ",").find(",cpu,") == std::string::npos) {

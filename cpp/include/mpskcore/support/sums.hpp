@@ -16,7 +16,8 @@ namespace mpskcore::detail {
 /// sum += term, and lost += what rounding took from that. Scalar is double or Complex.
 template <class Scalar>
 MPSKCORE_INLINE void add_compensated(Scalar& sum, Scalar& lost, const Scalar& term) {
-  const Scalar next = sum + term, taken = next - sum;
+  const Scalar next = sum + term;
+  const Scalar taken = next - sum;
   lost += (sum - (next - taken)) + (term - taken);
   sum = next;
 }

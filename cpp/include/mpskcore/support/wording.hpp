@@ -47,7 +47,8 @@ struct Wording {
   std::string worded(const std::string& pattern) const {
     std::string text;
     for (std::size_t at = 0;;) {
-      const std::size_t open = pattern.find('{', at), close = pattern.find('}', open);
+      const std::size_t open = pattern.find('{', at);
+      const std::size_t close = pattern.find('}', open);
       if (close == std::string::npos) return text + pattern.substr(at);
       text += pattern.substr(at, open - at) + word(pattern.substr(open + 1, close - open - 1));
       at = close + 1;

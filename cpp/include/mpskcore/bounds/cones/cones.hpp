@@ -32,8 +32,11 @@ class Cones final : public Brancher {
   void start(Task& task) override {
     Path& path = *paths_[0];
     Part& root = path.parts[0];
-    root.picks = listing_.picks, root.fixed = listing_.fixed;
-    root.box = angles_, root.v = function_.first_prices(), root.bound = infinity;
+    root.picks = listing_.picks;
+    root.fixed = listing_.fixed;
+    root.box = angles_;
+    root.v = function_.first_prices();
+    root.bound = infinity;
     if (cascade_.symmetric) {
       const double wedge = pi / double(cascade_.symbols.size(0));
       root.box[0] = {-wedge, wedge};
@@ -45,12 +48,18 @@ class Cones final : public Brancher {
   void explore(const Node& node, Task& task, int worker) override {
     Path& path = *paths_[worker];
     Part& part = path.parts[0];
-    part.box = angles_, part.v = function_.first_prices(), part.bound = node.bound;
+    part.box = angles_;
+    part.v = function_.first_prices();
+    part.bound = node.bound;
     auto at = node.state.begin();
-    for (Angle& angle : part.box) angle = {at[0], at[1]}, at += 2;
+    for (Angle& angle : part.box) {
+      angle = {at[0], at[1]};
+      at += 2;
+    }
     for (double& price : part.v) price = *at++;
     if (listing_.thinned) {
-      part.picks = listing_.picks, part.fixed = listing_.fixed;
+      part.picks = listing_.picks;
+      part.fixed = listing_.fixed;
       return visit(path, 0, task);
     }
     part.fixed = cascade_.offset;
@@ -128,7 +137,8 @@ class Cones final : public Brancher {
     const bool by_angle =
         angle_cost(part, angle) * wanted_length(path) > ConeTuning::angle_share * slack;
     const Pricing::Row doubtful = most_doubtful(path.pricing, part);
-    const Pick best = part.picks[doubtful.best], second = part.picks[doubtful.second];
+    const Pick best = part.picks[doubtful.best];
+    const Pick second = part.picks[doubtful.second];
     keep(path, part, [&, row = path.pricing.rows().begin()](std::size_t i) mutable {
       if (i == row->last) ++row;
       return path.pricing.loss(*row, i) < slack;
@@ -167,7 +177,10 @@ class Cones final : public Brancher {
                            squared_norm(&cascade_.V(part.picks[row.first].row, 0), cascade_.D);
       const double doubt =
           step2 / (row.lead + 1e-3 * std::abs(pricing.support()) / double(cascade_.N) + 1e-300);
-      if (doubt > most) most = doubt, chosen = &row;
+      if (doubt > most) {
+        most = doubt;
+        chosen = &row;
+      }
     }
     return *chosen;
   }

@@ -39,7 +39,8 @@ class ArcView {
 
   /// Keeps symbols `from` to `to` - 1.
   void keep(std::int64_t from, std::int64_t to) {
-    arc_.first = wrapped(arc_.first + from), arc_.count = to - from;
+    arc_.first = wrapped(arc_.first + from);
+    arc_.count = to - from;
   }
 
   /// The symbol with the largest s·x.

@@ -37,7 +37,9 @@ struct Rating {
 class Bound {
  public:
   void attach(const Prepared& problem, const Alphabet& alphabet) {
-    problem_ = &problem, alphabet_ = alphabet, K_ = 2 * problem.D;
+    problem_ = &problem;
+    alphabet_ = alphabet;
+    K_ = 2 * problem.D;
   }
 
   /// The work of rating a cell with the coarse weights.
@@ -49,7 +51,8 @@ class Bound {
   /// Moves cell.y to the box's centre, and adds the work to `work`.
   Rating rate(Cell& cell, double& work) {
     const Prepared& problem = *problem_;
-    const Index strong = cell.box.size(), count = Index(cell.arcs.size());
+    const Index strong = cell.box.size();
+    const Index count = Index(cell.arcs.size());
     const bool fitted = cell.floor > 0;
     const double floor = fitted ? cell.floor : Cover::coarse_floor(problem, strong);
     for (Index k = 0; k < strong; ++k) cell.y[k] = cell.box.mid(k);
@@ -88,9 +91,10 @@ class Bound {
   void shrink_box(Cell& cell, double gap, double threshold2) {
     guess_ = centre_;
     std::fill_n(guess_.begin(), cell.box.size(), 0.0);
-    const double weak2 = dot(guess_, guess_), swing = reach(guess_, gap);
-    const double radius2 = gap * cover_.radius2(),
-                 slack = Cover::margin * (gap + weak2) + 4 * rounding_;
+    const double weak2 = dot(guess_, guess_);
+    const double swing = reach(guess_, gap);
+    const double radius2 = gap * cover_.radius2();
+    const double slack = Cover::margin * (gap + weak2) + 4 * rounding_;
     // The weak part of y is that of the centre, less c.
     const double least_weak =
         weak2 - swing - dot(shift_, guess_) - std::sqrt(dot(shift_, shift_) * radius2);
@@ -103,7 +107,10 @@ class Bound {
     const Prepared& problem = *problem_;
     const Box& box = cell.box;
     halves_.assign(padded(box.size(), 2), 0.0);
-    for (Index k = 0; k < box.size(); ++k) centre_[k] = box.mid(k), halves_[k] = box.half(k);
+    for (Index k = 0; k < box.size(); ++k) {
+      centre_[k] = box.mid(k);
+      halves_[k] = box.half(k);
+    }
     projector_.aim(centre_);
     cover_.reaches2(cell.arcs, weights_, reaches2_);
     const double blur = blur_ + (projector_.error() + 16 * unit_roundoff) * problem.bound;
@@ -144,17 +151,21 @@ class Bound {
     const Prepared& problem = *problem_;
     const double scale = cover_.scale();
     Sum support;
-    double excess = 0, sizes = 0, lengths = problem.mass;
+    double excess = 0;
+    double sizes = 0;
+    double lengths = problem.mass;
     terms_.clear();
     for (std::size_t n = 0; n < cell.arcs.size(); ++n) {
       Weights& row = weights_[n];
       row.place(view(cell.arcs[n]), scale);
       support.add(dot(row.symbol, row.x));
-      excess += std::abs(row.excess), sizes += row.size(scale);
+      excess += std::abs(row.excess);
+      sizes += row.size(scale);
       lengths += std::max(0.0, abs2(row.t) - 1) * problem.norms[cell.arcs[n].row];
       terms_.push(problem.row(cell.arcs[n].row), row.t);
     }
-    likely_ = cell.fixed, image_ = cell.lost;
+    likely_ = cell.fixed;
+    image_ = cell.lost;
     terms_.add_to(likely_, image_, K_);
     guess_.assign(likely_.size(), 0.0);  // e
     for (Index k = 0; k < K_; ++k) likely_[k] += image_[k];
@@ -166,7 +177,8 @@ class Bound {
     // Each xₙ, y·f and ‖y‖² is off by the projector's error, f and e by that of a sum over rows,
     // and a row's excess by under 32 u of its terms. The excesses are positive and were added
     // plainly.
-    const double y2 = dot(cell.y, cell.y), c = std::sqrt(dot(shift_, shift_));
+    const double y2 = dot(cell.y, cell.y);
+    const double c = std::sqrt(dot(shift_, shift_));
     const double off = sum_rounding(problem.N) * lengths;
     rounding_ = 2 * (std::sqrt(y2) + c) * off +
                 projector_.error() * (2 * std::sqrt(y2) * problem.mass + y2) +
@@ -206,7 +218,8 @@ class Bound {
     const auto ruled_out = [&](std::int64_t i, std::int64_t inner) {
       return improves(top - arc[i]) || (inner != best && improves(arc[inner] - arc[i]));
     };
-    std::int64_t from = 0, to = arc.count() - 1;
+    std::int64_t from = 0;
+    std::int64_t to = arc.count() - 1;
     while (from < best && ruled_out(from, from + 1)) ++from;
     while (to > best && ruled_out(to, to - 1)) --to;
     arc.keep(from, to + 1);

@@ -40,7 +40,8 @@ class Box {
   }
 
   void keep(Index k, double from, double to) {
-    low[k] = std::max(low[k], from), high[k] = std::min(high[k], to);
+    low[k] = std::max(low[k], from);
+    high[k] = std::min(high[k], to);
   }
 
   /// Shrinks to the part where |z₁| <= slope z₀.
@@ -100,8 +101,14 @@ struct Cell {
     const auto strong = Index(state[0]);
     floor = state[1];
     auto at = state.begin() + 2;
-    for (Point* part : {&box.low, &box.high}) part->assign(at, at + strong), at += strong;
-    for (Point* part : {&fixed, &lost, &y}) part->assign(at, at + size), at += size;
+    for (Point* part : {&box.low, &box.high}) {
+      part->assign(at, at + strong);
+      at += strong;
+    }
+    for (Point* part : {&fixed, &lost, &y}) {
+      part->assign(at, at + size);
+      at += size;
+    }
     arcs.clear();
     for (; at != state.end(); at += *at > 0 ? 1 : 3) {
       const auto number = std::int64_t(*at);

@@ -29,11 +29,16 @@ class Cover {
 
   /// Σ wₙwₙᴴ / ‖wₙ‖ <= diag(axes) / mass, by prepare/axes.hpp.
   void set_coarse(const Prepared& problem, Index strong, double floor) {
-    problem_ = &problem, strong_ = strong, fitted_ = false, scale_ = 1, radius2_ = 0;
+    problem_ = &problem;
+    strong_ = strong;
+    fitted_ = false;
+    scale_ = 1;
+    radius2_ = 0;
     diagonal_.assign(padded(2 * problem.D), 0.0);
     for (Index k = strong; k < 2 * problem.D; ++k) {
       const double a = problem.axes[k] / (problem.mass * floor) * (1 + margin);
-      radius2_ = std::max(radius2_, diagonal_[k] = a / (1 - a));
+      diagonal_[k] = a / (1 - a);
+      radius2_ = std::max(radius2_, diagonal_[k]);
     }
   }
 
@@ -41,7 +46,9 @@ class Cover {
   /// eigenvalue is too near 1, all weights must be taken times scale(). Returns the multiply-adds.
   double fit(const Prepared& problem, Index strong, const std::vector<Arc>& arcs,
              const std::vector<Weights>& weights) {
-    problem_ = &problem, strong_ = strong, fitted_ = true;
+    problem_ = &problem;
+    strong_ = strong;
+    fitted_ = true;
     fill(arcs, weights);
     if (dual_) transposed_.set_transposed(B_);
     gram(dual_ ? transposed_ : B_, gram_);
@@ -160,8 +167,10 @@ class Cover {
     const Index m = gram_.rows();
     Index start = 0;
     for (Index i = 1; i < m; ++i) start = gram_[i][i] > gram_[start][start] ? i : start;
-    Point &x = work_[0], &y = work_[1];
-    x.assign(gram_.stride(), 0.0), y.assign(gram_.stride(), 0.0);
+    Point& x = work_[0];
+    Point& y = work_[1];
+    x.assign(gram_.stride(), 0.0);
+    y.assign(gram_.stride(), 0.0);
     x[start] = 1;
     double length = 1;
     for (int step = 0; step < Tuning::power_steps && length > 0; ++step) {

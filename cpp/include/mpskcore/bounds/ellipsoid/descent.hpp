@@ -22,7 +22,10 @@ class alignas(64) Descent {
     weak_reach2_ = square(weak_reach);
     const Prepared& problem = *pinned.problem;
     pinned_ = &pinned;
-    problem_ = &problem, alphabet_ = alphabet, wedge_ = wedge, K_ = 2 * problem.D;
+    problem_ = &problem;
+    alphabet_ = alphabet;
+    wedge_ = wedge;
+    K_ = 2 * problem.D;
     bound_.attach(problem, alphabet);
     cells_.resize(deepest + 1);
   }
@@ -76,7 +79,8 @@ class alignas(64) Descent {
       const Rating rating = bound_.rate(cell, task_->work);
       if (!narrow(cell, rating)) return;
       if (cell.arcs.empty()) continue;
-      const double gap = rating.bound2() - threshold2(), radius2 = cell.box.radius2();
+      const double gap = rating.bound2() - threshold2();
+      const double radius2 = cell.box.radius2();
       const bool refit = follow(cell);
       const bool smaller =
           radius2 < square(Tuning::progress) * rating.radius2 && rating.radius2 > gap / 2;
@@ -144,12 +148,14 @@ class alignas(64) Descent {
     if (wedge_ < infinity) box.keep_wedge(wedge_);
     for (Index k = 0; k < box.size() && Index(cell.arcs.size()) <= Tuning::few_rows; ++k) {
       const double rounding = 2 * sum_rounding(problem_->N) * problem_->mass;
-      double low = cell.fixed[k] + cell.lost[k] - rounding, high = low + 2 * rounding;
+      double low = cell.fixed[k] + cell.lost[k] - rounding;
+      double high = low + 2 * rounding;
       for (Arc& each : cell.arcs) {
         const ArcView arc = view(each);
         const Complex w = problem_->row(each.row)[k / 2];
         const Complex x = k % 2 == 0 ? std::conj(w) : Complex(w.imag(), w.real());  // (ws)ₖ = s·x
-        low += dot(arc[arc.best(-x)], x), high += dot(arc[arc.best(x)], x);
+        low += dot(arc[arc.best(-x)], x);
+        high += dot(arc[arc.best(x)], x);
       }
       box.keep(k, low, high);
     }
@@ -159,8 +165,12 @@ class alignas(64) Descent {
   /// Makes the next axis strong, if it alone forces large weights on many rows.
   bool promote(Cell& cell, double gap) {
     if (cell.floor == 0) return false;
-    double sum = 0, most = 0;
-    for (const double excess : bound_.excesses()) sum += excess, most = std::max(most, excess);
+    double sum = 0;
+    double most = 0;
+    for (const double excess : bound_.excesses()) {
+      sum += excess;
+      most = std::max(most, excess);
+    }
     const Cover& cover = bound_.cover();
     if (sum <= Tuning::promote_rows * most ||
         cover.first_axis() < Tuning::promote_share * cover.top())
@@ -179,7 +189,8 @@ class alignas(64) Descent {
   template <class Cut>
   void branch(Index depth, const Cut& cut) {
     const double promise = promise_;
-    cut(cells_[depth + 1] = cells_[depth], false);
+    cells_[depth + 1] = cells_[depth];
+    cut(cells_[depth + 1], false);
     visit(depth + 1);
     std::swap(cells_[depth + 1], cells_[depth]);
     cut(cells_[depth + 1], true);
@@ -247,12 +258,14 @@ class alignas(64) Descent {
         const Complex* const w = problem_->row(each.row);
         terms_.push(w, arc[arc.best(projector_(w))]);
       }
-      sum_ = cell.fixed, lost_ = cell.lost;
+      sum_ = cell.fixed;
+      lost_ = cell.lost;
       terms_.add_to(sum_, lost_, K_);
       offer(sum_, lost_);
       task_->work += bound_.work_of(Index(cell.arcs.size())) / 3;
       // It stops once another step like the last would not reach the best sequence.
-      const double value = dot(z_, z_), gain = value - std::exchange(reached, value);
+      const double value = dot(z_, z_);
+      const double gain = value - std::exchange(reached, value);
       if (gain <= tie_tolerance * value || value + gain < square(task_->best.value)) return;
     }
   }

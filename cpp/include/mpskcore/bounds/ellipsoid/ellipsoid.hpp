@@ -43,9 +43,11 @@ class Ellipsoid final : public Brancher {
  private:
   /// The open rows stay within the ellipsoid of the axes.
   double weak_reach(const Prepared& problem) const {
-    double fixed2 = 0, longest2 = 0;
+    double fixed2 = 0;
+    double longest2 = 0;
     for (Index k = root_.box.size(); k < 2 * problem.D; ++k) {
-      fixed2 += square(root_.fixed[k]), longest2 = std::max(longest2, problem.axes[k]);
+      fixed2 += square(root_.fixed[k]);
+      longest2 = std::max(longest2, problem.axes[k]);
     }
     return std::sqrt(fixed2) + std::sqrt(longest2) + Cover::margin * problem.mass;
   }
@@ -65,12 +67,13 @@ class Ellipsoid final : public Brancher {
     }
     fixed.add_to(root_.fixed, root_.lost, K);
     root_.y = root_.fixed;
-    root_.box.low.clear(), root_.box.high.clear();
+    root_.box.low.clear();
+    root_.box.high.clear();
     for (Index k = 0; k < strong_axes(problem); ++k) {
       const double reach =
           std::sqrt(problem.axes[k]) * (1 + Cover::margin) + Cover::margin * problem.mass;
-      root_.box.low.push_back(root_.fixed[k] - reach),
-          root_.box.high.push_back(root_.fixed[k] + reach);
+      root_.box.low.push_back(root_.fixed[k] - reach);
+      root_.box.high.push_back(root_.fixed[k] + reach);
     }
     root_.bound2 = square(problem.bound);
   }

@@ -26,14 +26,19 @@ class Projector {
   void aim(const Point& y) {
     y_ = y;
     turned_.resize(y.size());
-    for (std::size_t k = 0; k < y.size(); k += 2) turned_[k] = y[k + 1], turned_[k + 1] = -y[k];
+    for (std::size_t k = 0; k < y.size(); k += 2) {
+      turned_[k] = y[k + 1];
+      turned_[k + 1] = -y[k];
+    }
   }
 
   MPSKCORE_INLINE Complex operator()(const Complex* row) const {
     const double* const w = as_reals(row);
-    Lanes<double> re{}, im{};
+    Lanes<double> re{};
+    Lanes<double> im{};
     for (Index k = 0; k < Index(y_.size()); k += width<double>) {
-      re += load(w + k) * load(&y_[k]), im += load(w + k) * load(&turned_[k]);
+      re += load(w + k) * load(&y_[k]);
+      im += load(w + k) * load(&turned_[k]);
     }
     return {lane_sum(re), lane_sum(im)};
   }
@@ -62,16 +67,25 @@ class Terms {
       const Index last = std::min(count, first + sum_block);
       for (Index k = 0; k < K; k += step) {
         const Index second = k + width<double> < K ? k + width<double> : k;
-        Lanes<double> low_re{}, low_im{}, high_re{}, high_im{};
+        Lanes<double> low_re{};
+        Lanes<double> low_im{};
+        Lanes<double> high_re{};
+        Lanes<double> high_im{};
         for (Index i = first; i < last; ++i) {
           const Term& term = terms_[i];
-          const Lanes<double> low = load(term.w + k), high = load(term.w + second);
-          low_re += low * term.s.real(), low_im += low * term.s.imag();
-          high_re += high * term.s.real(), high_im += high * term.s.imag();
+          const Lanes<double> low = load(term.w + k);
+          const Lanes<double> high = load(term.w + second);
+          low_re += low * term.s.real();
+          low_im += low * term.s.imag();
+          high_re += high * term.s.real();
+          high_im += high * term.s.imag();
         }
-        std::array<double, step> re, im;
-        store(&re[0], low_re), store(&re[width<double>], high_re);
-        store(&im[0], low_im), store(&im[width<double>], high_im);
+        std::array<double, step> re;
+        std::array<double, step> im;
+        store(&re[0], low_re);
+        store(&re[width<double>], high_re);
+        store(&im[0], low_im);
+        store(&im[width<double>], high_im);
         for (Index j = 0; j < std::min(step, K - k); j += 2) {
           add_compensated(sum[k + j], lost[k + j], re[j] - im[j + 1]);
           add_compensated(sum[k + j + 1], lost[k + j + 1], re[j + 1] + im[j]);

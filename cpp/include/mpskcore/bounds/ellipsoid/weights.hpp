@@ -30,7 +30,8 @@ class Weights {
       return;
     }
     choose_edge(arc);
-    const double length2 = abs2(edge), least = floor * length2;
+    const double length2 = abs2(edge);
+    const double least = floor * length2;
     const double most = cap * (std::abs(x.real()) + std::abs(x.imag())) * length2;
     const auto lifted = [&](double natural) {
       natural = std::clamp(natural, 0.0, most);
@@ -42,20 +43,24 @@ class Weights {
     // The largest weight across the edge that leaves no other symbol above the edge's own two.
     const double a = shift(natural_along_, along);
     const Complex inverse = edge * (1 / length2);
-    natural_across_ = most, depth_ = 0;
+    natural_across_ = most;
+    depth_ = 0;
     for (std::int64_t i = 0; i < arc.count(); ++i) {
       if (i == best || i == neighbour) continue;
-      const Complex step = arc[i] - symbol, at = conj_times(inverse, step);
+      const Complex step = arc[i] - symbol;
+      const Complex at = conj_times(inverse, step);
       const double room = along * (square(a) - square(at.real() - a)) - 2 * dot(step, x);
       if (room >= natural_across_ * square(at.imag()) || square(at.imag()) < flat) continue;
-      natural_across_ = room / square(at.imag()), depth_ = at.imag();
+      natural_across_ = room / square(at.imag());
+      depth_ = at.imag();
     }
     across = lifted(natural_across_);
   }
 
   /// Chooses t for the weights times `scale`, and finds the excess.
   MPSKCORE_INLINE void place(const ArcView& arc, double scale) {
-    const double first = along * scale, second = across * scale;
+    const double first = along * scale;
+    const double second = across * scale;
     if (round_) return place_round(arc, first);
     const double a = shift(natural_along_, first);
     if (arc.count() == 2) {
@@ -68,7 +73,8 @@ class Weights {
     t = symbol + times(edge, {a, b});
     excess = 0;
     for (std::int64_t i = 0; i < arc.count(); ++i) {
-      const Complex s = arc[i], at = conj_times(inverse, s - t);
+      const Complex s = arc[i];
+      const Complex at = conj_times(inverse, s - t);
       excess = std::max(
           excess, 2 * dot(s - symbol, x) + first * square(at.real()) + second * square(at.imag()));
     }
@@ -99,7 +105,8 @@ class Weights {
   MPSKCORE_INLINE void choose_edge(const ArcView& arc) {
     const std::int64_t before = best > 0 ? best - 1 : best + 1;
     const std::int64_t after = best + 1 < arc.count() ? best + 1 : best - 1;
-    const Complex back = arc[before] - symbol, on = arc[after] - symbol;
+    const Complex back = arc[before] - symbol;
+    const Complex on = arc[after] - symbol;
     const bool forwards = dot(on, x) * abs2(back) > dot(back, x) * abs2(on);
     neighbour = forwards ? after : before;
     edge = forwards ? on : back;

@@ -28,7 +28,8 @@ class Candidates {
   /// `to` has room for last - first rows. Returns the number that were written.
   Index range(std::int64_t first, std::int64_t last, int threads, std::int64_t* to) const {
     const Index N = V_.rows();
-    const std::int64_t M = psk_.symmetry(), chunk = 64;
+    const std::int64_t M = psk_.symmetry();
+    const std::int64_t chunk = 64;
     auto rows = RowMajor<std::int64_t>::Map(to, last - first, N);
     if (M == 1) return rows.setZero().rows();
     std::vector<Cells> cells(team_size(threads), {V_, psk_, numbering_});

@@ -99,7 +99,8 @@ class Numbering {
         const Index middle = (low + n) / 2;
         (binomial(middle, i) <= double(number) ? low : n) = middle;
       }
-      subset[i - 1] = n = low;
+      n = low;
+      subset[i - 1] = low;
       number -= std::int64_t(binomial(low, i));
     }
   }

@@ -24,7 +24,8 @@ class Exhaustive final : public Scan {
 
   /// A sequence's number has its indices as digits, row 0 the lowest.
   void score(std::int64_t first, std::int64_t last, Incumbent& best, int /*worker*/) override {
-    const Index N = problem_.N, D = problem_.D;
+    const Index N = problem_.N;
+    const Index D = problem_.D;
     std::vector<std::int64_t> digits(N);
     for (std::int64_t n = 0, rest = first; n < N; rest /= sizes_[n++]) digits[n] = rest % sizes_[n];
     std::vector<Complex> tails((N + 1) * D);  // entry n is the sum over rows n and above

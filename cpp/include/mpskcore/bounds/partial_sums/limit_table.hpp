@@ -33,7 +33,8 @@ class LimitTable {
     for (const Index n : order) fixed[n] = -1;
     std::vector<Complex> z;
     cascade.add_exactly(fixed, z);
-    fill(cascade, mask.lower, 0, z, 1), fill(cascade, mask.upper, lower_groups, z, -1);
+    fill(cascade, mask.lower, 0, z, 1);
+    fill(cascade, mask.upper, lower_groups, z, -1);
   }
 
   /// The real parts of the row that leads to this level, and then its imaginary parts.
@@ -79,7 +80,9 @@ class LimitTable {
       for (Index level = levels; level >= 0; --level) {
         const Complex w = (level > 0 ? std::conj(cascade.V(order[level - 1], d)) : fixed[d]) * gain;
         double* const to = &data_[place(level, first_group + i / W) + i % W];
-        to[0] = w.real(), to[W] = w.imag(), to[2 * W] = reach;
+        to[0] = w.real();
+        to[W] = w.imag();
+        to[2 * W] = reach;
         if (level > 0) reach += length_of(w) * cascade.symbols.radius(order[level - 1]);
       }
     }

@@ -43,7 +43,8 @@ class PartialSums final : public Brancher {
   void explore(const Node& node, Task& task, int worker) override {
     Path& path = paths_[worker];
     path.sums.reserve(2 * W * groups_ * (levels_ + 1));
-    path.made.assign(levels_ + 1, 0), path.s.resize(levels_ + 1);
+    path.made.assign(levels_ + 1, 0);
+    path.s.resize(levels_ + 1);
     for (std::size_t i = 0; i < node.state.size(); ++i)
       choose(path, Index(i), std::int64_t(node.state[i]));
     set_threshold(path, task.threshold());
@@ -83,21 +84,25 @@ class PartialSums final : public Brancher {
   /// Gives the row after `level` this symbol.
   MPSKCORE_INLINE void choose(Path& path, Index level, std::int64_t k) const {
     path.sequence[table_.order[level]] = k;
-    path.s[level + 1] = cascade_.point(table_.order[level], k), path.made[level + 1] = 0;
+    path.s[level + 1] = cascade_.point(table_.order[level], k);
+    path.made[level + 1] = 0;
   }
 
   /// Makes a group's partial sums from those of the level above, and returns their powers.
   MPSKCORE_INLINE X add_row(Path& path, Index level, Index group) const {
     const double* const w = table_.row(level, group);
     double* const to = sums_of(path, level, group);
-    X re = load(w), im = load(w + W);
+    X re = load(w);
+    X im = load(w + W);
     if (level > 0) {
       const double* const above = to - groups_ * 2 * W;
       const Complex s = path.s[level];
       const X along = load(above) + re * s.real() - im * s.imag();
-      im = load(above + W) + re * s.imag() + im * s.real(), re = along;
+      im = load(above + W) + re * s.imag() + im * s.real();
+      re = along;
     }
-    store(to, re), store(to + W, im);
+    store(to, re);
+    store(to + W, im);
     return re * re + im * im;
   }
 
@@ -165,7 +170,8 @@ class PartialSums final : public Brancher {
     const double ceiling = value(top + error, std::max(peak - upper_error, 0.0));
     // The leaf before may go unrated only if this one rules out that, and all that it ruled out.
     if (std::max(path.held_ceiling, path.threshold) > task.threshold(floor)) release(path, task);
-    path.held = path.sequence, path.held_ceiling = ceiling;
+    path.held = path.sequence;
+    path.held_ceiling = ceiling;
     // A leaf that rounding blurs prunes little until it is rated, and may even end the solve.
     if (!(ceiling < floor * (1 + clear_gap))) release(path, task);
     set_threshold(path, std::max(path.threshold, task.threshold(floor)));
@@ -175,7 +181,8 @@ class PartialSums final : public Brancher {
   void release(Path& path, Task& task) const {
     if (path.held.empty()) return;
     path.scorer.offer(path.held, task.best);
-    path.held.clear(), path.held_ceiling = 0;
+    path.held.clear();
+    path.held_ceiling = 0;
     task.work += 3 * double(cascade_.N * cascade_.D);
   }
 
@@ -193,7 +200,8 @@ class PartialSums final : public Brancher {
   /// The upper limits are dealt into as many hands as there are suspects, and each hand gives its
   /// output with the largest partial power times reach. That is nearly as good as sorting them.
   void choose_suspects(Path& path, Task& task) const {
-    std::array<double, Suspects::count> scores{}, groups;
+    std::array<double, Suspects::count> scores{};
+    std::array<double, Suspects::count> groups;
     groups.fill(double(table_.lower_groups));
     for (Index group = table_.lower_groups, i = 0; group < groups_; ++group) {
       const X score = extend(path, sifted_, group) * load(table_.reach(sifted_, group));

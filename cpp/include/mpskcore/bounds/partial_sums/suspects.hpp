@@ -22,12 +22,13 @@ class Suspects {
   /// Makes an output suspect i. Its partial sum is z, and the open rows can move it by `reach`.
   MPSKCORE_INLINE void set(Index i, Complex z, double reach) {
     scales_[i] = 1 / (std::abs(z.real()) + std::abs(z.imag()) + reach + 1e-300);
-    sums_[0].re[i] = float(z.real() * scales_[i]), sums_[0].im[i] = float(z.imag() * scales_[i]);
+    sums_[0].re[i] = float(z.real() * scales_[i]);
+    sums_[0].im[i] = float(z.imag() * scales_[i]);
   }
 
   /// Its entry in an open row whose symbols are near 1, and the reach of the rows after that.
   MPSKCORE_INLINE void set_row(Index i, Index row, Complex w, double reach) {
-    rows_[row].re[i] = float(w.real() * scales_[i]),
+    rows_[row].re[i] = float(w.real() * scales_[i]);
     rows_[row].im[i] = float(w.imag() * scales_[i]);
     reaches_[row][i] = float(reach * scales_[i]) + allowance;
   }
@@ -48,11 +49,13 @@ class Suspects {
   MPSKCORE_INLINE bool keep_limits(Index row, std::complex<float> s, Index first) {
     Lanes<float> excess{};
     for (Index i = first; i < first + count / 2; i += width<float>) {
-      const auto re = load(&rows_[row].re[i]), im = load(&rows_[row].im[i]);
+      const auto re = load(&rows_[row].re[i]);
+      const auto im = load(&rows_[row].im[i]);
       const auto x = load(&sums_[row].re[i]) + re * s.real() - im * s.imag();
       const auto y = load(&sums_[row].im[i]) + re * s.imag() + im * s.real();
       const auto most = load(&reaches_[row][i]) + load(&allowed_[i]);
-      store(&sums_[row + 1].re[i], x), store(&sums_[row + 1].im[i], y);
+      store(&sums_[row + 1].re[i], x);
+      store(&sums_[row + 1].im[i], y);
       excess = larger(x * x + y * y - most * most, excess);
     }
     return positive_lanes(excess) == 0;

@@ -112,7 +112,8 @@ class MaskRelaxation final : public Relaxation {
     const Eigen::ArrayXd powers = form_->powers() + 1e-150;
     std::array<double, 2> means{};
     for (const int side : {0, 1}) {
-      const Index first = side == 0 ? 0 : lower_, count = side == 0 ? lower_ : C_ - lower_;
+      const Index first = side == 0 ? 0 : lower_;
+      const Index count = side == 0 ? lower_ : C_ - lower_;
       auto own = weights_.segment(first, count);
       if (count == 0) continue;
       means[side] = (own * powers.segment(first, count)).sum() / own.sum();
@@ -130,7 +131,8 @@ class MaskRelaxation final : public Relaxation {
       rho_ *= std::pow(std::clamp(means[0] * means[1], 0.1, 10.0), response);
       rho_ = std::clamp(rho_, 1e-100, 1e100);
       // The t at which t - ρ / t is the relaxation's value.
-      const double half = (means[0] - rho_ * means[1]) / 2, root = std::sqrt(square(half) + rho_);
+      const double half = (means[0] - rho_ * means[1]) / 2;
+      const double root = std::sqrt(square(half) + rho_);
       estimate_ = half > 0 ? half + root : rho_ / (root - half);
     }
   }
@@ -145,7 +147,8 @@ class MaskRelaxation final : public Relaxation {
       for (Index k = first; k < last; ++k) weighted[k - first] = rows_(m, k) * (weights[k] / total);
       for (Index n = m; n < N_; ++n) {
         const Complex entry = inner(&rows_(n, first), weighted.data(), last - first);
-        G(m, n) = std::conj(G(n, m) = is_real_ || n == m ? entry.real() : entry);
+        G(n, m) = is_real_ || n == m ? entry.real() : entry;
+        G(m, n) = std::conj(G(n, m));
       }
     }
     return G;
@@ -154,8 +157,8 @@ class MaskRelaxation final : public Relaxation {
   /// Whether no sequence reaches this level.
   bool excludes(const std::array<Matrix<Complex>, 2>& forms, double level) const {
     const double rho = mask_.relative ? level : rho_;
-    const double gained = lower_ > 0 && !mask_.relative ? level : 0,
-                 lost = lower_ < C_ && !mask_.relative ? rho / level : 0;
+    const double gained = lower_ > 0 && !mask_.relative ? level : 0;
+    const double lost = lower_ < C_ && !mask_.relative ? rho / level : 0;
     RowMajor<Complex> Q = forms[0] - forms[1] * rho;
     UnitVectors<Complex, rank> U = U_;
     StoredForm<rank> stored({Q.data(), N_, N_}, U);

@@ -126,14 +126,18 @@ struct Split {
   MPSKCORE_INLINE void rate(const double* mid, const double* fixed, const PerChild& sums,
                             double error, double flat_error, Children& children) const {
     using X = Lanes<double>;
-    double shared_length2 = 0, shared_lean = 0, shared_h = 0;
+    double shared_length2 = 0;
+    double shared_lean = 0;
+    double shared_h = 0;
     for (const Index k : unmoved_) {
       shared_length2 += square(mid[k]);
       shared_lean += std::abs(mid[k]) * half[k];
       shared_h += mid[k] * fixed[k];
     }
     for (int first = 0; first < box_children; first += width<double>) {
-      X length2 = splat(shared_length2), lean = splat(shared_lean), h = splat(shared_h);
+      X length2 = splat(shared_length2);
+      X lean = splat(shared_lean);
+      X h = splat(shared_h);
       for (int b = 0; b < 3; ++b) {
         if (first_[b] != b) continue;
         const X m = mid[axis[b]] + load(&moves_[b][first]);
@@ -144,7 +148,8 @@ struct Split {
       // A point of the box is m + d, with ‖d‖² <= radius2 and m·d >= -lean. Its angle to m is
       // largest at m·d = -min(lean, radius2). Near a right angle the bound is useless.
       lean = smaller(lean, splat(radius2_));
-      const X ahead = length2 - lean, inverse = 1 / length2;
+      const X ahead = length2 - lean;
+      const X inverse = 1 / length2;
       const auto acute = ahead > least_cosine * length2;
       const X tan2 = acute ? (length2 * radius2_ - lean * lean) / (ahead * ahead) : splat(1e100);
       h += load(&sums[first]);

@@ -44,7 +44,8 @@ struct Projections {
 
   MPSKCORE_INLINE Projections(const Rows<T>& rows, Index first, Index count, const T* c,
                               [[maybe_unused]] bool real) {
-    const Index K = rows.K, stride = rows.stride;
+    const Index K = rows.K;
+    const Index stride = rows.stride;
     const T* const start = rows.group(first);
     const auto each_group = [&](auto pairs, auto with_im) MPSKCORE_INLINE_LAMBDA {
       for (Index g = 0; g < count; ++g) {
@@ -52,9 +53,12 @@ struct Projections {
         Lanes<T> x = load(w) * c[0] + load(w + width<T>) * c[1];
         Lanes<T> y = load(w) * c[1] - load(w + width<T>) * c[0];
         for (Index k = 2; k < 2 * pairs; k += 2) {
-          const Lanes<T> a = load(w + k * width<T>), b = load(w + (k + 1) * width<T>);
-          x += a * c[k], y += a * c[k + 1];
-          x += b * c[k + 1], y -= b * c[k];
+          const Lanes<T> a = load(w + k * width<T>);
+          const Lanes<T> b = load(w + (k + 1) * width<T>);
+          x += a * c[k];
+          y += a * c[k + 1];
+          x += b * c[k + 1];
+          y -= b * c[k];
         }
         re[g] = x;
         im[g] = with_im ? y : Lanes<T>{};
@@ -116,7 +120,8 @@ template <class T, class Support>
 void sum_supports(const Rows<T>& rows, const T* c, bool real, const Split& split,
                   Support add_supports, PerChild& sums) {
   constexpr double scale = imaginary_scale<Support>;
-  const ChildParts<T> real_parts(split, false, 1), imaginary_parts(split, true, scale);
+  const ChildParts<T> real_parts(split, false, 1);
+  const ChildParts<T> imaginary_parts(split, true, scale);
   sums = {};
   [[maybe_unused]] PerChild lost{};
   const Index groups = rows.groups();
@@ -126,7 +131,8 @@ void sum_supports(const Rows<T>& rows, const T* c, bool real, const Split& split
     Octet<T> partial{};
     const T* group = rows.group(first);
     for (Index g = 0; g < count; ++g, group += rows.stride) {
-      const auto re = real_parts(group, x.re[g]), im = imaginary_parts(group, x.im[g] * T(scale));
+      const auto re = real_parts(group, x.re[g]);
+      const auto im = imaginary_parts(group, x.im[g] * T(scale));
       add_supports(re.half(false), im.half(false), rows.extra(group), &partial[0]);
       add_supports(re.half(true), im.half(true), rows.extra(group), &partial[4]);
     }

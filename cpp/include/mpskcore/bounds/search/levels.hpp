@@ -19,7 +19,9 @@ template <class AlphabetLanes>
 class Levels {
  public:
   void attach(const Prepared& problem, const AlphabetLanes& alphabet, const Rows<float>& all_rows) {
-    problem_ = &problem, alphabet_ = &alphabet, all_rows_ = &all_rows;
+    problem_ = &problem;
+    alphabet_ = &alphabet;
+    all_rows_ = &all_rows;
     widened_.count = 0;
   }
 

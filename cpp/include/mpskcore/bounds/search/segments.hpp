@@ -40,7 +40,8 @@ class Segments {
 
   void take_all(const Prepared& problem, const Psk& psk) {
     const Index edges = psk.symmetry() / 2;
-    K = 2 * problem.D, count = problem.N * edges;
+    K = 2 * problem.D;
+    count = problem.N * edges;
     fixed.assign(K, 0.0);
     float* const data = reserve(count, K);
     double length = 0;
@@ -51,7 +52,8 @@ class Segments {
         float* const to = data + 2 * d * pitch_ + j * problem.N;
         for (Index n = 0; n < problem.N; ++n) {
           const Complex g = conj_times(std::conj(edge), problem.row(n)[d]);
-          to[n] = float(g.real()), to[pitch_ + n] = float(g.imag());
+          to[n] = float(g.real());
+          to[pitch_ + n] = float(g.imag());
         }
       }
     }
@@ -63,14 +65,18 @@ class Segments {
 
   /// Keeps those of `all` that can change sign in a box, which lies within the box of `all`.
   void keep_open(const Segments& all, const double* mid, const double* half) {
-    K = all.K, fixed = all.fixed, float_error = all.float_error;
+    K = all.K;
+    fixed = all.fixed;
+    float_error = all.float_error;
     reserve(all.count, K + 2);
     // Rounding moves either side of the test by under (K + 2) u Σ |gₖ| (|mₖ| + halfₖ). A box that
     // is wider by twice that makes the test safe.
-    Coordinates centre, wider;
+    Coordinates centre;
+    Coordinates wider;
     for (Index k = 0; k < K; ++k) {
       const double room = 2 * double(K + 2) * roundoff * (std::abs(mid[k]) + half[k]);
-      centre[k] = splat(float(mid[k])), wider[k] = splat(float(half[k] + room));
+      centre[k] = splat(float(mid[k]));
+      wider[k] = splat(float(half[k] + room));
     }
     // With K known to the compiler, the sums stay in registers.
     if (K == 4) {
@@ -107,7 +113,8 @@ class Segments {
   template <class Size>
   MPSKCORE_INLINE void sort_out(const Segments& all, const Coordinates& mid,
                                 const Coordinates& half, Size size) {
-    const Index from_pitch = all.pitch_, pitch = pitch_;
+    const Index from_pitch = all.pitch_;
+    const Index pitch = pitch_;
     const float* const last = all.column(0) + all.count;
     float* const data = data_.data();
     float* to = data;
@@ -117,9 +124,11 @@ class Segments {
       for (Index k = 0; k < size; ++k) sums[k] = X{};
       for (; from < end; from += W) {
         const auto g = [&](Index k) MPSKCORE_INLINE_LAMBDA { return load(from + k * from_pitch); };
-        X centre = g(0) * mid[0], reach = magnitude(g(0)) * half[0];
+        X centre = g(0) * mid[0];
+        X reach = magnitude(g(0)) * half[0];
         for (Index k = 1; k < size; ++k) {
-          centre += g(k) * mid[k], reach += magnitude(g(k)) * half[k];
+          centre += g(k) * mid[k];
+          reach += magnitude(g(k)) * half[k];
         }
         const X overlap = reach - magnitude(centre);
         const X sign = overlap > 0 ? X{} : centre < 0 ? splat(-1.0F) : splat(1.0F);

@@ -19,10 +19,12 @@ MPSKCORE_INLINE void add_rows(const Prepared& problem, const std::int32_t* ids,
   constexpr Index step = std::max<Index>(2, width<double>);
   const Index K = 2 * problem.D;
   for (Index first = 0; first < K; first += step) {
-    std::array<double, step> by_re, by_im;
+    std::array<double, step> by_re;
+    std::array<double, step> by_im;
     for (Index lane = 0; lane < step; lane += width<double>) {
       const double* const w = as_reals(problem.rows.data()) + first + lane;
-      Lanes<double> re{}, im{};
+      Lanes<double> re{};
+      Lanes<double> im{};
       for (Index i = 0; i < count; ++i) {
         re += load(w + ids[i] * K) * symbols[i].real();
         im += load(w + ids[i] * K) * symbols[i].imag();
@@ -96,8 +98,10 @@ void settle(const Prepared& /*problem*/, const AlphabetLanes& alphabet, const Ro
             const float* c, Margins<float> margins, float* choices, Rows<float>& open) {
   using X = Lanes<float>;
   constexpr Index W = width<float>;
-  const Index stride = rows.stride, groups = rows.groups();
-  open.K = rows.K, open.stride = stride;
+  const Index stride = rows.stride;
+  const Index groups = rows.groups();
+  open.K = rows.K;
+  open.stride = stride;
   float* const data = open.data.reserve((groups + 1) * stride);
   std::int32_t* const ids = open.ids.reserve((groups + 1) * W);
   std::size_t kept = 0;
@@ -112,7 +116,8 @@ void settle(const Prepared& /*problem*/, const AlphabetLanes& alphabet, const Ro
           alphabet.template choose<float>(x.re[g], x.im[g], norms, rows.extra(group), margins);
       const auto settled = choice.clearance > 0;
       store(choices + (first + g) * W, settled ? choice.index : splat(-1.0F));
-      x.re[g] = settled ? choice.re : X{}, x.im[g] = settled ? choice.im : X{};
+      x.re[g] = settled ? choice.re : X{};
+      x.im[g] = settled ? choice.im : X{};
       staying[g] = positive_lanes(settled ? X{} : norms);  // which leaves out the rows that fill up
     }
     for (Index g = 0; g < count; ++g) {
@@ -127,13 +132,15 @@ void settle(const Prepared& /*problem*/, const AlphabetLanes& alphabet, const Ro
     for (Index k = 0; k < rows.K; k += 8) {
       Octet<float> sums;
       for (Index d = 0; d < 8; d += 2) {
-        X re{}, im{};
+        X re{};
+        X im{};
         for (Index g = 0; g < count && k + d < rows.K; ++g) {
           const float* const w = rows.group(first + g) + (k + d) * W;
           re += load(w) * x.re[g] - load(w + W) * x.im[g];
           im += load(w) * x.im[g] + load(w + W) * x.re[g];
         }
-        sums[d] = re, sums[d + 1] = im;
+        sums[d] = re;
+        sums[d + 1] = im;
       }
       PerChild totals{};
       add_totals<float>(sums, totals.data());

@@ -63,9 +63,12 @@ class ShortKernel {
       std::array<WeightedSum, box_children> partial{};
       const Index end = std::min(size, first + groups_per_sum * fields);
       for (Index at = first; at < end; at += fields) {
-        const Shorts x = half[at] + quarter[at], weights = own[at + weight];
-        const Shorts lower = x - own[at + third], upper = x + own[at + third];
-        own[at + halves] = lower, own[at + halves + 1] = upper;
+        const Shorts x = half[at] + quarter[at];
+        const Shorts weights = own[at + weight];
+        const Shorts lower = x - own[at + third];
+        const Shorts upper = x + own[at + third];
+        own[at + halves] = lower;
+        own[at + halves + 1] = upper;
         for (int i = 0; i < 4; ++i) {
           const Shorts opposite = own[at + quarters + 3 - i];
           partial[i].add(lower.at_least(opposite), weights);
@@ -74,7 +77,8 @@ class ShortKernel {
       }
       WeightedSum::add_all(partial, maxima.data());
     }
-    const double linear = stage.linear = above.linear + above.moved[child];
+    const double linear = above.linear + above.moved[child];
+    stage.linear = linear;
     for (int i = 0; i < box_children; i += width<double>) {
       store(&h[i], load(&maxima[i]) * (2 * unit_) + (load(&stage.rest[i]) + linear));
     }
@@ -114,8 +118,10 @@ class ShortKernel {
 
   /// Sets the unit and the weights, and a first stage whose child 0 is the box itself.
   void weigh() {
-    const Index groups = groups_ = open_.groups();
-    const float *const ranges = open_.ranges(), *const centres = open_.centres();
+    const Index groups = open_.groups();
+    groups_ = groups;
+    const float* const ranges = open_.ranges();
+    const float* const centres = open_.centres();
     X widest = splat(least_range);
     for (Index i = 0; i < groups * short_width; i += W) widest = larger(widest, load(ranges + i));
     std::array<float, W> each;
@@ -133,21 +139,27 @@ class ShortKernel {
     for (Index first = 0; first < groups; first += groups_per_sum) {
       std::array<WeightedSum, 4> partial{};
       for (Index g = first; g < std::min(groups, first + groups_per_sum); ++g) {
-        ShortFloats weights, x;
+        ShortFloats weights;
+        ShortFloats x;
         for (Index v = 0, i = g * short_width; v < short_width / W; ++v, i += W) {
           weights[v] = whole_above(load(ranges + i) * per_range);
           const X scale = per_range * full_scale / weights[v];
           store(scales + i, scale);
           x[v] = load(centres + i) * scale;
         }
-        const Shorts whole = Shorts::nearest(weights), centre = Shorts::nearest(x);
+        const Shorts whole = Shorts::nearest(weights);
+        const Shorts centre = Shorts::nearest(x);
         Shorts* const to = data + g * fields;
-        to[quarters] = Shorts{}, to[weight] = whole, to[halves] = centre;
-        partial[0].add(centre, whole), partial[1].add(ones, whole);
+        to[quarters] = Shorts{};
+        to[weight] = whole;
+        to[halves] = centre;
+        partial[0].add(centre, whole);
+        partial[1].add(ones, whole);
       }
       WeightedSum::add_all(partial, totals.data());
     }
-    stage.linear = -unit_ * totals[0], stage.moved = {};
+    stage.linear = -unit_ * totals[0];
+    stage.moved = {};
     rounding_ = rounding * unit_ * totals[1];
   }
 
@@ -167,26 +179,37 @@ class ShortKernel {
     std::array<const float*, 3> columns;
     std::array<float, 3> steps;
     for (int b = 0; b < 3; ++b) {
-      columns[b] = open_.column(split.axis[b]), steps[b] = float(split.step[b]);
+      columns[b] = open_.column(split.axis[b]);
+      steps[b] = float(split.step[b]);
     }
     std::array<double, 4> totals{};
     for (Index first = 0; first < groups; first += groups_per_sum) {
       std::array<WeightedSum, 4> partial{};
       for (Index g = first; g < std::min(groups, first + groups_per_sum); ++g) {
-        ShortFloats sums, gaps, thirds;
+        ShortFloats sums;
+        ShortFloats gaps;
+        ShortFloats thirds;
         for (Index v = 0, i = g * short_width; v < short_width / W; ++v, i += W) {
           const auto move = [&](int b) { return load(columns[b] + i) * steps[b]; };
           const X scale = load(scales + i);
-          sums[v] = (move(1) + move(0)) * scale, gaps[v] = (move(1) - move(0)) * scale;
+          sums[v] = (move(1) + move(0)) * scale;
+          gaps[v] = (move(1) - move(0)) * scale;
           thirds[v] = move(2) * scale;
         }
-        const Shorts sum = Shorts::nearest(sums), gap = Shorts::nearest(gaps);
-        const Shorts step = Shorts::nearest(thirds), weights = weighed[g * fields];
+        const Shorts sum = Shorts::nearest(sums);
+        const Shorts gap = Shorts::nearest(gaps);
+        const Shorts step = Shorts::nearest(thirds);
+        const Shorts weights = weighed[g * fields];
         Shorts* const to = data + g * fields;
-        to[quarters] = Shorts{} - sum, to[quarters + 1] = Shorts{} - gap;
-        to[quarters + 2] = gap, to[quarters + 3] = sum;
-        to[third] = step, to[weight] = weights;
-        partial[0].add(sum, weights), partial[1].add(gap, weights), partial[2].add(step, weights);
+        to[quarters] = Shorts{} - sum;
+        to[quarters + 1] = Shorts{} - gap;
+        to[quarters + 2] = gap;
+        to[quarters + 3] = sum;
+        to[third] = step;
+        to[weight] = weights;
+        partial[0].add(sum, weights);
+        partial[1].add(gap, weights);
+        partial[2].add(step, weights);
       }
       WeightedSum::add_all(partial, totals.data());
     }

@@ -41,7 +41,10 @@ class ShortWalk {
 
   /// Boxes whose tan² δ is below `float_limit` are beyond float32, and so beyond the segments.
   void attach(const Prepared& problem, const Psk& psk, double float_limit) {
-    problem_ = &problem, psk_ = &psk, all_.count = 0, least_tan2_ = infinity;
+    problem_ = &problem;
+    psk_ = &psk;
+    all_.count = 0;
+    least_tan2_ = infinity;
     const std::int64_t M = psk.symmetry();
     if (M % 2 != 0 || M > Tuning::most_symbols || 2 * problem.D > Segments::largest_K) return;
     const Index count = problem.N * M / 2;
@@ -93,7 +96,8 @@ class ShortWalk {
     double* const mid = path.mid(depth);
     const double* const half = path.cut(depth).half.data();
     // The test above is short of the full bound by the square of what the uncut sides add to r².
-    double length2 = 0, uncut2 = 0;
+    double length2 = 0;
+    double uncut2 = 0;
     for (Index k = 0; k < all_.K; ++k) {
       length2 += square(mid[k]);
       if (mid[k] == 0 && half[k] == path.half(depth)[k]) uncut2 += square(half[k]);
@@ -128,7 +132,9 @@ class ShortWalk {
     if (!starts_[depth]) starts_[depth] = std::make_unique<Start>();
     Start& start = *starts_[depth];
     start.kernel.start(from, path.mid(depth), path.half(depth));
-    start.depth = depth, start.tan2 = tan2, start.work = split_work(start.kernel.open().count);
+    start.depth = depth;
+    start.tan2 = tan2;
+    start.work = split_work(start.kernel.open().count);
     if (!is_sample(task)) {
       task.work +=
           Tuning::sorting_splits * split_work(from.count) + Tuning::tabling_splits * start.work;
@@ -154,14 +160,18 @@ class ShortWalk {
       using X = Lanes<double>;
       const Split& cut = path.cut(depth);
       const std::array<double, 3> along = {mid[cut.axis[0]], mid[cut.axis[1]], mid[cut.axis[2]]};
-      PerChild h, lengths2;
+      PerChild h;
+      PerChild lengths2;
       const double error = start.kernel.rate(depth - start.depth, child, cut, h);
       task.work += start.work;
       const double threshold = task.threshold();
-      const double threshold2 = square(threshold), needed = threshold2 * cut.radius2();
-      unsigned open = 0, wide_open = 0;
+      const double threshold2 = square(threshold);
+      const double needed = threshold2 * cut.radius2();
+      unsigned open = 0;
+      unsigned wide_open = 0;
       for (int i = 0; i < box_children; i += width<double>) {
-        const X own = cut.child_lengths2(i, length2, along), top = load(&h[i]) + error;
+        const X own = cut.child_lengths2(i, length2, along);
+        const X top = load(&h[i]) + error;
         const X room = own * threshold2 - top * top;
         store(&lengths2[i], own);
         open |= lanes_below(room, needed) << unsigned(i);

@@ -27,7 +27,10 @@ class alignas(64) Walker {
  public:
   void attach(const Prepared& problem, const AlphabetLanes& alphabet, const Region& region,
               const Rows<float>& all_rows) {
-    problem_ = &problem, alphabet_ = &alphabet, region_ = &region, all_rows_ = &all_rows;
+    problem_ = &problem;
+    alphabet_ = &alphabet;
+    region_ = &region;
+    all_rows_ = &all_rows;
     K_ = 2 * problem.D;
     path_.reset(K_);
     levels_.attach(problem, alphabet, all_rows);

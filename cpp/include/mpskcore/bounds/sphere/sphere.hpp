@@ -22,7 +22,10 @@ class Sphere final : public Brancher {
   /// With `same_matrix`, only the offset has changed since the last call.
   void attach(const Cascade& cascade, const BoundedFunction& function, bool same_matrix,
               int threads) {
-    cascade_ = &cascade, function_ = &function, N_ = cascade.N, D_ = cascade.D;
+    cascade_ = &cascade;
+    function_ = &function;
+    N_ = cascade.N;
+    D_ = cascade.D;
     if (!same_matrix) factor();
     y_ = cascade.offset;
     for (Index level = 0; level < std::min(N_, D_); ++level) reflect(level, y_.data());
@@ -39,13 +42,17 @@ class Sphere final : public Brancher {
   /// A node's state is the points chosen, from the top level down.
   void explore(const Node& node, Task& task, int worker) override {
     Path& path = paths_[worker];
-    path.chosen.resize(N_), path.s.resize(N_), path.children.resize(points_.size());
-    path.held = infinity, path.sequence.resize(N_);
+    path.chosen.resize(N_);
+    path.s.resize(N_);
+    path.children.resize(points_.size());
+    path.held = infinity;
+    path.sequence.resize(N_);
     set_radius(path, task);
     Index level = N_ - 1;
     double distance2 = rest_;
     for (const double point : node.state) {
-      path.chosen[level] = Index(point), path.s[level] = points_[Index(point)];
+      path.chosen[level] = Index(point);
+      path.s[level] = points_[Index(point)];
       distance2 += abs2(centre(path, level) + moves_[Index(point)]);
       --level;
     }
@@ -74,7 +81,8 @@ class Sphere final : public Brancher {
   void factor() {
     W_ = cascade_->V.conjugate();
     mirrors_.resize(std::min(N_, D_), D_);
-    rows_.resize(N_), lengths2_.resize(N_);
+    rows_.resize(N_);
+    lengths2_.resize(N_);
     std::iota(rows_.begin(), rows_.end(), 0);
     for (Index n = 0; n < N_; ++n) {
       W_.row(n) /= cascade_->symbols.unit(n);
@@ -84,14 +92,17 @@ class Sphere final : public Brancher {
       const Index next =
           std::min_element(lengths2_.begin() + level, lengths2_.end()) - lengths2_.begin();
       std::swap_ranges(&W_(level, 0), &W_(level, 0) + D_, &W_(next, 0));
-      std::swap(rows_[level], rows_[next]), std::swap(lengths2_[level], lengths2_[next]);
+      std::swap(rows_[level], rows_[next]);
+      std::swap(lengths2_[level], lengths2_[next]);
       set_mirror(level);
       for (Index j = level; j < N_; ++j) {
         reflect(level, &W_(j, 0));
         lengths2_[j] -= abs2(W_(j, level)) * (N_ > D_ ? -1 : 1);
       }
     }
-    first_point_.assign(1, 0), points_.clear(), moves_.clear();
+    first_point_.assign(1, 0);
+    points_.clear();
+    moves_.clear();
     for (Index level = 0; level < N_; ++level) {
       const Index n = rows_[level];
       for (std::int64_t k = 0; k < cascade_->sizes[n]; ++k) {
@@ -107,7 +118,8 @@ class Sphere final : public Brancher {
     Complex* const m = &mirrors_(level, level);
     const Index size = D_ - level;
     std::copy_n(&W_(level, level), size, m);
-    const double length = std::sqrt(squared_norm(m, size)), first = length_of(m[0]);
+    const double length = std::sqrt(squared_norm(m, size));
+    const double first = length_of(m[0]);
     const bool is_null = length < 1e-150;
     m[0] += first > 1e-20 * length ? m[0] * (length / first) : length;
     const double factor = is_null ? 0 : 1 / std::sqrt(length * (length + first));
@@ -134,7 +146,8 @@ class Sphere final : public Brancher {
   void descend(Path& path, Index level, double distance2, Index depth, Task& task) const {
     if (level < 0) return hold(path, std::sqrt(distance2), task);
     if (task.must_defer(depth)) return defer(path, level, distance2, task);
-    const Index first = first_point_[level], last = first_point_[level + 1];
+    const Index first = first_point_[level];
+    const Index last = first_point_[level + 1];
     task.work += 10 + double(N_ - level + last - first);
     const Complex c = centre(path, level);
     Child* const children = &path.children[first];
@@ -151,7 +164,8 @@ class Sphere final : public Brancher {
         least = std::min(least, children[i].distance2);
       }
       if (least >= path.radius2) return;
-      path.chosen[level] = children[nearest].point, path.s[level] = points_[path.chosen[level]];
+      path.chosen[level] = children[nearest].point;
+      path.s[level] = points_[path.chosen[level]];
       children[nearest] = children[--count];
       descend(path, level - 1, least, depth + 1, task);
     }

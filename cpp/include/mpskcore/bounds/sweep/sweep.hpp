@@ -29,7 +29,8 @@ class Sweep {
     turn_ = psk.symbol(0, 1) - 1.0;
     const auto decided = [&](X& re, X& im) {
       const auto at = psk.locate<double>(re * scale, im * -scale);
-      re = at.along, im = -at.across;
+      re = at.along;
+      im = -at.across;
     };
     const Complex edge = root_of_unity(1, 2 * psk.symmetry());
     const double highest = key(edge.real(), edge.imag());
@@ -72,16 +73,23 @@ class Sweep {
   /// Calls use(first, length, re, im) with the parts of each block of w, after map(re, im).
   template <class Map, class Use>
   static void each_block(const Complex* w, Index count, const Map& map, const Use& use) {
-    Block re, im;
+    Block re;
+    Block im;
     for (Index first = 0; first < count; first += block) {
       const Index length = std::min(block, count - first);
       const double* const parts = as_reals(w + first);
-      for (Index i = 0; i < length; ++i) re[i] = parts[2 * i], im[i] = parts[2 * i + 1];
-      store(&re[length], X{}), store(&im[length], X{});
+      for (Index i = 0; i < length; ++i) {
+        re[i] = parts[2 * i];
+        im[i] = parts[2 * i + 1];
+      }
+      store(&re[length], X{});
+      store(&im[length], X{});
       for (Index i = 0; i < length; i += width<double>) {
-        X x = load(&re[i]), y = load(&im[i]);
+        X x = load(&re[i]);
+        X y = load(&im[i]);
         map(x, y);
-        store(&re[i], x), store(&im[i], y);
+        store(&re[i], x);
+        store(&im[i], y);
       }
       use(first, length, re, im);
     }
@@ -107,7 +115,8 @@ class Sweep {
     Total path{z, 0};
     for (const auto& step : sorted_) {
       path.add(times(turn_, y[step.second]));
-      best.offer(&(z = path.value()));
+      z = path.value();
+      best.offer(&z);
     }
   }
 
@@ -117,7 +126,8 @@ class Sweep {
   void walk_buckets(const Complex* w, Index count, const Map& map, double lowest, double range,
                     std::optional<Complex> start, Incumbent& best) {
     const Index size = std::clamp<Index>(count / 8, 16, 1024);
-    const double spacing = range / double(size), density = 1 / spacing;
+    const double spacing = range / double(size);
+    const double density = 1 / spacing;
     Buffer<std::int16_t> place;
     place.reserve(count);
     std::vector<Bucket> buckets(size);
@@ -143,7 +153,8 @@ class Sweep {
     best.offer(ends.data());
     for (Index b = 0; b < size; ++b) {
       path.add(times(turn_, buckets[b].sum));
-      best.offer(&(ends[b + 1] = path.value()));
+      ends[b + 1] = path.value();
+      best.offer(&ends[b + 1]);
     }
     std::int32_t kept = 0;
     for (Index b = 0; b < size; ++b) {

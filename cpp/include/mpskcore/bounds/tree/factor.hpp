@@ -45,7 +45,8 @@ struct Factor {
       std::swap(diagonal[i], diagonal[next]);
       std::swap(pivots[i], pivots[next]);
       // Any d will do, so a pivot that is too small is raised by raising its dᵢ.
-      const double pivot = std::max(pivots[i], least_pivot * diagonal[i]), inverse = 1 / pivot;
+      const double pivot = std::max(pivots[i], least_pivot * diagonal[i]);
+      const double inverse = 1 / pivot;
       diagonal[i] += pivot - std::exchange(pivots[i], pivot);
       double row_sum = 1;
       for (Index j = i + 1; j < N; ++j) {

@@ -100,7 +100,8 @@ class Tree final : public Brancher {
     task.work += node_work_;
     const Complex pull = pull_on(path, level);
     const double pivot = factor_.pivots[level];
-    const Index first = first_point_[level], last = first_point_[level + 1];
+    const Index first = first_point_[level];
+    const Index last = first_point_[level + 1];
     Index best = first;
     double most = -infinity;
     for (Index k = first; k < last; ++k) {

@@ -76,13 +76,16 @@ class DeterminantRater {
   /// Calls use(i, pivot) for each pivot of the matrices whose entries are entry(k).
   template <class X, class Entry, class Use>
   MPSKCORE_INLINE void each_pivot(const Entry& entry, const Use& use) {
-    const Index R = height_, T = width_, D = columns_->D;
+    const Index R = height_;
+    const Index T = width_;
+    const Index D = columns_->D;
     for (Index k = 0; k < D && T == 1; ++k) {
       const Parts<X> h = entry(k);
       use(k, 1 + h.re * h.re + h.im * h.im);
     }
     auto* const H = reinterpret_cast<Parts<X>*>(room_.data());
-    Parts<X>*const G = H + R * T, *const L = G + R * R;  // G holds L times the pivots
+    Parts<X>* const G = H + R * T;
+    Parts<X>* const L = G + R * R;  // G holds L times the pivots
     for (Index first = 0; first < D && T > 1; first += R * T) {
       for (Index k = 0; k < R * T; ++k) H[k] = entry(first + k);
       for (Index j = 0; j < R; ++j) {

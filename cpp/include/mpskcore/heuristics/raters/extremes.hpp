@@ -42,8 +42,10 @@ class ExtremesRater {
 
   void reset(const float* /*s*/, const std::vector<ComplexFloat>& z, double /*work*/) {
     for (Side* side : {&low_, &high_}) {
-      for (Index i = 0; i < side->size; ++i)
-        side->re[i] = z[side->first + i].real(), side->im[i] = z[side->first + i].imag();
+      for (Index i = 0; i < side->size; ++i) {
+        side->re[i] = z[side->first + i].real();
+        side->im[i] = z[side->first + i].imag();
+      }
     }
     update();
     set_record();
@@ -66,15 +68,19 @@ class ExtremesRater {
       const Floats im = side.im[i] + step.re * w.im + step.im * w.re;
       return re * re + im * im;
     };
-    Floats least = splat(huge), greatest = splat(tiny);
-    Floats low = splat(low_.rest), high = splat(high_.rest);
+    Floats least = splat(huge);
+    Floats greatest = splat(tiny);
+    Floats low = splat(low_.rest);
+    Floats high = splat(high_.rest);
     for (Index j = 0; j < low_.count; ++j) {
       const Floats P = power(low_, low_.active[j]);
-      least = smaller(P, least), low += low_.penalty(P);
+      least = smaller(P, least);
+      low += low_.penalty(P);
     }
     for (Index j = 0; j < high_.count; ++j) {
       const Floats P = power(high_, high_.active[j]);
-      greatest = larger(P, greatest), high += high_.penalty(P);
+      greatest = larger(P, greatest);
+      high += high_.penalty(P);
     }
     const Floats absent = step.re * 0;  // NaN for a move that does not exist
     const Floats excess =
@@ -105,7 +111,8 @@ class ExtremesRater {
   /// The wanted columns, or the others: q = base + slope Pₖ.
   struct Side {
     void attach(const Columns& columns, Index from, Index to) {
-      first = from, size = to - from;
+      first = from;
+      size = to - from;
       // NaN fills the last vector, and is never an extreme, penalised or active.
       re.assign(size + block_rows, std::numeric_limits<float>::quiet_NaN());
       step2 = im = re;
@@ -125,24 +132,30 @@ class ExtremesRater {
     }
 
     MPSKCORE_INLINE Floats penalty(Floats power) const {
-      const Floats q = larger(base + slope * power, Floats{}), q2 = q * q;
+      const Floats q = larger(base + slope * power, Floats{});
+      const Floats q2 = q * q;
       return q2 * q2;
     }
 
     /// Lists the columns that matter, and returns the penalty of them all.
     MPSKCORE_INLINE float choose() {
-      Floats all{}, others{};
+      Floats all{};
+      Floats others{};
       Index listed = 0;
       for (Index i = 0; i < size; i += block_rows) {
-        const Floats P = powers(i), own = penalty(P), row = load(&step2[i]);
+        const Floats P = powers(i);
+        const Floats own = penalty(P);
+        const Floats row = load(&step2[i]);
         const Floats swing = 3 * square_root<float>(P * row) + row;  // of a quarter turn
         const Floats room =
             base + slope * P + std::abs(slope) * swing - WalkTuning::least_penalised;
-        all += own, others += room > 0 ? Floats{} : own;
+        all += own;
+        others += room > 0 ? Floats{} : own;
         for (unsigned bits = positive_lanes(room); bits != 0; bits &= bits - 1)
           active[listed++] = i + lowest_set_bit(bits);
       }
-      count = listed, rest = float(lane_sum(others));
+      count = listed;
+      rest = float(lane_sum(others));
       return float(lane_sum(all));
     }
 
@@ -162,12 +175,15 @@ class ExtremesRater {
   }
 
   void update() {
-    least_ = -low_.extreme(-1, -huge), greatest_ = high_.extreme(1, tiny);
+    least_ = -low_.extreme(-1, -huge);
+    greatest_ = high_.extreme(1, tiny);
     const float level = std::max(float(merit()), tiny);
-    const float a = relative_ ? std::max(least_, tiny) : level,
-                m = relative_ ? greatest_ : 1 / level;
-    low_.base = 1 + sharpness_, low_.slope = -sharpness_ / a;
-    high_.slope = sharpness_ / (m + extra_), high_.base = 1 - high_.slope * m;
+    const float a = relative_ ? std::max(least_, tiny) : level;
+    const float m = relative_ ? greatest_ : 1 / level;
+    low_.base = 1 + sharpness_;
+    low_.slope = -sharpness_ / a;
+    high_.slope = sharpness_ / (m + extra_);
+    high_.base = 1 - high_.slope * m;
     loss_ = loss(splat(low_.choose()), splat(high_.choose()));
   }
 

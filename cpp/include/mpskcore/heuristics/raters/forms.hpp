@@ -28,11 +28,17 @@ class Form {
   };
 
   void attach(const Columns& columns, Index first, Index last, const Input& couplings) {
-    columns_ = &columns, first_ = first, last_ = last, couplings_ = couplings;
+    columns_ = &columns;
+    first_ = first;
+    last_ = last;
+    couplings_ = couplings;
     const Psk* const psk = columns.landscape->symbols.psk();
     parts_ = psk != nullptr && psk->symmetry() == 2 ? 1 : 2;
-    const Index N = columns.N, rows = columns.blocks * block_rows;
-    own_.reserve(rows), g_.reserve(2 * rows), row_.resize(last);
+    const Index N = columns.N;
+    const Index rows = columns.blocks * block_rows;
+    own_.reserve(rows);
+    g_.reserve(2 * rows);
+    row_.resize(last);
     for (Index b = 0; b < columns.blocks; ++b) {
       Floats sum{};
       for (Index k = first; k < last; ++k) {
@@ -50,7 +56,9 @@ class Form {
 
   /// Starts from the symbols s, whose totals are z, for a walk of so much work.
   void reset(const float* s, const std::vector<ComplexFloat>& z, double work) {
-    z_ = z, keeps_ = couplings_.is_sparse(), power = 0;
+    z_ = z;
+    keeps_ = couplings_.is_sparse();
+    power = 0;
     for (Index k = first_; k < last_; ++k) power += abs2(Complex(z[k]));
     if (!keeps_) {
       // Annealing moves about one row in 16 in each pass, and soon needs every column of Q.
@@ -121,7 +129,8 @@ class Form {
       store(to, load(to) + load(column + b * block_rows) * step.real());
     }
     for (Index at = 0; at < 2 * blocks * block_rows && parts_ == 2; at += 2 * block_rows) {
-      const Parts<Floats> x = load_parts(g + at), q = load_parts(column + at);
+      const Parts<Floats> x = load_parts(g + at);
+      const Parts<Floats> q = load_parts(column + at);
       store_parts(g + at, {x.re + q.re * step.real() - q.im * step.imag(),
                            x.im + q.re * step.imag() + q.im * step.real()});
     }
@@ -178,12 +187,16 @@ class DifferenceRater {
   }
 
   void reset(const float* s, const std::vector<ComplexFloat>& z, double work) {
-    gain_.reset(s, z, work), loss_.reset(s, z, work);
+    gain_.reset(s, z, work);
+    loss_.reset(s, z, work);
     set_record();
   }
 
   void choose_smoothing(Random& /*random*/) {}
-  void keep_gradient() { gain_.keep_gradient(), loss_.keep_gradient(); }
+  void keep_gradient() {
+    gain_.keep_gradient();
+    loss_.keep_gradient();
+  }
 
   MPSKCORE_INLINE Block block(Index b) const {
     const Block gain = gain_.block(b);
@@ -239,13 +252,15 @@ class RatioRater {
   }
 
   void attach(const Columns& columns) {
-    columns_ = &columns, in_phase_ = columns.landscape->is_in_phase();
+    columns_ = &columns;
+    in_phase_ = columns.landscape->is_in_phase();
     top_.attach(columns, 0, columns.landscape->wanted, {});
     bottom_.attach(columns, columns.landscape->wanted, columns.D, {});
   }
 
   void reset(const float* s, const std::vector<ComplexFloat>& z, double work) {
-    top_.reset(s, z, work), bottom_.reset(s, z, work);
+    top_.reset(s, z, work);
+    bottom_.reset(s, z, work);
     update();
     set_record();
   }
@@ -254,7 +269,10 @@ class RatioRater {
     extra_ = float(draw(WalkTuning::extra_noise, random)) * columns_->unwanted_power;
     update();
   }
-  void keep_gradient() { top_.keep_gradient(), bottom_.keep_gradient(); }
+  void keep_gradient() {
+    top_.keep_gradient();
+    bottom_.keep_gradient();
+  }
 
   MPSKCORE_INLINE Block block(Index b) const {
     if (!in_phase_) return {top_.block(b), bottom_.block(b)};
@@ -263,10 +281,12 @@ class RatioRater {
 
   MPSKCORE_INLINE Outlook rate(const Block& block, Parts<Floats> step) const {
     const Floats step2 = step.re * step.re + step.im * step.im;
-    Floats top, bottom = bottom_power_ + block.bottom.change(step, step2);
+    Floats top;
+    Floats bottom = bottom_power_ + block.bottom.change(step, step2);
     if (in_phase_) {
       const Floats x = top_.total(0).real() + step.re * block.top.g.re - step.im * block.top.g.im;
-      top = x * magnitude(x), bottom -= x * x;
+      top = x * magnitude(x);
+      bottom -= x * x;
     } else {
       top = top_power_ + block.top.change(step, step2);
     }
@@ -275,7 +295,8 @@ class RatioRater {
   }
 
   MPSKCORE_INLINE void move(Index n, ComplexFloat step) {
-    top_.move(n, step), bottom_.move(n, step);
+    top_.move(n, step);
+    bottom_.move(n, step);
     update();
   }
 

@@ -13,7 +13,8 @@ namespace mpskcore::detail {
 
 /// The work of finding the principal axes.
 inline double preparation_work(const Prepared& problem) {
-  const auto N = double(problem.N), columns = double(2 * problem.D);
+  const auto N = double(problem.N);
+  const auto columns = double(2 * problem.D);
   const double parts = problem.real ? 1 : 2;
   const double size = std::min({columns / parts, N, double(largest_eigenproblem)});
   return N * columns * (1 + size * parts / 16) + 2 * parts * size * size * size;
@@ -79,7 +80,8 @@ inline double expected_ellipsoid(const Prepared& problem) {
 /// Whether the local ellipsoids are so far out of reach, and so dear to sample, that they are left
 /// out. Each cell of a sample may fit a matrix to all rows, which takes seconds at 1000 x 1000.
 inline bool ellipsoid_is_futile(const Prepared& problem) {
-  const auto rows = double(2 * problem.N), axes = double(2 * problem.D);
+  const auto rows = double(2 * problem.N);
+  const auto axes = double(2 * problem.D);
   const double fit = EllipsoidTuning::product_work * rows * axes * std::min(rows, axes);
   return fit > CostModel::dear_fit && expected_ellipsoid(problem) > CostModel::futile;
 }

@@ -44,8 +44,8 @@ class Contrast : public RatioCones, public PlaneFunction {
     c.resize(wanted_);
     for (Index k = 0; k < wanted_; ++k) c[k] = std::polar(box[k].stretch(), box[k].mid());
     if (wanted_ == 1) return;
-    c[0] *= std::cos(box[2].mid()) * box[2].stretch(),
-        c[1] *= std::sin(box[2].mid()) * box[2].stretch();
+    c[0] *= std::cos(box[2].mid()) * box[2].stretch();
+    c[1] *= std::sin(box[2].mid()) * box[2].stretch();
   }
 
   void aim_at(const Complex* z, std::vector<Complex>& c) const final {
@@ -68,7 +68,8 @@ class Contrast : public RatioCones, public PlaneFunction {
   /// The best z₂ is u times the curvature.
   void deviation(const std::vector<Complex>& /*c*/, const Prices& v, double threshold,
                  const Complex* z, double* to) const final {
-    const double bend = curvature(threshold, v), scale = 1 / std::sqrt(2 * bend);
+    const double bend = curvature(threshold, v);
+    const double scale = 1 / std::sqrt(2 * bend);
     for (Index i = 0; i < 2 * unwanted_; ++i)
       to[i] = (as_reals(z + wanted_)[i] - bend * v[i]) * scale;
   }
@@ -81,7 +82,8 @@ class Contrast : public RatioCones, public PlaneFunction {
         reached.begin(), reached.end(),
         [this](const auto& a, const auto& b) { return value(a.data()) < value(b.data()); });
     const double best = value(z.data());
-    Matrix<Complex> K = Matrix<Complex>::Zero(unwanted_, wanted_), touching = K;
+    Matrix<Complex> K = Matrix<Complex>::Zero(unwanted_, wanted_);
+    Matrix<Complex> touching = K;
     if (cancels() && best > 0) {
       double length = 0;
       for (int step = 0; step < PlaneTuning::cancelling_steps; ++step)
@@ -138,14 +140,16 @@ class Contrast : public RatioCones, public PlaneFunction {
 
   /// One step of reweighted least squares. Returns the sum of the rows' lengths before it.
   double refit(double noise, Matrix<Complex>& K) const {
-    Matrix<Complex> G = Matrix<Complex>::Zero(unwanted_, unwanted_),
-                    right = Matrix<Complex>::Zero(unwanted_, wanted_);
+    Matrix<Complex> G = Matrix<Complex>::Zero(unwanted_, unwanted_);
+    Matrix<Complex> right = Matrix<Complex>::Zero(unwanted_, wanted_);
     std::vector<Complex> w(cascade_.D);
     double length = 1e-100;
     for (Index n = 0; n <= cascade_.N; ++n) {
       w = cascade_.offset;
-      if (n < cascade_.N)
-        std::fill(w.begin(), w.end(), 0.0), cascade_.add(n, cascade_.symbols.radius(n), w.data());
+      if (n < cascade_.N) {
+        std::fill(w.begin(), w.end(), 0.0);
+        cascade_.add(n, cascade_.symbols.radius(n), w.data());
+      }
       double left2 = 0;
       for (Index k = 0; k < wanted_; ++k) {
         Complex left = w[k];

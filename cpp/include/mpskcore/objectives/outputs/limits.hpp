@@ -23,7 +23,8 @@ inline Plane weakest_plane(const std::vector<Limit>& lower, const Reached& reach
   Eigen::MatrixXd P(users, all.cols());
   for (Index k = 0; k < users; ++k) P.row(k) = all.row(lower[k].output) / lower[k].power;
   const Eigen::ArrayXd best = P.rowwise().maxCoeff().array().max(1e-300);
-  Eigen::ArrayXd play = best.minCoeff() / best, mean = play / play.sum();
+  Eigen::ArrayXd play = best.minCoeff() / best;
+  Eigen::ArrayXd mean = play / play.sum();
   for (int step = 1; step <= PlaneTuning::mixing_steps && P.cols() > 1; ++step) {
     play /= play.sum();
     const auto [reply, most] = best_reply(P, play);

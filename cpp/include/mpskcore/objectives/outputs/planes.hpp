@@ -54,7 +54,8 @@ class alignas(64) PlaneSolver {
     }
     const double off = cascade_.add_exactly(sequence, fixed_);
     plane.add(fixed_.data(), &W_(N, 0));
-    std::vector<double> terms(plane.size), errors(plane.size);
+    std::vector<double> terms(plane.size);
+    std::vector<double> errors(plane.size);
     for (const Plane::Term& term : plane.terms) ++terms[term.to];
     for (const Plane::Term& term : plane.terms) {
       const double roundings = (2 * terms[term.to] + 3) * unit_roundoff;
@@ -111,7 +112,10 @@ class Planes final : public Bounder {
     Sequence sequence(cascade_.N, -1);
     const double gap = Tuning::gap_share * std::min({job_.gap(), doubt_, 0.25});
     const double bound = solver_->solve(plane, gap, job_.budget, work, sequence);
-    if (!lowest_ || bound < lowest_bound_) lowest_ = plane, lowest_bound_ = bound;
+    if (!lowest_ || bound < lowest_bound_) {
+      lowest_ = plane;
+      lowest_bound_ = bound;
+    }
     // No plane can go below the best mixture, which this one touches at the known sequences.
     double known = 0;
     for (const std::vector<Complex>& z : reached_) known = std::max(known, plane.height(z.data()));

@@ -20,7 +20,8 @@ class PskSupport {
       : psk_(&psk), M_(psk.symmetry()), diagonal_(psk.step().real()) {}
 
   MPSKCORE_INLINE double operator()(Complex x) const {
-    const double re = std::abs(x.real()), im = std::abs(x.imag());
+    const double re = std::abs(x.real());
+    const double im = std::abs(x.imag());
     const double on_axis = std::max(re, im);
     if (M_ == 8) return std::max(on_axis, (re + im) * diagonal_);
     if (M_ == 4) return on_axis;
@@ -54,8 +55,10 @@ class SoftBlock {
  public:
   /// Takes V times `scale`, and turns it to its principal axes if `turn` is set.
   void load(const Input& input, double scale, bool turn) {
-    N = input.N, D = input.D;
-    rows_.resize(N * D), rest_.resize(D);
+    N = input.N;
+    D = input.D;
+    rows_.resize(N * D);
+    rest_.resize(D);
     for (Index i = 0; i < N * D; ++i) rows_[i] = std::conj(input.V[i]) * scale;
     on_axes_ = D == 1 || (turn && D <= largest_eigenproblem && turn_to_axes());
   }
@@ -66,7 +69,8 @@ class SoftBlock {
   double largest_tilt(double value) const {
     if (D == 1) return 0;
     if (!on_axes_) return infinity;
-    const double first = spectrum_.values[0], second = spectrum_.values[1];
+    const double first = spectrum_.values[0];
+    const double second = spectrum_.values[1];
     if (!(value > double(N) * second && first > second)) return infinity;
     const double rest = second * std::max(0.0, double(N) * first - value) / (first - second);
     return std::sqrt(rest / (value - rest)) + axis_rounding;
@@ -74,12 +78,14 @@ class SoftBlock {
 
   /// z is the sum for the symbols s.
   MPSKCORE_INLINE FreePair free_pair(Index n, const Complex* z, const Complex* s) const {
-    const Complex *const w = row(n), *const next = w + D;
+    const Complex* const w = row(n);
+    const Complex* const next = w + D;
     FreePair pair{n, 0, 0, 0};
     for (Index d = 0; d < D; ++d) {
       const Complex rest = z[d] - times(w[d], s[n]) - times(next[d], s[n + 1]);
       pair.rest_norm2 += abs2(rest);
-      pair.first += conj_times(w[d], rest), pair.second += conj_times(next[d], rest);
+      pair.first += conj_times(w[d], rest);
+      pair.second += conj_times(next[d], rest);
     }
     return pair;
   }

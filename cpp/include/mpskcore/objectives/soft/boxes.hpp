@@ -26,8 +26,13 @@ class RivalBoxes {
   /// Raises the rivals to their exact values. Returns false if it gives up, since a solve for each
   /// step would be quicker, or time is out.
   bool run(const SoftBlock& block, const Psk& psk, Rivals& rivals, const Budget& budget) {
-    block_ = &block, psk_ = &psk, rivals_ = &rivals, budget_ = &budget;
-    N_ = block.N, D_ = block.D, M_ = psk.symmetry();
+    block_ = &block;
+    psk_ = &psk;
+    rivals_ = &rivals;
+    budget_ = &budget;
+    N_ = block.N;
+    D_ = block.D;
+    M_ = psk.symmetry();
     double lowest = infinity;
     open_.resize(std::max(open_.size(), rivals.steps.size()));
     for (std::size_t i = 0; i < rivals.steps.size(); ++i) {
@@ -43,7 +48,8 @@ class RivalBoxes {
     tilt_ = tilt > 1 ? std::sqrt(double(D_ - 1)) : tilt;
     for (pivot_ = 0; pivot_ < (tilt > 1 ? D_ : 1); ++pivot_) {
       measure_rows();
-      middle_.assign(2 * D_ - 1, 0), half_.assign(2 * D_ - 1, std::min(tilt, 1.0));
+      middle_.assign(2 * D_ - 1, 0);
+      half_.assign(2 * D_ - 1, std::min(tilt, 1.0));
       half_[0] = pi / double(M_);
       if (!visit({0, rivals.steps.size()}, 0)) return false;
     }
@@ -72,8 +78,12 @@ class RivalBoxes {
   };
 
   void measure_rows() {
-    strong_.resize(N_), weak_.resize(N_), x_.resize(N_), s_.resize(N_);
-    support_.resize(N_), c_.resize(D_);
+    strong_.resize(N_);
+    weak_.resize(N_);
+    x_.resize(N_);
+    s_.resize(N_);
+    support_.resize(N_);
+    c_.resize(D_);
     strong_sum_ = weak_sum_ = 0;
     for (Index n = 0; n < N_; ++n) {
       const Complex* const w = block_->row(n);
@@ -84,9 +94,12 @@ class RivalBoxes {
   }
 
   bool visit(Span parent, int depth) {
-    double centre2 = 0, corner2 = 0, nearest2 = 0;
+    double centre2 = 0;
+    double corner2 = 0;
+    double nearest2 = 0;
     for (Index i = 1; i < 2 * D_ - 1; ++i) {
-      centre2 += square(middle_[i]), corner2 += square(half_[i]);
+      centre2 += square(middle_[i]);
+      corner2 += square(half_[i]);
       nearest2 += square(std::max(0.0, std::abs(middle_[i]) - half_[i]));
     }
     if (nearest2 > square(tilt_)) return true;
@@ -112,13 +125,15 @@ class RivalBoxes {
   }
 
   bool halve(Index axis, Span open, int depth) {
-    const double middle = middle_[axis], half = half_[axis];
+    const double middle = middle_[axis];
+    const double half = half_[axis];
     half_[axis] = half / 2;
     for (const double side : {-0.5, 0.5}) {
       middle_[axis] = middle + side * half;
       if (!visit(open, depth + 1)) return false;
     }
-    middle_[axis] = middle, half_[axis] = half;
+    middle_[axis] = middle;
+    half_[axis] = half;
     return true;
   }
 
@@ -130,7 +145,8 @@ class RivalBoxes {
       i += d == pivot_ ? 0 : 2;
     }
     const PskSupport best_along(*psk_);
-    double h = rounding * (strong_sum_ + weak_sum_), most = 0;
+    double h = rounding * (strong_sum_ + weak_sum_);
+    double most = 0;
     // In locals, which the compiler need not load again after each store.
     Complex* const x = x_.data();
     double* const support = support_.data();
@@ -162,7 +178,8 @@ class RivalBoxes {
   /// under `room`. Returns false if there are too many.
   bool list_variants(double radius, double room) {
     variants_.assign(1, {0, 0, 0, 0});
-    const double sine = psk_->edge().imag(), cosine2 = square(psk_->edge().real());
+    const double sine = psk_->edge().imag();
+    const double cosine2 = square(psk_->edge().real());
     // The next symbol's loss is 2 sin(π/M) times the distance to the line between the two.
     const double farthest = room / (2 * sine);
     for (Index n = 0; n < N_; ++n) {
@@ -180,7 +197,8 @@ class RivalBoxes {
         for (std::int64_t k = best; left > 0; --left) {
           // x must cross the line between this symbol and the next.
           if (way * conj_times(x_[n], times(symbol, edge)).imag() >= moves) break;
-          k = (k + way) & (M_ - 1), symbol = psk_->symbol(0, k);
+          k = (k + way) & (M_ - 1);
+          symbol = psk_->symbol(0, k);
           const double loss = support_[n] - conj_times(x_[n], symbol).real();
           if (loss >= room) break;
           allowance_ -= SoftTuning::work_of_a_variant * double(earlier);

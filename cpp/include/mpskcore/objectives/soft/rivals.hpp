@@ -32,7 +32,8 @@ class Rivals {
  public:
   /// Values up to `floor` are of no interest, nor those within the factor `slack` of one in hand.
   void reset(Index count, const Labels& labels, double floor, double slack) {
-    labels_ = labels, slack_ = slack;
+    labels_ = labels;
+    slack_ = slack;
     best_.assign(2 * count * labels.width, floor);
     steps.clear();
   }
@@ -56,7 +57,8 @@ class Rivals {
   void set_threshold(FixedStep& step) const {
     double least = infinity;
     for (Index b = 0; b < labels_.width; ++b) least = std::min(least, best_[place(step, b)]);
-    step.threshold = least * slack_, step.threshold_root = std::sqrt(step.threshold);
+    step.threshold = least * slack_;
+    step.threshold_root = std::sqrt(step.threshold);
   }
 
   /// The best value with bit number `bit` of the block at 0, less the best with it at 1. It is the
