@@ -48,7 +48,8 @@ class Branching final : public Bounder {
     if (brancher_ == nullptr) return estimate_;
     if (frontier_.finished()) return frontier_.work();
     const double since = frontier_.work() - done_then_;
-    return std::max(estimate_ - since, brancher_->known_work() ? 0 : frontier_.work() / 4);
+    return std::max(estimate_ - since,
+                    brancher_->known_work() ? 0 : DriverTuning::least_left * frontier_.work());
   }
 
   bool guesses() const override {
@@ -110,7 +111,6 @@ class Branching final : public Bounder {
            (job_->shard.count == 1 || divided_);
   }
 
-  /// A method that resumes freely needs no passes, since it can always take its highest bound.
   bool narrows() const override { return brancher_ != nullptr && goes_best_first(); }
 
   /// The subtrees of a proof for a quest with a wider gap. It starts afresh, since a method cuts
@@ -131,6 +131,7 @@ class Branching final : public Bounder {
  private:
   using Tuning = BranchingTuning;
 
+  /// A method that resumes freely needs no passes, since it can always take its highest bound.
   bool goes_best_first() const {
     return job_->budget.limited() && brancher_->resumes_freely() && !frontier_.full();
   }

@@ -44,7 +44,7 @@ class Driver {
     const Due due = schedule_.next(lead);
     if (due.account == nullptr) return false;
     give_turn(due);
-    if (due.account == lead) schedule_.note_lead_work(ledger_.last_work());
+
     division_.take_known_value();
     if (lead != nullptr) forecast(*lead);
     return true;
@@ -59,12 +59,15 @@ class Driver {
     const bool is_tighter = job_.bound < bound;
     account.better += is_better ? 1 : 0;
     account.tighter += is_tighter ? 1 : 0;
-    // A wide gap is mostly the bound's fault, and says nothing of what a heuristic can gain.
-    if (is_better &&
-        job_.best.value > value + Tuning::least_gain * std::min(job_.gap(), 0.1) * std::abs(value))
-      account.last_gain = account.done;
+    if (is_better && has_gained_much_on(value)) account.last_gain = account.done;
     if (is_tighter) job_.method = account.worker->method();
     if (is_better || is_tighter) job_.tell(account.worker->method());
+  }
+
+  /// A wide gap is mostly the bound's fault, and says nothing of what a heuristic can gain.
+  bool has_gained_much_on(double value) const {
+    const double room = std::min(job_.gap(), Tuning::widest_room) * std::abs(value);
+    return job_.best.value > value + Tuning::least_gain * room;
   }
 
   void run_worker(Account& account, const Due& due) {

@@ -49,9 +49,6 @@ class Passes final : public Bounder {
       frontier_.advance(quest, std::max(end - frontier_.work(), aim / 16));
     // The threshold never falls, so nothing that was dropped exceeds the present one.
     if (by_ != nullptr) job_.lower_bound_to(std::max(quest.threshold(), frontier_.bound()));
-    if (frontier_.finished() && planned_ > 0)
-      bias_ *= std::pow(std::clamp(frontier_.work() / std::exchange(planned_, 0.0), 0.25, 4.0),
-                        Tuning::trust);
     work_ += frontier_.work() - before;
     done_ += work_;
     return work_;
@@ -85,7 +82,7 @@ class Passes final : public Bounder {
         estimate_work(frontier.brancher(), frontier.nodes(), Tuning::pass_sample * aim,
                       Tuning::pass_growth * aim, with_gap(gap));
     work_ += estimate.cost;
-    return estimate.work * bias_;
+    return estimate.work;
   }
 
   /// The gap, from `first` on, at which work_at(gap) is about `aim`. Samples are noisy, so each
@@ -105,33 +102,28 @@ class Passes final : public Bounder {
     return fits ? gap : infinity;
   }
 
-  /// Starts the pass of about `aim` with the narrowest gap. The best method for that need not be
-  /// the best for the proof.
+  /// Of the methods that prune, the one with the least work left.
+  const Branching& likeliest() const {
+    const Branching* best = nullptr;
+    for (const Branching* each = methods_; each != methods_ + count_; ++each) {
+      if (each->prunes() && (best == nullptr || each->work_left() < best->work_left())) best = each;
+    }
+    return *best;
+  }
+
+  /// Starts the pass of about `aim` with the narrowest gap, unless that gains too little.
   void plan(double aim) {
+    const Branching& method = likeliest();
     const double present = std::min(job_.gap(), widest_gap);
-    const Branching* lead = nullptr;
-    for (const Branching* each = methods_; each != methods_ + count_; ++each) {
-      if (each->prunes() && (lead == nullptr || each->work_left() < lead->work_left())) lead = each;
-    }
-    by_ = can_sample(*lead, aim) ? nullptr : lead;
-    gap_ = by_ != nullptr ? Tuning::blind_step * present : present;
-    const auto try_method = [&](const Branching& method) {
-      const auto work_at = [&](double gap) {
-        return work_under(method.afresh(with_gap(gap)), gap, aim);
-      };
-      if (!method.prunes() || !can_sample(method, aim) || (by_ != nullptr && work_at(gap_) > aim))
-        return;
-      const double gap = fitting(Tuning::blind_step * gap_, gap_, aim, work_at);
-      if (gap < Tuning::least_step * gap_) {
-        gap_ = gap;
-        by_ = &method;
-      }
+    const auto work_at = [&](double gap) {
+      return work_under(method.afresh(with_gap(gap)), gap, aim);
     };
-    try_method(*lead);
-    for (const Branching* each = methods_; each != methods_ + count_; ++each) {
-      if (each != lead) try_method(*each);
-    }
-    if (by_ == nullptr) {
+    double gap = Tuning::blind_step * present;
+    if (can_sample(method, aim)) gap = fitting(gap, present, aim, work_at);
+    const bool gains = gap < Tuning::least_step * present;
+    by_ = gains ? &method : nullptr;
+    gap_ = gains ? gap : present;
+    if (!gains) {
       done_ += aim;                            // so that the next look is at a longer pass
       const bool was_last = aim <= last_aim_;  // since the passes grow until the last
       last_aim_ = aim;
@@ -140,7 +132,7 @@ class Passes final : public Bounder {
     }
     frontier_ = by_->afresh(with_gap(gap_));
     frontier_.aim_at_bound();
-    planned_ = can_sample(*by_, aim) ? aim : 0;
+
     check_at_ = aim / 2;
     work_ += frontier_.work();
   }
@@ -153,7 +145,6 @@ class Passes final : public Bounder {
     if (!can_sample(*by_, aim) || work_at(gap_) < aim) return;
     const double widest = std::max(gap_, std::min(Tuning::least_step * job_.gap(), 4 * gap_));
     gap_ = std::clamp(fitting(gap_, widest, aim, work_at), gap_, widest);
-    planned_ = 0;
   }
 
   Job& job_;
@@ -165,8 +156,6 @@ class Passes final : public Bounder {
   double check_at_ = 0;  ///< the pass's work at which it next looks at what it has left
   double work_ = 0;      ///< of this turn
   double done_ = 0;      ///< of all turns
-  double planned_ = 0;   ///< the work that samples gave for the present pass, or 0
-  double bias_ = 1;      ///< the true work of passes over that of their samples
   double last_aim_ = 0;
   double idle_gap_ = 0;  ///< the gap at which even the last pass was found not to fit
 };

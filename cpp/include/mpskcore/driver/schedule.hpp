@@ -45,7 +45,7 @@ class Schedule {
   }
 
   /// It has no account if nothing more can be done.
-  Due next(Account* lead) {
+  Due next(Account* lead) const {
     if (lead != nullptr && is_quick_to_try(*lead)) return {lead, turn_of(*lead)};
     const double others = share_beside(lead);
     Due next;
@@ -53,70 +53,75 @@ class Schedule {
     double all_shares = 0;
     for (Account& account : ledger_) {
       const double work = turn_of(account);
-      const double share = share_of(account, &account == lead, others);
+      const double share =
+          &account == lead ? share_of_lead(account, others) : others * weight_of(account);
       if (work == infinity || share == 0) continue;
       all_shares += share;
-      const double due = &account == lead ? due_of_lead(account, work) : account.done + work;
-      const double finish = due / share / (by_clock() ? ledger_.pace(&account) : 1);
+      // The lead's turn ends with its proof.
+      const double added = &account == lead ? std::min(work, lead->bounder->work_left()) : work;
+      const double pace = by_clock() ? ledger_.pace(&account) : 1;
+      const double finish = (account.done + added) / share / pace;
       if (finish < earliest) {
         earliest = finish;
         next = {&account, work, share};
       }
     }
     next.fraction /= all_shares;
-    if (next.account != nullptr && next.account == lead && is_alone(*lead, others))
+    if (lead != nullptr && next.account == lead && is_alone(*lead, others))
       next.work = turn_of(*lead, Tuning::lone_growth);
     return next;
   }
 
-  void note_lead_work(double work) { led_ += work; }
-
  private:
   using Tuning = DriverTuning;
 
+  /// Estimates are rough, and a better sequence can shrink a tree a great deal. So each counts for
+  /// less as the work of the others grows, until that bounder gets a turn to renew it. Once much is
+  /// at stake, no one sample can put a bounder out of the lead.
   double aged_estimate(const Account& account) const {
     const double spent = ledger_.spent();
     const double left = spent > Tuning::second_opinion ? account.bounder->surely_left()
                                                        : account.bounder->work_left();
     const double then = std::max(account.last_turn, Tuning::first_ageing);
-    if (spent <= then || left == infinity) return left;
-    const double trial = Tuning::trial_setups * account.worker->least_work();
-    return std::max(left / (spent / then), std::min(left, trial));
+    return spent > then ? left * (then / spent) : left;
   }
 
+  /// The proof of a short block can end before the heuristic has begun.
   bool is_quick_to_try(const Account& lead) const {
-    if (lead.done > 0 || ledger_.spent() > Tuning::first_heuristic_turn) return false;
+    if (lead.turns > 0 || ledger_.spent() > Tuning::first_heuristic_turn) return false;
     if (lead.bounder->work_left() > Tuning::quick_proof) return false;
     const double heuristic = ledger_.begin()->worker->least_work();
     return lead.worker->least_work() < heuristic && heuristic < Tuning::first_heuristic_turn;
   }
 
+  /// The share of a worker that is not the lead, before its weight. With no limit, only the proof
+  /// can end the call or show that it is hopeless, and so that share stays small.
   double share_beside(const Account* lead) const {
-    const double left = lead != nullptr ? lead->bounder->work_left() : infinity;
-    const double allowed = budget_.limited() ? ledger_.horizon(lead) : most_work * job_.shard.count;
-    const bool guesses = lead != nullptr && lead->bounder->guesses();
-    const double likely = guesses ? std::max(left / Tuning::optimism, lead->done / 4) : left;
-    const double load = Tuning::caution * likely / allowed;
     const double most = budget_.limited() ? Tuning::most_share : Tuning::most_unlimited_share;
+    if (lead == nullptr) return most;
+    double left = lead->bounder->work_left();
+    if (lead->bounder->guesses())
+      left = std::max(left / Tuning::optimism, Tuning::least_left * lead->done);
+    const double allowed = budget_.limited() ? ledger_.horizon(lead) : most_work * job_.shard.count;
+    const double load = Tuning::caution * left / allowed;
     return std::clamp(load * load * load, Tuning::least_share, most);
   }
 
-  double share_of(const Account& account, bool leads, double others) const {
-    if (leads) return account.bounder->narrows() ? std::max(others, 1.0) : 1;
-    const bool is_wide = !(job_.gap() < Tuning::wide_gap);
-    if (account.bounder != nullptr) {
-      if (account.bounder->work_left() < infinity || !ledger_.fits(account)) return 0;
-      return is_wide ? others / Tuning::wide_discount : others;
-    }
-    const bool stalled = account.done > std::max(4 * account.last_gain, Tuning::first_stall);
-    const double gap = is_wide ? Tuning::wide_gap : job_.gap();
-    return others * (stalled ? std::max(gap, Tuning::stalled_share) : Tuning::heuristic_share);
+  /// A lead whose bound falls as it goes is worth no less than the others, even if it cannot end.
+  static double share_of_lead(const Account& lead, double others) {
+    return lead.bounder->narrows() ? std::max(others, 1.0) : 1;
   }
 
-  double due_of_lead(const Account& lead, double work) const {
-    return (budget_.limited() ? led_ : lead.done) + std::min(work, lead.bounder->work_left());
+  /// A rival proof waits until it leads. A heuristic that has stalled can gain at most the gap.
+  double weight_of(const Account& account) const {
+    if (account.bounder != nullptr)
+      return account.bounder->work_left() == infinity && ledger_.fits(account) ? 1 : 0;
+    const double patience = std::max(Tuning::patience * account.last_gain, Tuning::first_stall);
+    if (account.done <= patience) return Tuning::heuristic_weight;
+    return std::max(std::fmin(job_.gap(), Tuning::heuristic_weight), epsilon);
   }
 
+  /// Short turns cut a proof's tasks short, which is a waste where there is nothing to choose.
   bool is_alone(const Account& lead, double others) const {
     return others == Tuning::least_share && !budget_.limited() &&
            ledger_.nearest_rival(lead) == infinity;
@@ -124,10 +129,11 @@ class Schedule {
 
   bool by_clock() const { return budget_.deadline < infinity && !job_.awaits_division(); }
 
+  /// So many times as long as all of its turns so far.
   double turn_of(const Account& account, double growth = 1) const {
-    if (account.bounder == nullptr && !ledger_.fits(account)) return infinity;
-    const double first =
-        account.bounder != nullptr ? Tuning::first_turn : Tuning::first_heuristic_turn;
+    const bool is_heuristic = account.bounder == nullptr;
+    if (is_heuristic && !ledger_.fits(account)) return infinity;
+    const double first = is_heuristic ? Tuning::first_heuristic_turn : Tuning::first_turn;
     const double grown = std::min(growth * account.done, Tuning::longest_turn);
     return std::max({account.worker->least_work(), grown, first});
   }
@@ -135,7 +141,6 @@ class Schedule {
   const Job& job_;
   const Budget& budget_;
   Ledger& ledger_;
-  double led_ = 0;  ///< the work of the leads
 };
 
 }  // namespace mpskcore::detail

@@ -43,7 +43,8 @@ class Bounder : public Worker {
   /// A lower figure for that, which no single estimate can raise. A refusal goes by it.
   virtual double surely_left() const { return work_left(); }
   /// Whether its bound falls as it goes, and not only at the end of a proof.
-  virtual bool narrows() const { return work_left() == infinity; }
+  virtual bool narrows() const { return false; }
+
   /// Keeps only the job's shard's part of the proof. Returns a hash of the whole, or 0 if it
   /// cannot.
   virtual std::uint64_t divide(const Turn& /*turn*/) { return 0; }

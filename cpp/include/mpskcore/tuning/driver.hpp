@@ -7,27 +7,33 @@ namespace mpskcore::detail {
 
 /// driver/schedule.hpp, and the driver around it.
 struct DriverTuning {
+  // The lengths of turns.
   static constexpr double first_turn = 2e5;  ///< of a bounder
   static constexpr double first_heuristic_turn = 5e4;
   static constexpr double longest_turn = 2e8;  ///< so that progress is shown
-  static constexpr double lone_growth = 8;
-  static constexpr double first_ageing = 1e6;
-  static constexpr double second_opinion = 3e7;
-  static constexpr double quick_proof = 1e6;
-  static constexpr double first_stall = 1e6;
-  static constexpr double trial_setups = 30;
+  static constexpr double lone_growth = 8;     ///< of the turns of a proof that has no rival
+  static constexpr double quick_proof = 1e6;   ///< a shorter one may go before the heuristic
+
+  // Estimates.
+  static constexpr double first_ageing = 1e6;    ///< the work after which they begin to age,
+  static constexpr double second_opinion = 3e7;  ///< and after which a high one needs another
+  static constexpr double optimism = 8;       ///< a cost model's guess counts as so many times less
+  static constexpr double least_left = 0.25;  ///< of its work so far, if a proof outlasts one
+  static constexpr double first_forecast = 1e7;  ///< a proof's work before the time left is shown
+  static constexpr double earliest_refusal = 2e8;
+
+  // The share of the others, beside the lead's.
+  static constexpr double caution = 1.5;  ///< it is even for a proof of 1 / this of the limit
   static constexpr double least_share = 1.0 / 128;
   static constexpr double most_share = 64;
   static constexpr double most_unlimited_share = 0.25;
-  static constexpr double caution = 1.5;
-  static constexpr double optimism = 8;
-  static constexpr double heuristic_share = 4;
-  static constexpr double wide_gap = 4;
-  static constexpr double wide_discount = 4;
-  static constexpr double stalled_share = 0.06;
-  static constexpr double least_gain = 0.005;
-  static constexpr double earliest_refusal = 2e8;
-  static constexpr double first_forecast = 1e7;
+
+  // Heuristics.
+  static constexpr double heuristic_weight = 4;  ///< times that share, until one has stalled
+  static constexpr double first_stall = 1e6;     ///< which takes at least this work,
+  static constexpr double patience = 4;          ///< and so many times its work at its last gain
+  static constexpr double least_gain = 0.005;    ///< of the gap, that counts as one,
+  static constexpr double widest_room = 0.1;     ///< or of this if the gap is wider
 };
 
 /// driver/shards.hpp.
@@ -50,7 +56,6 @@ struct BranchingTuning {
   static constexpr double blind_step = 0.55;  ///< of the gap, for a pass too short to be sampled
   static constexpr int samples = 4;           ///< to find a pass's gap
   static constexpr double steepness = 2;      ///< the power of the gap by which work usually falls
-  static constexpr double trust = 0.5;  ///< the share of its samples' error that a pass corrects
   static constexpr double pass_sample = 0.015;  ///< of a pass
   static constexpr double least_step = 0.9;     ///< of the gap, that is worth a pass
   static constexpr int nodes_for_a_shard = 256;
