@@ -219,3 +219,11 @@ def test_max_rank_ends_the_path():
 def test_bad_input(Q, options, message):
     with pytest.raises(ValueError, match=message):
         mpskcore.maximize_quadratic(Q, 4, **options)
+
+
+@pytest.mark.parametrize("effort", [0.03, 0.06, 0.09, 0.1, 0.12, 0.15, 0.2])
+def test_a_reduction_that_the_limit_cuts_short_still_leaves_a_bound(effort):
+    rng = np.random.default_rng(0)
+    Q = gaussian(rng, 100, 100) * (rng.random((100, 100)) < 0.1)
+    result = mpskcore.maximize_quadratic(Q + Q.conj().T, 4, effort=effort)
+    assert result.upper_bound < 1.6 * result.value  # each entry at its best gives 2.4

@@ -50,9 +50,10 @@ struct PolygonTuning {
 
 /// Choosing what a component of Q is reduced to (objectives/quadratic/connected.hpp).
 struct ReductionTuning {
-  /// Reductions are tried if they take no more than this share of the budget,
-  static constexpr double most_share = 1.0 / 3;
-  /// after a job on Q itself that takes this share of their work.
+  /// Reductions are tried if they take no more than this share of the budget, which leaves a norm
+  /// of full rank the work for its first bound,
+  static constexpr double most_share = 1.0 / 7;
+  /// after a job on Q itself that takes at least this share of their work.
   static constexpr double first_look = 1.0 / 32;
   /// The highest rank that is looked for among the eigenpairs of a large Q.
   static constexpr int highest_found = 12;

@@ -34,9 +34,11 @@ class Connected {
     WholeForm whole(component_, demand_.gap());
     const double work = reduction_work();
     const double left = std::min(budget_.work_left(), budget_.seconds_left() * usual_pace);
-    if (!is_closed() && work < Tuning::most_share * left) {
-      // A first look may close the gap, and a good sequence lets a reduction leave more out.
-      const double look = Tuning::first_look * work;
+    const double load = work / (Tuning::most_share * left);
+    if (!is_closed() && load >= 0 && load < 1) {
+      // A first look may close the gap, and a good sequence lets a reduction leave more out. The
+      // likelier the limit is to cut a reduction short, the more the answer rests on that look.
+      const double look = std::max(Tuning::first_look, load) * work;
       if (look > DriverTuning::first_heuristic_turn) stage_.run(whole, budget_.capped(look));
       *budget_.work += work;
       if (!is_closed()) reduce();
