@@ -113,3 +113,15 @@ def test_tensors():
     assert given.value == plain.value
     with pytest.raises(TypeError, match=r"V\.detach.*\.float\(\)"):
         mpskcore.maximize(Tensor(C), 4)
+
+
+@pytest.mark.parametrize(
+    "call",
+    [
+        lambda wide, none: mpskcore.minimize_distance(wide, none, 2),
+        lambda wide, none: beamforming.precode(wide.T, none, 2, noise=1),
+        lambda wide, none: beamforming.maximize_margin(wide, 2, upper=none),
+    ],
+)
+def test_an_empty_batch_of_arguments_has_none_to_read(call):
+    assert call(np.ones((2, 10**5)), np.ones((0, 10**5))).s.shape == (0, 2)

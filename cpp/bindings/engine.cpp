@@ -44,8 +44,10 @@ class Problems : public abi::Problems {
     const bool own = array.ndim() > own_axes;
     if (own) batch = array.shape(0);
     const py::ssize_t parts = std::is_same_v<Number, Part<Number>> ? 1 : 2;
-    return {reinterpret_cast<const Part<Number>*>(array.data()),
-            own && batch > 0 ? parts * array.size() / batch : 0};
+    // An empty batch has a stride too, or its array would pass for one that all problems share.
+    py::ssize_t stride = own ? parts : 0;
+    for (py::ssize_t axis = 1; axis < array.ndim(); ++axis) stride *= array.shape(axis);
+    return {reinterpret_cast<const Part<Number>*>(array.data()), stride};
   }
 
   /// (N,), (N, D), (count, N, D), or a SciPy matrix in compressed rows.

@@ -29,7 +29,7 @@ inline constexpr double most_finite = std::numeric_limits<double>::max();
 
 /// A whole number from 1.
 constexpr abi::Parameter count_parameter(const char* name, double fallback = required) {
-  return {name, abi::Kind::whole, 1, 0x1p53, fallback, "a whole number from 1", nullptr};
+  return {name, abi::Kind::whole, 1, 0x1p53, fallback, "a whole number from 1 to 2^53", nullptr};
 }
 
 constexpr abi::Parameter flag_parameter(const char* name) {
