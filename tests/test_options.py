@@ -7,6 +7,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from matrices import gaussian, psk, seeds, small_problems
 from mpskcore import beamforming, detection
+from scipy.linalg import block_diag
 
 rng = np.random.default_rng(0)
 V, u = gaussian(rng, 96, 12), gaussian(rng, 12)
@@ -146,3 +147,28 @@ def test_detect_tells_which_blocks_are_unproven():
     )
     assert result.optimal.tolist() == [False, True]
     np.testing.assert_array_equal(steps, np.diff(result.indices) % 4)
+
+
+@each_call
+@pytest.mark.parametrize("effort", [0.02, 0.05])
+def test_the_log_accounts_for_the_work(name, effort, capsys):
+    CALLS[name](effort=effort, verbose=True)
+    *_, last = rows = [row.split() for row in capsys.readouterr().err.splitlines()[2:]]
+    table = {row[1]: dict(zip(row[5::2], row[6::2], strict=True)) for row in rows if "turns" in row}
+    assert all("turns" in row for row in rows[-1 - len(table) : -1])
+    assert "stopped:" in last
+    assert {*table["local_search"]} == {"turns", "work", "better", "tighter"}
+    assert table["local_search"]["tighter"] == "0"
+    assert 0.6 * effort < sum(float(each["work"]) for each in table.values()) < 1.5 * effort
+
+
+def test_a_block_that_is_cut_short_gets_what_the_others_leave():
+    rng = np.random.default_rng(0)
+    hard, easy = gaussian(rng, 256, 3), np.ones((4, 5))
+    enough = next(
+        e for e in 1e-3 * 1.2 ** np.arange(40) if mpskcore.maximize(hard, 4, effort=e).optimal
+    )
+    blocks = block_diag(hard, *[easy] * 7)  # the narrowest goes first, with an eighth of the limit
+    result = mpskcore.maximize(blocks, 4, effort=3 * enough)
+    assert result.optimal
+    assert result.value**2 == pytest.approx(mpskcore.maximize(hard, 4).value ** 2 + 7 * 80)

@@ -1,4 +1,4 @@
-// A search for wide nulls: the M-algorithm, which decides the rows in order and keeps the best
+// A heuristic for wide nulls: the M-algorithm, which decides the rows in order and keeps the best
 // partial sequences.
 //
 // Where neighbouring rows are nearly parallel, as an array's are over a narrow sector, each row can
@@ -92,7 +92,7 @@ class Beam final : public Worker {
   }
 
   /// Finds the unwanted parts of the rows, and last of the fixed part, in an orthonormal basis, by
-  /// pivoted Gram-Schmidt. Leaves no columns if they are too unlike for this search to pay. Returns
+  /// pivoted Gram-Schmidt. Leaves no columns if they are too unlike for this to pay. Returns
   /// the work.
   double reduce() {
     landscape_ = job_.subject.landscape();
@@ -242,7 +242,7 @@ class Beam final : public Worker {
     return levels;
   }
 
-  /// Returns the best few sequences of one search, or none if time runs out.
+  /// Returns the best few sequences of one beam, or none if time runs out.
   std::vector<Sequence> search(Random random, bool forwards, Index width) const {
     struct Choice {
       std::int32_t parent, option;
@@ -285,7 +285,7 @@ class Beam final : public Worker {
       }
       states.swap(next);
     }
-    // The guide is not the objective, so as many are rated as a part of the search's work allows.
+    // The guide is not the objective, so as many are rated as a part of the beam's work allows.
     const double affordable = double(width) * level_work(p / 2) / double(8 * scored_);
     std::vector<Sequence> found(std::clamp<Index>(Index(affordable), 1, Index(kept.size())),
                                 Sequence(cascade_.N));

@@ -1,6 +1,6 @@
 // The symbols to which a row can move in one step.
 //
-// A large alphabet has several scales, so that a search can cross it in strides before it takes
+// A large alphabet has several scales, so that a walk can cross it in strides before it takes
 // small steps. Scale 0 moves by about a quarter of a turn, and each later one by half as much.
 #pragma once
 

@@ -1,4 +1,4 @@
-// A second search, for sequences with deep nulls or well-balanced users. It solves the hull's
+// A heuristic for sequences with deep nulls or well-balanced users. It solves the hull's
 // relaxation from many phases, and pairs sums of cheap moves (subsets.hpp) at the best of them.
 #pragma once
 

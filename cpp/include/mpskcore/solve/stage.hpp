@@ -1,8 +1,8 @@
 // One problem on its way: reduced to parts, each a stage of its own, or given to the driver as a
 // job.
 //
-// These two are all that an objective can do with a problem. So only here is a budget shared out,
-// and no driver runs within another, but for a bounder's subsolve.
+// These two are all that an objective can do with a problem. So only here is a problem's budget
+// shared out, and no driver runs within another, but for a bounder's subsolve.
 #pragma once
 
 #include <numeric>

@@ -1,4 +1,4 @@
-// The constants of the searches.
+// The constants of the heuristics.
 // Like all in this folder, they set the speed, and no value can make a proof wrong. Work is counted
 // in units of about a nanosecond of one core.
 #pragma once
