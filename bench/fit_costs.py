@@ -5,7 +5,7 @@ python bench/fit_costs.py [--problems COUNT]
 Each method is timed on one thread, on seeded random problems. The constants minimise the squared
 error in the logarithm of that time, taken in nanoseconds, which are the engine's unit of work. They
 are printed as the members of CostModel in cpp/include/mpskcore/tuning/costs.hpp. The formulas are
-those of solve/plan.hpp, and must change with them.
+those of objectives/norm/plan.hpp, and must change with them.
 """
 
 import argparse

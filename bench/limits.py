@@ -12,7 +12,11 @@ from functools import partial
 
 import mpskcore
 import numpy as np
-from measure import duration, peak_memory, rayleigh, table, timed
+from measure import Array, duration, peak_memory, rayleigh, table, timed
+
+DRAWS = 5
+PATIENCE = 40
+"""Seconds, after which a draw is left."""
 
 REACH = [
     (1_000_000, 2, 4),
@@ -21,26 +25,41 @@ REACH = [
     (64, 5, 4),
     (256, 5, 4),
     (64, 6, 4),
+    (256, 6, 4),
     (20, 20, 4),
     (40, 40, 4),
     (200, 10, 2),
 ]
 
 
-def _solve_alone(N: int, D: int, M: int) -> list[object]:
-    V = rayleigh(N, D).real.copy() if M == 2 else rayleigh(N, D)
-    seconds, result = timed(partial(mpskcore.maximize, V, M, 2))
+def _time_of_proof(V: Array, M: int) -> float:
+    """A time limit would change the solve, so Ctrl-C ends a long one."""
+    signal.signal(signal.SIGINT, signal.default_int_handler)  # background jobs ignore it
+    timer = threading.Timer(PATIENCE, _thread.interrupt_main)
+    timer.start()
+    try:
+        seconds, result = timed(partial(mpskcore.maximize, V, M, 2, time_limit=np.inf))
+    except KeyboardInterrupt:
+        return np.inf
+    timer.cancel()
     if not result.optimal:
-        raise AssertionError(f"{N} x {D} ended without a proof")
-    name = f"{'real ' * (M == 2)}{N:,} x {D}, M = {M}"
-    return [name, duration(seconds), result.method, peak_memory()]
+        raise AssertionError(f"{V.shape} ended without a proof")
+    return seconds
+
+
+def _solve_alone(N: int, D: int, M: int) -> list[object]:
+    draws = (rayleigh(N, D, seed=seed) for seed in range(DRAWS))
+    times = sorted(_time_of_proof(V.real.copy() if M == 2 else V, M) for V in draws)
+    shown = [times[DRAWS // 2], times[-1]]
+    words = [duration(each) if each < np.inf else f"over {PATIENCE} s" for each in shown]
+    return [f"{'real ' * (M == 2)}{N:,} x {D}, M = {M}", *words, peak_memory()]
 
 
 def reach() -> None:
-    """large Rayleigh problems on two threads, each in a process of its own"""
+    """several draws of large Rayleigh problems on two threads, each size in a process of its own"""
     with multiprocessing.get_context("forkserver").Pool(1, maxtasksperchild=1) as pool:
         rows = (pool.apply(_solve_alone, size) for size in REACH)
-        table(["Problem", "Time", "Method", "Peak memory"], rows)
+        table(["Problem", "Median", "Worst", "Peak memory"], rows)
 
 
 def _after_ctrl_c(call: Callable[[], object], delay: float) -> float:

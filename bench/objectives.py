@@ -76,6 +76,21 @@ def gaps() -> None:
     table(["Problem", "Median gap", "Proven"], map(row, calls))
 
 
+def effort() -> None:
+    """the time of an effort of 1 on one thread, where no proof ends it sooner"""
+    H, symbols, noise = _downlink(0, 1)
+    calls: dict[str, Callable[[], Result]] = {
+        name: partial(solve, draw(0), effort=1) for name, draw in CASES.items()
+    }
+    calls["Precoding"] = partial(precode, H, symbols[0], 4, 1, noise=noise)
+    calls["Rate"] = partial(maximize_rate, rayleigh(256, 64), 4, 1, noise=10)
+    calls["Capacity"] = partial(maximize_capacity, _surface_matrices(0), 4, 1, noise=10)
+    unproven = [call for call in calls.values() if not call().optimal]
+    times = side_by_side(*unproven, rounds=3)
+    figures = [duration(pick(times)) for pick in (min, np.median, max)]
+    table(["Problems", "Least", "Median", "Most"], [[len(times), *figures]])
+
+
 def _planar_mask(directions: int) -> list[object]:
     sines = np.r_[[[0.3, 0.1]], np.random.default_rng(0).uniform(-1, 1, (directions - 1, 2))]
     cascade = np.exp(1j * np.pi * np.indices((16, 16)).reshape(2, -1).T @ sines.T)

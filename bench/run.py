@@ -28,6 +28,7 @@ PARTS = {
     "studies": quality.studies,
     "graphs": quality.graphs,
     "gaps": objectives.gaps,
+    "effort": objectives.effort,
     "masks": objectives.masks,
     "mimo": objectives.mimo,
     "threads": engine.threads,

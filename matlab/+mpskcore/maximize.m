@@ -15,8 +15,8 @@ function [s, value, info] = maximize(V, M, varargin)
     %   'Offset'     D entries, such as a direct path, or one column of them for each page
     %   'TimeLimit'  seconds for the whole call, which then returns the best sequence so far.
     %                Without it, a solve that would take hours raises mpskcore:tooLarge.
-    %   'Effort'     a limit on the work for each page, where 1 is roughly half a second of one
-    %                core. Unlike 'TimeLimit', it gives the same answer each time.
+    %   'Effort'     a limit on the work for each page, where 1 is the default of
+    %                maximize_sinr. Unlike 'TimeLimit', it gives the same answer each time.
     %   'Start'      indices, or the info of an earlier call. The answer is never worse.
     %   'Verbose'    true prints the log of the solve
     %   'Gap'        stop once info.upper_bound <= value * (1 + gap)

@@ -82,8 +82,8 @@ struct Options {
   std::function<bool(const Progress&)> progress;
   /// The answer is never worse than these N indices. A batch may have N for each problem.
   Indices start;
-  /// A limit on the work for each problem, in the units of docs/solving.md. Unlike a time limit, it
-  /// gives the same answer each time.
+  /// A limit on the work for each problem, in the units of docs/performance.md. Unlike a time
+  /// limit, it gives the same answer each time.
   std::optional<double> effort;
   bool verbose = false;  ///< prints the solve's log on stderr
 };
