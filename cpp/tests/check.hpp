@@ -55,6 +55,7 @@ inline double largest_norm(const Eigen::MatrixXcd& V, int M) {
   const Eigen::VectorXcd points = psk(M);
   std::vector<std::complex<double>> terms;
   std::vector<std::complex<double>> sums((N + 1) * D);
+  terms.reserve(N * M * D);
   for (Eigen::Index i = 0; i < N * M * D; ++i)
     terms.push_back(std::conj(V(i / (M * D), i % D)) * points[i / D % M]);
   double best = 0;

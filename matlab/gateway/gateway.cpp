@@ -19,8 +19,8 @@ namespace {
 /// Pages of N x D, or one sparse matrix that is given transposed, so that its columns are rows.
 abi::Problems problems_of(const mxArray* V) {
   abi::Problems problems;
-  const Index N = Index(mxGetDimensions(V)[0]);
-  const Index D = Index(mxGetDimensions(V)[1]);
+  const auto N = Index(mxGetDimensions(V)[0]);
+  const auto D = Index(mxGetDimensions(V)[1]);
   problems.N = N;
   problems.D = D;
   require(N > 0 && D > 0);

@@ -94,7 +94,7 @@ class Polygons {
       return std::max_element(polygon.begin(), polygon.end(), worse) - polygon.begin();
     }
     // Re(s* x) falls on both sides of its peak, and the curvature adds no more than itself.
-    const Index size = Index(polygon.size());
+    const auto size = Index(polygon.size());
     const Index peak = normals_[of_row_[row]].vertex(x);
     Index best = peak;
     double most = worth(polygon[peak]);

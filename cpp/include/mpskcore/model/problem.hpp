@@ -37,7 +37,7 @@ struct Problem {
   Symbols symbols;
   Demand demand{};
   const std::int64_t* start = nullptr;  ///< a sequence to begin from, or null
-  Arguments arguments{};
+  Arguments arguments{};     // NOLINT(readability-redundant-member-init): so a list may end above
   bool same_matrix = false;  ///< whether the objective's last problem had this V
 
   /// Gives the rows that are 0 the index 0. With `turns`, so does the first of the others.

@@ -15,8 +15,8 @@ namespace mpskcore::detail {
 /// It keeps what it has learnt of each, for a higher rank.
 class Components final : public Reduction {
  public:
-  Components(Hermitian Q, const Psk& psk)
-      : psk_(psk), size_(Q.full_size()), scale_(Q.scale()), constant_(Q.constant()) {
+  Components(Hermitian Q, Psk psk)
+      : psk_(std::move(psk)), size_(Q.full_size()), scale_(Q.scale()), constant_(Q.constant()) {
     Splitter splitter;
     if (!splitter.split(Q.couplings(), true)) {
       all_.emplace_back(std::move(Q), psk_);

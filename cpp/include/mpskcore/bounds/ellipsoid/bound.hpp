@@ -52,7 +52,7 @@ class Bound {
   Rating rate(Cell& cell, double& work) {
     const Prepared& problem = *problem_;
     const Index strong = cell.box.size();
-    const Index count = Index(cell.arcs.size());
+    const auto count = Index(cell.arcs.size());
     const bool fitted = cell.floor > 0;
     const double floor = fitted ? cell.floor : Cover::coarse_floor(problem, strong);
     for (Index k = 0; k < strong; ++k) cell.y[k] = cell.box.mid(k);

@@ -104,7 +104,7 @@ class alignas(64) Cells {
   /// Finds the vertex c, and how fast arg(c_d) rises along the edge that leaves each boundary.
   void solve_boundaries() {
     const Index K = 2 * solved_.rank;
-    const Index singles = Index(solved_.singles.size());
+    const auto singles = Index(solved_.singles.size());
     boundaries_.setZero(K, K);  // a last row of zeros makes it square, which spares the SVD a QR
     for (Index i = 0; i < singles; ++i) {
       set_boundary(i, solved_.singles[i], std::conj(ray(solved_.lines[i])));

@@ -163,7 +163,7 @@ class MaskRelaxation final : public Relaxation {
     UnitVectors<Complex, rank> U = U_;
     StoredForm<rank> stored({Q.data(), N_, N_}, U);
     Eigen::VectorXd d(N_);
-    mix(stored, U, 2 * Tuning::first_sweeps, d.data(), job_.budget, is_real_);
+    mix(stored, U, 2 * Index(Tuning::first_sweeps), d.data(), job_.budget, is_real_);
     d += Q.diagonal().real();
 
     double total = 0;

@@ -2,7 +2,7 @@
 #pragma once
 
 #include <algorithm>
-#include <optional>
+#include <memory>
 
 #include "mpskcore/bounds/relaxation/relaxation.hpp"
 #include "mpskcore/hermitian/inertia.hpp"
@@ -26,7 +26,7 @@ class SparseRelaxation final : public Relaxation {
 
   double tighten(Index sweeps) override {
     const Budget& budget = job_.budget;
-    if (!elimination_) elimination_.emplace(Q_, budget);
+    if (!elimination_) elimination_ = std::make_unique<Elimination>(Q_, budget);
     if (elimination_->work() == infinity) return double(Q_.entries());
     if (U_.size() == 0) U_ = random_unit_vectors<dimensions>(Q_.size(), false);
     StoredForm<dimensions> form(Q_.couplings(), U_);
@@ -55,7 +55,7 @@ class SparseRelaxation final : public Relaxation {
   }
 
   const Hermitian& Q_;
-  std::optional<Elimination> elimination_;
+  std::unique_ptr<Elimination> elimination_;
   UnitVectors<Complex, dimensions> U_;
   double excess_ = Tuning::first_excess;  ///< of d over the pulls, as a share of their mean
 };

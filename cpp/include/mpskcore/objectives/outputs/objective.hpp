@@ -31,7 +31,7 @@ class OutputObjective final : public Objective, public Subject {
     function_ = make_(stage.problem, cascade_);
     cascade_.symmetric = cascade_.symmetric && function_->ignores_common_phase();
     units_ = function_->units();
-    scorer_.emplace(cascade_, *function_);
+    scorer_ = std::make_unique<Scorer>(cascade_, *function_);
     stage.run(*this, stage.budget);
   }
 
@@ -106,7 +106,7 @@ class OutputObjective final : public Objective, public Subject {
   Cascade cascade_;
   std::unique_ptr<OutputFunction> function_;
   Units units_;
-  std::optional<Scorer> scorer_;
+  std::unique_ptr<Scorer> scorer_;
   std::optional<Enlistment> workers_;
   Sequence sequence_;
 };
