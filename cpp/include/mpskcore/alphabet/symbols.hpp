@@ -37,6 +37,11 @@ class Symbols {
     return psk() != nullptr ? psk()->symbol(row, k) : points(row)[k];
   }
 
+  /// Writes the points that N indices stand for.
+  void write(const std::int64_t* indices, Index N, Complex* s) const {
+    for (Index n = 0; n < N; ++n) s[n] = point(n, indices[n]);
+  }
+
   /// A power of two that brings the row's points near 1.
   double unit(Index row) const { return sets_ != nullptr ? hull(row).scale : 1; }
 

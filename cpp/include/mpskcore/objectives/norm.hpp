@@ -89,7 +89,7 @@ class Norm : public Objective {
     const Input& input = problem.input;
     const Symbols& symbols = problem.symbols;
     Complex* const s = answer.s;
-    for (Index n = 0; n < input.N; ++n) s[n] = symbols.point(n, answer.indices[n]);
+    symbols.write(answer.indices, input.N, s);
     Bracket bracket{0, solution.bound};
     if (const Alphabets* const sets = symbols.sets()) {
       const double scale = std::ldexp(1.0, solution.exponent - hulls_.exponent());

@@ -22,9 +22,7 @@ class Quadratic : public Objective {
   }
 
   Appraisal appraise(Stage& stage, const Answer& answer) final {
-    const Problem& problem = stage.problem;
-    for (Index n = 0; n < problem.input.N; ++n)
-      answer.s[n] = problem.symbols.point(n, answer.indices[n]);
+    stage.problem.symbols.write(answer.indices, stage.problem.input.N, answer.s);
     return {components_->bracket(), {components_->exponent(), false, 1, "Q"}};
   }
 

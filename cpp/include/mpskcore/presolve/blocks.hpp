@@ -69,6 +69,7 @@ class Blocks final : public Reduction {
     own.bound = std::min(own.bound, rescaled(part.bound));
     own.mass = std::max(own.mass, rescaled(part.mass));
     own.is_settled = part.is_settled;
+    if (solved_.back().bound == infinity) return;  // since more blocks follow
     std::copy(indices_.begin(), indices_.end(), whole.indices);
     whole.value = total(&Solution::value);
     whole.bound = total(&Solution::bound);

@@ -24,9 +24,8 @@ class OutputObjective final : public Objective, public Subject {
     asked_ = stage.problem.demand.method;
     if (asked_ != Method::automatic && asked_ != Method::exhaustive) {
       throw std::invalid_argument(
-          "{method} applies only to the norm and the quadratic form, but for 'exhaustive'; leave "
-          "it "
-          "out");
+          "{method} applies only to the norm and the quadratic form, but for 'exhaustive'; "
+          "leave it out");
     }
     function_ = make_(stage.problem, cascade_);
     cascade_.symmetric = cascade_.symmetric && function_->ignores_common_phase();
@@ -38,7 +37,7 @@ class OutputObjective final : public Objective, public Subject {
   Appraisal appraise(Stage& stage, const Answer& answer) override {
     const Index N = cascade_.N;
     stage.problem.normalise(answer.indices, cascade_.symmetric);
-    for (Index n = 0; n < N; ++n) answer.s[n] = cascade_.point(n, answer.indices[n]);
+    cascade_.symbols.write(answer.indices, N, answer.s);
     sequence_.assign(answer.indices, answer.indices + N);
     const Complex* const z = scorer_->outputs(sequence_).data();
     // The error is that of all outputs together. Each one's is also below the square of a plain
