@@ -125,3 +125,8 @@ def test_tensors():
 )
 def test_an_empty_batch_of_arguments_has_none_to_read(call):
     assert call(np.ones((2, 10**5)), np.ones((0, 10**5))).s.shape == (0, 2)
+
+
+def test_relative_is_no_level():
+    with pytest.raises(TypeError, match="relative must be True or False, got -20"):
+        beamforming.maximize_margin(C, 4, lower=[1, 0, 0], upper=[np.inf, 1, 1], relative=-20)

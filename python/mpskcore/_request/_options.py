@@ -59,7 +59,7 @@ def _converted(name: str, kind: str, value: object) -> float | str:
     if kind == "whole":
         return _checks.whole_number(name, value, 0, 2**31 - 1)
     if kind == "flag":
-        return int(_checks.flag(name, value))
+        return int(_checks.flag(name, value, int))
     if isinstance(value, str) and value in METHODS:
         return str(value)
     error = ValueError if isinstance(value, str) else TypeError

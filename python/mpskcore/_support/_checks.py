@@ -146,8 +146,9 @@ def whole_number(name: str, value: object, lowest: int, highest: float = 2**53) 
     return int(number)
 
 
-def flag(name: str, value: object) -> bool:
-    if not isinstance(value, int | np.bool_):
+def flag(name: str, value: object, kind: type = bool) -> bool:
+    """With a `kind` of int, any whole number serves as a truth value."""
+    if not isinstance(value, (kind, np.bool_)):
         raise TypeError(f"{name} must be True or False, got {brief(value)}")
     return bool(value)
 
