@@ -25,6 +25,12 @@ def psk(M):
     return np.exp(2j * np.pi * np.arange(M) / M)
 
 
+def qam(side):
+    """Return the points of square QAM, with a mean power of 1."""
+    levels = np.arange(1 - side, side, 2) / np.sqrt(2 * (side**2 - 1) / 3)
+    return np.add.outer(levels, 1j * levels).ravel()
+
+
 def _received(rng, N, D, M):
     signal = rng.choice(psk(M), (N, 1)) * gaussian(rng, 1, D)
     return signal + gaussian(rng, N, D) * 10 ** rng.uniform(-9, 0)

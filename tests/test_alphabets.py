@@ -76,8 +76,12 @@ def test_a_disguised_psk_takes_the_psk_path(method):
     v = gaussian(np.random.default_rng(0), 5, 1)
     alphabet = np.append(psk(8)[[3, 1, 4, 0, 5, 2, 6, 7]] * 2 * np.exp(0.3j), [0, 0.5])
     assert_proven(mpskcore.maximize_over(v, alphabet, method=method), 2 * optimum(v, 8))
+    assert mpskcore.maximize_over(v, alphabet).method == "sweep"
+
+
+def test_only_psk_can_be_enumerated():
     with pytest.raises(ValueError, match="needs a PSK alphabet"):
-        mpskcore.maximize_over(v, [1, 1j, 0], method=method)
+        mpskcore.maximize_over([1, 2j], [1, 1j, -2], method="enumerate")
 
 
 def test_pinned_rows_that_cancel():

@@ -26,6 +26,7 @@ class Problems : public abi::Problems {
     if (!fields[4].is_none()) read_arguments(fields[4].cast<py::dict>());
     start = strided<std::int64_t>(fields[5], 1);
     extra = fields[6].cast<py::ssize_t>();
+    which = strided<std::int64_t>(fields[7], 0).data;
     count = batch < 0 ? 1 : batch;
   }
 

@@ -9,6 +9,7 @@ MPSKCORE_BEGIN_LANES
 class WidestKernels final : public WideKernels {
  public:
   Products& products() override { return narrower_->products(); }
+  Decoder& decoder() override { return narrower_->decoder(); }
 
   Brancher& ellipsoid(const Pinned& problem, const Alphabet& alphabet, int threads) override {
     return narrower_->ellipsoid(problem, alphabet, threads);
@@ -17,11 +18,6 @@ class WidestKernels final : public WideKernels {
   Brancher& tree(const Prepared& problem, const Alphabet& alphabet, const Eigen::VectorXd& diagonal,
                  int threads) override {
     return narrower_->tree(problem, alphabet, diagonal, threads);
-  }
-
-  Brancher& sphere(const Cascade& cascade, const BoundedFunction& function, bool same_matrix,
-                   int threads) override {
-    return narrower_->sphere(cascade, function, same_matrix, threads);
   }
 
  private:

@@ -6,6 +6,7 @@
 #include <vector>
 
 #include "check.hpp"
+#include "mpskcore/prepare/exact_sums.hpp"
 #include "mpskcore/support/packing.hpp"
 #include "mpskcore/support/shorts.hpp"
 #include "mpskcore/support/sums.hpp"
@@ -112,18 +113,27 @@ void shorts_add_exactly() {
 void sums_of_products_keep_their_error() {
   Random random(2);
   for (int trial = 0; trial < 1000; ++trial) {
-    const Eigen::Array2d signs(1, -1);
-    SumOf<Eigen::Array2d> sum;
+    const std::array<Complex, 3> signs = {{{1, -1}, {-1, 1}, {1, 1}}};
+    ExactOutputs outputs(signs.size());
+    const auto add = [&](Index a, Index b) {
+      const std::array<Complex, 3> row = {signs[0] * double(a), signs[1] * double(a),
+                                          signs[2] * double(a)};
+      outputs.add(row.data(), 1, trial % 2 == 0 ? Complex(double(b), 0) : Complex(0, double(b)));
+    };
     std::int64_t exact = 0;
     for (int i = 0; i < 8; ++i) {
       const Index a = random.below(Index(1) << 29U);
       const Index b = random.below(Index(1) << 29U);
-      sum.add_product(signs * double(a), double(b));
-      sum.add_product(signs * double(-a - 1), double(b));
+      add(a, b);
+      add(-a - 1, b);
       exact -= b;
     }
-    CHECK(((sum.value() - signs * double(exact)).abs() <= sum.error()).all());
-    CHECK((sum.error() < 1e-9).all());
+    std::vector<Complex> z;
+    const double error = outputs.finish(nullptr, 1, z);
+    const Complex total = trial % 2 == 0 ? Complex(double(exact), 0) : Complex(0, double(exact));
+    for (std::size_t d = 0; d < z.size(); ++d)
+      CHECK(std::abs(z[d] - std::conj(signs[d]) * total) <= error);
+    CHECK(error < 1e-9);
   }
 }
 

@@ -183,6 +183,35 @@ void other_objectives() {
                 [&] { mpskcore::maximize_sinr(wanted, unwanted.transpose(), 3); }));
 }
 
+void a_mimo_receiver() {
+  const MatrixXcd H = gaussian(4, 3);
+  const VectorXcd y = gaussian(4, 1);
+  const VectorXcd points = testing::psk(2);
+  mpskcore::SoftOptions options;
+  options.prior = Eigen::Vector3d(1, -2, 0);
+  options.clip = 1e9;
+  const mpskcore::Result soft = mpskcore::soft_detect_mimo(y, H, points, 0.5, options);
+  const auto nearness = [&](const VectorXcd& s) { return 1 / (y - H.lazyProduct(s)).norm(); };
+  const auto chance = [&](const VectorXcd& s) {
+    return std::exp(options.prior.dot(s.real()) / 2 - std::pow(nearness(s), -2) / 0.5);
+  };
+  CHECK(soft.optimal && soft.ratios.size() == 3);
+  for (Index n = 0; n < 3; ++n) {
+    Alphabets with_0(3, points);
+    Alphabets with_1(3, points);
+    with_0[n] = points.head(1);
+    with_1[n] = points.tail(1);
+    const double ratio = std::log(brute_force(with_0, chance) / brute_force(with_1, chance));
+    CHECK(std::abs(soft.ratios[n] - ratio) < 1e-9);
+  }
+  const mpskcore::Result hard = mpskcore::detect_mimo(y, H, points);
+  CHECK(std::abs(hard.value * brute_force(Alphabets(3, points), nearness) - 1) < 1e-12);
+  CHECK(
+      refuses("each of the 3 rows of H", [&] { mpskcore::detect_mimo(y, H.transpose(), points); }));
+  CHECK(refuses("power of two", [&] { mpskcore::soft_detect_mimo(y, H, testing::psk(3), 1); }));
+  CHECK(refuses("noise_variance", [&] { mpskcore::soft_detect_mimo(y, H, points, 0); }));
+}
+
 void the_papers_count() {
   const mpskcore::CandidateSet set(gaussian(16, 2), 8);
   CHECK(set.size() == 9696);
@@ -282,6 +311,7 @@ void errors_name_their_cause() {
 
 int main() {
   return testing::run({every_method_is_exact, takes_any_matrix, long_problems_agree, any_alphabet,
-                       quadratic_forms, other_objectives, the_papers_count, stops_when_asked,
-                       batches_and_starts, no_option_is_dropped, errors_name_their_cause});
+                       quadratic_forms, other_objectives, a_mimo_receiver, the_papers_count,
+                       stops_when_asked, batches_and_starts, no_option_is_dropped,
+                       errors_name_their_cause});
 }

@@ -11,6 +11,8 @@
 %   maximize_rate       - the same for the mean rate over subcarriers
 %   maximize_capacity   - the same for MIMO capacity
 %   maximize_margin     - the same for a mask on the outputs' powers
-%   minimize_distance   - the outputs nearest to a target, as in MIMO detection
+%   minimize_distance   - the outputs nearest to a target
 %   precode             - quantised precoding with the least error
 %   detect              - noncoherent detection of differential M-PSK
+%   detect_mimo         - the likeliest symbols in y = H * s + noise
+%   soft_detect_mimo    - the likelihood ratio of each of their bits

@@ -3,7 +3,6 @@ function [s, value, info] = minimize_distance(cascade, target, alphabet, varargi
     %   [s, value, info] = mpskcore.minimize_distance(cascade, target, alphabet) takes a cascade of
     %   N x D, and a target of D entries or a column of them for each problem. One cascade may serve
     %   them all, and is then factored once. No sequence comes nearer than info.lower_bound.
-    %   For y = H * s + noise, minimize_distance(H.', y, points) is maximum-likelihood detection.
     %
     %   'Direct'  D entries, or a column of them for each page
     %
@@ -12,7 +11,7 @@ function [s, value, info] = minimize_distance(cascade, target, alphabet, varargi
     %   Example:
     %     s = mpskcore.minimize_distance([1, 0; 1, 1], [2.1; 3], [-3, -1, 1, 3]);  % [-1; 3]
     %
-    %   See also mpskcore.precode, mpskcore.maximize_over.
+    %   See also mpskcore.detect_mimo, mpskcore.precode, mpskcore.maximize_over.
 
     if nargin < 3
         error('mpskcore:invalid', ...

@@ -115,30 +115,32 @@ mxArray* real_matrix(Index height, Index width, const Entry& entry) {
   return matrix;
 }
 
-/// Room for the answers to `count` problems, each with one further number.
+/// Room for the answers to `count` problems, each with so many further numbers.
 struct Reply : abi::Answers {
-  Reply(Index length, Index problems)
+  Reply(Index length, Index problems, Index further)
       : abi::Answers{allocate<double>(2 * length * problems), allocate<Index>(length * problems),
-                     allocate<abi::Outcome>(problems), allocate<double>(problems), 1},
+                     allocate<abi::Outcome>(problems), allocate<double>(further * problems),
+                     further},
         N(length),
         count(problems) {
-    std::memset(extra, 0, sizeof(double) * std::size_t(count));
+    std::memset(extra, 0, sizeof(double) * std::size_t(further * count));
   }
 
   /// s and value, and if more are wanted, the indices and a column of facts for each problem:
-  /// lower_bound, upper_bound, status, method and the further number.
+  /// lower_bound, upper_bound, status, method and the further numbers.
   void hand_over(int wanted, mxArray** out) const {
     require(wanted == 2 || wanted == 4);
     out[0] = complex_matrix(s, N, count);
     out[1] = real_matrix(1, count, [this](Index k) { return outcomes[k].value; });
     if (wanted == 2) return;
     out[2] = real_matrix(N, count, [this](Index i) { return indices[i]; });
-    out[3] = real_matrix(5, count, [this](Index i) {
-      const abi::Outcome& own = outcomes[i / 5];
+    const Index height = 4 + extra_count;
+    out[3] = real_matrix(height, count, [this, height](Index i) {
+      const abi::Outcome& own = outcomes[i / height];
       // NOLINTNEXTLINE(modernize-avoid-c-arrays)
       const double facts[] = {own.lower_bound, own.upper_bound, double(own.status),
-                              double(own.method), extra[i / 5]};
-      return facts[i % 5];
+                              double(own.method)};
+      return i % height < 4 ? facts[i % height] : extra[i / height * extra_count + i % height - 4];
     });
   }
 

@@ -69,6 +69,12 @@ Reply solve(const char* objective, const mxArray* V, const mxArray* alphabet,
             const mxArray* options) {
   abi::Problems problems = problems_of(V);
   problems.objective = objective;
+  if (const mxArray* const which = field(options, "Which")) {
+    problems.which = indices_of(which);
+    for (Index i = 0; i < count_of(which); ++i)
+      require(problems.which[i] >= 0 && problems.which[i] < problems.count);
+    problems.count = count_of(which);
+  }
   if (const mxArray* const offset = field(options, "Offset"))
     problems.offset = {pairs_of(offset), 2 * stride_in(offset, problems.D, problems)};
   if (const mxArray* const given = field(options, "Arguments")) read_arguments(given, problems);
@@ -83,7 +89,8 @@ Reply solve(const char* objective, const mxArray* V, const mxArray* alphabet,
   } else {
     problems.M = order_of(alphabet);
   }
-  const Reply reply(problems.N, problems.count);
+  const mxArray* const further = field(options, "Further");
+  const Reply reply(problems.N, problems.count, further != nullptr ? order_of(further) : 1);
   Call call(options);
   call.check(ENGINE(solve)(&problems, &call, &reply));
   return reply;

@@ -67,6 +67,12 @@ function masks_and_targets()
     refuses('not dB', @mpskcore.maximize_margin, eye(2), 4, 'Upper', -20);
     refuses('target must have an entry', @mpskcore.minimize_distance, eye(2), 1:3, 4);
     refuses('each of the 2 rows of H', @mpskcore.precode, ones(2, 3), 1:3, 4, 'Noise', 1);
+    refuses('y must have an entry for each of the 3 rows', @mpskcore.detect_mimo, 1:2, ...
+            ones(3, 2), [1, -1]);
+    refuses('points must number', @mpskcore.soft_detect_mimo, 1:2, eye(2), [1, 2, 3], 1);
+    refuses('noise_variance must be', @mpskcore.soft_detect_mimo, 1:2, eye(2), [1, -1], 0);
+    refuses('''Prior'' must have', @mpskcore.soft_detect_mimo, 1:2, eye(2), [1, -1], 1, ...
+            'Prior', 1:3);
     refuses('needs ''Noise''', @mpskcore.precode, eye(2), 1:2, 4);
     refuses('must be 2 x 3', @mpskcore.maximize_capacity, ones(4, 2, 3), 4, 'Direct', ones(3, 2));
 end

@@ -1,6 +1,7 @@
 function cases = test_objectives()
     % Masks, least squares and capacity against every sequence, and the options of every call.
-    cases = {@margin, @distance, @precoding, @capacity, @start_and_effort, @log_of_a_solve};
+    cases = {@margin, @distance, @precoding, @capacity, @start_and_effort, @log_of_a_solve, ...
+             @mimo};
 end
 
 function margin()
@@ -52,6 +53,34 @@ function capacity()
             best = max(best, log2(real(det(eye(2) + H * H' / 3))));
         end
         assert_near(value(page), best);
+    end
+end
+
+function mimo()
+    % Two channels, each of which three vectors share.
+    H = gaussian(3, 2, 1, 2);
+    y = gaussian(3, 3, 2);
+    points = [1 + 1i, -1 + 1i, 1 - 1i, -3];
+    prior = [0.5; -1; 0; 2];
+    noise = [0.5, 1, 2];
+    [second, first] = ndgrid(0:3);
+    labels = [first(:), second(:)].';
+    bits = [floor(labels(1, :) / 2); mod(labels(1, :), 2); ...
+            floor(labels(2, :) / 2); mod(labels(2, :), 2)];
+    indices = mpskcore.detect_mimo(y, H, points);
+    [ratios, info] = mpskcore.soft_detect_mimo(y, H, points, noise, 'Prior', prior, 'Clip', Inf);
+    assert(isequal(size(ratios), [4, 3, 2]) && all(info.optimal(:)));
+    for k = 1:2
+        for t = 1:3
+            distances = power_of(y(:, t, k) - H(:, :, 1, k) * points(labels + 1));
+            [~, at] = min(distances);
+            assert(isequal(indices(:, t, k), labels(:, at)));
+            costs = distances / noise(t) + prior.' * bits;
+            for b = 1:4
+                expected = min(costs(bits(b, :) == 1)) - min(costs(bits(b, :) == 0));
+                assert(abs(ratios(b, t, k) - expected) < 1e-9);
+            end
+        end
     end
 end
 

@@ -27,7 +27,7 @@
 
 namespace mpskcore::abi {
 
-constexpr std::int32_t abi_version = 5;
+constexpr std::int32_t abi_version = 6;
 
 // Fixed arrays and 32-bit enums, so that every compiler lays these out alike.
 // NOLINTBEGIN(modernize-avoid-c-arrays, performance-enum-size)
@@ -103,6 +103,8 @@ struct Problems {
   const char* objective = nullptr;  ///< a name in objectives/registry.hpp
   std::int64_t count = 1, N = 0, D = 0;
   Strided<double> V, offset;
+  /// If this is not null, problem i has V number which[i], so that some can share one.
+  const std::int64_t* which = nullptr;
   /// For one sparse V: where each row's entries start, and the column of each, with none twice.
   const std::int64_t* row_starts = nullptr;
   const std::int32_t* columns = nullptr;

@@ -94,16 +94,18 @@ class Call {
   std::exception_ptr thrown_;
 };
 
-/// The Results of solve(call, answers), for `count` problems of N rows.
+/// The Results of solve(call, answers), for `count` problems of N rows. The further numbers of each
+/// are so many `ratios`, or else β.
 template <class Solve>
 std::vector<Result> answer(Eigen::Index count, Eigen::Index N, const Options& options,
-                           const Solve& solve, bool has_gap = true) {
+                           const Solve& solve, bool has_gap = true, Eigen::Index ratios = 0) {
   Eigen::VectorXcd s = Eigen::VectorXcd::Zero(count * N);
   Indices indices = Indices::Zero(count * N);
   std::vector<abi::Outcome> outcomes(count);
-  std::vector<double> betas(count);
+  const Eigen::Index further = ratios > 0 ? ratios : 1;
+  Eigen::VectorXd extra = Eigen::VectorXd::Zero(count * further);
   const abi::Answers answers{reinterpret_cast<double*>(s.data()), indices.data(), outcomes.data(),
-                             betas.data(), 1};
+                             extra.data(), further};
   Call call(options, has_gap);
   call.check(solve(call.get(), &answers));
   std::vector<Result> results(count);
@@ -117,7 +119,8 @@ std::vector<Result> answer(Eigen::Index count, Eigen::Index N, const Options& op
                   Method(own.method),
                   own.lower_bound,
                   Status(own.status),
-                  betas[i]};
+                  ratios > 0 ? 0 : extra[i],
+                  extra.segment(i * further, ratios)};
   }
   return results;
 }

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "mpskcore/candidates.hpp"
+#include "mpskcore/detect_mimo.hpp"
 #include "mpskcore/maximize.hpp"
 #include "mpskcore/maximize_goal.hpp"
 #include "mpskcore/maximize_over.hpp"

@@ -141,6 +141,26 @@ class Model {
                       {{"target", Given::of(target)}});
   }
 
+  /// Minimises ‖y - Hs‖, for H of n_rx x n_tx.
+  template <class Derived>
+  static Model mimo(const Vector& y, const Eigen::DenseBase<Derived>& H, const Vector& points) {
+    return of_link(MPSKCORE_OBJECTIVE(distance), y, H, points, {});
+  }
+
+  /// Finds Result::ratios, for the bits of s in y = Hs + noise. An empty prior is none.
+  template <class Derived>
+  static Model mimo_ratios(const Vector& y, const Eigen::DenseBase<Derived>& H,
+                           const Vector& points, double noise_variance,
+                           const Eigen::VectorXd& prior = {},
+                           std::optional<double> clip = std::nullopt) {
+    Model model = of_link(MPSKCORE_OBJECTIVE(mimo_ratios), y, H, points,
+                          {{"noise_variance", {noise_variance}},
+                           {"prior", Given::of(prior)},
+                           {"clip", Given::of(clip)}});
+    model.ratios_ = H.cols() * std::ilogb(double(points.size()));
+    return model;
+  }
+
   /// Minimises ‖symbols - βHs‖² + β² users noise over s and a real β >= 0, for H of users x N.
   template <class Derived>
   static Model precoding(const Eigen::DenseBase<Derived>& H, const Vector& symbols,
@@ -199,6 +219,22 @@ class Model {
     check_length("direct", direct.size(), cascade.cols());
     return {objective, "cascade", front::as_rows(cascade).conjugate(),
             alphabet,  direct,    std::move(arguments)};
+  }
+
+  template <class Derived>
+  static Model of_link(Objective objective, const Vector& y, const Eigen::DenseBase<Derived>& H,
+                       const Vector& points, Given::OfOne arguments) {
+    if (y.size() != H.rows()) {
+      throw std::invalid_argument("y must have an entry for each of the " +
+                                  std::to_string(H.rows()) + " rows of H, got " +
+                                  std::to_string(y.size()));
+    }
+    if (points.size() == 0) throw std::invalid_argument("points is empty");
+    arguments.emplace_back("target", Given::of(y));
+    Model model = of_cascade(objective, H.transpose(), points, {}, std::move(arguments));
+    model.matrix_name_ = "the transpose of H";
+    model.target_name_ = "y";
+    return model;
   }
 
   static void check_length(const char* name, Eigen::Index length, Eigen::Index outputs) {
@@ -268,9 +304,10 @@ class Model {
   std::vector<Result> solve_as(const abi::Problems& model, const Options& options,
                                bool has_gap) const {
     const bool is_cascade = matrix_name_ != std::string("V");
-    const std::array<abi::Term, 6> terms = {
+    const std::array<abi::Term, 7> terms = {
         {{"V", matrix_name_},
          {"offset", is_cascade ? "direct" : "offset"},
+         {"target", target_name_},
          {"^", "^"},
          {"from degrees", "pass the points std::polar(1.0, angle * pi / 180)"},
          {"from radians", "pass the points std::polar(1.0, angle)"},
@@ -282,7 +319,7 @@ class Model {
           call->term_count = std::int32_t(terms.size());
           return objective_.solve(model, call, *answers);
         },
-        has_gap);
+        has_gap, ratios_);
   }
 
   bool is_like(const Model& other) const {
@@ -294,8 +331,10 @@ class Model {
 
   Objective objective_;
   const char* matrix_name_;
+  const char* target_name_ = "target";
   Eigen::Index N_, D_;
-  front::Rows V_;  ///< or the entries of a sparse one, in a row
+  Eigen::Index ratios_ = 0;  ///< in each answer
+  front::Rows V_;            ///< or the entries of a sparse one, in a row
   Vector offset_;
   Given::OfOne arguments_;
   std::int64_t M_;

@@ -25,7 +25,7 @@ function [s, value, info, extra] = solve(outputs, objective, V, alphabet, option
         info = struct('indices', indices, 'upper_bound', facts(2, :), ...
                       'optimal', facts(3, :) == 0, 'method', {names.method(facts(4, :) + 1)}, ...
                       'lower_bound', facts(1, :), 'status', {names.status(facts(3, :) + 1)});
-        extra = facts(5, :);
+        extra = facts(5:end, :);
         if isscalar(value)
             info.method = info.method{1};
             info.status = info.status{1};
@@ -43,7 +43,7 @@ function [s, value, info, extra] = solve(outputs, objective, V, alphabet, option
 end
 
 function [V, options, shape] = with_all_pages(V, options)
-    % Repeat each array that has some of the batch's pages but not all. shape(3:end) are those.
+    % Repeat each vector that has some of the batch's pages but not all. shape(3:end) are those.
     if isfield(options, 'Start')
         options.Start = mpskcore.internal.columns_of('''Start''', options.Start, size(V, 1), ...
                                                      'elements', V);
@@ -63,7 +63,11 @@ function [V, options, shape] = with_all_pages(V, options)
         batch = with_pages_of(batch, name{1}, options.Arguments.(name{1}));
     end
     shape = size(batch);
-    V = spread(V, batch);
+    if ~ismatrix(V) && ~isequal(size(V), [size(V, 1), size(V, 2), shape(3:end)])
+        pages = size(V);
+        numbers = reshape(0:prod(pages(3:end)) - 1, [1, 1, pages(3:end)]);
+        options.Which = spread(numbers, batch);  % so that no page of V is copied
+    end
     for name = own
         options.(name{1}) = spread(options.(name{1}), batch);
     end

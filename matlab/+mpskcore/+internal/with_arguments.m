@@ -24,10 +24,15 @@ function X = converted(name, kind, X, V)
             X = by_output(lower(name), mpskcore.internal.numbers(lower(name), X), V);
             shape = size(X);
             X = reshape([real(X(:)), imag(X(:))].', [2 * shape(1), shape(2:end)]);
+        case 'list'
+            % The caller has given it its shape.
         case 'flag'
             X = mpskcore.internal.flag(label, X);
         otherwise
-            X = mpskcore.internal.real_number(label, X);
+            % A caller may have put one on each page.
+            if ismatrix(X) || ~isequal(size(X(:, :, 1)), [1, 1])
+                X = mpskcore.internal.real_number(label, X);
+            end
     end
 end
 

@@ -61,11 +61,16 @@ def solve(
     return _stacked(answers, np.array) if batch else _copied(answers[0])
 
 
-def _part(problems: Problems, which: Any) -> Problems:
-    own = {
-        name: array[which] for name, (array, axes) in problems.arrays().items() if array.ndim > axes
-    }
-    return problems.with_arrays(own)
+def _part(problems: Problems, numbers: Any) -> Problems:
+    """Return one problem of the batch, or an array of them."""
+    batched = {name: x for name, (x, axes) in problems.arrays().items() if x.ndim > axes}
+    places, which = dict.fromkeys(batched, numbers), None
+    if problems.which is not None:
+        places["V"] = problems.which[numbers]
+        if np.ndim(numbers):
+            places["V"], which = np.unique(places["V"], return_inverse=True)
+    own = {name: array[places[name]] for name, array in batched.items()}
+    return problems.with_arrays(own)._replace(which=which)
 
 
 def _stacked(replies: list[Reply], stack: Any) -> Reply:

@@ -32,6 +32,8 @@ class Problems(NamedTuple):
     start: IndexArray | None = None
     extra: int = 0
     """How many further numbers each answer has."""
+    which: IndexArray | None = None
+    """Once flattened: the number of each problem's V, where some share one but not all."""
 
     def arrays(self) -> dict[str, tuple[NDArray[Any], int]]:
         """Return the arrays that may have batch axes, each with the number of its own axes."""
@@ -92,9 +94,13 @@ def flattened(problems: Problems) -> tuple[Problems, tuple[int, ...]]:
         ) from None
     count, flat = math.prod(batch), {}
     for name, (array, axes) in arrays.items():
-        own = array.shape[-axes:]
-        if math.prod(array.shape[:-axes]) == 1 != count:
+        own, given = array.shape[-axes:], math.prod(array.shape[:-axes])
+        if given == 1 != count:
             flat[name] = array.reshape(own)
+        elif name == "V" and given < count:
+            flat[name] = array.reshape(given, *own)
+            numbers = np.arange(given).reshape(array.shape[:-axes])
+            problems = problems._replace(which=np.broadcast_to(numbers, batch).ravel())
         else:
             flat[name] = np.broadcast_to(array, batch + own).reshape(count, *own)
     return problems.with_arrays(flat), batch

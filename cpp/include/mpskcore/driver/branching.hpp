@@ -18,8 +18,11 @@ struct Prospect {
   double guess;  ///< of the work of its proof
   /// The result must last as long as the job. It is null if the job was closed on the way.
   std::function<Brancher*()> build;
-  std::function<bool()> ready =
-      nullptr;  ///< whether build() has what it needs, if it needs anything
+  /// Whether build() has what it needs, if it needs anything.
+  std::function<bool()> ready = nullptr;
+  /// The guess, if that depends on the best sequence so far.
+  std::function<double()> present_guess = nullptr;
+  bool bounds_at_once = false;  ///< whether its first step gives a useful bound
 };
 
 /// It keeps its memory from one job to the next.
@@ -29,7 +32,7 @@ class Branching final : public Bounder {
     job_ = &job;
     prospect_ = std::move(prospect);
     brancher_ = nullptr;
-    estimate_ = std::min(prospect_.guess, Tuning::highest_guess);
+
     done_then_ = spent_then_ = sample_cost_ = earlier_ = 0;
     divided_ = false;
   }
@@ -45,7 +48,7 @@ class Branching final : public Bounder {
   /// on for a while yet.
   double work_left() const override {
     if (least_work() == infinity) return infinity;
-    if (brancher_ == nullptr) return estimate_;
+    if (brancher_ == nullptr) return guess();
     if (frontier_.finished()) return frontier_.work();
     const double since = frontier_.work() - done_then_;
     return std::max(estimate_ - since,
@@ -67,6 +70,8 @@ class Branching final : public Bounder {
     double work = 0;
     if (brancher_ == nullptr) {
       work += prospect_.setup;
+      estimate_ = guess();
+      if (prospect_.present_guess) prospect_.guess = estimate_;
       brancher_ = prospect_.build();
       if (brancher_ == nullptr) return work;
       start(std::min(turn.work, DriverTuning::first_turn));
@@ -111,7 +116,9 @@ class Branching final : public Bounder {
            (job_->shard.count == 1 || divided_);
   }
 
-  bool narrows() const override { return brancher_ != nullptr && goes_best_first(); }
+  bool narrows() const override {
+    return brancher_ != nullptr ? goes_best_first() : prospect_.bounds_at_once && job_->gap() > 1;
+  }
 
   /// The subtrees of a proof for a quest with a wider gap. It starts afresh, since a method cuts
   /// the problem to suit its threshold, but a shard must keep to its own part.
@@ -130,6 +137,11 @@ class Branching final : public Bounder {
 
  private:
   using Tuning = BranchingTuning;
+
+  double guess() const {
+    const double own = prospect_.present_guess ? prospect_.present_guess() : prospect_.guess;
+    return std::min(own, Tuning::highest_guess);
+  }
 
   /// A method that resumes freely needs no passes, since it can always take its highest bound.
   bool goes_best_first() const {

@@ -100,8 +100,11 @@ class Schedule {
     const double most = budget_.limited() ? Tuning::most_share : Tuning::most_unlimited_share;
     if (lead == nullptr) return most;
     double left = lead->bounder->work_left();
-    if (lead->bounder->guesses())
+    if (lead->bounder->guesses()) {
       left = std::max(left / Tuning::optimism, Tuning::least_left * lead->done);
+    } else if (left <= lead->worker->least_work()) {
+      return Tuning::least_share;  // its one turn is sure to fit now, and may not later
+    }
     const double allowed = budget_.limited() ? ledger_.horizon(lead) : most_work * job_.shard.count;
     const double load = Tuning::caution * left / allowed;
     return std::clamp(load * load * load, Tuning::least_share, most);
@@ -114,8 +117,11 @@ class Schedule {
 
   /// A rival proof waits until it leads. A heuristic that has stalled can gain at most the gap.
   double weight_of(const Account& account) const {
-    if (account.bounder != nullptr)
-      return account.bounder->work_left() == infinity && ledger_.fits(account) ? 1 : 0;
+    if (account.bounder != nullptr) {
+      if (account.bounder->work_left() < infinity || !ledger_.fits(account)) return 0;
+      // A first bound is worth as much as the heuristics, where there is next to none.
+      return account.turns > 0 ? 1 : std::clamp(job_.gap(), 1.0, Tuning::heuristic_weight);
+    }
     const double patience = std::max(Tuning::patience * account.last_gain, Tuning::first_stall);
     if (account.done <= patience) return Tuning::heuristic_weight;
     return std::max(std::fmin(job_.gap(), Tuning::heuristic_weight), epsilon);

@@ -17,6 +17,7 @@
 
 #include "mpskcore/hermitian/approximation.hpp"
 #include "mpskcore/hermitian/completion.hpp"
+#include "mpskcore/prepare/lanczos.hpp"
 
 namespace mpskcore::detail {
 
@@ -51,7 +52,8 @@ class Factoriser {
   /// Nothing if Q has too many rows or strong axes to be worth factoring, or if time runs out.
   std::optional<Approximation> full_rank() {
     if (N_ > Tuning::most_rows || budget_.expired()) return std::nullopt;
-    const Eigen::VectorXd values = ritz_values();
+    const auto product = [this](const Complex* x, Complex* y) { multiply(x, y); };
+    const Eigen::VectorXd values = ritz_values(product, N_, Tuning::lanczos_steps, norm_, budget_);
     const Index last = values.size() - 1;
     const double least = values[last];
     const double weak = values[std::min<Index>(Tuning::strong_axes, last)] - least;
@@ -140,34 +142,6 @@ class Factoriser {
     const double error = products * square(mass) + remainder * (1 + double(N_ + 40) * epsilon) +
                          1e-153 * square(double(N_)) + constant.error();
     return Approximation{std::move(W), (constant.value() + error) / double(N_), true};
-  }
-
-  /// Falling estimates of the eigenvalues with diagonal_, best at both ends (Lanczos, 1950).
-  Eigen::VectorXd ritz_values() const {
-    const Index most = std::min<Index>(N_, Tuning::lanczos_steps);
-    Matrix<Complex> basis(N_, most + 1);
-    Matrix<Complex> small = Matrix<Complex>::Zero(most, most);
-    Random random(5);
-    for (Index n = 0; n < N_; ++n) basis(n, 0) = random.centred<Complex>();
-    Index size = 0;
-    for (double length = infinity; size < most && length > epsilon * norm_; ++size) {
-      if (size > 0 && budget_.expired()) break;
-      Complex* const x = &basis(0, size);
-      Complex* const y = &basis(0, size + 1);
-      normalise(x, N_);
-      multiply(x, y);
-      small(size, size) = inner(x, y, N_).real();
-      if (size > 0) small(size, size - 1) = small(size - 1, size) = length;
-      for (int pass = 0; pass < 2; ++pass) {
-        for (Index j = 0; j <= size; ++j) remove_component(y, &basis(0, j), N_);
-      }
-      length = std::sqrt(squared_norm(y, N_));
-    }
-    Spectrum<Complex> spectrum;
-    if (!spectrum.decompose(small.topLeftCorner(size, size), false)) {
-      throw std::runtime_error("Q's eigenvalues did not converge");
-    }
-    return spectrum.values;
   }
 
   const Hermitian& Q_;

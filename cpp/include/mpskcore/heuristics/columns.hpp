@@ -2,8 +2,10 @@
 #pragma once
 
 #include <algorithm>
+#include <array>
 #include <vector>
 
+#include "mpskcore/heuristics/walks.hpp"
 #include "mpskcore/model/landscape.hpp"
 #include "mpskcore/support/buffer.hpp"
 #include "mpskcore/support/lanes.hpp"
@@ -36,10 +38,6 @@ MPSKCORE_INLINE Index place_of(Index n) { return n + n / block_rows * block_rows
 
 /// A record must be beaten by this share, which is a few roundings of float32.
 inline constexpr double least_gain = 3e-7;
-
-inline double draw(Range range, Random& random) {
-  return range.low * std::pow(range.high / range.low, std::abs(random.centred<double>()));
-}
 
 /// What a move would bring.
 struct Outlook {
@@ -75,6 +73,12 @@ inline constexpr double entry_range = 1e7;
 /// it.
 class Columns {
  public:
+  /// An entry of a sparse Q.
+  struct Coupling {
+    std::uint32_t place;  ///< place_of() its column
+    float re, im;
+  };
+
   void fill(const Landscape& given, ScalesFor scales_for) {
     landscape = &given;
     N = given.input.N;
@@ -106,6 +110,12 @@ class Columns {
       if (given.input.offset == nullptr) continue;
       const Complex b = given.input.offset[given.columns[k].output] * gains[k];
       offset[k] = {flushed(b.real()), flushed(b.imag())};
+    }
+    const Input* const Q = given.couplings();
+    couplings.resize(Q != nullptr ? Q->entries() : 0);
+    for (std::size_t at = 0; Q != nullptr && at < couplings.size(); ++at) {
+      couplings[at] = {std::uint32_t(place_of(Q->columns[at])), float(Q->V[at].real()),
+                       float(Q->V[at].imag())};
     }
   }
 
@@ -158,16 +168,23 @@ class Columns {
   /// The totals for the symbols s, which are one Parts for each block.
   void add_up(const float* s, std::vector<ComplexFloat>& z) const {
     z.resize(D);
-    for (Index k = 0; k < D; ++k) {
-      Floats re{};
-      Floats im{};
+    // A block's columns lie together, so several are taken from each.
+    std::array<Parts<Floats>, columns_at_once> sums;
+    for (Index first = 0; first < D; first += columns_at_once) {
+      const Index count = std::min(columns_at_once, D - first);
+      for (Index k = 0; k < count; ++k) sums[k].re = sums[k].im = Floats{};
       for (Index b = 0; b < blocks; ++b) {
-        const Parts<Floats> w = at(b, k);
         const Parts<Floats> x = load_parts(s + 2 * b * block_rows);
-        re += w.re * x.re - w.im * x.im;
-        im += w.re * x.im + w.im * x.re;
+        for (Index k = 0; k < count; ++k) {
+          const Parts<Floats> w = at(b, first + k);
+          sums[k].re += w.re * x.re - w.im * x.im;
+          sums[k].im += w.re * x.im + w.im * x.re;
+        }
       }
-      z[k] = offset[k] + ComplexFloat(float(lane_sum(re)), float(lane_sum(im)));
+      for (Index k = 0; k < count; ++k) {
+        z[first + k] = offset[first + k] +
+                       ComplexFloat(float(lane_sum(sums[k].re)), float(lane_sum(sums[k].im)));
+      }
     }
   }
 
@@ -188,11 +205,14 @@ class Columns {
   const Landscape* landscape = nullptr;
   Index N = 0, D = 0, blocks = 0;
   std::vector<ComplexFloat> offset;
+  std::vector<Coupling> couplings;
   std::vector<float> step2;  ///< by column: the mean power of a row
   float noise = 0;
   float unwanted_power = 0;  ///< the mean power of a column that is not wanted, for random symbols
 
  private:
+  static constexpr Index columns_at_once = 128;
+
   /// Numbers that would underflow later are slow.
   static float flushed(double x) { return std::abs(x) < 1 / square(entry_range) ? 0 : float(x); }
 

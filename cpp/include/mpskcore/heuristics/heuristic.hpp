@@ -8,6 +8,8 @@
 #include <vector>
 
 #include "mpskcore/driver/job.hpp"
+#include "mpskcore/heuristics/long_walks.hpp"
+#include "mpskcore/heuristics/splice.hpp"
 #include "mpskcore/heuristics/walks.hpp"
 #include "mpskcore/tuning/heuristics.hpp"
 
@@ -20,7 +22,7 @@ class Heuristic final : public Worker {
         walks_(walks),
         rows_(double(problem.input.N)),
         entries_(double(problem.input.entries())),
-        has_start_(problem.start != nullptr) {}
+        has_start_(problem.start != nullptr && !problem.is_resumed) {}
 
   Method method() const override { return Method::local_search; }
 
@@ -33,33 +35,16 @@ class Heuristic final : public Worker {
     const Budget& budget = job_.budget;
     const bool is_first = !attached_;
     double work = attach();
-    // More walks than usual would change the answer, which only a time limit allows.
-    const bool timed = budget.deadline < infinity && !job_.awaits_division();
-    const double affordable = turn.work / (Tuning::fewest_passes * entries_);
-    const auto walks = int(std::clamp<double>(affordable, 1, Tuning::walks));
-    trials_.resize(std::max(walks, timed ? budget.threads : 0));
-    const Sequence* const best =
-        job_.best.exists() ? &job_.subject.sequence_of(job_.best) : nullptr;
-    const auto shard = std::uint64_t(job_.division != 0 ? job_.shard.index : 0);
-    for (std::size_t i = 0; i < trials_.size(); ++i) {
-      // The caller's start may be much better than a short walk can find.
-      const bool resumes = i % 2 == 0 || (is_first && has_start_);
-      trials_[i].seed = Random(++walks_taken_ + (shard << 32U)).bits();
-      trials_[i].from = resumes ? best : nullptr;
-      trials_[i].work = std::max(turn.work - work, 0.0) / double(trials_.size());
-      trials_[i].merit = -infinity;
-      trials_[i].by_clock = timed;
-    }
+    const Outing outing = long_walks_.next(turn);
+    const Sequence* const best = start_of(outing);
+    plan(outing, std::max(outing.work - work, 0.0), best, is_first);
     budget.for_each(Index(trials_.size()), [&](Index i, int worker) {
       if (i == 0 || !budget.expired()) walks_.run(trials_[i], budget, worker);
     });
     for (const Trial& trial : trials_) work += trial.work;
-    const Trial& won =
-        *std::max_element(trials_.begin(), trials_.end(),
-                          [](const Trial& a, const Trial& b) { return a.merit < b.merit; });
-    if (best != nullptr && won.found == *best) return work;
-    job_.offer(won.found);
-    return work + Tuning::entry_work * entries_;
+    work += outing.style == Style::cooling && best != nullptr ? offer_spliced() : offer_won(best);
+    long_walks_.note(outing, work);
+    return work;
   }
 
   /// Gives a job that has no sequence yet a first one, in this work and a few passes over its
@@ -80,7 +65,63 @@ class Heuristic final : public Worker {
     if (std::exchange(attached_, true)) return 0;
     landscape_ = job_.subject.landscape();
     walks_.attach(landscape_, job_.budget.threads);
+    long_walks_.attach(landscape_, entries_);
     return Tuning::entry_work * entries_;
+  }
+
+  /// Null if there is no sequence yet. A cooling goes on from its own, which is as good as the
+  /// best.
+  const Sequence* start_of(const Outing& outing) {
+    if (!job_.best.exists()) return nullptr;
+    const Sequence& best = job_.subject.sequence_of(job_.best);
+    if (outing.style != Style::cooling) return &best;
+    if (spliced_.empty() || job_.best.value > spliced_value_) spliced_ = best;
+    return &spliced_;
+  }
+
+  void plan(const Outing& outing, double work, const Sequence* best, bool is_first) {
+    const Budget& budget = job_.budget;
+    // More walks than usual would change the answer, which only a time limit allows.
+    const bool timed = budget.deadline < infinity && !job_.awaits_division();
+    const double affordable = outing.work / (Tuning::fewest_passes * entries_);
+    const auto usual = int(std::clamp<double>(affordable, 1, Tuning::walks));
+    trials_.resize(std::max(outing.walks > 0 ? outing.walks : usual, timed ? budget.threads : 0));
+    const auto shard = std::uint64_t(job_.division != 0 ? job_.shard.index : 0);
+    for (std::size_t i = 0; i < trials_.size(); ++i) {
+      Trial& trial = trials_[i];
+      Random random(++walks_taken_ + (shard << 32U));
+      trial.seed = random.bits();
+      trial.style = outing.style;
+      trial.temperature =
+          outing.reheats ? draw(LongWalkTuning::reheating, random) : LongWalkTuning::hottest;
+      trial.best = best;
+      // The caller's start may be much better than a short walk can find.
+      const bool is_resumed =
+          i % 2 == 0 || (is_first && has_start_) || outing.style == Style::cooling;
+      trial.resumes = best != nullptr && is_resumed && outing.style != Style::descent;
+      trial.work = work / double(trials_.size());
+      trial.merit = -infinity;
+      trial.by_clock = timed;
+    }
+  }
+
+  /// These two return their work.
+  double offer_won(const Sequence* best) {
+    const auto is_worse = [](const Trial& a, const Trial& b) { return a.merit < b.merit; };
+    const Trial& won = *std::max_element(trials_.begin(), trials_.end(), is_worse);
+    if (best != nullptr && won.found == *best) return 0;
+    job_.offer(won.found);
+    return Tuning::entry_work * entries_;
+  }
+
+  double offer_spliced() {
+    for (const Trial& trial : trials_) {
+      if (trial.merit > -infinity)
+        splice(*landscape_.couplings(), landscape_.symbols, trial.found, spliced_);
+    }
+    job_.offer(spliced_);
+    spliced_value_ = job_.best.value;
+    return Tuning::entry_work * entries_ * double(trials_.size());
   }
 
   Job& job_;
@@ -89,7 +130,10 @@ class Heuristic final : public Worker {
   bool has_start_;
   bool attached_ = false;
   Landscape landscape_;
+  LongWalks long_walks_;
   std::vector<Trial> trials_;
+  Sequence spliced_;
+  double spliced_value_ = 0;  ///< the job's best, when that was last offered
   std::uint64_t walks_taken_ = 0;
 };
 

@@ -12,10 +12,12 @@
 #include <tuple>
 #include <vector>
 
+#include "mpskcore/heuristics/descent.hpp"
 #include "mpskcore/heuristics/neighbours.hpp"
 #include "mpskcore/heuristics/raters/determinants.hpp"
 #include "mpskcore/heuristics/raters/extremes.hpp"
 #include "mpskcore/heuristics/raters/forms.hpp"
+#include "mpskcore/heuristics/raters/in_phase.hpp"
 #include "mpskcore/heuristics/raters/own.hpp"
 #include "mpskcore/heuristics/walks.hpp"
 
@@ -44,21 +46,24 @@ class alignas(64) Walk {
     random_ = Random(trial.seed);
     work_ = 0;
     alarm_ = Alarm(budget);
-    if (trial.from != nullptr) {
-      at_ = *trial.from;
+    // A precoder's walk takes its amplitude from its start, and its heat does the rest.
+    if (trial.best != nullptr && (trial.resumes || columns_.landscape->is_in_phase())) {
+      at_ = *trial.best;
     } else {
       aim();
     }
+    if (trial.style == Style::descent) descend(trial.work * DescentTuning::share);
     add_up();
     rater_.reset(s_.data(), z_, trial.work);
     trial.found = at_;
     trial.merit = rater_.merit();
     std::fill(is_changed_.begin(), is_changed_.end(), 0);
     changes_ = 0;
+    if (trial.style == Style::cooling) return cool();
     const int scales = neighbours_.scales();
-    const int first = trial.from != nullptr ? int(random_.below(scales)) : 0;
+    const int first = trial.resumes ? int(random_.below(scales)) : 0;
     rater_.choose_smoothing(random_);
-    double heat = draw(Tuning::heat, random_);
+    double heat = trial.style == Style::mixed ? draw(Tuning::heat, random_) : 0;
     for (int scale = first; scale < scales && before(trial.work); ++scale, heat = 0) {
       set_scale(scale);
       const double share = 1.0 / (scale == first ? std::min(2, scales - scale) : scales - scale);
@@ -76,7 +81,7 @@ class alignas(64) Walk {
   static constexpr float lowest = -std::numeric_limits<float>::infinity();
 
   /// Draws of an exponential variable, from which a pass takes its thresholds.
-  static constexpr Index draws = 512;
+  static constexpr Index draws = 2048;
   static const float* exponentials() {
     static const auto table = [] {
       std::array<float, draws + block_rows> values;
@@ -201,11 +206,11 @@ class alignas(64) Walk {
     return moves;
   }
 
-  /// The mean loss of a move.
-  float usual_loss() {
+  /// The mean loss of a move, in so many blocks or more.
+  float usual_loss(Index sampled = 8) {
     Floats sum{};
     Floats count{};
-    for (Index b = 0; b < columns_.blocks; b += 1 + columns_.blocks / 8) {
+    for (Index b = 0; b < columns_.blocks; b += 1 + columns_.blocks / sampled) {
       const Floats gain = magnitude(rater_.rate(rater_.block(b), load_parts(steps_of(b, 0))).gain);
       sum += gain < -lowest ? gain : Floats{};
       count += gain < -lowest ? splat(1.0F) : Floats{};
@@ -231,6 +236,39 @@ class alignas(64) Walk {
       work_ += Tuning::move_work;
     }
     pass(0);
+  }
+
+  /// The share that is gone of so much work, or of the seconds that were left, if that is more.
+  double progress(double start, double work, double seconds) {
+    if (alarm_.rings(work_)) return 1;
+    const double late = trial_->by_clock ? 1 - alarm_.seconds_left() / seconds : 0;
+    return std::max((work_ - start) / work, late / LongWalkTuning::latest);
+  }
+
+  /// The temperature falls evenly, so that most of the work is done where the symbols freeze.
+  void cool() {
+    set_scale(0);
+    const double unit = usual_loss(columns_.blocks);
+    const double merit = trial_->merit;
+    const double start = work_;
+    alarm_.rings(work_);
+    const double seconds = alarm_.seconds_left();
+    for (double done = 0; done < 1; done = progress(start, trial_->work, seconds)) {
+      const double even = trial_->temperature * (1 - done) + LongWalkTuning::coldest * done;
+      pass(float(unit * even * std::min(1.0, (1 - done) / LongWalkTuning::quenching)));
+    }
+    pass(0);
+    if (trial_->merit == merit) trial_->found = at_;
+    trial_->work = work_;
+  }
+
+  void descend(double work) {
+    if (!descent_) descent_ = std::make_unique<HullDescent>(columns_);
+    alarm_.rings(work_);
+    descent_->run(at_, random_, [&, start = work_, seconds = alarm_.seconds_left()] {
+      work_ += descent_->step_work();
+      return progress(start, work, seconds);
+    });
   }
 
   void tabu(double end) {
@@ -283,6 +321,7 @@ class alignas(64) Walk {
   Index N_;
   Rater rater_;
   Neighbours neighbours_;
+  std::unique_ptr<HullDescent> descent_;
   int ways_ = 1, scale_ = 0;
 
   Trial* trial_ = nullptr;
@@ -335,7 +374,8 @@ class WalksWith final : public Walks {
   std::vector<std::shared_ptr<void>> walks_;  ///< by worker
 };
 
-using LaneWalks = WalksWith<OwnRater, DifferenceRater, RatioRater, ExtremesRater, DeterminantRater>;
+using LaneWalks =
+    WalksWith<OwnRater, DifferenceRater, RatioRater, InPhaseRater, ExtremesRater, DeterminantRater>;
 
 MPSKCORE_END_LANES
 }  // namespace mpskcore::detail

@@ -56,6 +56,8 @@ struct Budget {
   }
 
   bool limited() const { return deadline < infinity || work_limit < infinity; }
+  /// Whether it allows only a first answer.
+  bool is_nothing() const { return deadline == 0; }
   bool spent() const { return *work >= work_limit || expired(); }
   bool expired_at(double now) const { return now >= deadline || watch->cancelled(); }
   bool expired() const { return expired_at(watch->poll()); }

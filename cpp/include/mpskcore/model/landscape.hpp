@@ -53,9 +53,11 @@ struct DifferenceGuide {
 };
 
 /// P₁ / (noise + P₂).
-struct RatioGuide {
-  /// Or x|x| / (noise + P₂ - x²), where x is the real part of the one wanted column.
-  bool in_phase = false;
+struct RatioGuide {};
+
+/// x|x| / (noise + P₂ - x²), where x is the real part of the one wanted column.
+struct InPhaseGuide {
+  const Complex* along = nullptr;  ///< that column is the part of the others along this unit vector
 };
 
 /// The smaller of the least wanted power and 1 / the greatest other.
@@ -68,7 +70,8 @@ struct DeterminantGuide {
   Index height = 1, width = 1;  ///< of each H, which is no higher than it is wide
 };
 
-using Guide = std::variant<OwnGuide, DifferenceGuide, RatioGuide, ExtremesGuide, DeterminantGuide>;
+using Guide = std::variant<OwnGuide, DifferenceGuide, RatioGuide, InPhaseGuide, ExtremesGuide,
+                           DeterminantGuide>;
 
 /// An output times a gain.
 struct Column {
@@ -90,9 +93,12 @@ struct Landscape {
   }
 
   /// Whether only the real part of the wanted column counts.
-  bool is_in_phase() const {
-    const auto* const ratio = std::get_if<RatioGuide>(&guide);
-    return ratio != nullptr && ratio->in_phase;
+  bool is_in_phase() const { return std::holds_alternative<InPhaseGuide>(guide); }
+
+  /// The sparse Q of its guide, or null.
+  const Input* couplings() const {
+    const auto* const own = std::get_if<DifferenceGuide>(&guide);
+    return own != nullptr && own->couplings.is_sparse() ? &own->couplings : nullptr;
   }
 
   Input input;  ///< the outputs are z = b + Vᴴs

@@ -40,20 +40,19 @@ class Capacity final : public BoundedFunction, public PlaneFunction {
   }
 
   /// With the slope itself, which is small wherever no singular value of H is near 1.
-  Interval enclose(const Complex* z, const double* errors) const override {
-    const std::vector<Complex> L = factor_at(z);
-    const double own = nats(L);
+  Interval enclose(const Complex* z, const double* errors, double value) const override {
+    const double own = value * ln2;
     const double norm = norm_of(z);
     const double error = error_of(errors, norm);
     double change = std::min(std::sqrt(double(R_)), 2 * norm) * error;
-    if (change > own * tie_tolerance)
-      change = std::min(change, 2 * (gradient_norm(z, L) + error) * error);
+    if (change > own * tie_tolerance && operations() < CapacityTuning::most_operations)
+      change = std::min(change, 2 * (gradient_norm(z) + error) * error);
     change += square(error);
     const double high = std::min(own + change, most_nats(own, norm, error));
     return {std::max(0.0, own - change) / ln2, high / ln2};
   }
 
-  double cost() const override { return 2 + double(R_); }
+  double cost() const override { return 2 + std::min(double(R_), 4 + double(R_) / 20); }
 
   /// KᴴK is the inverse of the best mixture of I + HHᴴ, found by the steps of Frank and Wolfe.
   Plane plane(const Reached& reached) const override {
@@ -83,11 +82,16 @@ class Capacity final : public BoundedFunction, public PlaneFunction {
   }
 
   double plane_work(const Reached& reached) const override {
-    return (reached.size() > 1 ? mixing_steps : 1) * double(R_ * R_) *
-           double(4 * R_ + Index(reached.size()));
+    const auto count = double(reached.size());
+    const double mixing =
+        (count > 1 ? mixing_steps : 1) * double(R_ * R_) * (4 * double(R_) + count);
+    return mixing + operations() * (count + double(cascade_.N));
   }
 
+  /// Where one move would take too long to rate, the walk goes by the total power.
   Landscape landscape() const override {
+    if (operations() > CapacityTuning::most_operations)
+      return {cascade_.input(), cascade_.symbols, DifferenceGuide{}, cascade_.D};
     Landscape landscape(cascade_.input(), cascade_.symbols, DeterminantGuide{R_, T_}, cascade_.D);
     for (Index k = 0; k < cascade_.D; ++k) landscape.columns[k] = {output(k / T_, k % T_), gain_};
     return landscape;
@@ -95,6 +99,7 @@ class Capacity final : public BoundedFunction, public PlaneFunction {
 
   void enlist(Enlistment& workers) const override {
     workers.add_exhaustive();
+    if (operations() > CapacityTuning::most_operations) return;
     workers.add_planes(*this);
     workers.add_plane_proof();
   }
@@ -126,36 +131,24 @@ class Capacity final : public BoundedFunction, public PlaneFunction {
                     R * std::log1p(square(norm + error) / R) * (1 + 4 * epsilon));
   }
 
-  /// Rotations bring each column of H into the factor L of I + HHᴴ. Forming HHᴴ would lose the weak
-  /// directions at a high SNR, and each pivot is kept less 1 for the sake of a low one.
+  /// The factor L of I + HHᴴ, with each squared pivot less 1.
   std::vector<Complex> factor_at(const Complex* z) const {
-    std::vector<Complex> L(R_ * (R_ + 1));
-    Complex* const h = &L[R_ * R_];
-    for (Index t = 0; t < T_; ++t) {
-      for (Index r = 0; r < R_; ++r) h[r] = z[output(r, t)] * gain_;
-      for (Index j = 0; j < R_; ++j) {
-        Complex* const column = &L[j * R_];
-        const double before = 1 + column[j].real();
-        const double added = abs2(h[j]);
-        column[j] += added;
-        const double cosine = std::sqrt(before / (before + added));
-        const Complex sine = h[j] / std::sqrt(before + added);
-        for (Index i = j + 1; i < R_; ++i) {
-          const Complex own = column[i];
-          column[i] = own * cosine + conj_times(sine, h[i]);
-          h[i] = h[i] * cosine - times(sine, own);
-        }
-      }
-    }
+    std::vector<Complex> L(R_ * R_);
+    const Layout layout{R_, T_, output(1, 0), output(0, 1)};
+    cascade_.products->factor_by_rotations(z, layout, gain_, [this] { poll(); }, L.data());
     return L;
   }
+
+  /// The complex multiply-adds of a factor.
+  double operations() const { return double(R_ * R_) * double(T_); }
 
   double nats(const std::vector<Complex>& L) const {
     return sum_of<double>(R_, [&](Index j) { return std::log1p(L[j * (R_ + 1)].real()); });
   }
 
   /// ‖(I + HHᴴ)⁻¹H‖.
-  double gradient_norm(const Complex* z, const std::vector<Complex>& L) const {
+  double gradient_norm(const Complex* z) const {
+    const std::vector<Complex> L = factor_at(z);
     Matrix<Complex> lower = Matrix<Complex>::Map(L.data(), R_, R_);
     for (Index j = 0; j < R_; ++j) lower(j, j) = std::sqrt(1 + lower(j, j).real());
     Matrix<Complex> gradient(R_, T_);

@@ -8,24 +8,15 @@
 #include <string>
 #include <vector>
 
+#include "mpskcore/objectives/outputs/decoding.hpp"
 #include "mpskcore/objectives/outputs/objective.hpp"
-#include "mpskcore/outputs/scaling.hpp"
 
 namespace mpskcore::detail {
 
 class Distance final : public ConeFunction {
  public:
   Distance(const Problem& problem, Cascade& cascade) : ConeFunction(cascade), D_(problem.input.D) {
-    const Input& input = problem.input;
-    const Complex* const target = problem.arguments["target"].complexes();
-    // The scale follows the matrix alone where it can, so that a batch of targets shares one
-    // factor.
-    const double exponent = largest_exponent({input.V, input.N, D_}, problem.symbols);
-    const double offset =
-        input.offset != nullptr ? largest_part("{offset}", input.offset, D_, 1) : 0;
-    const double fixed = std::max(largest_part("{target}", target, D_, 1), offset);
-    const double scale = scale_for(std::max(exponent, std::logb(fixed) - 100));
-    load_in_range(cascade, problem, scale, "others", target);
+    load_with_target(cascade, problem);
   }
 
   Units units() const override { return {std::ilogb(cascade_.scale), true, 1, "the problem"}; }
@@ -35,12 +26,14 @@ class Distance final : public ConeFunction {
   }
 
   void enlist(Enlistment& workers) const override {
+    const auto rate = [this](const Sequence& sequence, Incumbent& best) {
+      Scorer(cascade_, *this).offer(sequence, best);
+    };
+    enlist_decoder(workers.crew(), {&cascade_, rate});
     const Index N = cascade_.N;
-    const std::int64_t symbols = *std::max_element(cascade_.sizes.begin(), cascade_.sizes.end());
-    if (N <= longest_sphere && symbols <= largest_sphere_alphabet)
-      add_sphere(workers.crew(), symbols);
-    if (N > D_ / 2 || symbols > largest_sphere_alphabet) workers.add_cones(*this);
-    if (N > longest_plain_block) workers.add_beam();
+    if (N > longest_plain_block || N > D_ || Listing::thins(cascade_))
+      workers.add_cones(*this, N <= 2 * D_);
+    if (N > longest_plain_block && N > D_) workers.add_beam();
   }
 
   double value(const Complex* z) const override { return 1 / std::sqrt(squared_norm(z, D_)); }
@@ -75,11 +68,12 @@ class Distance final : public ConeFunction {
     return 1 / std::sqrt(std::max(0.0, least2));
   }
 
-  double penalty(double threshold, const Prices& v, double /*smoothing*/, double* gradient,
-                 Eigen::MatrixXd* hessian) const override {
-    for (Index i = 0; i < 2 * D_ && gradient != nullptr; ++i) {
-      gradient[i] += v[i];
-      (*hessian)(i, i) += 1;
+  double penalty(double threshold, const Prices& v, double /*smoothing*/,
+                 Derivatives* to) const override {
+    if (to != nullptr) {
+      to->gradient = Eigen::VectorXd::Map(v.data(), 2 * D_);
+      to->diagonal.setOnes(2 * D_);
+      to->across.setZero(2 * D_);
     }
     return -needed(threshold, v);
   }
@@ -87,19 +81,6 @@ class Distance final : public ConeFunction {
  private:
   static constexpr double rounding = 32 * epsilon;
   static constexpr Index longest_plain_block = 16;
-  static constexpr Index longest_sphere = 1024, largest_sphere_alphabet = 4096;
-
-  void add_sphere(Crew& crew, std::int64_t symbols) const {
-    const Index N = cascade_.N;
-    const auto setup = double(N * D_ * std::min(N, D_) + N * symbols);
-    // Each row beyond the outputs multiplies the work by the size of its alphabet.
-    const double guess = setup * std::pow(double(symbols), double(std::max<Index>(N - D_, 0)));
-    const auto build = [this, &crew] {
-      const bool is_factored = std::exchange(cascade_.is_factored, true);
-      return &crew.kernels().sphere(cascade_, *this, is_factored, crew.job().budget.threads);
-    };
-    crew.add_proof({Method::tree, setup, guess, build});
-  }
 
   Index D_;
 };

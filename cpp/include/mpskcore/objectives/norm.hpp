@@ -17,7 +17,7 @@ namespace mpskcore::detail {
 class Norm : public Objective {
  public:
   void solve(Stage& stage) final {
-    if (Reduction* const reduction = presolve(stage.problem, stage.budget)) {
+    if (Reduction* const reduction = presolve(stage)) {
       if (!parts_) parts_ = std::make_unique<Norm>();
       stage.reduce(*reduction, stage.budget, [this](Stage& part, Index) { parts_->solve(part); });
     } else if (is_one_column(stage.problem)) {
@@ -29,7 +29,7 @@ class Norm : public Objective {
 
   Appraisal appraise(Stage& stage, const Answer& answer) override {
     const Problem& problem = stage.problem;
-    const Appraisal found = rate(problem, stage.solution, answer);
+    const Appraisal found = rate(stage, answer);
     if (problem.start == nullptr) return found;
     // A reduction may have left the start behind.
     const Index N = problem.input.N;
@@ -37,27 +37,27 @@ class Norm : public Objective {
     std::copy_n(problem.start, N, answer.indices);
     problem.normalise(answer.indices,
                       problem.symbols.psk() != nullptr && problem.input.offset == nullptr);
-    const Appraisal started = rate(problem, stage.solution, answer);
+    const Appraisal started = rate(stage, answer);
     if (started.bracket.value > found.bracket.value) return started;
     std::copy(own.begin(), own.end(), answer.indices);
-    return rate(problem, stage.solution, answer);
+    return rate(stage, answer);
   }
 
  private:
   /// The first reduction that applies, or null. A method that was asked for gets the whole problem.
-  Reduction* presolve(const Problem& problem, const Budget& budget) {
-    if (hulls_.applies(problem)) return &hulls_;
+  Reduction* presolve(Stage& stage) {
+    const Problem& problem = stage.problem;
+    if (hulls_.applies(problem, stage.kernels().products())) return &hulls_;
     const Method method = problem.demand.method;
-    if (problem.symbols.psk() == nullptr &&
-        (method == Method::sweep || method == Method::enumerate)) {
-      throw std::invalid_argument(std::string("{method}{is}'") + method_name(method) +
-                                  "' needs a PSK alphabet; use 'auto', 'search', 'tree' or "
-                                  "'exhaustive'");
+    if (problem.symbols.psk() == nullptr && method == Method::enumerate) {
+      throw std::invalid_argument(
+          "{method}{is}'enumerate' needs a PSK alphabet; use 'auto', 'search', 'tree' or "
+          "'exhaustive'");
     }
     if (method != Method::automatic || is_one_column(problem)) return nullptr;
     if (blocks_.applies(problem)) return &blocks_;
     if (binary_.applies(problem)) return &binary_;
-    return basis_.applies(problem, budget) ? &basis_ : nullptr;
+    return basis_.applies(problem, stage.budget) ? &basis_ : nullptr;
   }
 
   static bool is_one_column(const Problem& problem) {
@@ -85,23 +85,25 @@ class Norm : public Objective {
 
   /// Writes the symbols of the answer's indices, and rates them in the solution's units, in which
   /// the squares stay within range.
-  Appraisal rate(const Problem& problem, const Solution& solution, const Answer& answer) {
-    const Input& input = problem.input;
-    const Symbols& symbols = problem.symbols;
+  Appraisal rate(Stage& stage, const Answer& answer) {
+    const Input& input = stage.problem.input;
+    const Symbols& symbols = stage.problem.symbols;
+    const Solution& solution = stage.solution;
+    const Products& products = stage.kernels().products();
     Complex* const s = answer.s;
     symbols.write(answer.indices, input.N, s);
     Bracket bracket{0, solution.bound};
     if (const Alphabets* const sets = symbols.sets()) {
       const double scale = std::ldexp(1.0, solution.exponent - hulls_.exponent());
       const auto symbol = [&](Index n) { return s[n] * symbols.unit(n); };
-      const double error = hulls_.error() + add_cancelling(hulls_.scaled(), 1, symbol, z_);
+      const double error = hulls_.error() + products.add_exactly(hulls_.scaled(), 1, symbol, z_);
       for (Complex& entry : z_) entry *= scale;
       bracket.error = error * scale + (sum_rounding(input.N + 1) + sets->error) * solution.mass;
       bracket.value = norm_of_any_size();
     } else if (solution.is_settled) {
       // With no choice of symbols, nothing keeps the rows from cancelling.
       const auto symbol = [s](Index n) { return s[n]; };
-      bracket.error = add_cancelling(input, std::ldexp(1.0, solution.exponent), symbol, z_);
+      bracket.error = products.add_exactly(input, std::ldexp(1.0, solution.exponent), symbol, z_);
       bracket.value = norm_of_any_size();
     } else {
       add_up(input, std::ldexp(1.0, solution.exponent), s);

@@ -12,6 +12,7 @@
 #include <string>
 #include <vector>
 
+#include "mpskcore/objectives/outputs/fixed_gain.hpp"
 #include "mpskcore/objectives/outputs/objective.hpp"
 #include "mpskcore/outputs/noise.hpp"
 #include "mpskcore/outputs/ratio_cones.hpp"
@@ -54,13 +55,20 @@ class Precoding final : public RatioCones {
     columns_.resize(N, D_ + 1);
     columns_.rightCols(D_) = cascade_.V;
     for (Index n = 0; n < N; ++n) columns_(n, 0) = cascade_.project(n, along_.data());
-    Landscape landscape({columns_.data(), N, D_ + 1}, cascade_.symbols, RatioGuide{true}, 1);
+    Landscape landscape({columns_.data(), N, D_ + 1}, cascade_.symbols, InPhaseGuide{along_.data()},
+                        1);
     landscape.noise = noise_;
     return landscape;
   }
 
   void enlist(Enlistment& workers) const override {
     workers.add_beam();
+    const auto to_target = [this](std::vector<Complex>& z) {
+      const double amplitude = (squared_norm(z.data(), D_) + noise_) / wanted(z.data());  // ‖u‖ / β
+      for (Index k = 0; k < D_; ++k) z[k] = along_[k] * amplitude;
+    };
+    workers.crew().hire<FixedGain>(cascade_, workers.crew().kernels().decoder(), to_target);
+
     workers.add_exhaustive();
     workers.add_cones(*this);
   }
@@ -72,7 +80,7 @@ class Precoding final : public RatioCones {
     return gain(wanted(z) + blur.wanted, std::max(0.0, rest(z) - blur.rest));
   }
 
-  Interval enclose(const Complex* z, const double* errors) const override {
+  Interval enclose(const Complex* z, const double* errors, double /*value*/) const override {
     const Blur blur = blur_of(z, errors);
     return {gain(wanted(z) - blur.wanted, rest(z) + blur.rest), ceiling(z, errors)};
   }

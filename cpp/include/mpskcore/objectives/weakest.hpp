@@ -1,6 +1,7 @@
 // "weakest": the least |zₖ|², which is a Mask with equal lower limits.
 //
-// For any λ >= 0, beating t needs Σ λₖ cₖ·zₖ > √t Σλₖ. That is a cone, whose prices are λ.
+// With each output times its limit's gain, and for any λ >= 0, beating t needs Σ λₖ cₖ·zₖ > √t Σλₖ.
+// That is a cone, whose prices are λ.
 #pragma once
 
 #include <algorithm>
@@ -24,9 +25,17 @@ class Weakest final : public ConeFunction, public PlaneFunction {
     }
     load_in_range(cascade, problem, scale_for(least), "others");
     for (Index k = 0; k < users_; ++k) mask_.lower.push_back({k, 1});
+    gains_.assign(users_, 1);
+    units_.exponent = 2 * std::ilogb(cascade.scale);
   }
 
-  Units units() const override { return {2 * std::ilogb(cascade_.scale)}; }
+  /// The margin of a mask that has only lower limits, for a cascade that is loaded.
+  Weakest(const Cascade& cascade, Mask mask)
+      : ConeFunction(cascade), users_(Index(mask.lower.size())), mask_(std::move(mask)) {
+    for (const Limit limit : mask_.lower) gains_.push_back(limit.gain());
+  }
+
+  Units units() const override { return units_; }
   bool ignores_common_phase() const override { return true; }
   Landscape landscape() const override { return mask_landscape(cascade_, mask_); }
 
@@ -39,13 +48,15 @@ class Weakest final : public ConeFunction, public PlaneFunction {
 
   double value(const Complex* z) const override {
     double least = infinity;
-    for (Index k = 0; k < users_; ++k) least = std::min(least, abs2(z[k]));
+    for (const Limit limit : mask_.lower)
+      least = std::min(least, abs2(z[limit.output]) / limit.power);
     return least;
   }
 
   double ceiling(const Complex* z, const double* errors) const override {
     double least = infinity;
-    for (Index k = 0; k < users_; ++k) least = std::min(least, most2(z[k], errors[k]));
+    for (const auto [k, power] : mask_.lower)
+      least = std::min(least, most2(z[k], errors[k]) / power);
     return least;
   }
 
@@ -66,7 +77,7 @@ class Weakest final : public ConeFunction, public PlaneFunction {
 
   void aim_at(const Complex* z, std::vector<Complex>& c) const override {
     c.resize(users_);
-    for (Index k = 0; k < users_; ++k) c[k] = std::polar(1.0, std::arg(z[k]));
+    for (Index k = 0; k < users_; ++k) c[k] = std::polar(1.0, std::arg(z[output(k)]));
   }
 
   double share(const Prices& v, Index i) const override { return v[i] / sum(v); }
@@ -76,11 +87,12 @@ class Weakest final : public ConeFunction, public PlaneFunction {
   }
 
   void price(const std::vector<Complex>& c, const Prices& v, Complex* y) const override {
-    for (Index k = 0; k < users_; ++k) y[k] = c[k] * v[k];
+    std::fill_n(y, cascade_.D, Complex(0));
+    for (Index k = 0; k < users_; ++k) y[output(k)] = c[k] * (v[k] * gains_[k]);
   }
 
   void slopes(const std::vector<Complex>& c, const Complex* z, double* to) const override {
-    for (Index k = 0; k < users_; ++k) to[k] = conj_times(c[k], z[k]).real();
+    for (Index k = 0; k < users_; ++k) to[k] = conj_times(c[k], z[output(k)]).real() * gains_[k];
   }
 
   double needed(double threshold, const Prices& v) const override {
@@ -93,8 +105,8 @@ class Weakest final : public ConeFunction, public PlaneFunction {
   }
 
   /// A barrier keeps λ positive, and a spring keeps its sum near 1.
-  double penalty(double threshold, const Prices& v, double smoothing, double* gradient,
-                 Eigen::MatrixXd* hessian) const override {
+  double penalty(double threshold, const Prices& v, double smoothing,
+                 Derivatives* to) const override {
     const double least = needed(threshold, v);
     const double barrier = barrier_share * smoothing;
     const double amplitude = std::sqrt(threshold);
@@ -102,13 +114,12 @@ class Weakest final : public ConeFunction, public PlaneFunction {
     const double off = sum(v) - 1;
     if (least == -infinity) return infinity;
     double total = spring * square(off) / 2 - least;
-    for (Index k = 0; k < users_; ++k) {
-      total -= barrier * std::log(v[k]);
-      if (gradient == nullptr) continue;
-      gradient[k] += spring * off - amplitude - barrier / v[k];
-      hessian->col(k).array() += spring;
-      (*hessian)(k, k) += barrier / square(v[k]);
-    }
+    for (const double price : v) total -= barrier * std::log(price);
+    if (to == nullptr) return total;
+    const auto prices = Eigen::ArrayXd::Map(v.data(), users_);
+    to->gradient = spring * off - amplitude - barrier / prices;
+    to->diagonal = barrier / prices.square();
+    to->across.setConstant(users_, std::sqrt(spring));
     return total;
   }
 
@@ -132,8 +143,12 @@ class Weakest final : public ConeFunction, public PlaneFunction {
 
   static double sum(const Prices& v) { return std::accumulate(v.begin(), v.end(), 0.0); }
 
+  Index output(Index user) const { return mask_.lower[user].output; }
+
   Index users_;
   Mask mask_;
+  std::vector<double> gains_;  ///< by user
+  Units units_;
 };
 
 inline constexpr Record weakest_record = {"weakest", "maximise the weakest output's power",

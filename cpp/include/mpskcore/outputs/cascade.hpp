@@ -5,9 +5,10 @@
 #include <algorithm>
 #include <vector>
 
-#include "mpskcore/model/cancelling.hpp"
 #include "mpskcore/model/incumbent.hpp"
 #include "mpskcore/model/problem.hpp"
+#include "mpskcore/model/products.hpp"
+#include "mpskcore/support/sums.hpp"
 
 namespace mpskcore::detail {
 
@@ -15,16 +16,9 @@ struct Cascade {
   /// V and b are taken times `factor`, a power of two. A `target` is taken from b.
   void load(const Problem& problem, double factor, const Complex* target = nullptr) {
     const Input& input = problem.input;
-    is_factored = is_factored && problem.same_matrix && factor == scale;
-    N = input.N;
-    D = input.D;
-    symbols = problem.symbols;
+    is_repeated = problem.same_matrix && factor == scale;
     scale = factor;
-    V = RowMajor<Complex>::Map(input.V, N, D) * scale;
-    // A row that can only be off may be of any size.
-    for (Index n = 0; n < N; ++n) {
-      if (symbols.radius(n) == 0) V.row(n).setZero();
-    }
+    if (!is_repeated) load_matrix(problem);
     offset.assign(D, 0);
     lost_.assign(D, 0);
     if (input.offset != nullptr) add_multiple(offset.data(), input.offset, scale, D);
@@ -32,15 +26,10 @@ struct Cascade {
       add_compensated(offset[d], lost_[d], -target[d] * scale);
     symmetric = symbols.psk() != nullptr &&
                 std::all_of(offset.begin(), offset.end(), [](Complex b) { return b == 0.0; });
-    sizes.resize(N);
     lengths.resize(D);
     errors.resize(D);
-    for (Index n = 0; n < N; ++n)
-      sizes[n] = (V.row(n).array() == Complex(0)).all() ? 1 : symbols.size(n);
     for (Index d = 0; d < D; ++d) {
-      lengths[d] = length_of(offset[d]) + sum_of<double>(N, [&](Index n) {
-                     return length_of(V(n, d)) * symbols.radius(n);
-                   });
+      lengths[d] = length_of(offset[d]) + row_lengths_[d];
       // A plain sum over all rows, with each term added and taken away once or twice.
       errors[d] = 4 * double(N + 8) * unit_roundoff * lengths[d];
     }
@@ -76,7 +65,7 @@ struct Cascade {
     const auto symbol = [&](Index n) {
       return sequence[n] < 0 ? Complex(0) : point(n, sequence[n]);
     };
-    double error = add_cancelling(input(), 1, symbol, z);
+    double error = products->add_exactly(input(), 1, symbol, z);
     for (Index d = 0; d < D; ++d) {
       if (lost_[d] != 0.0) {
         z[d] += lost_[d];
@@ -116,11 +105,32 @@ struct Cascade {
   std::vector<double> lengths;      ///< by output: the sum of its terms' lengths
   std::vector<double> errors;       ///< by output
   bool symmetric = false;           ///< whether rotating all symbols changes nothing
-  /// Whether the sphere decoder still holds the factor of this V.
-  mutable bool is_factored = false;
+  bool is_repeated = false;         ///< whether only the offset is new since the last load
+  double matrix_exponent = 0;  ///< for those who choose the scale to keep: that of V's largest term
+  Products* products = nullptr;  ///< at the solver's SIMD level
 
  private:
-  std::vector<Complex> lost_;  ///< what rounding took from the offset
+  void load_matrix(const Problem& problem) {
+    const Input& input = problem.input;
+    N = input.N;
+    D = input.D;
+    symbols = problem.symbols;
+    V = RowMajor<Complex>::Map(input.V, N, D) * scale;
+    sizes.resize(N);
+    row_lengths_.resize(D);
+    sum_(N, D, row_lengths_.data(), [this](Index first, Index last, double* part) {
+      for (Index n = first; n < last; ++n) {
+        const double radius = symbols.radius(n);
+        if (radius == 0) V.row(n).setZero();  // a row that can only be off may be of any size
+        sizes[n] = (V.row(n).array() == Complex(0)).all() ? 1 : symbols.size(n);
+        for (Index d = 0; d < D; ++d) part[d] += V(n, d) != 0.0 ? length_of(V(n, d)) * radius : 0;
+      }
+    });
+  }
+
+  VectorSum<double> sum_;
+  std::vector<double> row_lengths_;  ///< by output, without the offset
+  std::vector<Complex> lost_;        ///< what rounding took from the offset
 };
 
 }  // namespace mpskcore::detail

@@ -31,6 +31,11 @@ struct Angle {
 
 using Prices = std::vector<double>;
 
+/// Of a function of the prices. Its Hessian is a diagonal plus the outer product of `across`.
+struct Derivatives {
+  Eigen::VectorXd gradient, diagonal, across;
+};
+
 class ConeFunction : public BoundedFunction {
  public:
   explicit ConeFunction(const Cascade& cascade) : BoundedFunction(cascade) {}
@@ -56,9 +61,9 @@ class ConeFunction : public BoundedFunction {
   virtual double bound(double support, const Prices& v) const = 0;
 
   /// A smooth convex function of v that is -needed, to within some multiples of `smoothing`, where
-  /// it matters. Its derivatives are added to `gradient` and `hessian` unless those are null.
-  virtual double penalty(double threshold, const Prices& v, double smoothing, double* gradient,
-                         Eigen::MatrixXd* hessian) const = 0;
+  /// it matters. Its derivatives go to `to` unless that is null.
+  virtual double penalty(double threshold, const Prices& v, double smoothing,
+                         Derivatives* to) const = 0;
 
   /// For pairing moves: c for the phases of z.
   virtual void aim_at(const Complex* /*z*/, std::vector<Complex>& /*c*/) const {}

@@ -60,9 +60,9 @@ class OutputFunction {
   virtual double ceiling(const Complex* /*z*/, const double* /*errors*/) const { return infinity; }
 
   /// The same from both sides, for the answer alone, which may therefore take longer. With no
-  /// ceiling, a sequence is worth F at its outputs as they round.
-  virtual Interval enclose(const Complex* z, const double* /*errors*/) const {
-    return {value(z), value(z)};
+  /// ceiling, a sequence is worth its `value` at its outputs as they round.
+  virtual Interval enclose(const Complex* /*z*/, const double* /*errors*/, double value) const {
+    return {value, value};
   }
 
   /// Whether rounding cannot tell F from infinity at z.
@@ -82,7 +82,15 @@ class OutputFunction {
     return 10 + 8 * double(cascade_.D) * (cost() + double(cascade_.N));
   }
 
+  /// While this is not null, a value() that takes long may be given up once it has expired.
+  const Budget* abandon_at = nullptr;
+
  protected:
+  /// For a value() that takes long.
+  void poll() const {
+    if (abandon_at != nullptr) abandon_at->throw_if_expired();
+  }
+
   /// For a function that loads the cascade itself.
   explicit OutputFunction(const Cascade& cascade) : cascade_(cascade) {}
 
@@ -96,8 +104,8 @@ class BoundedFunction : public OutputFunction {
   double ceiling(const Complex* z, const double* errors) const override = 0;
 
   /// Only an F that magnifies the rounding of its outputs needs its own.
-  Interval enclose(const Complex* z, const double* errors) const override {
-    return {value(z), ceiling(z, errors)};
+  Interval enclose(const Complex* z, const double* errors, double value) const override {
+    return {value, ceiling(z, errors)};
   }
 
   double least() const final { return 0; }
@@ -105,10 +113,12 @@ class BoundedFunction : public OutputFunction {
   /// No output can be told from 0 below its error, and so an optimum of 0 has a floor.
   Cutoff cutoff(double slack) const final {
     const std::vector<Complex> zeros(cascade_.D);
+    Cutoff own{std::max(slack, 1 + ties()), 0};
+    if (value(zeros.data()) != 0) return own;
     const double top = ceiling(zeros.data(), cascade_.lengths.data());
     const double blur = ceiling(zeros.data(), cascade_.errors.data());
-    const bool has_floor = value(zeros.data()) == 0 && blur < top * 1e-20;
-    return {std::max(slack, 1 + ties()), has_floor ? std::min(blur, least_clear()) : 0};
+    if (blur < top * 1e-20) own.floor = std::min(blur, least_clear());
+    return own;
   }
 
   /// Powers that small may have been taken as 0, unless the outputs that F needs have no terms.

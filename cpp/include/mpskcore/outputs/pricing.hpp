@@ -5,13 +5,13 @@
 // needs an allowance for rounding.
 #pragma once
 
-#include <Eigen/Cholesky>
 #include <algorithm>
 #include <vector>
 
 #include "mpskcore/model/budget.hpp"
 #include "mpskcore/outputs/cone_function.hpp"
 #include "mpskcore/outputs/listing.hpp"
+#include "mpskcore/outputs/newton.hpp"
 
 namespace mpskcore::detail {
 
@@ -51,7 +51,8 @@ class Pricing {
     evaluate(v);
     for (int step = 0; step < ConeTuning::newton_steps && !v.empty(); ++step) {
       const double slack = support_ - function_.needed(threshold, v);
-      if (slack <= 0 || budget_.expired() || !descend(threshold, slack, v)) break;
+      const bool is_spent = work > budget_.work_left() || budget_.expired();
+      if (slack <= 0 || is_spent || !descend(threshold, slack, v)) break;
     }
     return support_ - function_.needed(threshold, v);
   }
@@ -88,7 +89,9 @@ class Pricing {
   double work = 0;
 
  private:
-  static double newton_row_work(double prices) { return 15 + 2 * prices + 0.2 * prices * prices; }
+  static double newton_row_work(double prices) {
+    return 15 + 2 * prices + NewtonStep::row_work(prices);
+  }
 
   /// At least the support of a row's whole alphabet, of which only some points are listed.
   double whole_support(Index row, Complex x) const {
@@ -139,27 +142,25 @@ class Pricing {
   bool descend(double threshold, double slack, Prices& v) {
     const auto p = Index(v.size());
     width_ = std::max(ConeTuning::smoothing * slack / double(p + 2), 1e-150);
+    const double before = smoothed() + function_.penalty(threshold, v, width_, &penalty_);
     gradient_.resize(p);
-    slopes_.resize(p);
-    hessian_.setZero(p, p);
     function_.slopes(*c_, relaxed().data(), gradient_.data());
-    for (const Row& row : rows_) {
+    gradient_ += penalty_.gradient;
+    bends_.resize(Index(rows_.size()) + 1, p);
+    for (Index i = 0; i < Index(rows_.size()); ++i) {
+      const Row& row = rows_[i];
       // Far from its kink, a row bends more than its true second derivative, which damps the step.
       const double bend = width_ / (2 * (square(row.lead) + square(width_)));
+      const Complex change = (point(row.second) - point(row.best)) * std::sqrt(bend);
       std::fill(step_z_.begin(), step_z_.end(), 0.0);
-      cascade_.add((*picks_)[row.first].row, point(row.second) - point(row.best), step_z_.data());
-      function_.slopes(*c_, step_z_.data(), slopes_.data());
-      for (Index j = 0; j < p; ++j)
-        add_multiple(&hessian_(j, j), &slopes_[j], bend * slopes_[j], p - j);
+      cascade_.add((*picks_)[row.first].row, change, step_z_.data());
+      function_.slopes(*c_, step_z_.data(), &bends_(i, 0));
     }
-    const double before =
-        smoothed() + function_.penalty(threshold, v, width_, gradient_.data(), &hessian_);
+    bends_.bottomRows(1) = penalty_.across.transpose();
     work += 200 + double(rows_.size()) * newton_row_work(double(p));
-    const Eigen::LLT<Eigen::Ref<Eigen::MatrixXd>> factor(hessian_);
-    auto step = Eigen::VectorXd::Map(slopes_.data(), p);
-    step = factor.solve(Eigen::VectorXd::Map(gradient_.data(), p));
-    if (factor.info() != Eigen::Success || !step.allFinite()) return false;
-    const double promised = inner(slopes_.data(), gradient_.data(), p);
+    if (!newton_.solve(bends_, penalty_.diagonal, gradient_, budget_)) return false;
+    const Eigen::VectorXd& step = newton_.step;
+    const double promised = step.dot(gradient_);
     if (promised < ConeTuning::converged * slack) return false;
     start_ = v;
     constexpr int most_halvings = 30;
@@ -167,8 +168,8 @@ class Pricing {
     for (int halvings = 0, passes = 0; halvings < most_halvings && passes < most_passes;
          ++halvings) {
       const double length = std::ldexp(1.0, -halvings - passes);
-      for (Index i = 0; i < p; ++i) v[i] = start_[i] - length * slopes_[i];
-      const double penalty = function_.penalty(threshold, v, width_, nullptr, nullptr);
+      for (Index i = 0; i < p; ++i) v[i] = start_[i] - length * step[i];
+      const double penalty = function_.penalty(threshold, v, width_, nullptr);
       if (penalty == infinity) continue;
       evaluate(v);
       ++passes;
@@ -187,8 +188,11 @@ class Pricing {
   const std::vector<Complex>*fixed_ = nullptr, *c_ = nullptr;
   std::vector<Row> rows_;
   std::vector<Complex> y_, z_, step_z_;
-  Prices start_, gradient_, slopes_;
-  Eigen::MatrixXd hessian_;
+  Prices start_;
+  Derivatives penalty_;
+  Eigen::VectorXd gradient_;
+  RowMajor<double> bends_;  ///< the rows' part of the Hessian is the sum of their outer products
+  NewtonStep newton_;
   double support_ = 0, width_ = 1e-150;
 };
 

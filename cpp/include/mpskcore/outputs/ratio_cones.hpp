@@ -21,17 +21,15 @@ class RatioCones : public ConeFunction {
     return room > 0 ? std::sqrt(floor(threshold) * room) * (1 - rounding) : -infinity;
   }
 
-  double penalty(double threshold, const Prices& v, double /*smoothing*/, double* gradient,
-                 Eigen::MatrixXd* hessian) const final {
+  double penalty(double threshold, const Prices& v, double /*smoothing*/,
+                 Derivatives* to) const final {
     const double least = needed(threshold, v);
-    if (gradient == nullptr) return -least;
+    if (to == nullptr) return -least;
+    const auto u = Eigen::VectorXd::Map(v.data(), Index(v.size()));
     const double bend = curvature(threshold, v);
-    const double room = slope(threshold) - norm2(v);
-    for (Index i = 0; i < Index(v.size()); ++i) {
-      gradient[i] += bend * v[i];
-      for (Index j = 0; j < Index(v.size()); ++j)
-        (*hessian)(j, i) += bend * ((i == j ? 1 : 0) + v[i] * v[j] / room);
-    }
+    to->gradient = bend * u;
+    to->diagonal.setConstant(u.size(), bend);
+    to->across = u * std::sqrt(bend / (slope(threshold) - norm2(v)));
     return -least;
   }
 

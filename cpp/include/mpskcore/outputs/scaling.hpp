@@ -22,16 +22,17 @@ inline std::vector<double> term_exponents(const Input& input, const Symbols& sym
   std::vector<double> exponents(input.D, -infinity);
   // Rows that share an alphabet need only one logarithm.
   const bool shared = symbols.sets() == nullptr || symbols.sets()->points.size() == 1;
-  for (Index d = 0; d < input.D; ++d) {
-    if (input.offset != nullptr) exponents[d] = std::logb(size(input.offset[d]));
-    double largest = 0;
-    for (Index n = 0; n < input.N; ++n) {
-      largest = std::max(largest, size(input.V[n * input.D + d]));
-      if (shared && n + 1 < input.N) continue;
-      if (symbols.radius(n) > 0)
-        exponents[d] = std::max(exponents[d], std::logb(largest) - std::logb(symbols.unit(n)));
-      largest = 0;
-    }
+  for (Index d = 0; d < input.D && input.offset != nullptr; ++d)
+    exponents[d] = std::logb(size(input.offset[d]));
+  std::vector<double> largest(input.D);
+  for (Index n = 0; n < input.N; ++n) {
+    for (Index d = 0; d < input.D; ++d)
+      largest[d] = std::max(largest[d], size(input.V[n * input.D + d]));
+    if (shared && n + 1 < input.N) continue;
+    const double unit = std::logb(symbols.unit(n));
+    for (Index d = 0; d < input.D && symbols.radius(n) > 0; ++d)
+      exponents[d] = std::max(exponents[d], std::logb(largest[d]) - unit);
+    std::fill(largest.begin(), largest.end(), 0.0);
   }
   return exponents;
 }

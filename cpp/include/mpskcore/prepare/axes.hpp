@@ -10,7 +10,7 @@
 #include <algorithm>
 #include <vector>
 
-#include "mpskcore/prepare/products.hpp"
+#include "mpskcore/model/products.hpp"
 #include "mpskcore/prepare/spectrum.hpp"
 
 namespace mpskcore::detail {

@@ -1,10 +1,13 @@
-// The two matrix products of preparation, in vector lanes.
+// The matrix products, in vector lanes.
 #pragma once
 
 #include <algorithm>
 
-#include "mpskcore/prepare/products.hpp"
+#include "mpskcore/model/products.hpp"
+#include "mpskcore/prepare/exact_sums.hpp"
+#include "mpskcore/prepare/rotations.hpp"
 #include "mpskcore/support/dense.hpp"
+#include "mpskcore/support/row_gram.hpp"
 
 namespace mpskcore::detail {
 MPSKCORE_BEGIN_LANES
@@ -73,6 +76,22 @@ class LaneProducts final : public Products {
       }
     }
     return lane_sum(outside) / lane_sum(all);
+  }
+
+  void row_gram(const Complex* X, Index N, Index D, const Budget& budget, Complex* G) override {
+    RowGram().compute(X, N, D, G, [&budget] { budget.throw_if_expired(); });
+  }
+
+  double add_exactly(const Input& input, double scale, const std::function<Complex(Index)>& symbol,
+                     std::vector<Complex>& z) const override {
+    ExactOutputs outputs(input.D);
+    for (Index n = 0; n < input.N; ++n) outputs.add(input.V + n * input.D, scale, symbol(n));
+    return outputs.finish(input.offset, scale, z);
+  }
+
+  void factor_by_rotations(const Complex* z, Layout layout, double gain,
+                           const std::function<void()>& poll, Complex* L) const override {
+    Rotations::factor(z, layout, gain, poll, L);
   }
 
  private:

@@ -4,16 +4,17 @@
 #include <algorithm>
 #include <vector>
 
-#include "mpskcore/model/cancelling.hpp"
 #include "mpskcore/model/incumbent.hpp"
+#include "mpskcore/model/products.hpp"
 #include "mpskcore/presolve/reduction.hpp"
 
 namespace mpskcore::detail {
 
 class Hulls final : public Reduction {
  public:
-  bool applies(const Problem& problem) {
+  bool applies(const Problem& problem, const Products& products) {
     problem_ = &problem;
+    products_ = &products;
     return problem.symbols.sets() != nullptr;
   }
 
@@ -23,7 +24,7 @@ class Hulls final : public Reduction {
     const Alphabets& alphabets = *symbols.sets();
     input_ = rescale(problem_->input, alphabets);
     const auto centre = [&](Index n) { return symbols.hull(n).centre; };
-    error_ += add_cancelling(input_, 1, centre, centre_);
+    error_ += products_->add_exactly(input_, 1, centre, centre_);
     Problem part{centred(input_, alphabets), alphabets.centred(), problem_->demand};
     part.demand.shard.known_value = nullptr;
     if (problem_->start != nullptr) part.start = start_on_hulls();
@@ -120,6 +121,7 @@ class Hulls final : public Reduction {
   }
 
   const Problem* problem_ = nullptr;
+  const Products* products_ = nullptr;
   Sequence start_;
   Input input_;
   RowMajor<Complex> scaled_;  ///< with the offset as a last row

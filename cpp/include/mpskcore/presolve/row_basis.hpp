@@ -67,7 +67,7 @@ class RowBasis final : public Reduction {
     const double cosine2 = square(std::max(Tuning::right_angle, tolerance_));
     if (!(symmetry == 4 && may_be_real(input, cosine2)) && !may_split(input, cosine2)) return false;
     try {
-      orthogonalise(input, budget);
+      orthogonalise(input, budget.share(Tuning::most_share));
     } catch (const Expired&) {
       return false;
     }
@@ -203,6 +203,8 @@ class RowBasis final : public Reduction {
           pivot = n;
       }
       if (pivot == unset) break;
+      *budget.work += 2 * double((terms + rank) * C);
+      if (budget.work_left() < 0) throw Expired();
       axes.insert(axes.end(), &rest(pivot, 0), &rest(pivot, 0) + C);
       Complex* const axis = &axes[rank * C];
       for (Index k = 0; k < rank; ++k) remove_component(axis, &axes[k * C], C);

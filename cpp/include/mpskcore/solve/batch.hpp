@@ -57,44 +57,60 @@ class Batch {
   double elapsed() const { return watch_.elapsed(); }
 
  private:
+  enum class Pass : std::uint8_t { whole, first_answers, shares };
+
   struct alignas(64) Thread {
     explicit Thread(Index entries) : pacing(entries) {}
 
     Pacing pacing;
     std::unique_ptr<Solver> solver;
-    bool has_solved = false;
+    const Complex* last_matrix = nullptr;
+    Sequence earlier;
     Tallies tallies;
   };
 
-  /// Under a time limit each problem gets an even share, and those cut short get what is left over.
+  /// Under a time limit every problem first gets an answer, as if it had no time. Then each that is
+  /// still open gets an even share, and those cut short get what is left over.
   void solve_all() {
     std::vector<Index> pending(problems_.count);
     std::iota(pending.begin(), pending.end(), 0);
-    while (!pending.empty()) {
-      pass(pending);
-      if (budget_.deadline == infinity || budget_.expired() || pending.size() == 1) return;
+    if (problems_.which != nullptr) {
+      const auto by_matrix = [this](Index a, Index b) {
+        return problems_.which[a] < problems_.which[b];
+      };
+      if (!std::is_sorted(pending.begin(), pending.end(), by_matrix))
+        std::stable_sort(pending.begin(), pending.end(), by_matrix);
+    }
+    if (budget_.deadline == infinity || pending.size() == 1) return pass(pending, Pass::whole);
+    pass(pending, Pass::first_answers);
+    for (Thread& thread : threads_)
+      thread.pacing.note_first_answers(watch_.elapsed() / double(pending.size()));
+    for (bool again = true; again && !budget_.expired();) {
       const auto is_done = [this](Index i) { return !is_out_of_time(i); };
       pending.erase(std::remove_if(pending.begin(), pending.end(), is_done), pending.end());
+      pass(pending, Pass::shares);
+      again = pending.size() > 1;
     }
   }
 
   bool is_out_of_time(Index i) const { return summaries_[i].status == Status::time_limit; }
 
-  void pass(const std::vector<Index>& pending) {
+  void pass(const std::vector<Index>& pending, Pass kind) {
     const auto count = Index(pending.size());
     // Many problems get a thread each, and a few get all the threads in turn.
     const int across = count >= 4 * Index(budget_.threads) ? budget_.threads : 1;
     watch_.run_abreast(across);
-    const bool timed = budget_.deadline < infinity;
+    const bool timed = kind == Pass::shares;
     const Index chunk = timed ? 1 : std::clamp<Index>(count / (64 * Index(across)), 1, 16);
     const auto solve_chunk = [&](Index number, int worker) {
-      if (watch_.cancelled() && !may_guess(chunk)) return;
+      if (timed ? budget_.expired() : watch_.cancelled() && !may_guess(chunk)) return;
       Pacing& pacing = threads_[worker].pacing;
       std::int64_t done = 0;
       for (Index i = number * chunk; i < std::min(count, (number + 1) * chunk); ++i) {
         double work = 0;
         Budget own = budget_.apart(work);
         if (across > 1) own.threads = 1;
+        if (kind == Pass::first_answers) own.deadline = 0;
         if (timed) own.deadline = pacing.deadline(own, std::ceil(double(count - i) / across));
         solve_guarded(pending[i], own, worker);
         if (timed) pacing.note(own, is_out_of_time(pending[i]));
@@ -131,13 +147,14 @@ class Batch {
     Problem own = problem(i);
     if (!shares_arguments_) own.arguments.check(problems_.D);
     check_start(own);
-    own.same_matrix = thread.has_solved && problems_.V.stride == 0;
-    thread.has_solved = true;
+    own.same_matrix = std::exchange(thread.last_matrix, own.input.V) == own.input.V;
     const Answer answer = answer_of(answers_, problems_.N, i);
     const Summary before = summaries_[i];
-    const Sequence earlier(answer.indices,
-                           answer.indices + (before.was_reached() ? problems_.N : 0));
-    if (before.was_reached()) own.start = earlier.data();
+    own.is_resumed = before.was_reached();
+    if (own.is_resumed) {
+      thread.earlier.assign(answer.indices, answer.indices + problems_.N);
+      own.start = thread.earlier.data();
+    }
     Solver& solver = worker > 0 ? *thread.solver : *first_;
     Summary& summary = summaries_[i];
     summary =

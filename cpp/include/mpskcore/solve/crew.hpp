@@ -30,7 +30,10 @@ struct Workspace {
 class Crew {
  public:
   Crew(Job& job, const Problem& problem, Workspace& workspace)
-      : job_(job), workspace_(workspace), heuristic_(job, kernels().walks(), problem) {
+      : job_(job),
+        workspace_(workspace),
+        heuristic_(job, kernels().walks(), problem),
+        is_resumed_(problem.is_resumed) {
     driver_.add_heuristic(heuristic_);
     if (job.budget.limited()) driver_.add(passes_.emplace(job, workspace.proofs.data(), proofs_));
   }
@@ -39,6 +42,7 @@ class Crew {
   Kernels& kernels() { return *workspace_.kernels; }
   Level level() const { return workspace_.level; }
   Heuristic& heuristic() { return heuristic_; }
+  bool is_resumed() const { return is_resumed_; }
 
   /// A bounder that outlasts the job.
   void add(Bounder& bounder) { driver_.add(bounder); }
@@ -83,6 +87,7 @@ class Crew {
   Job& job_;
   Workspace& workspace_;
   Heuristic heuristic_;
+  bool is_resumed_;
   Driver driver_{job_};
   std::optional<Passes> passes_;
   int proofs_ = 0;  ///< of those in the workspace, that are in use

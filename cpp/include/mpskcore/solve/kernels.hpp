@@ -4,11 +4,12 @@
 #include <memory>
 
 #include "mpskcore/alphabet/alphabet.hpp"
+#include "mpskcore/bounds/sphere/decoder.hpp"
 #include "mpskcore/branch/brancher.hpp"
 #include "mpskcore/heuristics/walks.hpp"
+#include "mpskcore/model/products.hpp"
 #include "mpskcore/outputs/function.hpp"
 #include "mpskcore/outputs/mask.hpp"
-#include "mpskcore/prepare/products.hpp"
 #include "mpskcore/prepare/strength.hpp"
 
 namespace mpskcore::detail {
@@ -23,6 +24,7 @@ class Kernels {
 
   virtual Products& products() = 0;
   virtual Walks& walks() = 0;
+  virtual Decoder& decoder() = 0;
 
   /// Each of these returns a method that stays valid until it is asked for again.
   virtual Brancher& search(const Prepared& problem, const Alphabet& alphabet, int threads) = 0;
@@ -31,11 +33,13 @@ class Kernels {
                          const Eigen::VectorXd& diagonal, int threads) = 0;
   virtual Brancher& partial_sums(const Cascade& cascade, const BoundedFunction& function,
                                  const Mask& mask, int threads) = 0;
-  virtual Brancher& sphere(const Cascade& cascade, const BoundedFunction& function,
-                           bool same_matrix, int threads) = 0;
 
   /// Offers the best Σ scale wₙsₙ, for N complex numbers wₙ.
   virtual void sweep(const Complex* w, Index N, double scale, const Psk& psk, Incumbent& best) = 0;
+
+  /// The same for a problem of one axis. It may throw Expired.
+  virtual void sweep(const Prepared& problem, const Polygons& polygons, const Budget& budget,
+                     Incumbent& best) = 0;
 
   /// Writes the sequence that the direction c decides. `scale` brings V near 1.
   virtual void decide(const Input& input, const Alphabet& alphabet, double scale, const Complex* c,

@@ -4,7 +4,7 @@
 #include <optional>
 
 #include "mpskcore/bounds/ellipsoid/ellipsoid.hpp"
-#include "mpskcore/bounds/sphere/sphere.hpp"
+#include "mpskcore/bounds/sphere/lane_decoder.hpp"
 #include "mpskcore/bounds/tree/tree.hpp"
 #include "mpskcore/prepare/lane_products.hpp"
 #include "mpskcore/solve/wide_kernels.hpp"
@@ -15,6 +15,7 @@ MPSKCORE_BEGIN_LANES
 class LaneKernels final : public WideKernels {
  public:
   Products& products() override { return products_; }
+  Decoder& decoder() override { return decoder_; }
 
   Brancher& ellipsoid(const Pinned& problem, const Alphabet& alphabet, int threads) override {
     ellipsoid_.attach(problem, alphabet, threads);
@@ -26,14 +27,8 @@ class LaneKernels final : public WideKernels {
     return tree_.emplace(problem, alphabet, diagonal, threads);
   }
 
-  Brancher& sphere(const Cascade& cascade, const BoundedFunction& function, bool same_matrix,
-                   int threads) override {
-    sphere_.attach(cascade, function, same_matrix, threads);
-    return sphere_;
-  }
-
  private:
-  Sphere sphere_;
+  LaneDecoder decoder_;
   LaneProducts products_;
   Ellipsoid ellipsoid_;
   std::optional<Tree> tree_;

@@ -20,8 +20,13 @@ class Pacing {
     // ones. Where most end by themselves they leave time over, so a slow one may take more than its
     // share.
     const double late = lateness_ / std::max(whole.seconds_left(), 1e-9);
-    return whole.share((1 + ended_) / count - std::min(late, most_held_back / count)).deadline;
+    const double fraction = (1 + ended_) / count - std::min(late, most_held_back / count);
+    return whole.share(std::max(fraction, least_ / std::max(whole.seconds_left(), 1e-9))).deadline;
   }
+
+  /// A share that is not well above the seconds of a first answer would add nothing to it. Then it
+  /// is better that the last problems get none.
+  void note_first_answers(double seconds) { least_ = least_first_answers * seconds; }
 
   void note(const Budget& own, bool was_cut) {
     ended_ += ((was_cut ? 0 : 1) - ended_) / memory;
@@ -32,6 +37,9 @@ class Pacing {
   static constexpr double memory = 8;            ///< in problems
   static constexpr double most_held_back = 0.2;  ///< of an even share
 
+  static constexpr double least_first_answers = 4;
+
+  double least_ = 0;  ///< the seconds of any share
   double ended_ = 0;  ///< the share that have ended by themselves
   double lateness_;   ///< the seconds by which the others have overrun
 };

@@ -22,7 +22,8 @@ const Number* part_of(const abi::Strided<Number>& array, Index i) {
 }
 
 inline Input input_of(const abi::Problems& problems, Index i) {
-  return {as_complex(part_of(problems.V, i)),      problems.N,          problems.D,
+  const Index matrix = problems.which != nullptr ? problems.which[i] : i;
+  return {as_complex(part_of(problems.V, matrix)), problems.N,          problems.D,
           as_complex(part_of(problems.offset, i)), problems.row_starts, problems.columns};
 }
 

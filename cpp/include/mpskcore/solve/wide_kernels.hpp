@@ -37,6 +37,11 @@ class WideKernels : public Kernels {
     sweep_.solve(w, N, scale, PskLanes(psk), best);
   }
 
+  void sweep(const Prepared& problem, const Polygons& polygons, const Budget& budget,
+             Incumbent& best) final {
+    sweep_.solve(problem, polygons, budget, best);
+  }
+
   void decide(const Input& input, const Alphabet& alphabet, double scale, const Complex* c,
               std::int64_t* indices) final {
     if (alphabet.psk() != nullptr) {

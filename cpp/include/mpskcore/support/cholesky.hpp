@@ -14,6 +14,7 @@
 
 #include <cmath>
 #include <limits>
+#include <optional>
 #include <vector>
 
 #include "mpskcore/support/numbers.hpp"
@@ -24,13 +25,15 @@ namespace mpskcore::detail {
 /// each entry of that diagonal.
 inline double cholesky_allowance(Index n) { return double(2 * n * (n + 2) + 8) * epsilon; }
 
-/// True only if A >= 0. entry(i, j) is Aᵢⱼ, for i <= j < n. poll() is called before each column,
-/// and may throw.
+/// The pivots, only if A >= 0. It stays so with the last pivot taken from its last entry, since
+/// that leaves a factor whose last row is 0. entry(i, j) is Aᵢⱼ, for i <= j < n. poll() is called
+/// before each column, and may throw.
 template <class Scalar, class Entry, class Poll>
-bool is_surely_positive(Index n, const Entry& entry, const Poll& poll) {
+std::optional<std::vector<double>> sure_pivots(Index n, const Entry& entry, const Poll& poll) {
   const double kept = 1 - cholesky_allowance(n);
   const double underflow = square(double(n)) * std::numeric_limits<double>::min();
   std::vector<Scalar> R(n * (n + 1) / 2);  // column by column
+  std::vector<double> pivots(n);
   for (Index j = 0; j < n; ++j) {
     poll();
     Scalar* const column = &R[j * (j + 1) / 2];
@@ -39,10 +42,16 @@ bool is_surely_positive(Index n, const Entry& entry, const Poll& poll) {
       column[i] = (entry(i, j) - inner(earlier, column, i)) / std::real(earlier[i]);
     }
     const double pivot = std::real(entry(j, j)) * kept - underflow - squared_norm(column, j);
-    if (!(pivot > 0 && pivot < infinity)) return false;
+    if (!(pivot > 0 && pivot < infinity)) return std::nullopt;
     column[j] = std::sqrt(pivot);
+    pivots[j] = pivot * (1 - 4 * epsilon);
   }
-  return true;
+  return pivots;
+}
+
+template <class Scalar, class Entry, class Poll>
+bool is_surely_positive(Index n, const Entry& entry, const Poll& poll) {
+  return sure_pivots<Scalar>(n, entry, poll).has_value();
 }
 
 }  // namespace mpskcore::detail

@@ -147,6 +147,22 @@ MPSKCORE_INLINE Lanes<T> square_root(Lanes<T> x) {
 #endif
 }
 
+/// a b - c, with one rounding.
+MPSKCORE_INLINE Lanes<double> fused_difference(Lanes<double> a, double b, Lanes<double> c) {
+#if defined(MPSKCORE_AVX512)
+  return _mm512_fmsub_pd(a, splat(b), c);
+#elif defined(MPSKCORE_AVX2) && (defined(MPSKCORE_TARGET_AVX2) || defined(__FMA__))
+  return _mm256_fmsub_pd(a, splat(b), c);
+#else
+  std::array<double, width<double>> left;
+  std::array<double, width<double>> right;
+  store(left.data(), a);
+  store(right.data(), c);
+  for (std::size_t i = 0; i < left.size(); ++i) left[i] = std::fma(left[i], b, -right[i]);
+  return load(left.data());
+#endif
+}
+
 /// Bit i is set if a[i] < b[i].
 template <class T>
 MPSKCORE_INLINE unsigned lanes_less(Lanes<T> a, Lanes<T> b) {
@@ -208,6 +224,15 @@ MPSKCORE_INLINE T lane_of(Lanes<T> x, int lane) {
   std::array<T, width<T>> each;
   store(each.data(), x);
   return each[lane];
+}
+
+/// The least of the whole vectors that hold `size` numbers, of which none is NaN.
+MPSKCORE_INLINE double least_of(const double* numbers, std::ptrdiff_t size) {
+  Lanes<double> x = load(numbers);
+  for (auto at = width<double>; at < size; at += width<double>) x = smaller(load(numbers + at), x);
+  auto least = lane_of<double>(x, 0);
+  for (int lane = 1; lane < width<double>; ++lane) least = smaller(lane_of<double>(x, lane), least);
+  return least;
 }
 
 /// The largest lane. None may be NaN.

@@ -6,7 +6,7 @@
 #pragma once
 
 #include <algorithm>
-#include <type_traits>
+
 #include <vector>
 
 #include "mpskcore/support/numbers.hpp"
@@ -33,47 +33,23 @@ inline double sum_rounding(Index terms) {
 /// least the sum of the lengths of their `terms`.
 inline double norm_rounding(Index terms, double mass) { return 2 * sum_rounding(terms) * mass; }
 
-/// A sum that may cancel to far below its terms. X is double, or Eigen::Array2d for two at once.
-template <class X>
-class SumOf {
+/// A sum that may cancel to far below its terms.
+class Sum {
  public:
-  MPSKCORE_INLINE void add(const X& term) {
-    add_compensated<X>(sum_, lost_, term);
-    count_drift();
+  MPSKCORE_INLINE void add(double term) {
+    add_compensated(sum_, lost_, term);
+    drift_ += std::abs(lost_);
   }
 
-  /// Adds a b for a pair a, with no rounding of the products.
-  MPSKCORE_INLINE void add_product(const X& a, double b) {
-    const X product = a * b;
-    lost_ += X(std::fma(a[0], b, -product[0]), std::fma(a[1], b, -product[1]));
-    count_drift();
-    add(product);
-  }
-
-  X value() const { return sum_ + lost_; }
+  double value() const { return sum_ + lost_; }
 
   /// The most by which value() is off before its own last rounding. Only the additions to lost_
   /// round, each by u of its result, and the factor 2 covers the rounding of drift_ itself.
-  X error() const { return 2 * unit_roundoff * drift_; }
+  double error() const { return 2 * unit_roundoff * drift_; }
 
  private:
-  static X zero() {
-    if constexpr (std::is_same_v<X, double>) {
-      return 0;
-    } else {
-      return X::Zero();
-    }
-  }
-
-  MPSKCORE_INLINE void count_drift() {
-    using std::abs;
-    drift_ += abs(lost_);
-  }
-
-  X sum_ = zero(), lost_ = zero(), drift_ = zero();
+  double sum_ = 0, lost_ = 0, drift_ = 0;
 };
-
-using Sum = SumOf<double>;
 
 /// Adds up vectors to within sum_rounding(), and holds the working memory for that.
 template <class Scalar>

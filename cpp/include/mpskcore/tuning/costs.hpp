@@ -37,6 +37,7 @@ struct CostModel {
   static constexpr double search_polygon_factor = 4;
   static constexpr double ellipsoid_per_row = 100;
   static constexpr double ellipsoid_row_rank = 32;  ///< at which a row costs twice that
+  static constexpr double sweep_per_step = 10;      ///< along an edge of a polygon
   static constexpr double tree_setup_fixed = 5000;
   static constexpr double tree_setup_per_entry = 200;
   static constexpr double dear_fit = 5e6;   ///< the ellipsoids are left out if one cell costs this,

@@ -27,6 +27,10 @@ struct WalkTuning {
   /// The guides' extra noise and peak power, over the power of a column with random symbols.
   static constexpr Range extra_noise = {2, 6};
   static constexpr Range extra_peak = {0.003, 0.3};
+  /// For precoding: the most by which a walk changes the logarithm of the amplitude. Past some
+  /// work, that falls with a power of the walk's length.
+  static constexpr double amplitude_step = 0.4, exploring_work = 1e5, settling = 0.2;
+  static constexpr Range firmness = {1e3, 1e5};  ///< 1 over the squared share that it may stray by
   static constexpr Range sharpness = {1, 3};
   static constexpr float least_penalised =
       0.55F;  ///< a column counts if a move may bring its q to this
@@ -39,6 +43,39 @@ struct WalkTuning {
   static constexpr double move_work = 25;    ///< beside that of the rater
 };
 
+/// heuristics/long_walks.hpp.
+struct LongWalkTuning {
+  static constexpr double last_share = 0.5;  ///< of the work that is left
+  static constexpr double growth = 8;
+  static constexpr double latest = 0.85;  ///< the share of the time left by which one must end
+  static constexpr double longest_unlimited = 1e9;
+  static constexpr double fewest_passes = 20;  ///< over the matrix
+  static constexpr double most_passes = 1000;  ///< of one descent
+  static constexpr double repeating = 3;  ///< the short walks' work between equal ones, over theirs
+  static constexpr std::size_t fewest_columns = 64;  ///< with fewer, single moves do as well
+
+  /// Temperatures, over the mean loss of a move at the best sequence. A frustrated Q begins to
+  /// freeze at about a third of that.
+  static constexpr double hottest = 0.24, coldest = 0.04;
+  static constexpr double quenching = 0.05;  ///< the last share of a cooling, which goes on to 0
+  static constexpr Range reheating = {0.08, 0.4};
+  static constexpr double reheatings = 100;          ///< take as much work as a long walk,
+  static constexpr double shortest_reheating = 500;  ///< but at least this for each row
+  static constexpr double reheating_weight = 4;      ///< beside the usual walks
+  static constexpr int most_neighbours = 64;         ///< of the mean row, for it to pay
+};
+
+/// heuristics/descent.hpp.
+struct DescentTuning {
+  static constexpr double share = 0.85;  ///< of its walk
+  static constexpr float first_radius = 0.3F;
+  static constexpr float rate = 0.25F, momentum = 0.7F;
+  static constexpr Range push = {0.8, 1.8};  ///< outwards, at the last step
+  static constexpr float first_order = 2;
+  static constexpr Range last_order = {8, 14};
+  static constexpr double entry_work = 0.6, row_work = 40, column_work = 15;
+};
+
 /// heuristics/beam.hpp.
 struct BeamTuning {
   static constexpr int beams = 2;             ///< in a turn, at least
@@ -47,10 +84,10 @@ struct BeamTuning {
   static constexpr double widest = 2048;
   static constexpr double most_nodes = 4e6;  ///< of one beam, which sets its memory
   static constexpr int most_rank = 128;
-  static constexpr double least_overlap = 0.02;      ///< of near rows,
-  static constexpr double full_rank_overlap = 0.75;  ///< and where the columns have full rank
-  static constexpr double below_noise = 0.01;        ///< the power that the rank may leave out
-  static constexpr Range heat = {2, 20};             ///< the temperature of the open rows, times N
+  static constexpr double least_overlap = 0.02;     ///< of near rows,
+  static constexpr double full_rank_overlap = 0.2;  ///< and where the columns have full rank
+  static constexpr double below_noise = 0.01;       ///< the power that the rank may leave out
+  static constexpr Range heat = {2, 20};            ///< the temperature of the open rows, times N
   static constexpr double pick_work = 12;
 };
 

@@ -22,13 +22,24 @@ struct PlaneTuning {
   static constexpr double solve_work = 2e4;       ///< of starting a plane's solve
 };
 
+/// objectives/capacity.hpp.
+struct CapacityTuning {
+  /// With more multiply-adds in one factor, a plane would fill 300 MB, and one move of the walk
+  /// would hold up a time limit.
+  static constexpr double most_operations = 2e7;
+};
+
 /// outputs/pricing.hpp and bounds/cones/.
 struct ConeTuning {
-  static constexpr int most_angles = 4;   ///< for branching on phases
-  static constexpr int most_prices = 48;  ///< for the hull's relaxation
+  static constexpr int most_angles = 4;  ///< for branching on phases
+
   static constexpr int newton_steps = 10;
-  static constexpr double smoothing = 0.5;   ///< of the slack, over the number of prices
-  static constexpr double converged = 0.02;  ///< of the slack, that a step must promise
+  static constexpr double longest_start =
+      3e7;                                  ///< if they take more work, a limit may cut them short
+  static constexpr int most_factored = 48;  ///< prices. With more, a step of Newton's method takes
+  static constexpr int conjugate_steps = 20;  ///< so many of conjugate gradients.
+  static constexpr double smoothing = 0.5;    ///< of the slack, over the number of prices
+  static constexpr double converged = 0.02;   ///< of the slack, that a step must promise
   /// an angle is halved if it costs this share of the slack
   static constexpr double angle_share = 0.25;
   static constexpr double pick_work = 3;  ///< of one symbol in one pass
@@ -44,12 +55,29 @@ struct PartialSumTuning {
 struct RelaxationTuning {
   static constexpr int dimensions = 8;  ///< of the unit vector that stands for a symbol
   static constexpr int first_sweeps = 10;
-  static constexpr int first_sparse_sweeps = 30;  ///< beside which a factorisation is dear
-  /// A sparse Q's diagonal is raised by this share, and by so many times more until that is enough.
-  static constexpr double first_excess = 0.04, excess_growth = 4;
+  /// For any Q they take as long as a factorisation, but are no fewer and no more than these.
+  static constexpr double fewest_sparse_sweeps = 8, most_sparse_sweeps = 30;
+  static constexpr double ordering_work = 100;  ///< for each entry of a sparse Q
+  /// Its diagonal is raised by what so many steps estimate, and by a share of that which grows
+  /// until it is enough. The share is also taken of a little of the mean pull.
+  static constexpr int lanczos_steps = 24;
+  static constexpr double first_margin = 0.3, margin_growth = 4, most_margin = 100;
+  static constexpr double least_margin = 0.02;
   static constexpr int sweep_growth = 3;        ///< from one solve to the next,
   static constexpr double least_gain = 0.01;    ///< while that closes this share of the gap
   static constexpr double least_excess = 0.05;  ///< and the next might close this share
+  static constexpr int longest_mask =
+      2048;  ///< in rows. Its forms are dense, and take 250 MB then.
+};
+
+/// bounds/relaxation/peak.hpp.
+struct PeakTuning {
+  static constexpr int limits_per_row = 2;  ///< more are thinned out
+  static constexpr double gram_work = 0.16;
+  static constexpr double ridge = 0.01;  ///< what all negative dₙ give up, over the mean diagonal
+  /// The least eigenvalue is sought at this share of the least pivot, and then by steps downwards.
+  static constexpr double first_eigenvalue = 0.8, eigenvalue_step = 3;
+  static constexpr int most_tries = 3;
 };
 
 }  // namespace mpskcore::detail

@@ -21,6 +21,8 @@ struct StructureTuning {
   static constexpr int fewest_entries = 32;
   /// Rows are tested against this many others before a basis is built.
   static constexpr int probes = 8;
+  /// The basis may show nothing, and so is given up after this share of a limit.
+  static constexpr double most_share = 0.25;
   /// In those tests, a smaller cosine may be a right angle.
   static constexpr double right_angle = 1e-11;
   /// The fraction of the optimum that may be left out with no gap, and with any.
@@ -55,6 +57,8 @@ struct ReductionTuning {
   static constexpr double most_share = 1.0 / 7;
   /// after a job on Q itself that takes at least this share of their work.
   static constexpr double first_look = 1.0 / 32;
+  /// The work that may go into a bound on Q itself before a factor of full rank is solved, over N³.
+  static constexpr double relaxing_cubes = 2;
   /// The highest rank that is looked for among the eigenpairs of a large Q.
   static constexpr int highest_found = 12;
   /// A difference of low ranks with up to this many rows goes to the tree after a short trial, and

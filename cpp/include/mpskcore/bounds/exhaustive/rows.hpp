@@ -50,6 +50,7 @@ class RowBranching : public Brancher {
  private:
   /// So few sequences cost less than a bound.
   static constexpr double few_sequences = 1024;
+  static constexpr double brief_work = 1e7;  ///< that needs no look at the clock
   static constexpr Index deepest = 64;
 
   void visit(std::vector<double>& state, double bound, Index depth, Task& task, int worker) {
@@ -62,7 +63,8 @@ class RowBranching : public Brancher {
       sequence[order_[i]] = i < state.size() ? std::int64_t(state[i]) : -1;
       count *= i < state.size() ? 1 : double(cascade_.sizes[order_[i]]);
     }
-    if (count <= few_sequences) return try_all(sequence, task, worker);
+    const bool is_brief = count * scorer(worker).sequence_work() <= brief_work;
+    if (count == 1 || (count <= few_sequences && is_brief)) return try_all(sequence, task, worker);
     bound = std::min(bound, bound_rest(sequence, count, task, worker));
     const Index row = order_[state.size()];
     const std::int64_t first = std::max<std::int64_t>(sequence[row], 0);

@@ -9,7 +9,9 @@
 
 #include "mpskcore/bounds/relaxation/relaxation.hpp"
 #include "mpskcore/prepare/axes.hpp"
+#include "mpskcore/prepare/lanczos.hpp"
 #include "mpskcore/prepare/prepared.hpp"
+#include "mpskcore/support/cholesky.hpp"
 
 namespace mpskcore::detail {
 
@@ -18,6 +20,27 @@ struct DiagonalBound {
   double bound = infinity;   ///< the root of Σdₙ
   double excess = 0;         ///< the share of that which more sweeps might remove
 };
+
+/// A G that is too large for an eigensolver has only Gershgorin's bounds. This lowers them to a
+/// level just above an estimate, if Cholesky's method proves that.
+template <class Scalar>
+void lower_by_cholesky(const Matrix<Scalar>& G, Index terms, const Budget& budget,
+                       Spectrum<Scalar>& spectrum) {
+  const Index C = G.rows();
+  const auto product = [&](const Complex* x, Complex* y) {
+    Eigen::VectorXcd::Map(y, C).setZero();
+    for (Index j = 0; j < C; ++j) Eigen::VectorXcd::Map(y, C) += G.col(j) * x[j];
+  };
+  const double estimate =
+      ritz_values(product, C, 2 * Index(RelaxationTuning::lanczos_steps), 1, budget)[0];
+  const double level =
+      estimate * (1 + RelaxationTuning::first_margin * RelaxationTuning::least_margin);
+  const auto entry = [&](Index i, Index j) { return (i == j ? level : 0.0) - G(i, j); };
+  if (level >= spectrum.values.maxCoeff()) return;
+  if (!is_surely_positive<Scalar>(C, entry, [&budget] { budget.throw_if_expired(); })) return;
+  spectrum.values.setConstant(level);
+  spectrum.allow_for_rounding(terms);
+}
 
 template <class Scalar>
 DiagonalBound relax_as(const Prepared& problem, Index sweeps, Index dimensions, Products& products,
@@ -40,6 +63,7 @@ DiagonalBound relax_as(const Prepared& problem, Index sweeps, Index dimensions, 
   weighted_gram(W, result.diagonal.data(), products, budget, sum, G);
   Spectrum<Scalar> spectrum;
   spectrum.compute(G, N, false);
+  if (G.rows() > largest_eigenproblem) lower_by_cholesky(G, N, budget, spectrum);
   result.diagonal *= spectrum.values.maxCoeff();
   result.excess = std::sqrt(spectrum.values.maxCoeff()) - 1;
   result.bound = std::sqrt(sum_of<double>(N, [&](Index n) { return result.diagonal[n]; }));

@@ -15,9 +15,8 @@
 #include <memory>
 #include <vector>
 
+#include "mpskcore/bounds/relaxation/mask_rows.hpp"
 #include "mpskcore/bounds/relaxation/relaxation.hpp"
-#include "mpskcore/outputs/cascade.hpp"
-#include "mpskcore/outputs/mask.hpp"
 #include "mpskcore/support/cholesky.hpp"
 
 namespace mpskcore::detail {
@@ -34,8 +33,7 @@ class MaskRelaxation final : public Relaxation {
 
  private:
   static constexpr int rank = Tuning::dimensions / 2;
-  /// The forms are dense, and each level takes a factorisation.
-  static constexpr double longest = 1100;
+
   /// It tries to prove levels ever further above the estimate.
   static constexpr int most_levels = 9;
   static constexpr double first_margin = 0.01, margin_growth = 3;
@@ -45,7 +43,8 @@ class MaskRelaxation final : public Relaxation {
 
   double work_of(double sweeps) const override {
     const auto N = double(N_);
-    return N > longest ? infinity : N * double(C_) * (2 * sweeps * rank + N / 2) + N * N * N;
+    if (N > Tuning::longest_mask) return infinity;
+    return N * double(C_) * (2 * sweeps * rank + PeakTuning::gram_work * N) + N * N * N;
   }
 
   double tighten(Index sweeps) override {
@@ -75,23 +74,12 @@ class MaskRelaxation final : public Relaxation {
   }
 
   void begin() {
-    rows_.resize(N_, C_);
-    inner2_.assign(N_, 1);
-    const Symbols& symbols = cascade_.symbols;
-    is_real_ = symbols.psk() != nullptr && symbols.size(0) == 2;
-    for (Index n = 0; n < N_; ++n) {
-      const bool is_offset = n == cascade_.N;
-      const double radius = is_offset ? 1 : symbols.radius(n);
-      for (Index k = 0; k < C_; ++k) {
-        const Limit limit = k < lower_ ? mask_.lower[k] : mask_.upper[k - lower_];
-        const Complex w =
-            is_offset ? cascade_.offset[limit.output] : std::conj(cascade_.V(n, limit.output));
-        rows_(n, k) = w * radius * limit.gain();
-      }
-      if (is_offset || symbols.psk() != nullptr || radius == 0) continue;
-      for (Index k = 0; k < symbols.size(n); ++k)
-        inner2_[n] = std::min(inner2_[n], abs2(symbols.point(n, k) / radius));
-    }
+    std::vector<Limit> limits = mask_.lower;
+    limits.insert(limits.end(), mask_.upper.begin(), mask_.upper.end());
+    MaskRows own(cascade_, limits);
+    rows_ = std::move(own.rows);
+    inner2_ = std::move(own.inner2);
+    is_real_ = own.is_real;
     U_ = random_unit_vectors<rank>(N_, is_real_);
     form_ = std::make_unique<FactoredForm<Complex, rank>>(rows_.data(), C_, U_);
     weights_.setOnes(C_);
@@ -140,15 +128,17 @@ class MaskRelaxation final : public Relaxation {
   /// The weighted mean of the powers of some columns.
   Matrix<Complex> form(const Eigen::ArrayXd& weights, Index first, Index last) const {
     Matrix<Complex> G = Matrix<Complex>::Zero(N_, N_);
-    const double total = weights.segment(first, last - first).sum();
-    std::vector<Complex> weighted(last - first);
-    for (Index m = 0; m < N_ && last > first; ++m) {
-      poll_rows(job_.budget, m, N_ * C_);
-      for (Index k = first; k < last; ++k) weighted[k - first] = rows_(m, k) * (weights[k] / total);
-      for (Index n = m; n < N_; ++n) {
-        const Complex entry = inner(&rows_(n, first), weighted.data(), last - first);
-        G(n, m) = is_real_ || n == m ? entry.real() : entry;
-        G(m, n) = std::conj(G(n, m));
+    if (first == last) return G;
+    const auto own = weights.segment(first, last - first);
+    const Eigen::VectorXd roots = (own / own.sum()).sqrt();
+    const RowMajor<Complex> weighted = rows_.middleCols(first, last - first) * roots.asDiagonal();
+    std::vector<Complex> gram(N_ * (N_ + 1) / 2);
+    cascade_.products->row_gram(weighted.data(), N_, last - first, job_.budget, gram.data());
+    for (Index n = 0; n < N_; ++n) {
+      for (Index m = 0; m <= n; ++m) {
+        const Complex entry = gram[n * (n + 1) / 2 + m];
+        G(m, n) = is_real_ || n == m ? entry.real() : entry;
+        G(n, m) = std::conj(G(m, n));
       }
     }
     return G;
@@ -180,11 +170,11 @@ class MaskRelaxation final : public Relaxation {
 
   const Cascade& cascade_;
   const Mask& mask_;
-  Index N_;          ///< with the offset as a last row
-  Index lower_, C_;  ///< the numbers of lower limits and of all
+  Index N_;                 ///< with the offset
+  Index lower_, C_;         ///< the numbers of lower limits and of all
+  RowMajor<Complex> rows_;  ///< these three are those of MaskRows
+  std::vector<double> inner2_;
   bool is_real_ = false;
-  RowMajor<Complex> rows_;      ///< wₙ times the gains, for symbols within the unit circle
-  std::vector<double> inner2_;  ///< by row: the least |s|² of those
   UnitVectors<Complex, rank> U_;
   std::unique_ptr<FactoredForm<Complex, rank>> form_;
   Eigen::ArrayXd weights_;

@@ -16,6 +16,7 @@ class Relaxation : public Bounder {
   double least_work() const final { return sweeps_ < infinity ? work_of(sweeps_) : infinity; }
 
   double run(const Turn& /*turn*/) final {
+    if (const double work = prepare(); work > 0) return work;
     const double gap = job_.gap();
     const double work = tighten(Index(sweeps_));
     const bool has_gained = !has_run_ || job_.gap() < gap * (1 - Tuning::least_gain);
@@ -29,6 +30,9 @@ class Relaxation : public Bounder {
 
   /// Of a turn with so many sweeps, or infinity if there can be none.
   virtual double work_of(double sweeps) const = 0;
+
+  /// Returns its work if that must end the turn, and else 0.
+  virtual double prepare() { return 0; }
 
   /// Lowers the job's bound as far as it can prove, and returns the work done.
   virtual double tighten(Index sweeps) = 0;

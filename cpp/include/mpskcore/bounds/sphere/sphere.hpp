@@ -1,211 +1,172 @@
-// Sphere decoding, for the least ‖z‖ (Schnorr and Euchner, 1994). The objective is 1 / ‖z‖.
+// Sphere decoding: depth first through a CostForm, the nearest child first (Schnorr and Euchner,
+// 1994). The form only rules sequences out, and those that pass are rated exactly.
 //
-// Householder reflections bring z = b + Σ wₙsₙ to the form y + Rs, with R upper triangular.
-// Deciding the symbols from the last to the first then settles one entry at a time, and the entries
-// so far bound ‖z‖ from below. The factor only rules sequences out; those that pass are rated
-// exactly.
+// For soft output the radius is wider by the clip. But a path goes on only if it could still lower
+// an entry of the BitTable, so one search finds all ratios (Studer, Burg and Bölcskei, 2008).
 #pragma once
 
 #include <algorithm>
-#include <numeric>
 #include <vector>
 
-#include "mpskcore/branch/brancher.hpp"
-#include "mpskcore/outputs/scorer.hpp"
-#include "mpskcore/support/target.hpp"
+#include "mpskcore/bounds/sphere/decoder.hpp"
+#include "mpskcore/bounds/sphere/form.hpp"
 
 namespace mpskcore::detail {
 MPSKCORE_BEGIN_LANES
 
 class Sphere final : public Brancher {
  public:
-  /// With `same_matrix`, only the offset has changed since the last call.
-  void attach(const Cascade& cascade, const BoundedFunction& function, bool same_matrix,
+  /// The anchor is the job's best sequence. The problem and the factor must outlast the search.
+  void attach(const LeastSquares& problem, const GramFactor& factor, const Anchor& anchor,
               int threads) {
-    cascade_ = &cascade;
-    function_ = &function;
-    N_ = cascade.N;
-    D_ = cascade.D;
-    if (!same_matrix) factor();
-    y_ = cascade.offset;
-    for (Index level = 0; level < std::min(N_, D_); ++level) reflect(level, y_.data());
-    rest_ = D_ > N_ ? squared_norm(&y_[N_], D_ - N_) : 0;
-    // Each reflection is exact for columns that are off by some roundings for each of their entries
-    // (Higham, 2002, theorem 19.4), and the tree's own sums cost a few more for each level.
-    const double length = std::accumulate(cascade.lengths.begin(), cascade.lengths.end(), 0.0);
-    error_ = 8 * double((N_ + 2) * (D_ + 2)) * epsilon * length + 1e-150;
+    problem_ = &problem;
+    bits_ = problem.bits;
+    form_.centre(factor, anchor, bits_);
+    N_ = form_.levels();
+    places_.resize(N_ + 2);
+    for (Index level = 0; level <= N_; ++level) {
+      const Index children = level > 0 ? padded(form_.size(level - 1), lanes) : 0;
+      places_[level + 1] = places_[level] + form_.window_size(level) + children;
+    }
     paths_.resize(threads);
   }
 
   void start(Task& task) override { explore(Node{}, task, 0); }
 
-  /// A node's state is the points chosen, from the top level down.
+  /// A node's state is the points chosen, from the last level down.
   void explore(const Node& node, Task& task, int worker) override {
     Path& path = paths_[worker];
-    path.chosen.resize(N_);
-    path.s.resize(N_);
-    path.children.resize(points_.size());
-    path.held = infinity;
-    path.sequence.resize(N_);
-    set_radius(path, task);
+    path.numbers.reserve(places_[N_ + 1]);
+    path.order.resize(places_[N_ + 1]);
+    path.chosen.assign(N_, 0);
+    std::fill_n(window(path, N_), form_.window_size(N_), 0.0);
+    path.radius = form_.radius(task.threshold());
     Index level = N_ - 1;
-    double distance2 = rest_;
+    double metric = 0;
     for (const double point : node.state) {
-      path.chosen[level] = Index(point);
-      path.s[level] = points_[Index(point)];
-      distance2 += abs2(centre(path, level) + moves_[Index(point)]);
+      form_.rate(level, window(path, level + 1), metric, children(path, level));
+      metric = children(path, level)[Index(point)];
+      choose(path, level, Index(point));
+      task.work += form_.node_work(level) / 2;
       --level;
     }
-    descend(path, level, distance2, 0, task);
-    release(path, task);
+    if (bits_ == nullptr) return descend<false>(path, level, metric, 0, task);
+    find_reaches(path, task);
+    descend<true>(path, level, metric, 0, task);
   }
 
  private:
-  struct Child {
-    double distance2;
-    Index point;
-  };
+  static constexpr Index lanes = width<double>;
+  /// Deeper paths are deferred, which bounds the stack.
+  static constexpr Index deepest = 1024;
 
   struct alignas(64) Path {
-    std::vector<Index> chosen;    ///< by level
-    std::vector<Complex> s;       ///< by level
-    std::vector<Child> children;  ///< by point
-    Sequence sequence;            ///< a leaf that has yet to be rated,
-    double held = infinity;       ///< and its distance
-    double radius2 = infinity;
+    Buffer<double> numbers;           ///< by level: its window, and its children's metrics
+    std::vector<std::int32_t> order;  ///< beside those metrics: the children that are left
+    std::vector<Index> chosen;        ///< by level
+    Sequence sequence;
+    double radius = infinity;
+    /// By level, the metric from which a path lowers no entry of the table: for the points that are
+    /// chosen from that level on, and for any points of the levels before it.
+    std::vector<double> chosen_reach, open_reach;
   };
 
-  /// Takes the shortest column first, which leaves long ones for the top of the tree, where a wrong
-  /// symbol is then dear. With more columns than outputs, the top prunes nothing, and gets the
-  /// short.
-  void factor() {
-    W_ = cascade_->V.conjugate();
-    mirrors_.resize(std::min(N_, D_), D_);
-    rows_.resize(N_);
-    lengths2_.resize(N_);
-    std::iota(rows_.begin(), rows_.end(), 0);
-    for (Index n = 0; n < N_; ++n) {
-      W_.row(n) /= cascade_->symbols.unit(n);
-      lengths2_[n] = squared_norm(&W_(n, 0), D_) * (N_ > D_ ? -1 : 1);
-    }
-    for (Index level = 0; level < std::min(N_, D_); ++level) {
-      const Index next =
-          std::min_element(lengths2_.begin() + level, lengths2_.end()) - lengths2_.begin();
-      std::swap_ranges(&W_(level, 0), &W_(level, 0) + D_, &W_(next, 0));
-      std::swap(rows_[level], rows_[next]);
-      std::swap(lengths2_[level], lengths2_[next]);
-      set_mirror(level);
-      for (Index j = level; j < N_; ++j) {
-        reflect(level, &W_(j, 0));
-        lengths2_[j] -= abs2(W_(j, level)) * (N_ > D_ ? -1 : 1);
-      }
-    }
-    first_point_.assign(1, 0);
-    points_.clear();
-    moves_.clear();
+  double* window(Path& path, Index level) const { return &path.numbers[places_[level]]; }
+  Index children_at(Index level) const { return places_[level + 1] + form_.window_size(level + 1); }
+  double* children(Path& path, Index level) const { return &path.numbers[children_at(level)]; }
+
+  MPSKCORE_INLINE void choose(Path& path, Index level, Index point) const {
+    path.chosen[level] = point;
+    form_.advance(level, point, window(path, level + 1), window(path, level));
+  }
+
+  /// A path that may be the best sequence always goes on, since the table's costs are rounded.
+  void find_reaches(Path& path, const Task& task) const {
+    path.chosen_reach.assign(N_ + 1, form_.radius_of_best(task.threshold()));
+    path.open_reach.assign(N_ + 1, -infinity);
+    for (Index level = N_ - 1; level >= 0; --level) reach_with(path, level, path.chosen[level]);
     for (Index level = 0; level < N_; ++level) {
-      const Index n = rows_[level];
-      for (std::int64_t k = 0; k < cascade_->sizes[n]; ++k) {
-        points_.push_back(cascade_->point(n, k) * cascade_->symbols.unit(n));
-        moves_.push_back(level < D_ ? times(W_(level, level), points_.back()) : 0);
-      }
-      first_point_.push_back(Index(points_.size()));
+      const double own = form_.metric(bits_->reach(form_.row(level)));
+      path.open_reach[level + 1] = std::max(path.open_reach[level], own);
     }
   }
 
-  /// A vector m of length √2, such that I - mmᴴ clears this level's column below its diagonal.
-  void set_mirror(Index level) {
-    Complex* const m = &mirrors_(level, level);
-    const Index size = D_ - level;
-    std::copy_n(&W_(level, level), size, m);
-    const double length = std::sqrt(squared_norm(m, size));
-    const double first = length_of(m[0]);
-    const bool is_null = length < 1e-150;
-    m[0] += first > 1e-20 * length ? m[0] * (length / first) : length;
-    const double factor = is_null ? 0 : 1 / std::sqrt(length * (length + first));
-    for (Index i = 0; i < size; ++i) m[i] *= factor;
+  /// The metric from which a child with this point lowers no entry.
+  MPSKCORE_INLINE double reach_with(Path& path, Index level, Index point) const {
+    const double own = form_.metric(bits_->reach(form_.row(level), point));
+    path.chosen_reach[level] = std::max(path.chosen_reach[level + 1], own);
+    return std::max(path.chosen_reach[level], path.open_reach[level]);
   }
 
-  MPSKCORE_INLINE void reflect(Index level, Complex* x) const {
-    const Complex* const m = &mirrors_(level, level);
-    add_multiple(x + level, m, -inner(m, x + level, D_ - level), D_ - level);
+  /// For any child.
+  template <bool is_soft>
+  MPSKCORE_INLINE double radius_at(const Path& path, Index level) const {
+    if (!is_soft) return path.radius;
+    return std::min(path.radius,
+                    std::max(path.chosen_reach[level + 1], path.open_reach[level + 1]));
   }
 
-  /// This level's entry of y + Rs, without its own symbol.
-  MPSKCORE_INLINE Complex centre(const Path& path, Index level) const {
-    if (level >= D_) return 0;
-    Complex sum = y_[level];
-    for (Index j = N_ - 1; j > level; --j) sum += times(W_(j, level), path.s[j]);
-    return sum;
-  }
-
-  void set_radius(Path& path, const Task& task) const {
-    path.radius2 = square(std::min(1 / task.threshold(), path.held + error_) + error_);
-  }
-
-  void descend(Path& path, Index level, double distance2, Index depth, Task& task) const {
-    if (level < 0) return hold(path, std::sqrt(distance2), task);
-    if (task.must_defer(depth)) return defer(path, level, distance2, task);
-    const Index first = first_point_[level];
-    const Index last = first_point_[level + 1];
-    task.work += 10 + double(N_ - level + last - first);
-    const Complex c = centre(path, level);
-    Child* const children = &path.children[first];
+  template <bool is_soft>
+  void descend(Path& path, Index level, double metric, Index depth, Task& task) const {
+    if (level < 0) return reach_leaf(path, metric, task);
+    if (task.must_defer(depth) || depth == deepest) return defer(path, level, metric, task);
+    task.work += form_.node_work(level);
+    double* const metrics = children(path, level);
+    std::int32_t* const order = &path.order[children_at(level)];
+    form_.rate(level, window(path, level + 1), metric, metrics);
+    const double radius = radius_at<is_soft>(path, level);
     Index count = 0;
-    for (Index k = first; k < last; ++k) {
-      children[count] = {distance2 + abs2(c + moves_[k]), k};
-      count += children[count].distance2 < path.radius2 ? 1 : 0;
+    for (Index k = 0; k < form_.size(level); k += lanes) {
+      for (unsigned below = lanes_below(load(metrics + k), radius); below != 0; below &= below - 1)
+        order[count++] = std::int32_t(k + lowest_set_bit(below));
     }
     while (count > 0) {
       Index nearest = 0;
-      double least = children[0].distance2;
+      double least = metrics[order[0]];
       for (Index i = 1; i < count; ++i) {
-        nearest = children[i].distance2 < least ? i : nearest;
-        least = std::min(least, children[i].distance2);
+        nearest = metrics[order[i]] < least ? i : nearest;
+        least = std::min(least, metrics[order[i]]);
       }
-      if (least >= path.radius2) return;
-      path.chosen[level] = children[nearest].point;
-      path.s[level] = points_[path.chosen[level]];
-      children[nearest] = children[--count];
-      descend(path, level - 1, least, depth + 1, task);
+      if (least >= radius_at<is_soft>(path, level)) return;
+      const Index point = std::exchange(order[nearest], order[count - 1]);
+      --count;
+      if (is_soft && least >= reach_with(path, level, point)) continue;
+      choose(path, level, point);
+      descend<is_soft>(path, level - 1, least, depth + 1, task);
     }
   }
 
-  /// Most leaves are soon beaten by far, and so are spared an exact sum.
-  void hold(Path& path, double distance, Task& task) const {
-    if (distance + 2 * error_ >= path.held || distance < error_) release(path, task);
+  void reach_leaf(Path& path, double metric, Task& task) const {
+    bool is_anchor = true;
     for (Index level = 0; level < N_; ++level)
-      path.sequence[rows_[level]] = path.chosen[level] - first_point_[level];
-    path.held = distance;
-    set_radius(path, task);
-    if (task.best.value == infinity) path.radius2 = 0;
+      is_anchor = is_anchor && path.chosen[level] == form_.anchor_point(level);
+    if (bits_ != nullptr) {
+      for (Index level = 0; level < N_; ++level)
+        bits_->enter(form_.row(level), path.chosen[level], form_.cost(metric));
+      find_reaches(path, task);
+      task.work += 20 * double(N_);
+    }
+    if (is_anchor || metric >= form_.radius_of_best(task.threshold())) return;
+    path.sequence.resize(N_);
+    for (Index level = 0; level < N_; ++level)
+      path.sequence[form_.row(level)] = form_.label(level, path.chosen[level]);
+    problem_->rate(path.sequence, task.best);
+    path.radius = task.best.value < infinity ? form_.radius(task.threshold()) : -infinity;
+    task.work += 10 * form_.factor().lattice().pass_work();
   }
 
-  void release(Path& path, Task& task) const {
-    if (std::exchange(path.held, infinity) == infinity) return;
-    Scorer(*cascade_, *function_).offer(path.sequence, task.best);
-    task.work += 10 * double(N_ * D_);
-  }
-
-  void defer(const Path& path, Index level, double distance2, Task& task) const {
-    const double bound = 1 / std::max(0.0, std::sqrt(distance2) - error_);
-    Node& node = task.deferred.emplace_back(Node{{}, bound, -double(level)});
+  void defer(const Path& path, Index level, double metric, Task& task) const {
+    Node& node = task.deferred.emplace_back(Node{{}, form_.bound(metric), -double(level)});
     for (Index l = N_ - 1; l > level; --l) node.state.push_back(double(path.chosen[l]));
+    task.work += 50 + 2 * double(node.state.size());
   }
 
-  const Cascade* cascade_ = nullptr;
-  const BoundedFunction* function_ = nullptr;
-  Index N_ = 0, D_ = 0;
-  RowMajor<Complex> W_;  ///< row l is column l of R
-  RowMajor<Complex> mirrors_;
-  std::vector<Index> rows_;  ///< the cascade's row at each level
-  std::vector<double> lengths2_;
-  std::vector<Complex> y_;
-  double rest_ = 0;                      ///< the part of ‖z‖² that no symbol changes
-  double error_ = 0;                     ///< the most by which ‖y + Rs‖ is off
-  std::vector<Complex> points_, moves_;  ///< the symbols of every level, and each times its pivot
-  std::vector<Index> first_point_;       ///< by level
-  std::vector<Path> paths_;              ///< by worker
+  const LeastSquares* problem_ = nullptr;
+  BitTable* bits_ = nullptr;
+  CostForm form_;
+  Index N_ = 0;
+  std::vector<Index> places_;  ///< by level, among a path's numbers
+  std::vector<Path> paths_;    ///< by worker
 };
 
 MPSKCORE_END_LANES

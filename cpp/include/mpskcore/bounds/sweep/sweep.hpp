@@ -8,6 +8,9 @@
 // Rows of nearly equal phase move z along a nearly straight line, where |z| peaks at an end. So the
 // rows are put in buckets of phase, and only buckets that could hold the optimum are looked into.
 // That takes linear time.
+//
+// With any polygons, a row steps along an edge when c passes its normal. So the steps are the edges
+// times their rows, in order of phase, and c goes round by sectors.
 #pragma once
 
 #include <algorithm>
@@ -15,7 +18,9 @@
 #include <utility>
 #include <vector>
 
+#include "mpskcore/alphabet/polygons.hpp"
 #include "mpskcore/alphabet/psk_lanes.hpp"
+#include "mpskcore/model/budget.hpp"
 #include "mpskcore/prepare/prepared.hpp"
 #include "mpskcore/result.hpp"
 
@@ -42,10 +47,36 @@ class Sweep {
     walk_sorted(few_.data(), N, z, best);
   }
 
+  /// Offers the best Σ wₙsₙ of a problem with one axis. It may throw Expired.
+  void solve(const Prepared& problem, const Polygons& polygons, const Budget& budget,
+             Incumbent& best) {
+    const Index N = problem.N;
+    const Index sectors = std::clamp<Index>(N * polygons.padded_size() / sector_steps, 4, 64);
+    const Complex edge = root_of_unity(1, 2 * sectors);
+    const double highest = key(edge.real(), edge.imag());
+    at_.resize(N);
+    for (Index n = 0; n < N; ++n)
+      at_[n] = polygons.nearest(problem.origin[n], std::conj(problem.rows[n]));
+    for (Index sector = 0; sector < sectors; ++sector) {
+      // A step is a quarter turn ahead of the c at which it is taken.
+      turn_ = times(Complex(0, 1), root_of_unity(2 * sector + 1, 2 * sectors));
+      const Complex z =
+          list_steps(problem, polygons, root_of_unity((sector + 1) % sectors, sectors), budget);
+      const auto count = Index(few_.size());
+      best.offer(&z);
+      if (count <= few) walk_sorted(few_.data(), count, z, best);
+      if (count > few)
+        walk_buckets(few_.data(), count, Unchanged(), -highest, 2 * highest, z, best);
+    }
+  }
+
  private:
   using X = Lanes<double>;
   static constexpr Index block = 256;
   using Block = std::array<double, block + width<double>>;
+
+  /// So many steps of polygons stay in the cache.
+  static constexpr Index sector_steps = 1 << 15;
 
   /// So many rows are sorted.
   static constexpr Index few = 96;
@@ -105,6 +136,32 @@ class Sweep {
   struct Unchanged {
     void operator()(X& /*re*/, X& /*im*/) const {}
   };
+
+  /// Moves each row on to the vertex that c decides, and lists its steps over turn_. Returns the
+  /// total before them. A gain that may be only rounding could lead the wrong way round, and so
+  /// waits.
+  Complex list_steps(const Prepared& problem, const Polygons& polygons, Complex c,
+                     const Budget& budget) {
+    few_.clear();
+    Total before;
+    for (Index n = 0; n < problem.N; ++n) {
+      poll_rows(budget, n, 64);
+      const Polygon& polygon = polygons.of(problem.origin[n]);
+      const Complex w = problem.rows[n];
+      const Complex x = conj_times(w, c);
+      before.add(times(w, polygon[at_[n]]));
+      const Index last = polygons.nearest(problem.origin[n], x);
+      const double gain = conj_times(polygon[last] - polygon[at_[n]], x).real();
+      if (gain <= 16 * epsilon * problem.norms[n]) continue;
+      const Complex turned = conj_times(turn_, w);
+      for (Index& k = at_[n]; k != last;) {
+        const Complex from = polygon[k];
+        k = k + 1 < Index(polygon.size()) ? k + 1 : 0;
+        few_.push_back(times(turned, polygon[k] - from));
+      }
+    }
+    return before.value();
+  }
 
   /// Takes `count` steps from z.
   void walk_sorted(const Complex* y, Index count, Complex z, Incumbent& best) {
@@ -186,6 +243,7 @@ class Sweep {
   }
 
   std::vector<Complex> few_;
+  std::vector<Index> at_;  ///< by row: its polygon's vertex
   std::vector<std::pair<double, Index>> sorted_;
   Complex turn_;
 };

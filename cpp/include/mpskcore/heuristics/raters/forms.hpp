@@ -81,9 +81,18 @@ class Form {
     keeps_ = true;
   }
 
+  /// Here and below, only single vectors are chosen between. GCC copies a struct of them through
+  /// memory, in halves that the next load must wait for.
   MPSKCORE_INLINE Block block(Index b) const {
-    return {keeps_ ? load_parts(&g_[2 * b * block_rows]) : correlate(b, z_.data()),
-            load(&own_[b * block_rows])};
+    Floats re;
+    Floats im;
+    if (keeps_) {
+      re = load(&g_[2 * b * block_rows]);
+      im = load(&g_[(2 * b + 1) * block_rows]);
+    } else {
+      correlate(b, z_.data(), re, im);
+    }
+    return {{re, im}, load(&own_[b * block_rows])};
   }
 
   MPSKCORE_INLINE void move(Index n, ComplexFloat step) {
@@ -100,17 +109,21 @@ class Form {
   double move_work() const {
     if (!keeps_) return 1.5 * double(last_ - first_);
     return has_gram_ ? 0.04 * double(parts_ * columns_->N)
-                     : 2 * double(couplings_.entries()) / double(columns_->N);
+                     : 0.7 * double(parts_ * couplings_.entries()) / double(columns_->N);
   }
-
-  ComplexFloat total(Index k) const { return z_[k]; }
 
   double power = 0;
 
  private:
-  MPSKCORE_INLINE Parts<Floats> correlate(Index b, const ComplexFloat* y) const {
-    if (parts_ == 2) return columns_->correlate(b, y, first_, last_);
-    return {columns_->correlate_real(b, y, first_, last_), Floats{}};
+  MPSKCORE_INLINE void correlate(Index b, const ComplexFloat* y, Floats& re, Floats& im) const {
+    if (parts_ == 2) {
+      const Parts<Floats> both = columns_->correlate(b, y, first_, last_);
+      re = both.re;
+      im = both.im;
+    } else {
+      re = columns_->correlate_real(b, y, first_, last_);
+      im = Floats{};
+    }
   }
 
   /// Re(x* gₙ).
@@ -137,13 +150,15 @@ class Form {
   }
 
   /// Adds column n of the couplings times `step` to blocks of `parts` vectors each.
-  void scatter(Index n, ComplexFloat step, float* to, Index parts) const {
-    for (Index at = couplings_.starts[n]; at < couplings_.starts[n + 1]; ++at) {
-      const Index j = couplings_.columns[at];
-      const Complex added = conj_times(couplings_.V[at], step);
-      float* const entry = to + (parts == 1 ? j : place_of(j));
-      entry[0] += float(added.real());
-      if (parts_ == 2) entry[block_rows] += float(added.imag());
+  MPSKCORE_INLINE void scatter(Index n, ComplexFloat step, float* to, Index parts) const {
+    const Columns::Coupling* const first = &columns_->couplings[couplings_.starts[n]];
+    const Columns::Coupling* const last = first + (couplings_.starts[n + 1] - couplings_.starts[n]);
+    for (const Columns::Coupling* q = first; q != last && parts_ == 1; ++q)
+      to[parts == 1 ? q->place - q->place / (2 * block_rows) * block_rows : q->place] +=
+          q->re * step.real();
+    for (const Columns::Coupling* q = first; q != last && parts_ == 2; ++q) {
+      to[q->place] += q->re * step.real() + q->im * step.imag();
+      to[q->place + block_rows] += q->re * step.imag() - q->im * step.real();
     }
   }
 
@@ -151,7 +166,8 @@ class Form {
     made_[n] = true;
     for (Index k = first_; k < last_; ++k) row_[k] = columns_->entry(n, k);
     for (Index b = 0; b < columns_->blocks; ++b) {
-      const Parts<Floats> q = correlate(b, row_.data());
+      Parts<Floats> q;
+      correlate(b, row_.data(), q.re, q.im);
       store(column + parts_ * b * block_rows, q.re);
       if (parts_ == 2) store(column + (2 * b + 1) * block_rows, q.im);
     }
@@ -200,9 +216,16 @@ class DifferenceRater {
 
   MPSKCORE_INLINE Block block(Index b) const {
     const Block gain = gain_.block(b);
-    if (!has_loss_) return gain;
-    const Block loss = loss_.block(b);
-    return {{gain.g.re - loss.g.re, gain.g.im - loss.g.im}, gain.own - loss.own};
+    Floats re = gain.g.re;
+    Floats im = gain.g.im;
+    Floats own = gain.own;
+    if (has_loss_) {
+      const Block loss = loss_.block(b);
+      re -= loss.g.re;
+      im -= loss.g.im;
+      own -= loss.own;
+    }
+    return {{re, im}, own};
   }
 
   MPSKCORE_INLINE Outlook rate(const Block& block, Parts<Floats> step) const {
@@ -233,7 +256,7 @@ class DifferenceRater {
   float short_by_ = 0;
 };
 
-/// P₁ / (noise + P₂), or its form in phase.
+/// P₁ / (noise + P₂).
 ///
 /// In a deep null every move seems to cost only what it adds to P₂, and a walk by the true ratio
 /// would give away P₁. So it is guided by a ratio with more noise.
@@ -246,14 +269,13 @@ class RatioRater {
   };
 
   static Scales scales(const Landscape& landscape, const Strengths& strengths) {
-    if (landscape.is_in_phase()) return common_scales(landscape, strengths);
     const double bottom = std::max(strengths.unwanted, std::sqrt(landscape.noise));
     return {unit_scale(strengths.wanted), unit_scale(bottom)};
   }
 
   void attach(const Columns& columns) {
     columns_ = &columns;
-    in_phase_ = columns.landscape->is_in_phase();
+
     top_.attach(columns, 0, columns.landscape->wanted, {});
     bottom_.attach(columns, columns.landscape->wanted, columns.D, {});
   }
@@ -274,23 +296,13 @@ class RatioRater {
     bottom_.keep_gradient();
   }
 
-  MPSKCORE_INLINE Block block(Index b) const {
-    if (!in_phase_) return {top_.block(b), bottom_.block(b)};
-    return {{columns_->at(b, 0), Floats{}}, bottom_.block(b)};
-  }
+  MPSKCORE_INLINE Block block(Index b) const { return {top_.block(b), bottom_.block(b)}; }
 
   MPSKCORE_INLINE Outlook rate(const Block& block, Parts<Floats> step) const {
     const Floats step2 = step.re * step.re + step.im * step.im;
-    Floats top;
-    Floats bottom = bottom_power_ + block.bottom.change(step, step2);
-    if (in_phase_) {
-      const Floats x = top_.total(0).real() + step.re * block.top.g.re - step.im * block.top.g.im;
-      top = x * magnitude(x);
-      bottom -= x * x;
-    } else {
-      top = top_power_ + block.top.change(step, step2);
-    }
-    bottom = magnitude(bottom) + columns_->noise;
+    const Floats top = top_power_ + block.top.change(step, step2);
+    const Floats bottom =
+        magnitude(bottom_power_ + block.bottom.change(step, step2)) + columns_->noise;
     return {top / (bottom + extra_) * per_guide_ - 1, top - record_ * bottom};
   }
 
@@ -310,16 +322,15 @@ class RatioRater {
 
  private:
   MPSKCORE_INLINE void update() {
-    const float x = in_phase_ ? top_.total(0).real() : 0;
-    top_power_ = in_phase_ ? x * std::abs(x) : float(top_.power);
+    top_power_ = float(top_.power);
     bottom_power_ = float(bottom_.power);
-    rest_ = std::abs(bottom_power_ - x * x) + columns_->noise;
+    rest_ = std::abs(bottom_power_) + columns_->noise;
     per_guide_ = (rest_ + extra_) / std::max(std::abs(top_power_), columns_->noise * 1e-6F);
   }
 
   const Columns* columns_ = nullptr;
   Form top_, bottom_;
-  bool in_phase_ = false;
+
   float extra_ = 0;
   float top_power_ = 0, bottom_power_ = 0, rest_ = 1, per_guide_ = 1, record_ = 0;
 };

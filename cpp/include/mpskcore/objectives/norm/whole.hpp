@@ -94,7 +94,9 @@ class WholeNorm final : public Subject {
 
   void conclude(const Job& job, Solution& solution) override {
     decide(job.best, solution.indices);
-    if (job.method == Method::sweep) solution.mass = sweep_mass(job.best.value);
+    if (job.method != Method::sweep) return;
+    // A sector's steps add up to no more than twice the rows' lengths.
+    solution.mass = alphabet_.psk() != nullptr ? sweep_mass(job.best.value) : 3 * problem_->mass;
   }
 
  private:
@@ -158,7 +160,7 @@ class WholeNorm final : public Subject {
     job.lower_bound_to(problem_->bound);
     const Method chosen = asked_ != Method::automatic ? asked_ : job.shard.method;
     const bool is_psk = alphabet_.psk() != nullptr;
-    if (chosen == Method::sweep || (chosen == Method::automatic && is_psk && problem_->D == 1)) {
+    if (chosen == Method::sweep || (chosen == Method::automatic && problem_->D == 1)) {
       sweep();
     } else {
       if (chosen == Method::automatic) {
@@ -177,7 +179,12 @@ class WholeNorm final : public Subject {
           "{method}{is}'sweep' needs {V}{with offset} to have rank one; got " + description());
     }
     Job& job = crew_->job();
-    crew_->kernels().sweep(problem_->rows.data(), problem_->N, 1, *alphabet_.psk(), job.best);
+    if (const Psk* const psk = alphabet_.psk()) {
+      crew_->kernels().sweep(problem_->rows.data(), problem_->N, 1, *psk, job.best);
+    } else {
+      *job.budget.work += CostModel::sweep_per_step * double(problem_->N * alphabet_.usual_size());
+      crew_->kernels().sweep(*problem_, *alphabet_.polygons(), job.budget, job.best);
+    }
     first_method_ = Method::sweep;
     job.lower_bound_to(job.best.value * (1 + tie_tolerance));
   }
@@ -189,7 +196,7 @@ class WholeNorm final : public Subject {
   /// Adds the methods that may serve, the likeliest first.
   void choose_methods(bool is_psk) {
     const auto M = double(alphabet_.largest_size());
-    if (problem_->D <= (is_psk ? 2 : 1)) {
+    if (is_psk && problem_->D <= 2) {
       add_proof(Method::search, 3 * CostModel::search_per_row * double(problem_->N * problem_->D));
       if (tree_fits()) add_proof(Method::tree, BranchingTuning::highest_guess);
       return;

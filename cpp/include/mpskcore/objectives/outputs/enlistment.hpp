@@ -48,17 +48,22 @@ class Enlistment {
     crew_.add_proof({Method::planes, PlaneTuning::node_work, infinity, build, ready});
   }
 
-  /// Returns false if the function has too many angles or prices for that.
-  bool add_cones(const ConeFunction& function) {
+  /// Returns false if the function has too many angles for that. As a last resort, they wait until
+  /// the other proofs are known to be out of reach.
+  bool add_cones(const ConeFunction& function, bool is_last_resort = false) {
+    if (!function.angles()) return false;
     const std::size_t prices = function.first_prices().size();
-    if (prices > ConeTuning::most_prices || !function.angles()) return false;
     const double node = Pricing::usual_work(cascade_, prices);
     const auto build = [this, &function] {
       return crew_.keep<Cones>(cascade_, listing(), function, budget());
     };
     const auto ready = [&job = crew_.job()] { return job.best.exists() && job.threshold() > 0; };
     // A tree grows at least with the number of rows.
-    crew_.add_proof({Method::cones, node, node * square(double(cascade_.N)), build, ready});
+    const double guess =
+        is_last_resort ? BranchingTuning::highest_guess : node * square(double(cascade_.N));
+    const double setup =
+        std::min(node, std::max(node / ConeTuning::newton_steps, ConeTuning::longest_start));
+    crew_.add_proof({Method::cones, setup, guess, build, ready, nullptr, true});
     return true;
   }
 

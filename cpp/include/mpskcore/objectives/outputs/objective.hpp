@@ -27,15 +27,18 @@ class OutputObjective final : public Objective, public Subject {
           "{method} applies only to the norm and the quadratic form, but for 'exhaustive'; "
           "leave it out");
     }
+    cascade_.products = &stage.kernels().products();
     function_ = make_(stage.problem, cascade_);
     cascade_.symmetric = cascade_.symmetric && function_->ignores_common_phase();
     units_ = function_->units();
     scorer_ = std::make_unique<Scorer>(cascade_, *function_);
+    problem_ = &stage.problem;
     stage.run(*this, stage.budget);
   }
 
   Appraisal appraise(Stage& stage, const Answer& answer) override {
     const Index N = cascade_.N;
+    function_->abandon_at = nullptr;
     stage.problem.normalise(answer.indices, cascade_.symmetric);
     cascade_.symbols.write(answer.indices, N, answer.s);
     sequence_.assign(answer.indices, answer.indices + N);
@@ -45,10 +48,12 @@ class OutputObjective final : public Objective, public Subject {
     std::vector<double> errors(cascade_.D);
     for (Index d = 0; d < cascade_.D; ++d)
       errors[d] = std::min(scorer_->error(), 8 * double(N + 8) * epsilon * cascade_.errors[d]);
-    const double value = function_->value(z);
+    const double known = stage.solution.value;
+    const bool is_known = sequence_ == concluded_ && known > 0 && known < infinity;
+    const double value = is_known ? known : function_->value(z);
     if (std::isnan(value))
       throw std::invalid_argument("the objective is NaN at every sequence tried");
-    const Interval own = function_->enclose(z, errors.data());
+    const Interval own = function_->enclose(z, errors.data(), value);
     const double bound = std::max(stage.solution.bound, own.high);
     function_->annotate(z, answer.extra);
     return {{value, bound, 0, function_->underflow(bound)}, units_, own.low, value == infinity};
@@ -57,6 +62,7 @@ class OutputObjective final : public Objective, public Subject {
   /// No output exceeds the sum of its terms' lengths.
   void enlist(Crew& crew) override {
     Job& job = crew.job();
+    job_ = &job;
     job.best.value = function_->least();
     job.bound =
         function_->ceiling(std::vector<Complex>(cascade_.D).data(), cascade_.lengths.data());
@@ -64,7 +70,7 @@ class OutputObjective final : public Objective, public Subject {
     job.shard = {};
     Enlistment& workers = workers_.emplace(crew, cascade_, *function_);
     if (asked_ == Method::automatic) function_->enlist(workers);
-    if (!crew.has_proof()) workers.add_exhaustive();
+    if (!crew.has_proof() && !job.budget.is_nothing()) workers.add_exhaustive();
   }
 
   Landscape landscape() override { return function_->landscape(); }
@@ -74,8 +80,11 @@ class OutputObjective final : public Objective, public Subject {
     for (Index n = 0; n < cascade_.N; ++n) {
       if (cascade_.sizes[n] == 1) sequence_[n] = 0;
     }
+    problem_->normalise(sequence_.data(), cascade_.symmetric);
     if (best.indices.empty()) best.indices = sequence_;
     scorer_->offer(sequence_, best);
+    *job_->budget.work += function_->sequence_work();
+    function_->abandon_at = &job_->budget;
   }
 
   Event shown(const Event& event) const override {
@@ -96,6 +105,7 @@ class OutputObjective final : public Objective, public Subject {
 
   void conclude(const Job& job, Solution& solution) override {
     std::copy(job.best.indices.begin(), job.best.indices.end(), solution.indices);
+    concluded_ = job.best.indices;
     solution.is_settled = job.best.value == infinity || job.bound <= job.cutoff.floor;
   }
 
@@ -107,7 +117,9 @@ class OutputObjective final : public Objective, public Subject {
   Units units_;
   std::unique_ptr<Scorer> scorer_;
   std::optional<Enlistment> workers_;
-  Sequence sequence_;
+  const Problem* problem_ = nullptr;
+  Job* job_ = nullptr;
+  Sequence sequence_, concluded_;
 };
 
 template <class Function>

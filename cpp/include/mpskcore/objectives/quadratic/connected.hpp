@@ -102,7 +102,16 @@ class Connected {
     const bool noisy = !factoriser.may_be_low() ||
                        (factoriser.completed() && Q_.size() <= FactorTuning::most_rows);
     if ((!noisy || demand_.gap() > 0) && try_pairs()) return;
-    try_factor(factoriser.full_rank());
+    const std::optional<Approximation> factor = factoriser.full_rank();
+    if (factor && budget_.limited()) relax();
+    if (!is_closed()) try_factor(factor);
+  }
+
+  /// A norm of full rank has no good bound until its proof ends, which a limit may not allow.
+  void relax() {
+    WholeForm whole(component_, demand_.gap(), true);
+    const auto N = double(Q_.size());
+    stage_.run(whole, budget_.share(0.5).capped(Tuning::relaxing_cubes * N * N * N));
   }
 
   /// Returns false unless Q is a multiple of the identity plus a low rank, as near as the gap asks.

@@ -13,7 +13,9 @@ namespace mpskcore::detail {
 /// Its job's numbers are those of the component's Bracket.
 class WholeForm final : public Subject {
  public:
-  WholeForm(Component& component, double gap) : component_(component), gap_(gap) {}
+  /// With `until_relaxed`, the job ends once the relaxation has given a bound.
+  WholeForm(Component& component, double gap, bool until_relaxed = false)
+      : component_(component), gap_(gap), until_relaxed_(until_relaxed) {}
 
   void enlist(Crew& crew) override {
     Job& job = crew.job();
@@ -38,7 +40,7 @@ class WholeForm final : public Subject {
   bool closes(const Job& job) const override {
     Bracket known = component_.bracket();
     known.bound = job.bound;
-    return known.within(gap_);
+    return known.within(gap_) || (until_relaxed_ && job.method == Method::relaxation);
   }
 
   Event shown(const Event& event) const override { return event; }
@@ -63,6 +65,7 @@ class WholeForm final : public Subject {
 
   Component& component_;
   double gap_;
+  bool until_relaxed_;
 };
 
 }  // namespace mpskcore::detail

@@ -1,0 +1,53 @@
+// Products of matrices that are stored row by row, at some SIMD level (prepare/lane_products.hpp).
+#pragma once
+
+#include <functional>
+#include <vector>
+
+#include "mpskcore/model/budget.hpp"
+#include "mpskcore/model/input.hpp"
+
+namespace mpskcore::detail {
+
+/// Entry (r, t) of a matrix is number r row_step + t column_step.
+struct Layout {
+  Index rows = 1, columns = 1;
+  Index row_step = 1, column_step = 1;
+
+  Index place(Index r, Index t) const { return r * row_step + t * column_step; }
+};
+
+/// One thread may use it at a time, but for the functions that are const.
+class Products {
+ public:
+  Products() = default;
+  Products(const Products&) = delete;
+  Products& operator=(const Products&) = delete;
+  virtual ~Products() = default;
+
+  /// G = Σ xₙxₙᵀ / weights[n] over the N rows of X, to within sum_rounding().
+  virtual void gram(const double* X, Index N, Index K, const double* weights, const Budget& budget,
+                    double* G) = 0;
+  /// X = XU in place, for a U of K x kept, with kept <= K.
+  virtual void multiply(double* X, Index N, Index K, const double* U, Index kept,
+                        const Budget& budget) = 0;
+  /// ‖X - XUUᵀ‖² / ‖X‖², for the same U.
+  virtual double share_outside(const double* X, Index N, Index K, const double* U, Index kept,
+                               const Budget& budget) = 0;
+
+  /// The lower triangle of inner products of N complex rows, as RowGram writes it.
+  virtual void row_gram(const Complex* rows, Index N, Index D, const Budget& budget,
+                        Complex* G) = 0;
+
+  /// z = b + Vᴴs to the last digit, even where the terms cancel to far below their own size.
+  /// symbol(n) is sₙ, and V and b are taken times `scale`. Returns the most by which z is off.
+  virtual double add_exactly(const Input& input, double scale,
+                             const std::function<Complex(Index)>& symbol,
+                             std::vector<Complex>& z) const = 0;
+
+  /// The Cholesky factor of I + HHᴴ, for H = gain z (prepare/rotations.hpp).
+  virtual void factor_by_rotations(const Complex* z, Layout layout, double gain,
+                                   const std::function<void()>& poll, Complex* L) const = 0;
+};
+
+}  // namespace mpskcore::detail
