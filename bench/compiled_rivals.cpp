@@ -1,11 +1,13 @@
 // What an engineer would write and compile in an afternoon: a tabu search, an exhaustive search for
-// partial transmit sequences, and a sphere decoder. compiled_rivals.py builds and calls them.
+// partial transmit sequences, a sphere decoder and an annealer. compiled_rivals.py builds and calls
+// them.
 #include <algorithm>
 #include <chrono>
 #include <cmath>
 #include <complex>
 #include <cstdint>
 #include <limits>
+#include <numeric>
 #include <random>
 #include <vector>
 
@@ -225,6 +227,38 @@ double least_peak(const Complex* blocks, Index N, Index D, Index M) {
     least = std::min(least, peak);
   }
   return least;
+}
+
+/// A large cut of a graph in compressed rows, by one run of simulated annealing that cools evenly
+/// with the clock. Each node keeps the weighted sum of its neighbours' sides.
+void anneal(const Index* starts, const std::int32_t* neighbours, const float* weights, Index N,
+            double seconds, Index seed, Index* sides) {
+  using Clock = std::chrono::steady_clock;
+  const auto begun = Clock::now();
+  std::mt19937 random(seed);
+  constexpr Index spare = 1 << 14;
+  Floats luck(N + spare);
+  std::exponential_distribution<float> exponential;
+  for (float& each : luck) each = exponential(random);
+  Floats field(N);
+  Floats side(N);
+  const auto add = [&](Index n, float change) {
+    side[n] += change;
+    for (Index at = starts[n]; at < starts[n + 1]; ++at)
+      field[neighbours[at]] += weights[at] * change;
+  };
+  for (Index n = 0; n < N; ++n) add(n, random() % 2 == 0 ? 1 : -1);
+  const double unit =
+      std::sqrt(std::inner_product(weights, weights + starts[N], weights, 0.0) / double(N));
+  for (double left = 1; left > 0;) {
+    left = 1 - std::chrono::duration<double>(Clock::now() - begun).count() / seconds;
+    const auto temperature = float(left > 0.005 ? unit * (0.05 + 0.35 * left) : 0);
+    const float* const own = &luck[random() % spare];
+    for (Index n = 0; n < N; ++n) {
+      if (side[n] * field[n] + temperature * own[n] >= 0) add(n, -2 * side[n]);
+    }
+  }
+  std::copy(side.begin(), side.end(), sides);
 }
 
 /// For each of `count` real targets y, the x with the least ‖y - Rx‖, for an upper triangular R.

@@ -58,6 +58,14 @@ def tabu(goal: Goal, seconds: float) -> Array:
     return np.exp(2j * np.pi * indices / goal.M)
 
 
+def annealed_cut(weights: Any, seconds: float, seed: int) -> Array:
+    """Return the sides, ±1, for a symmetric SciPy matrix in compressed rows."""
+    sides = np.zeros(weights.shape[0], np.int64)
+    graph = weights.indptr.astype(np.int64), weights.indices.astype(np.int32)
+    _call("anneal", *graph, weights.data.astype(np.float32), len(sides), seconds, seed, sides)
+    return sides
+
+
 def least_peak(blocks: Array, M: int) -> float:
     return _call("least_peak", np.ascontiguousarray(blocks), *blocks.shape, M)
 

@@ -62,7 +62,7 @@ def reach() -> None:
         table(["Problem", "Median", "Worst", "Peak memory"], rows)
 
 
-def _after_ctrl_c(call: Callable[[], object], delay: float) -> float:
+def after_ctrl_c(call: Callable[[], object], delay: float) -> float:
     signal.signal(signal.SIGINT, signal.default_int_handler)  # background jobs ignore it
     timer = threading.Timer(delay, _thread.interrupt_main)
     start = time.perf_counter()
@@ -105,6 +105,6 @@ def control() -> None:
             ),
         }
         for name, call in calls.items():
-            yield [name, duration(max(_after_ctrl_c(call, t) for t in (0.02, 0.1, 0.4, 1.5)))]
+            yield [name, duration(max(after_ctrl_c(call, t) for t in (0.02, 0.1, 0.4, 1.5)))]
 
     table(["Interrupted, M = 8", "Wait"], waits())

@@ -18,6 +18,13 @@ def rayleigh(*shape: int, seed: int = 0) -> Array:
     )
 
 
+def qam(side: int) -> Array:
+    """Return the points of square QAM, with a mean power of 1."""
+    odd = np.arange(1 - side, side, 2)
+    points = (odd[:, None] + 1j * odd).ravel()
+    return np.asarray(points / points.std())
+
+
 def received(count: int, N: int, D: int, M: int, snr_db: float) -> Array:
     sent = np.exp(2j * np.pi * np.random.default_rng(1).integers(M, size=(count, N, 1)) / M)
     return sent * rayleigh(count, 1, D, seed=2) + rayleigh(count, N, D) * 10 ** (-snr_db / 20)

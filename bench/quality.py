@@ -137,15 +137,18 @@ def graphs() -> None:
     from scipy import sparse
 
     if not fading.FACTORY.with_name("G1.txt").exists():
-        print("Set MPSKCORE_DATA to the folder with G1.txt and bqp500-1.sparse.")
+        print("Set MPSKCORE_DATA to the folder with G1.txt and the bqp500 files.")
         return
 
     def rows() -> Iterator[list[object]]:
-        A, W = _entries("bqp500-1.sparse"), _entries("G1.txt")
-        T = np.c_[np.ones(len(A)), -np.eye(len(A))] / 2  # from signs to bits
+        W, T = _entries("G1.txt"), np.c_[np.ones(500), -np.eye(500)] / 2  # from signs to bits
         laplacian = np.diag(W.sum(axis=1)) - W
+        binary = [
+            (f"bqp500-{k}", -T.T @ _entries(f"bqp500-{k}.sparse") @ T, 2, 2, known)
+            for k, known in {1: 116_586, 3: 130_812, 7: 122_201, 10: 130_619}.items()
+        ]
         for name, Q, M, seconds, known in (
-            ("bqp500-1", -T.T @ A @ T, 2, 2, 116_586),
+            *binary,
             ("G1, two parts", laplacian / 4, 2, 10, 11_624),
             ("G1, three parts", laplacian / 3, 3, 10, 15_165),
         ):

@@ -1,6 +1,7 @@
 """What a user would pick instead. Each takes a batch (count, N, D) and M, and returns sequences."""
 
 import functools
+import time
 from typing import Any
 
 import numpy as np
@@ -88,6 +89,55 @@ def gurobi(batch: Array, M: int) -> Array:
             model.optimize()
             own[1:] = quantise(1 + x.X.reshape(-1, M // 2) @ edges, M)
     return s
+
+
+def mmse(y: Array, H: Array, points: Array, noise: float) -> Array:
+    """Return the indices of the points nearest to the linear estimate, for points of unit power."""
+    soft = np.linalg.solve(adjoint(H) @ H + noise * np.eye(H.shape[-1]), adjoint(H) @ y[..., None])
+    return np.asarray(abs(soft - points).argmin(-1))
+
+
+def expectation_propagation(y: Array, H: Array, points: Array, noise: float) -> Array:
+    """The same after ten damped rounds of the method of Céspedes and others (2014)."""
+    outputs = adjoint(H) @ np.concatenate([H, y[..., None]], -1) / noise
+    gram, matched = outputs[..., :-1], outputs[..., -1]
+    weight, shift = np.ones(matched.shape), np.zeros(matched.shape, complex)
+    for _ in range(10):
+        inverse = np.linalg.inv(gram + weight[..., None] * np.eye(len(gram.T)))
+        own = np.einsum("...ii->...i", inverse).real
+        sharp = (1 / own - weight).clip(1e-9)
+        natural = (inverse @ (matched + shift)[..., None])[..., 0] / own - shift
+        score = 2 * (natural[..., None] * points.conj()).real - sharp[..., None] * abs(points) ** 2
+        chances = np.exp(score - score.max(-1, keepdims=True))
+        total = chances.sum(-1)
+        mean = chances @ points / total
+        precision = 1 / (chances @ abs(points) ** 2 / total - abs(mean) ** 2).clip(1e-5)
+        pace = np.where(precision > sharp, 0.15, 0)
+        weight += pace * (precision - sharp - weight)
+        shift += pace * (precision * mean - natural - shift)
+    return np.asarray(score.argmax(-1))
+
+
+def sorted_edges(v: Array, points: Array) -> float:
+    """Return the greatest |s @ v|, for points that go round a convex polygon."""
+    terms = np.outer(v, points)
+    edges = (np.roll(terms, -1, 1) - terms).ravel()
+    top = np.take_along_axis(terms, terms.imag.argmax(1)[:, None], 1).sum()
+    return float(abs(top + np.cumsum(edges[np.argsort(np.angle(edges))])).max())
+
+
+def flattened_peak(cascade: Array, seconds: float) -> Array:
+    """Return QPSK symbols with a low peak, by gradient steps in a square that push outwards."""
+    matrix = (cascade * np.exp(-0.25j * np.pi)).astype(np.complex64)
+    x, speed = 0.3 * rayleigh(len(matrix)).astype(np.complex64), 0
+    begun = time.perf_counter()
+    while (gone := (time.perf_counter() - begun) / seconds) < 1:
+        z = x @ matrix
+        pull = (matrix @ (z.conj() * (abs(z) / abs(z).max()) ** (2 + 16 * gone))).conj()
+        speed = 0.7 * speed - 0.075 * pull / pull.std()
+        moved = x * (1 + gone**2) + speed
+        x = moved.real.clip(-1, 1) + 1j * moved.imag.clip(-1, 1)
+    return np.asarray(1j ** np.floor(np.angle(x) / (np.pi / 2)))
 
 
 def sorted_sweep(v: Array, M: int) -> Array:

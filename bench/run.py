@@ -13,10 +13,12 @@ import channels
 import compare
 import detection
 import engine
+import large
 import limits
 import mpskcore
 import objectives
 import quality
+import sizes
 from threadpoolctl import threadpool_limits
 
 PARTS = {
@@ -31,6 +33,13 @@ PARTS = {
     "effort": objectives.effort,
     "masks": objectives.masks,
     "mimo": objectives.mimo,
+    "receivers": large.receivers,
+    "soft": large.soft,
+    "precoders": large.precoders,
+    "cuts": large.cuts,
+    "peaks": large.peaks,
+    "sizes": sizes.sizes,
+    "thresholds": sizes.thresholds,
     "threads": engine.threads,
     "auto": engine.auto,
     "costs": engine.costs,
