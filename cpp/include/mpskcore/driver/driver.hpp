@@ -75,7 +75,7 @@ class Driver {
     const double before = *budget_.work;
     const bool timed = is_timed();
     const double start = timed ? budget_.watch->elapsed() : 0;
-    const Turn turn{std::min(due.work, horizon), horizon * due.fraction, ledger_.spent()};
+    const Turn turn{std::min(due.work, horizon), horizon * due.fraction, ledger_.spent(), horizon};
     const double own = account.worker->run(turn);
     *budget_.work += std::max(own, 1.0);
     const double work = *budget_.work - before;

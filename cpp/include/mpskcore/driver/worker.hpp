@@ -13,6 +13,7 @@ struct Turn {
   double work;     ///< for this turn
   double horizon;  ///< that it may expect in all from now on; infinity where there is no limit
   double spent;    ///< by all workers so far
+  double left = infinity;  ///< that it could do in all, if no other had a turn
 };
 
 /// By itself a heuristic, which only raises the value.

@@ -114,14 +114,19 @@ class Beam final : public Worker {
     std::vector<double> left(N + 1);
     std::vector<Complex> axis(D);
     double negligible = 0;
+    double whole = 0;
     for (Index rank = 0;; ++rank) {
       job_.budget.throw_if_expired();
       for (Index n = 0; n <= N; ++n)
         left[n] = squared_norm(&rest(n, 0), D) * (n < N ? square(cascade_.symbols.radius(n)) : 1);
       const double all = std::accumulate(left.begin(), left.end(), 0.0);
+      if (rank == 0) whole = all;
       if (rank == 0) negligible = std::max(1e-12 * all, Tuning::below_noise * landscape_.noise);
       if (all <= negligible) rows_ = parts.leftCols(rank);
-      if (all <= negligible || rank == highest) return 2 * double(N * D * (rank + 1));
+      const bool is_too_slow =
+          (whole - all) * double(highest) < Tuning::least_fall * whole * double(rank);
+      if (all <= negligible || rank == highest || (rank >= Tuning::trial_rank && is_too_slow))
+        return 2 * double(N * D * (rank + 1));
       const Index pivot = std::max_element(left.begin(), left.end()) - left.begin();
       std::copy_n(&rest(pivot, 0), D, axis.begin());
       normalise(axis.data(), D);

@@ -37,7 +37,8 @@ class LongWalks {
 
   Outing next(const Turn& turn) {
     if (style_ == Style::mixed || done_ == 0) return {Style::mixed, 0, turn.work};
-    const double work = long_work(turn.horizon);
+    // The bounds on a large mask have a share too, but far less to gain from it.
+    const double work = long_work(style_ == Style::descent ? turn.left : turn.horizon);
     if (is_due(work)) {
       last_long_ = work;
       short_work_ = 0;

@@ -45,7 +45,7 @@ class Capacity final : public BoundedFunction, public PlaneFunction {
     const double norm = norm_of(z);
     const double error = error_of(errors, norm);
     double change = std::min(std::sqrt(double(R_)), 2 * norm) * error;
-    if (change > own * tie_tolerance && operations() < CapacityTuning::most_operations)
+    if (change > own * tie_tolerance && !is_slow())
       change = std::min(change, 2 * (gradient_norm(z) + error) * error);
     change += square(error);
     const double high = std::min(own + change, most_nats(own, norm, error));
@@ -90,8 +90,7 @@ class Capacity final : public BoundedFunction, public PlaneFunction {
 
   /// Where one move would take too long to rate, the walk goes by the total power.
   Landscape landscape() const override {
-    if (operations() > CapacityTuning::most_operations)
-      return {cascade_.input(), cascade_.symbols, DifferenceGuide{}, cascade_.D};
+    if (is_slow()) return {cascade_.input(), cascade_.symbols, DifferenceGuide{}, cascade_.D};
     Landscape landscape(cascade_.input(), cascade_.symbols, DeterminantGuide{R_, T_}, cascade_.D);
     for (Index k = 0; k < cascade_.D; ++k) landscape.columns[k] = {output(k / T_, k % T_), gain_};
     return landscape;
@@ -99,11 +98,12 @@ class Capacity final : public BoundedFunction, public PlaneFunction {
 
   void enlist(Enlistment& workers) const override {
     workers.add_exhaustive();
-    if (operations() > CapacityTuning::most_operations) return;
+    if (is_slow()) return;
     workers.add_planes(*this);
     workers.add_plane_proof();
   }
 
+  bool is_slow() const override { return operations() > CapacityTuning::most_operations; }
   bool ignores_common_phase() const override { return true; }
 
  private:

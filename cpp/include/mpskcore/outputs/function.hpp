@@ -82,13 +82,15 @@ class OutputFunction {
     return 10 + 8 * double(cascade_.D) * (cost() + double(cascade_.N));
   }
 
-  /// While this is not null, a value() that takes long may be given up once it has expired.
+  /// Whether one value() takes so long that it must look at the clock.
+  virtual bool is_slow() const { return false; }
+
+  /// While this is not null, a slow value() may be given up once it has expired.
   const Budget* abandon_at = nullptr;
 
  protected:
-  /// For a value() that takes long.
   void poll() const {
-    if (abandon_at != nullptr) abandon_at->throw_if_expired();
+    if (abandon_at != nullptr && is_slow()) abandon_at->throw_if_expired();
   }
 
   /// For a function that loads the cascade itself.

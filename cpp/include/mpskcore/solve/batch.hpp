@@ -131,6 +131,8 @@ class Batch {
   void solve_guarded(Index i, const Budget& budget, int worker) {
     try {
       solve_one(i, budget, worker);
+    } catch (const Expired&) {
+      return;  // It was cancelled before it could rate a sequence, and keeps what it had.
     } catch (...) {
       // The first failure is the one that is thrown again.
       if (!has_failed_.exchange(true) && problems_.count > 1) failed_ = i;

@@ -84,6 +84,9 @@ struct BeamTuning {
   static constexpr double widest = 2048;
   static constexpr double most_nodes = 4e6;  ///< of one beam, which sets its memory
   static constexpr int most_rank = 128;
+  /// It gives up after so many axes if they hold less than this of their share of the power.
+  static constexpr int trial_rank = 4;
+  static constexpr double least_fall = 0.25;
   static constexpr double least_overlap = 0.02;     ///< of near rows,
   static constexpr double full_rank_overlap = 0.2;  ///< and where the columns have full rank
   static constexpr double below_noise = 0.01;       ///< the power that the rank may leave out

@@ -45,7 +45,7 @@ class LaneDecoder final : public Decoder {
     if (!is_wide() && lattice_.gram_work < Tuning::grace) take_gram(never);
     if (is_wide() || !paid_gram_ || work_ + factor_work_ > Tuning::grace) {
       if (is_resumed) return work_;
-      work_ += detect_linearly(lattice_, Tuning::grace - work_, sequence_);
+      work_ += detect_linearly(lattice_, Tuning::grace - work_, *job_->budget.watch, sequence_);
       offer();
       return work_;
     }

@@ -9,6 +9,7 @@
 #include <vector>
 
 #include "mpskcore/bounds/sphere/lattice.hpp"
+#include "mpskcore/model/watch.hpp"
 
 namespace mpskcore::detail {
 MPSKCORE_BEGIN_LANES
@@ -40,7 +41,9 @@ inline double polish(const Lattice& lattice, double allowed, Anchor& anchor, Seq
 }
 
 /// Writes the best of its decisions, and returns its work, which is about `allowed` at most.
-inline double detect_linearly(const Lattice& lattice, double allowed, Sequence& sequence) {
+/// It ends early if the call is cancelled, but not for a time limit.
+inline double detect_linearly(const Lattice& lattice, double allowed, Watch& watch,
+                              Sequence& sequence) {
   const Index N = lattice.N;
   const Index D = lattice.D;
   const auto most_steps =
@@ -89,10 +92,12 @@ inline double detect_linearly(const Lattice& lattice, double allowed, Sequence& 
     for (Index n = 0; n < N; ++n) soft.slope[n] = inner(lattice.row(n), soft.r.data(), D);
     last = slope2;
     work += 2 * lattice.pass_work();
+    watch.poll();
+    if (watch.cancelled()) break;
     if ((step & (step - 1)) == 0) decide();
   }
   decide();
-  return work + polish(lattice, allowed / 4, hard, sequence);
+  return watch.cancelled() ? work : work + polish(lattice, allowed / 4, hard, sequence);
 }
 
 MPSKCORE_END_LANES

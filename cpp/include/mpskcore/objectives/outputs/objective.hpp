@@ -68,6 +68,7 @@ class OutputObjective final : public Objective, public Subject {
         function_->ceiling(std::vector<Complex>(cascade_.D).data(), cascade_.lengths.data());
     job.cutoff = function_->cutoff(job.cutoff.slack);
     job.shard = {};
+    if (function_->is_slow()) answer_first(crew);
     Enlistment& workers = workers_.emplace(crew, cascade_, *function_);
     if (asked_ == Method::automatic) function_->enlist(workers);
     if (!crew.has_proof() && !job.budget.is_nothing()) workers.add_exhaustive();
@@ -110,6 +111,14 @@ class OutputObjective final : public Objective, public Subject {
   }
 
  private:
+  /// With a sequence in hand, the limit may cut any later value short. Only Ctrl-C stops the first.
+  void answer_first(Crew& crew) {
+    untimed_ = job_->budget;
+    untimed_->deadline = infinity;
+    function_->abandon_at = &*untimed_;
+    if (problem_->start == nullptr) crew.heuristic().answer();
+  }
+
   MakeFunction make_;
   Method asked_ = Method::automatic;
   Cascade cascade_;
@@ -119,6 +128,7 @@ class OutputObjective final : public Objective, public Subject {
   std::optional<Enlistment> workers_;
   const Problem* problem_ = nullptr;
   Job* job_ = nullptr;
+  std::optional<Budget> untimed_;
   Sequence sequence_, concluded_;
 };
 
