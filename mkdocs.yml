@@ -56,6 +56,7 @@ nav:
   - Guides:
       - solving.md
       - detection.md
+      - mimo.md
       - beamforming.md
       - objectives.md
       - recipes.md

@@ -3,7 +3,6 @@
 from pathlib import Path
 from types import SimpleNamespace
 
-import mpskcore
 import numpy as np
 from guide_pictures import OURS, USUAL, db, run_page
 from matplotlib.axes import Axes
@@ -59,14 +58,10 @@ def precoding(axes: Axes, page: SimpleNamespace) -> None:
 
 
 def detection(axes: Axes, page: SimpleNamespace) -> None:
-    snr_db, curves = np.arange(10, 24, 2), {"minimize_distance": [], "zero forcing": []}
-    for noise in 8 * 10 ** (-snr_db / 10):
-        y = page.data @ page.link.T + noise**0.5 * page.rayleigh(*page.data.shape)
-        likeliest = mpskcore.minimize_distance(page.link.T, y, page.qam16).s
-        forced = abs((y @ np.linalg.inv(page.link).T)[..., None] - page.qam16).argmin(axis=-1)
-        for rates, s in zip(curves.values(), (likeliest, page.qam16[forced]), strict=True):
-            rates.append((s != page.data).mean())
-    _error_rates(axes, snr_db, curves)
+    snr_db = np.arange(10, 19)
+    hard, soft = np.mean([[page.bit_error_rates(x) for x in snr_db] for _ in range(20)], 0).T
+    _error_rates(axes, snr_db, {"soft_detect_mimo": list(soft), "detect_mimo": list(hard)})
+    axes.set(ylabel="bit error rate")
 
 
 def tracking(axes: Axes, page: SimpleNamespace) -> None:

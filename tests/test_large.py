@@ -298,3 +298,16 @@ def test_the_capacity_of_a_large_matrix_is_right(n_rx, n_tx):
     best = max(np.log2(1 + np.linalg.svd(H, compute_uv=False) ** 2 / 3).sum() for H in channels)
     assert result.value == pytest.approx(best, rel=1e-12)
     assert best <= result.upper_bound < best * (1 + 1e-9)
+
+
+def test_ctrl_c_before_a_slow_first_value_leaves_no_false_answer():
+    def interrupt(report):
+        raise KeyboardInterrupt
+
+    cascade = gaussian(np.random.default_rng(0), 2, 1000, 1000)
+    with pytest.raises(mpskcore.Interrupted) as raised:
+        maximize_capacity(cascade, 4, 1, progress=interrupt)
+    result = raised.value.result
+    assert np.isnan(result.value)
+    assert result.indices.tolist() == [-1, -1]
+    assert (result.upper_bound, result.optimal) == (np.inf, False)

@@ -68,8 +68,8 @@ class HullDescent {
   /// Its symbol is centre + gain at, and `at` is within the polygon of Symbols::alphabet().
   struct Row {
     Complex centre, gain = 1;
-    Complex
-        to_slope;  ///< from the slope by its symbol, so that weak rows move as fast as strong ones
+    /// From the slope by its symbol, so that weak rows move as fast as strong ones.
+    Complex to_slope;
     Complex at, velocity;
   };
 

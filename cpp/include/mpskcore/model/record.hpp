@@ -56,6 +56,8 @@ struct Record {
   std::array<abi::Parameter, most_parameters + 1> parameters{};  ///< up to a null name
   ByDefault by_default = ByDefault::spends;
   bool takes_sparse = false;
+  /// Whether an answer that took no time is good enough to go on from. A walk's is not.
+  bool answers_at_once = false;
 
   std::size_t place_of(const char* parameter) const {
     for (std::size_t i = 0; parameters.at(i).name != nullptr; ++i) {

@@ -88,6 +88,9 @@ class Distance final : public ConeFunction {
 inline constexpr Record distance_record = {"distance",
                                            "minimise the distance to a target",
                                            make_of_outputs<Distance>,
-                                           {{vector_parameter("target")}}};
+                                           {{vector_parameter("target")}},
+                                           ByDefault::spends,
+                                           /*takes_sparse=*/false,
+                                           /*answers_at_once=*/true};
 
 }  // namespace mpskcore::detail

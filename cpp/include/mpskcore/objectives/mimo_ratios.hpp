@@ -141,6 +141,9 @@ inline constexpr Record mimo_ratios_record = {
        "a finite linear power above 0, not dB", "For x dB, pass 10{^}(x / 10)"},
       {"clip", abi::Kind::number, least_positive, infinity, 20, "above 0", nullptr},
       {"prior", abi::Kind::list, -most_finite, most_finite, 0, "finite",
-       "For a bit that is known, pass a large ratio such as 1000"}}}};
+       "For a bit that is known, pass a large ratio such as 1000"}}},
+    ByDefault::spends,
+    /*takes_sparse=*/false,
+    /*answers_at_once=*/true};
 
 }  // namespace mpskcore::detail

@@ -69,8 +69,8 @@ class Batch {
     Tallies tallies;
   };
 
-  /// Under a time limit every problem first gets an answer, as if it had no time. Then each that is
-  /// still open gets an even share, and those cut short get what is left over.
+  /// Under a time limit each open problem gets an even share, and those cut short get what is left
+  /// over. Where a quick answer is a good one, every problem first gets that.
   void solve_all() {
     std::vector<Index> pending(problems_.count);
     std::iota(pending.begin(), pending.end(), 0);
@@ -82,9 +82,9 @@ class Batch {
         std::stable_sort(pending.begin(), pending.end(), by_matrix);
     }
     if (budget_.deadline == infinity || pending.size() == 1) return pass(pending, Pass::whole);
-    pass(pending, Pass::first_answers);
-    for (Thread& thread : threads_)
-      thread.pacing.note_first_answers(watch_.elapsed() / double(pending.size()));
+    pass(pending, record_.answers_at_once ? Pass::first_answers : Pass::shares);
+    const double each = record_.answers_at_once ? watch_.elapsed() / double(pending.size()) : 0;
+    for (Thread& thread : threads_) thread.pacing.note_first_answers(each);
     for (bool again = true; again && !budget_.expired();) {
       const auto is_done = [this](Index i) { return !is_out_of_time(i); };
       pending.erase(std::remove_if(pending.begin(), pending.end(), is_done), pending.end());
@@ -103,7 +103,8 @@ class Batch {
     const bool timed = kind == Pass::shares;
     const Index chunk = timed ? 1 : std::clamp<Index>(count / (64 * Index(across)), 1, 16);
     const auto solve_chunk = [&](Index number, int worker) {
-      if (timed ? budget_.expired() : watch_.cancelled() && !may_guess(chunk)) return;
+      const bool has_answer = summaries_[pending[number * chunk]].was_reached();
+      if (has_answer ? budget_.expired() : watch_.cancelled() && !may_guess(chunk)) return;
       Pacing& pacing = threads_[worker].pacing;
       std::int64_t done = 0;
       for (Index i = number * chunk; i < std::min(count, (number + 1) * chunk); ++i) {

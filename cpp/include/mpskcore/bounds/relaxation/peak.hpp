@@ -4,12 +4,10 @@
 // by Σ dₙ|sₙ|². Two kinds of d are tried.
 //
 // - Where the limits leave the power nowhere to go, B has no small eigenvalue, and all dₙ can be
-// near
-//   the least.
+//   near the least.
 // - Where they do, as beyond the visible region of a planar array, the least eigenvalue is 0. But
-// an
-//   element at an edge cannot be hidden by the others. So all dₙ are a little below 0, and the last
-//   gets what its pivot has to spare.
+//   an element at an edge cannot be hidden by the others. So all dₙ are a little below 0, and the
+//   last gets what its pivot has to spare.
 #pragma once
 
 #include <algorithm>

@@ -1,9 +1,9 @@
 // Breadth first through a CostForm, with the best few paths of each level: the M-algorithm.
 //
-// Paths with the same window have the same future, so only
-// the better goes on. On a band that is Viterbi's algorithm, which drops nothing else if it is wide
-// enough. The anchor's own path merges with none. So the best of the others is known too, and
-// proves the anchor best by a margin that rounding cannot close.
+// Paths with the same window have the same future, so only the better goes on. On a band that is
+// Viterbi's algorithm, which drops nothing else if it is wide enough. The anchor's own path merges
+// with none. So the best of the others is known too, and proves the anchor best by a margin that
+// rounding cannot close.
 #pragma once
 
 #include <algorithm>
