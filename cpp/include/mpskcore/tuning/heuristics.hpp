@@ -27,10 +27,10 @@ struct WalkTuning {
   /// The guides' extra noise and peak power, over the power of a column with random symbols.
   static constexpr Range extra_noise = {2, 6};
   static constexpr Range extra_peak = {0.003, 0.3};
-  /// For precoding: the most by which a walk changes the logarithm of the amplitude. Past some
-  /// work, that falls with a power of the walk's length.
-  static constexpr double amplitude_step = 0.4, exploring_work = 1e5, settling = 0.2;
-  static constexpr Range firmness = {1e3, 1e5};  ///< 1 over the squared share that it may stray by
+  /// For precoding: the most by which a walk changes the logarithm of the amplitude. A shorter walk
+  /// has no time to follow so far, and for a longer one that falls with a power of its length.
+  static constexpr double amplitude_step = 0.3, exploring_work = 1e5, settling = 0.2;
+  static constexpr Range firmness = {30, 3e3};  ///< 1 over the squared share that it may stray by
   static constexpr Range sharpness = {1, 3};
   static constexpr float least_penalised =
       0.55F;  ///< a column counts if a move may bring its q to this

@@ -44,12 +44,12 @@ class InPhaseRater {
   }
 
   void choose_smoothing(Random& random) {
+    const double length = work_ / WalkTuning::exploring_work;
     const double stride =
-        WalkTuning::amplitude_step *
-        std::min(1.0, std::pow(WalkTuning::exploring_work / work_, WalkTuning::settling));
+        WalkTuning::amplitude_step * std::min(length, std::pow(length, -WalkTuning::settling));
     const double turn = std::pow(random.centred<double>(), 3) * stride;
     firmness_ = float(draw(WalkTuning::firmness, random));
-    aim_at(float(std::abs(z_[0].real()) * std::exp(turn)));
+    aim_at(float(std::abs(z_[0].real()) / std::exp(turn)));
   }
 
   void keep_gradient() { miss_.keep_gradient(); }
