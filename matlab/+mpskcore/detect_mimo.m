@@ -1,5 +1,5 @@
 function [indices, info] = detect_mimo(y, H, points, varargin)
-    % DETECT_MIMO  The likeliest symbols s in y = H * s + noise: those with the least norm(y - H * s).
+    % DETECT_MIMO  The likeliest symbols in y = H * s + noise, with the least norm(y - H * s).
     %   indices = mpskcore.detect_mimo(y, H, points) takes H of n_rx x n_tx, and y of n_rx entries
     %   or a column of them for each page. One H may serve them all, and is then factored once.
     %   The indices count from 0, so that s = points(indices + 1).
@@ -18,7 +18,7 @@ function [indices, info] = detect_mimo(y, H, points, varargin)
         error('mpskcore:invalid', 'mpskcore.detect_mimo needs y, H and points');
     end
     options = mpskcore.internal.parse_options(varargin, {});
-    [cascade, points, options] = mpskcore.internal.link(y, H, points, options);
+    [cascade, points, options] = mpskcore.internal.mimo_arguments(y, H, points, options);
     [~, ~, info] = mpskcore.internal.solve_cascade(3, 'distance', cascade, points, options);
     indices = info.indices;
     if nargout < 2

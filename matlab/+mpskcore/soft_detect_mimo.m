@@ -24,7 +24,7 @@ function [ratios, info] = soft_detect_mimo(y, H, points, noise_variance, varargi
               'mpskcore.soft_detect_mimo needs y, H, points and the noise variance');
     end
     options = mpskcore.internal.parse_options(varargin, {'Prior', 'Clip'});
-    [cascade, points, options] = mpskcore.internal.link(y, H, points, options);
+    [cascade, points, options] = mpskcore.internal.mimo_arguments(y, H, points, options);
     count = numel(points{1});
     if count < 2 || mod(log2(count), 1) ~= 0
         error('mpskcore:invalid', ...

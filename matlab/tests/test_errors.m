@@ -136,6 +136,8 @@ function anything()
              @mpskcore.configure_surface, {V, 4, 'Direct', [1, 2]}
              @mpskcore.maximize_sinr, {V, V, 4, 'Direct', [1, 2], 'DirectUnwanted', [1, 2]}
              @mpskcore.maximize_rate, {V, 4, 'Noise', 1}
+             @mpskcore.detect_mimo, {[1; 2; 3], V, [1, -1]}
+             @mpskcore.soft_detect_mimo, {[1; 2; 3], V, [1, -1], 1, 'Prior', [1; 2], 'Clip', 8}
              @mpskcore.detect, {V, 4, 'Rotation', 1, 'Doppler', 0.1, 'NoiseVariance', 1}
              @rankD_compute_candidates, {V, 3, 2, 4}};
     for c = 1:size(calls, 1)
@@ -144,7 +146,7 @@ function anything()
                 given = calls{c, 2};
                 given{place} = junk{k};
                 try
-                    count = 1 + 2 * (c < size(calls, 1) - 1);
+                    count = 1 + 2 * (c < size(calls, 1) - 3);
                     [outputs{1:count}] = calls{c, 1}(given{:}); %#ok<NASGU>
                 catch failure
                     assert(strcmp(failure.identifier, 'mpskcore:invalid'), ...

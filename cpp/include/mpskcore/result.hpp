@@ -27,8 +27,9 @@ struct Result {
   Method method = Method::automatic;  ///< the method that gave the bound
   double lower_bound = 0;             ///< the optimum is at least this
   Status status = Status::optimal;
-  double beta = 0;           ///< for precode(): the receivers' factor β
-  Eigen::VectorXd ratios{};  ///< for soft_detect_mimo(): one for each bit, where positive means 0
+  double beta = 0;  ///< for precode(): the receivers' factor β
+  /// For soft_detect_mimo(): one for each bit, where positive means 0.
+  Eigen::VectorXd ratios = Eigen::VectorXd(0);
 };
 
 namespace detail {

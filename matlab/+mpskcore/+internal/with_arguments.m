@@ -29,8 +29,8 @@ function X = converted(name, kind, X, V)
         case 'flag'
             X = mpskcore.internal.flag(label, X);
         otherwise
-            % A caller may have put one on each page.
-            if ismatrix(X) || ~isequal(size(X(:, :, 1)), [1, 1])
+            % soft_detect_mimo has checked its variances, and put one on each page.
+            if ~strcmp(name, 'NoiseVariance')
                 X = mpskcore.internal.real_number(label, X);
             end
     end

@@ -54,9 +54,11 @@ class HullDescent {
     }
     const double push = draw(Tuning::push, random);
     const double last_order = draw(Tuning::last_order, random);
-    for (double done = 0; done < 1; done = progress()) {
+    double done = 0;
+    while (done < 1) {
       find_slopes(float(Tuning::first_order + (last_order - Tuning::first_order) * done));
       move_rows(push * square(done));
+      done = progress();
     }
     for (Index n = 0; n < columns_.N; ++n)
       sequence[n] = symbols_.best(n, times(rows_[n].gain, rows_[n].at));

@@ -253,9 +253,11 @@ class alignas(64) Walk {
     const double start = work_;
     alarm_.rings(work_);
     const double seconds = alarm_.seconds_left();
-    for (double done = 0; done < 1; done = progress(start, trial_->work, seconds)) {
+    double done = 0;
+    while (done < 1) {
       const double even = trial_->temperature * (1 - done) + LongWalkTuning::coldest * done;
       pass(float(unit * even * std::min(1.0, (1 - done) / LongWalkTuning::quenching)));
+      done = progress(start, trial_->work, seconds);
     }
     pass(0);
     if (trial_->merit == merit) trial_->found = at_;

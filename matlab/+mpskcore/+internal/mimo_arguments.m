@@ -1,4 +1,4 @@
-function [cascade, points, options] = link(y, H, points, options)
+function [cascade, points, options] = mimo_arguments(y, H, points, options)
     % The checked arguments of a MIMO receiver, as those of least squares.
     H = mpskcore.internal.matrices('H', H);
     y = mpskcore.internal.numbers('y', y);
