@@ -30,7 +30,9 @@ struct SphereTuning {
   static constexpr double few_sequences = 1 << 16;  ///< whose tree needs no first answer
   /// The tree takes the highest noise that is at most so many times what the best sequence leaves.
   static constexpr double tree_noise = 1;
-  static constexpr double trial_lead = 2;  ///< the rounds' work, over that of the tree's first turn
+  /// The tree is tried, whatever its guess, once the rounds have had so many first turns and
+  /// factors.
+  static constexpr double trial_turns = 2, trial_factors = 100;
 
   static constexpr double product_work = 0.1;  ///< of a real multiply-add in a matrix product
   static constexpr double entry_work = 1;      ///< of a complex one in a pass over the matrix

@@ -109,8 +109,9 @@ class LaneDecoder final : public Decoder {
 
   double tree_work() override {
     // The guess is far too high at a low SNR. Once the rounds have had much more, a turn will tell.
-    if (rounds_work_ > Tuning::trial_lead * (tree_setup() + DriverTuning::first_turn))
-      return tree_setup();
+    const double patience =
+        Tuning::trial_turns * DriverTuning::first_turn + Tuning::trial_factors * tree_setup();
+    if (rounds_work_ > patience) return tree_setup();
     const double value = job_->best.value;
     const bool is_known = is_paid_[Tuning::usual_noise];
     if (is_known && value != guessed_value_) {
