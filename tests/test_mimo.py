@@ -58,6 +58,16 @@ def test_decisions_are_the_likeliest(seed, kind, bits):
     assert found == pytest.approx(least, rel=1e-11, abs=1e-13 * (1 + np.linalg.norm(y)))
 
 
+@pytest.mark.parametrize("leak", [1e-5, 1e-7, 1e-9, 1e-11])
+@pytest.mark.parametrize("taps", [1, 2])
+def test_ratios_count_a_faint_leak_outside_a_band(leak, taps):
+    rng = np.random.default_rng(0)
+    H = sum(np.eye(9, 8, -k) for k in range(taps)) + leak * gaussian(rng, 9, 8)
+    y, sets = gaussian(rng, 9), np.broadcast_to(psk(4), (8, 4))
+    ratios = soft_detect_mimo(y, H, psk(4), 1, clip=None)
+    assert ratios == pytest.approx(every_ratio(y, H, sets, 1)[0], rel=0, abs=1e-10)
+
+
 def test_a_batch_broadcasts_every_argument():
     rng, points = np.random.default_rng(0), qam(4)
     H, y = gaussian(rng, 2, 1, 3, 2), gaussian(rng, 2, 4, 3)

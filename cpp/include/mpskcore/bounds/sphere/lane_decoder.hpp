@@ -25,6 +25,7 @@ class LaneDecoder final : public Decoder {
     problem_ = problem;
     job_ = &job;
     if (!problem.cascade->is_repeated) {
+      lattice_.keeps_costs = problem.bits != nullptr;
       lattice_.load(*problem.cascade);
       is_factored_.fill(false);
       has_origin_form_.fill(false);

@@ -131,6 +131,8 @@ class Lattice {
 
   // These come with the Gram matrix.
   bool has_gram = false;
+  /// Whether costs must be right to rounding, as for soft output, and not only bounded from below.
+  bool keeps_costs = false;
   bool is_banded = false;
   std::vector<Index> firsts;  ///< by row: the first row that it overlaps
   double dropped = 0;         ///< the largest cosine between rows that are taken not to overlap
@@ -169,7 +171,7 @@ class Lattice {
         const Complex entry = parts == 1 ? gram(n, m).real() : gram(n, m);
         if (entry == 0.0) continue;
         const double cosine = length_of(entry) / (std::sqrt(powers[n]) * std::sqrt(powers[m]));
-        if (!(cosine * double(N) <= negligible)) break;
+        if (!(cosine <= (keeps_costs ? epsilon : negligible / double(N)))) break;
         dropped = std::max(dropped, cosine);
       }
       firsts[n] = m;
