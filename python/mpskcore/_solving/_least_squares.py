@@ -2,7 +2,6 @@
 
 from typing import Unpack, cast
 
-import numpy as np
 from numpy.typing import ArrayLike
 
 from .._request._alphabets import Alphabet
@@ -78,13 +77,7 @@ def precode(
     given = _checks.numeric("H", H)
     channel = _checks.matrices("H", given, "users, N")
     cascade = channel if given.ndim == 1 else channel.swapaxes(-1, -2)
-    users = cascade.shape[-1]
-    wanted = _checks.as_vector(np.atleast_1d(_checks.complex_array("symbols", symbols)), users)
-    if wanted.shape[-1] != users:
-        raise ValueError(
-            f"symbols must have shape (..., {users}), one for each row of H, which is "
-            f"(..., users, N); got {wanted.shape}"
-        )
+    wanted = _checks.by_row_of_h("symbols", symbols, cascade.shape[-1], "(..., users, N)")
     _checks.broadcast_batch("H", channel, "symbols", wanted, 1)
     arguments = {"noise": _checks.real_number("noise", noise), "symbols": wanted}
     result = _goals.solve("precoding", cascade, alphabet, None, arguments, threads, options, "H", 1)

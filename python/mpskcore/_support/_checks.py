@@ -85,6 +85,17 @@ def shared_shape(first: tuple[int, ...], second: tuple[int, ...]) -> tuple[int, 
     return first if first == second else np.broadcast_shapes(first, second)
 
 
+def by_row_of_h(name: str, value: ArrayLike, rows: int, layout: str) -> ComplexArray:
+    """Return vectors with an entry for each row of a channel H, whose shape `layout` describes."""
+    vectors: ComplexArray = as_vector(np.atleast_1d(complex_array(name, value)), rows)
+    if vectors.shape[-1] != rows:
+        raise ValueError(
+            f"{name} must have shape (..., {rows}), an entry for each row of H, which is "
+            f"{layout}; got {vectors.shape}"
+        )
+    return vectors
+
+
 def broadcast_batch(
     name: str, V: ComplexArray, other_name: str, other: ComplexArray, own_axes: int
 ) -> tuple[int, ...]:

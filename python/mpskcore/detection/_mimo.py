@@ -124,12 +124,7 @@ def _link(objective: str, y: ArrayLike, H: ArrayLike, points: ArrayLike) -> Prob
             f"each transmit antenna; got {channel.shape}"
         )
     n_rx, n_tx = channel.shape[-2:]
-    received = _checks.as_vector(np.atleast_1d(_checks.complex_array("y", y)), n_rx)
-    if received.shape[-1] != n_rx:
-        raise ValueError(
-            f"y must have shape (..., {n_rx}), an entry for each row of H, which is "
-            f"(..., n_rx, n_tx) = {channel.shape}; got {received.shape}"
-        )
+    received = _checks.by_row_of_h("y", y, n_rx, f"(..., n_rx, n_tx) = {channel.shape}")
     _checks.broadcast_batch("H", channel, "y", received, 1)
     V = np.conjugate(channel.swapaxes(-1, -2), order="C")
     target = np.ascontiguousarray(received).view(float)

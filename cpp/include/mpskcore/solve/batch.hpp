@@ -82,9 +82,13 @@ class Batch {
         std::stable_sort(pending.begin(), pending.end(), by_matrix);
     }
     if (budget_.deadline == infinity || pending.size() == 1) return pass(pending, Pass::whole);
-    pass(pending, record_.answers_at_once ? Pass::first_answers : Pass::shares);
-    const double each = record_.answers_at_once ? watch_.elapsed() / double(pending.size()) : 0;
-    for (Thread& thread : threads_) thread.pacing.note_first_answers(each);
+    if (record_.answers_at_once) {
+      pass(pending, Pass::first_answers);
+      const double each = watch_.elapsed() / double(pending.size());
+      for (Thread& thread : threads_) thread.pacing.note_first_answers(each);
+    } else {
+      pass(pending, Pass::shares);
+    }
     for (bool again = true; again && !budget_.expired();) {
       const auto is_done = [this](Index i) { return !is_out_of_time(i); };
       pending.erase(std::remove_if(pending.begin(), pending.end(), is_done), pending.end());

@@ -13,7 +13,8 @@ struct SphereTuning {
   /// serves only the heuristic of so few, and the tree of so many.
   static constexpr int few_rows = 32, most_wide_rows = 1024;
 
-  static constexpr int neighbours = 5;  ///< the points of a row in a search near a sequence
+  static constexpr int neighbours = 5;          ///< the points of a row in a search near a sequence
+  static constexpr double listing_work = 2000;  ///< of finding them
 
   /// The work that the first answer may take, whatever the limit.
   static constexpr double grace = 1.5e8;

@@ -108,7 +108,6 @@ class Lattice {
 
   template <class Poll>
   void find_gram(const Poll& poll) {
-    if (has_gram) return;
     gram_.resize(N * (N + 1) / 2);
     row_gram_.compute(W_.data(), N, D, gram_.data(), poll);
     find_band();

@@ -31,7 +31,7 @@ class FixedGain final : public Worker, private Subject {
   double least_work() const override {
     const auto N = double(cascade_.N);
     if (job_.best.value <= 1 || N > SphereTuning::most_wide_rows) return infinity;
-    return N * (2000 + N * (N + double(cascade_.D)));
+    return N * (SphereTuning::listing_work + N * (N + double(cascade_.D)));
   }
 
   double run(const Turn& turn) override {
@@ -46,7 +46,7 @@ class FixedGain final : public Worker, private Subject {
     search.offer(Sequence(N, 0));
     if (!best_.exists()) return least_work();  // its target is out of the range of float64
     decoder_.attach({&near_}, search);
-    double work = 2000 * double(N);
+    double work = SphereTuning::listing_work * double(N);
     while (work < turn.work && !search.closed() && !job_.budget.expired())
       work += decoder_.improve(turn.work - work);
     return work;
