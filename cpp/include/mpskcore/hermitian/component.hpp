@@ -96,7 +96,7 @@ class Component {
   }
 
   /// Finds more eigenpairs than `rank`, unless it has them. Ranks up to `foreseen` may follow.
-  void find_pairs(Index rank, Index foreseen, const Budget& budget) {
+  void find_pairs(Index rank, Index foreseen, Products& products, const Budget& budget) {
     const Index wanted = rank + 1;
     if (wanted > most_eigenpairs && Q_.size() > largest_eigenproblem) {
       throw ProblemTooLarge("rank must be below " + std::to_string(most_eigenpairs) +
@@ -105,7 +105,7 @@ class Component {
     }
     if (pairs_.complete || pairs_.values.size() >= wanted) return;
     const Index ahead = std::min({foreseen + 1, 2 * wanted + 1, most_eigenpairs});
-    pairs_ = leading_eigenpairs(Q_, std::max(wanted, ahead), budget);
+    pairs_ = leading_eigenpairs(Q_, std::max(wanted, ahead), products, budget);
     polish(Eigen::VectorXcd(pairs_.vectors.col(0)), budget);
   }
 

@@ -20,14 +20,14 @@ struct Eigenpairs {
   bool complete = false;      ///< whether these are all there are
 };
 
-inline Eigenpairs all_eigenpairs(const Hermitian& Q) {
+inline Eigenpairs all_eigenpairs(const Hermitian& Q, Products& products) {
   Matrix<Complex> dense = Matrix<Complex>::Zero(Q.size(), Q.size());
   for (Index n = 0; n < Q.size(); ++n) {
     dense(n, n) = Q.diagonal(n);
     Q.each_in_row(n, [&](Index j, Complex q) { dense(n, j) = q; });
   }
   Spectrum<Complex> spectrum;
-  if (!spectrum.decompose(dense, true))
+  if (!spectrum.decompose(dense, true, products))
     throw std::runtime_error("Q's eigenvalues did not converge");
   const double norm = std::max(spectrum.values[0], -spectrum.values[Q.size() - 1]);
   return {spectrum.values, spectrum.vectors, Eigen::VectorXd::Zero(Q.size()), norm, true};
@@ -39,8 +39,9 @@ inline Eigenpairs all_eigenpairs(const Hermitian& Q) {
 template <class Scalar>
 class BlockIteration {
  public:
-  BlockIteration(const Hermitian& Q, Index wanted)
+  BlockIteration(const Hermitian& Q, Index wanted, Products& products)
       : Q_(Q),
+        products_(products),
         N_(Q.size()),
         wanted_(wanted),
         block_(wanted + 3),
@@ -105,7 +106,7 @@ class BlockIteration {
         small(j, i) = Eigen::numext::conj(small(i, j));
       }
     }
-    if (!spectrum_.decompose(small, true))
+    if (!spectrum_.decompose(small, true, products_))
       throw std::runtime_error("Q's eigenvalues did not converge");
     pairs_.values = spectrum_.values.head(block_);
     pairs_.norm = std::max({pairs_.norm, spectrum_.values[0], -spectrum_.values[size_ - 1]});
@@ -122,6 +123,7 @@ class BlockIteration {
   }
 
   const Hermitian& Q_;
+  Products& products_;
   Index N_, wanted_, block_, size_ = 0;
   Matrix<Scalar> basis_, image_;  ///< image_ = Q basis_
   Matrix<Scalar> X_, QX_;
@@ -130,10 +132,11 @@ class BlockIteration {
 };
 
 /// At least `wanted` pairs, or all.
-inline Eigenpairs leading_eigenpairs(const Hermitian& Q, Index wanted, const Budget& budget) {
-  if (Q.size() <= largest_eigenproblem) return all_eigenpairs(Q);
-  return Q.is_real() ? BlockIteration<double>(Q, wanted).run(budget)
-                     : BlockIteration<Complex>(Q, wanted).run(budget);
+inline Eigenpairs leading_eigenpairs(const Hermitian& Q, Index wanted, Products& products,
+                                     const Budget& budget) {
+  if (Q.size() <= largest_eigenproblem) return all_eigenpairs(Q, products);
+  return Q.is_real() ? BlockIteration<double>(Q, wanted, products).run(budget)
+                     : BlockIteration<Complex>(Q, wanted, products).run(budget);
 }
 
 }  // namespace mpskcore::detail

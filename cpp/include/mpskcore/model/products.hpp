@@ -31,13 +31,25 @@ class Products {
   /// X = XU in place, for a U of K x kept, with kept <= K.
   virtual void multiply(double* X, Index N, Index K, const double* U, Index kept,
                         const Budget& budget) = 0;
-  /// ‖X - XUUᵀ‖² / ‖X‖², for the same U.
-  virtual double share_outside(const double* X, Index N, Index K, const double* U, Index kept,
-                               const Budget& budget) = 0;
+  /// The same, if ‖X - XUUᵀ‖² is at most `share` of ‖X‖². Returns whether it is.
+  virtual bool multiply_if_within(double* X, Index N, Index K, const double* U, Index kept,
+                                  double share, const Budget& budget) = 0;
+
+  /// The falling eigenvalues of a Hermitian G of C rows, with `parts` numbers to an entry, and its
+  /// eigenvectors as columns unless `vectors` is null. Returns whether they converged.
+  virtual bool eigenpairs(const double* G, Index C, Index parts, double* values,
+                          double* vectors) = 0;
 
   /// The lower triangle of inner products of N complex rows, as RowGram writes it.
   virtual void row_gram(const Complex* rows, Index N, Index D, const Budget& budget,
                         Complex* G) = 0;
+
+  /// x = scale V c.
+  virtual void project(const Input& input, double scale, const Complex* c, Complex* x) const = 0;
+
+  /// z = scale (b + Vᴴs), to within sum_rounding(), for symbols of about unit length.
+  virtual void add_up(const Input& input, double scale, const Complex* s,
+                      std::vector<Complex>& z) const = 0;
 
   /// z = b + Vᴴs to the last digit, even where the terms cancel to far below their own size.
   /// symbol(n) is sₙ, and V and b are taken times `scale`. Returns the most by which z is off.

@@ -36,7 +36,8 @@ class BitRatios final : public Norm {
     const double scale = scale_of(problem.input);
     const Psk& psk = *problem.symbols.psk();
     const bool branches = problem.demand.method == Method::automatic;
-    block_.load(problem.input, scale, branches && !stage.budget.spent());
+    block_.load(problem.input, scale, branches && !stage.budget.spent(),
+                stage.kernels().products());
     begin(problem, {problem.arguments["labels"].numbers, width}, clip * scale * scale, answer);
     const bool is_done =
         (branches && boxes_.run(block_, psk, rivals_, stage.budget)) || solve_each(stage);

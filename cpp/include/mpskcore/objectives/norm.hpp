@@ -106,29 +106,11 @@ class Norm : public Objective {
       bracket.error = products.add_exactly(input, std::ldexp(1.0, solution.exponent), symbol, z_);
       bracket.value = norm_of_any_size();
     } else {
-      add_up(input, std::ldexp(1.0, solution.exponent), s);
+      products.add_up(input, std::ldexp(1.0, solution.exponent), s, z_);
       bracket.error = norm_rounding(input.terms(), solution.mass);
       bracket.value = std::sqrt(squared_norm(z_.data(), input.D));
     }
     return {bracket, {solution.exponent}};
-  }
-
-  void add_up(const Input& input, double scale, const Complex* s) {
-    const Index D = input.D;
-    z_.resize(D);
-    sum_(input.N, D, z_.data(), [&](Index first, Index last, Complex* part) {
-      for (Index d = 0; d < D; ++d) {
-        Eigen::Array2d by_re = {0, 0};
-        Eigen::Array2d by_im = {0, 0};
-        for (Index n = first; n < last; ++n) {
-          const Eigen::Array2d v = Eigen::Array2d(as_reals(&input.V[n * D + d])) * scale;
-          by_re += v * s[n].real();
-          by_im += v * s[n].imag();
-        }
-        part[d] += Complex(by_re[0] + by_im[1], by_im[0] - by_re[1]);
-      }
-    });
-    if (input.offset != nullptr) add_multiple(z_.data(), input.offset, Complex(scale), D);
   }
 
   /// ‖z_‖. It scales z_.
@@ -147,7 +129,7 @@ class Norm : public Objective {
   std::unique_ptr<Norm> parts_;  ///< solves a reduction's parts, and may reduce them again
   WholeNorm whole_;
   Incumbent swept_;
-  VectorSum<Complex> sum_;
+
   std::vector<Complex> z_;
 };
 

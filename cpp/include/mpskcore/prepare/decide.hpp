@@ -7,16 +7,10 @@
 
 #include "mpskcore/alphabet/psk_lanes.hpp"
 #include "mpskcore/prepare/prepared.hpp"
+#include "mpskcore/support/row_sums.hpp"
 
 namespace mpskcore::detail {
 MPSKCORE_BEGIN_LANES
-
-/// scale Vₙc.
-inline Complex project_row(const Complex* row, double scale, const Complex* c, Index D) {
-  Complex x = 0;
-  for (Index d = 0; d < D; ++d) x += times(row[d] * scale, c[d]);
-  return x;
-}
 
 inline void decide(const Input& input, const Polygons& polygons, double scale, const Complex* c,
                    std::int64_t* indices) {

@@ -4,10 +4,12 @@
 #include <algorithm>
 
 #include "mpskcore/model/products.hpp"
+#include "mpskcore/prepare/eigensolver.hpp"
 #include "mpskcore/prepare/exact_sums.hpp"
 #include "mpskcore/prepare/rotations.hpp"
 #include "mpskcore/support/dense.hpp"
 #include "mpskcore/support/row_gram.hpp"
+#include "mpskcore/support/row_sums.hpp"
 
 namespace mpskcore::detail {
 MPSKCORE_BEGIN_LANES
@@ -51,8 +53,9 @@ class LaneProducts final : public Products {
     }
   }
 
-  double share_outside(const double* X, Index N, Index K, const double* U, Index kept,
-                       const Budget& budget) override {
+  bool multiply_if_within(double* X, Index N, Index K, const double* U, Index kept, double share,
+                          const Budget& budget) override {
+    double* const products = products_.reserve(N * kept);
     take_factor(U, K, kept);
     transposed_.set_transposed(factor_);
     Lanes<double> outside{};
@@ -62,6 +65,8 @@ class LaneProducts final : public Products {
       const Index count = std::min(rows, N - first);
       for (Index n = 0; n < count; ++n) std::copy_n(X + (first + n) * K, K, panel_[n]);
       multiply_rows(panel_[0], panel_.stride(), K, kept);
+      for (Index n = 0; n < count; ++n)
+        std::copy_n(product_[n], kept, products + (first + n) * kept);
       for (Index j = 0; j < K; j += Dense::tile_columns) {
         const Tile within(product_[0], product_.stride(), 1, transposed_[0] + j,
                           transposed_.stride(), kept);
@@ -75,11 +80,35 @@ class LaneProducts final : public Products {
         }
       }
     }
-    return lane_sum(outside) / lane_sum(all);
+    const bool is_within = lane_sum(outside) <= share * lane_sum(all);
+    if (is_within) std::copy_n(products, N * kept, X);
+    return is_within;
+  }
+
+  bool eigenpairs(const double* G, Index C, Index parts, double* values, double* vectors) override {
+    return eigensolver_.solve(G, C, parts, values, vectors);
   }
 
   void row_gram(const Complex* X, Index N, Index D, const Budget& budget, Complex* G) override {
     RowGram().compute(X, N, D, G, [&budget] { budget.throw_if_expired(); });
+  }
+
+  void project(const Input& input, double scale, const Complex* c, Complex* x) const override {
+    for (Index n = 0; n < input.N; ++n)
+      x[n] = project_row(input.V + n * input.D, scale, c, input.D);
+  }
+
+  void add_up(const Input& input, double scale, const Complex* s,
+              std::vector<Complex>& z) const override {
+    const Index D = input.D;
+    z.assign(2 * D, 0.0);  // the conjugate of the sum, and then what that has lost
+    const auto term = [&](Index n) {
+      return Term{as_reals(input.V + n * D), s[n].real() * scale, s[n].imag() * -scale};
+    };
+    add_terms(term, input.N, D, &z[0], &z[D]);
+    for (Index d = 0; d < D; ++d) z[d] = std::conj(z[d] + z[D + d]);
+    z.resize(D);
+    if (input.offset != nullptr) add_multiple(z.data(), input.offset, Complex(scale), D);
   }
 
   double add_exactly(const Input& input, double scale, const std::function<Complex(Index)>& symbol,
@@ -119,18 +148,14 @@ class LaneProducts final : public Products {
   MPSKCORE_INLINE void add(const Tile& tile, Index i, Index j) {
     for (Index r = 0; r < Dense::tile_rows; ++r) {
       for (Index v = 0; v < Tile::vectors; ++v) {
-        double* const total = sums_[i + r] + j + v * width<double>;
-        double* const lost = lost_[i + r] + j + v * width<double>;
-        const Lanes<double> sum = load(total);
-        const Lanes<double> term = tile.sums[r][v];
-        const Lanes<double> next = sum + term;
-        const Lanes<double> taken = next - sum;
-        store(lost, load(lost) + ((sum - (next - taken)) + (term - taken)));
-        store(total, next);
+        const Index at = j + v * width<double>;
+        add_compensated_at(sums_[i + r] + at, lost_[i + r] + at, tile.sums[r][v]);
       }
     }
   }
 
+  Eigensolver eigensolver_;
+  Buffer<double> products_;
   Dense sums_, lost_, panel_, factor_, transposed_, product_;
 };
 

@@ -21,7 +21,7 @@ template <class Scalar>
 class LeadingAxes {
  public:
   /// Turns the rows in place. G is that of weighted_gram().
-  void turn(RowsView<Scalar> W, const double* weights, const Budget& budget) {
+  void turn(RowsView<Scalar> W, const double* weights, Products& products, const Budget& budget) {
     const Index C = W.cols();
     Matrix<Scalar> X(C, count);
     Matrix<Scalar> GX(C, count);
@@ -44,7 +44,7 @@ class LeadingAxes {
       for (Index i = 0; i < count; ++i) small(i, j) = inner(&X(0, i), &GX(0, j), C);
     }
     Spectrum<Scalar> ritz;
-    if (ritz.decompose(small, true)) multiply_by(GX, ritz.vectors);
+    if (ritz.decompose(small, true, products)) multiply_by(GX, ritz.vectors);
     reflect_onto(GX);
     for (Index n = 0; n < W.rows(); ++n) {
       poll_rows(budget, n, 2 * C * count);

@@ -141,21 +141,21 @@ class Preparation {
       return RowsView<Scalar>(reinterpret_cast<Scalar*>(p.rows.data()), p.N, columns);
     };
     work.has_basis = false;
-    if (Matrix<Scalar> span = row_span(rows(), products, budget); span.size() > 0) {
+    if (Matrix<Scalar> span = turn_to_span(rows(), products, budget); span.size() > 0) {
       work.basis.swap(span);
       work.has_basis = true;
-      turn_rows(rows(), work.basis, products, budget, work.row);
+
       columns = work.basis.cols();
     }
     work.reflected = columns > largest_eigenproblem;
-    if (work.reflected) work.leading.turn(rows(), p.norms.data(), budget);
+    if (work.reflected) work.leading.turn(rows(), p.norms.data(), products, budget);
     weighted_gram(rows(), p.norms.data(), products, budget, work.sum, work.gram);
     work.rank = columns;
     if (work.reflected) {
       work.spectrum.values = LeadingAxes<Scalar>::lengths(work.gram, budget);
       work.spectrum.allow_for_rounding(p.N);
       work.rank = columns_that_matter(rows(), work.spectrum.values);
-    } else if (work.spectrum.compute(work.gram, p.N, true)) {
+    } else if (work.spectrum.compute(work.gram, p.N, true, products)) {
       const Matrix<Scalar>& U = work.spectrum.vectors;
       turn_rows(rows(), U, products, budget, work.row);
       if (work.has_basis) {

@@ -37,9 +37,9 @@ Matrix<Scalar> span_of(std::vector<Scalar>& rest, Index N, Index most, double sh
   return {};
 }
 
-/// The span of a few random rows, if one pass shows that it holds the others too.
+/// The span of a few random rows, if one pass shows that it holds the others too. That turns them.
 template <class Scalar>
-Matrix<Scalar> sampled_span(const RowsView<Scalar>& W, double share, Products& products,
+Matrix<Scalar> sampled_span(RowsView<Scalar> W, double share, Products& products,
                             const Budget& budget) {
   constexpr Index parts = std::is_same_v<Scalar, Complex> ? 2 : 1;
   const Index N = W.rows();
@@ -52,16 +52,16 @@ Matrix<Scalar> sampled_span(const RowsView<Scalar>& W, double share, Products& p
   Matrix<Scalar> basis = span_of(sample, count, most, share, budget);
   if (basis.size() == 0) return basis;
   const RowMajor<Scalar> R = in_real_terms(basis);
-  const double outside = products.share_outside(
-      reinterpret_cast<const double*>(W.data()), N, parts * C,
-      reinterpret_cast<const double*>(R.data()), parts * basis.cols(), budget);
-  return outside <= share ? basis : Matrix<Scalar>();
+  const bool holds = products.multiply_if_within(reinterpret_cast<double*>(W.data()), N, parts * C,
+                                                 reinterpret_cast<const double*>(R.data()),
+                                                 parts * basis.cols(), share, budget);
+  return holds ? basis : Matrix<Scalar>();
 }
 
-/// A basis that leaves out only what is negligible. Empty if the rank is high, or if looking would
-/// cost as much as the eigenproblem.
+/// Turns the rows to a basis that leaves out only what is negligible, and returns it. It is empty
+/// if the rank is high, or if looking would cost as much as the eigenproblem.
 template <class Scalar>
-Matrix<Scalar> row_span(const RowsView<Scalar>& W, Products& products, const Budget& budget) {
+Matrix<Scalar> turn_to_span(RowsView<Scalar> W, Products& products, const Budget& budget) {
   using Tuning = SpanTuning;
   const Index N = W.rows();
   const Index C = W.cols();
@@ -78,7 +78,9 @@ Matrix<Scalar> row_span(const RowsView<Scalar>& W, Products& products, const Bud
           ? C / Tuning::columns_per_axis
           : std::min(N <= largest_eigenproblem || 2 * N <= C ? N : Tuning::most_axes, C - 1);
   std::vector<Scalar> rest(W.data(), W.data() + N * C);
-  return span_of(rest, N, most, share, budget);
+  Matrix<Scalar> basis = span_of(rest, N, most, share, budget);
+  if (basis.size() > 0) turn_rows(W, basis, products, budget, rest);
+  return basis;
 }
 
 }  // namespace mpskcore::detail

@@ -1,10 +1,9 @@
 // The eigenvalues and eigenvectors of a small Hermitian matrix.
 #pragma once
 
-#include <Eigen/Eigenvalues>
 #include <algorithm>
 
-#include "mpskcore/prepare/tridiagonal.hpp"
+#include "mpskcore/model/products.hpp"
 #include "mpskcore/support/sums.hpp"
 
 namespace mpskcore::detail {
@@ -17,9 +16,9 @@ template <class Scalar>
 class Spectrum {
  public:
   /// G was summed from `terms` rows. Returns false if U is the identity; otherwise λ falls.
-  bool compute(const Matrix<Scalar>& G, Index terms, bool with_vectors) {
+  bool compute(const Matrix<Scalar>& G, Index terms, bool with_vectors, Products& products) {
     const Index C = G.rows();
-    const bool turned = C > 1 && C <= largest_eigenproblem && decompose(G, with_vectors);
+    const bool turned = C > 1 && C <= largest_eigenproblem && decompose(G, with_vectors, products);
     if (!turned) values = G.cwiseAbs().colwise().sum().transpose();  // Gershgorin
     allow_for_rounding(terms);
     return turned;
@@ -37,8 +36,14 @@ class Spectrum {
   }
 
   /// The plain eigenvalues, falling, of any Hermitian G. Returns whether they converged.
-  bool decompose(const Matrix<Scalar>& G, bool with_vectors) {
-    return G.rows() == 2 ? solve_two(G) : solve_many(G, with_vectors);
+  bool decompose(const Matrix<Scalar>& G, bool with_vectors, Products& products) {
+    const Index C = G.rows();
+    if (C == 2) return solve_two(G);
+    values.resize(C);
+    vectors.resize(C, C);
+    return products.eigenpairs(reinterpret_cast<const double*>(G.data()), C,
+                               std::is_same_v<Scalar, Complex> ? 2 : 1, values.data(),
+                               with_vectors ? reinterpret_cast<double*>(vectors.data()) : nullptr);
   }
 
   Matrix<Scalar> vectors;
@@ -48,24 +53,6 @@ class Spectrum {
   /// The errors of G's entries are taken to line up, as in the worst case, over at most this many
   /// equally strong axes. Allowing for more would keep the bound of a unitary V from closing.
   static constexpr double aligned_axes = 16;
-
-  bool solve_many(const Matrix<Scalar>& G, bool with_vectors) {
-    const Index C = G.rows();
-    tridiagonal_.compute(G);
-    // Eigen's test of convergence takes the entries to be near 1.
-    const double scale = unit_scale(std::max(tridiagonal_.diagonal.cwiseAbs().maxCoeff(),
-                                             C > 1 ? tridiagonal_.below.maxCoeff() : 0));
-    solver_.computeFromTridiagonal(
-        tridiagonal_.diagonal *= scale, tridiagonal_.below *= scale,
-        with_vectors ? Eigen::ComputeEigenvectors : Eigen::EigenvaluesOnly);
-    if (solver_.info() != Eigen::Success) return false;
-    values = solver_.eigenvalues().reverse() / scale;
-    vectors.resize(C, C);
-    for (Index j = 0; j < C && with_vectors; ++j) {
-      tridiagonal_.turn_back(&solver_.eigenvectors()(0, C - 1 - j), &vectors(0, j));
-    }
-    return true;
-  }
 
   /// In closed form, since the general solver would take as long as solving a short block.
   bool solve_two(const Matrix<Scalar>& G) {
@@ -87,9 +74,6 @@ class Spectrum {
         Eigen::numext::conj(x) / length;
     return true;
   }
-
-  Tridiagonal<Scalar> tridiagonal_;
-  Eigen::SelfAdjointEigenSolver<Eigen::MatrixXd> solver_;
 };
 
 }  // namespace mpskcore::detail

@@ -131,9 +131,12 @@ class RowBasis final : public Reduction {
 
   /// Whether some row is orthogonal to the first one, and to a few of those that are not.
   bool may_split(const Input& input, double cosine2) {
+    const auto size_of = [this](Complex product) {
+      return real_ ? square(product.real()) : abs2(product);
+    };
     const auto linked = [&](Index m, Index n) {
       const auto [product, sizes] = overlap(input, m, n);
-      return (real_ ? square(product.real()) : abs2(product)) > cosine2 * sizes;
+      return size_of(product) > cosine2 * sizes;
     };
     Index first = 0;
     while (first < input.N - 1 && input.is_zero(first)) ++first;
@@ -143,8 +146,13 @@ class RowBasis final : public Reduction {
       if (std::min(abs2(product), sizes - abs2(product)) > Tuning::most_leak * sizes) return false;
     }
     apart_.clear();
+    const Complex* const leader = input.V + first * input.D;
+    const double least = cosine2 * squared_norm(leader, input.D);
     for (Index n = first + 1; n < input.N; ++n) {
-      if (!linked(first, n) && !input.is_zero(n)) apart_.push_back(n);
+      const Complex* const row = input.V + n * input.D;
+      const bool is_linked =
+          size_of(inner(leader, row, input.D)) > least * squared_norm(row, input.D);
+      if (!is_linked && !input.is_zero(n)) apart_.push_back(n);
     }
     int probes = 0;
     for (Index m = first + 1; m < input.N && !apart_.empty() && probes < Tuning::probes; ++m) {

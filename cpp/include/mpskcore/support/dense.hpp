@@ -23,6 +23,15 @@ MPSKCORE_INLINE double lanes_dot(const double* a, const double* b, Index count) 
   return lane_sum(sum);
 }
 
+/// add_compensated() for a vector of sums in memory.
+MPSKCORE_INLINE void add_compensated_at(double* sums, double* lost, Lanes<double> term) {
+  const Lanes<double> sum = load(sums);
+  const Lanes<double> next = sum + term;
+  const Lanes<double> taken = next - sum;
+  store(lost, load(lost) + ((sum - (next - taken)) + (term - taken)));
+  store(sums, next);
+}
+
 /// Stored row by row, with zeros up to a whole number of tiles each way.
 class Dense {
  public:
@@ -49,14 +58,35 @@ class Dense {
   double* operator[](Index i) { return data_.data() + i * stride_; }
   const double* operator[](Index i) const { return data_.data() + i * stride_; }
 
-  /// y = this x. x has stride() entries.
+  /// y = this x. x has stride() entries, and y has room for whole tiles of rows.
   void multiply(const double* x, double* y) const {
-    for (Index i = 0; i < rows_; ++i) y[i] = lanes_dot((*this)[i], x, stride_);
+    constexpr Index W = width<double>;
+    if constexpr (W > tile_rows) {
+      for (Index i = 0; i < rows_; ++i) y[i] = lanes_dot((*this)[i], x, stride_);
+    } else {
+      for (Index i = 0; i < rows_; i += W) {
+        std::array<Lanes<double>, W> sums{};
+        for (Index k = 0; k < stride_; k += W) {
+          for (Index r = 0; r < W; ++r) sums[r] += load((*this)[i + r] + k) * load(x + k);
+        }
+        store(y + i, lane_sums(sums));
+      }
+    }
   }
 
   /// y += thisᵀ x. y has stride() entries.
   void add_transposed(const double* x, double* y) const {
-    for (Index i = 0; i < rows_; ++i) add_row(y, (*this)[i], x[i], 0, stride_);
+    add_rows(y, 0, 0, rows_, [x](Index i) { return x[i]; });
+  }
+
+  /// y += Σ factor(i) times row i, for rows `first` to `last` - 1, from the tile of `column` on.
+  template <class Factor>
+  MPSKCORE_INLINE void add_rows(double* y, Index column, Index first, Index last,
+                                const Factor& factor) const {
+    Index j = column - column % tile_columns;
+    for (; j + 2 * tile_columns <= stride_; j += 2 * tile_columns)
+      add_columns<2 * tile_columns>(y, j, first, last, factor);
+    if (j < stride_) add_columns<tile_columns>(y, j, first, last, factor);
   }
 
   /// y += factor x, over the vectors that hold entries `first` to `last` - 1.
@@ -68,6 +98,19 @@ class Dense {
   }
 
  private:
+  template <Index size, class Factor>
+  MPSKCORE_INLINE void add_columns(double* y, Index column, Index first, Index last,
+                                   const Factor& factor) const {
+    constexpr Index W = width<double>;
+    std::array<Lanes<double>, size / W> sums{};
+    for (Index i = first; i < last; ++i) {
+      const double own = factor(i);
+      for (Index v = 0; v < size / W; ++v) sums[v] += load((*this)[i] + column + v * W) * own;
+    }
+    for (Index v = 0; v < size / W; ++v)
+      store(y + column + v * W, load(y + column + v * W) + sums[v]);
+  }
+
   Buffer<double> data_;
   Index rows_ = 0, columns_ = 0, stride_ = 0;
 };
@@ -134,16 +177,18 @@ inline void product_norms2(const Dense& X, const Dense& U, double* norms2) {
 inline bool invert_factor(Dense& C, Dense& U) {
   const Index m = C.rows();
   for (Index i = 0; i < m; ++i) {
+    C.add_rows(C[i], i, 0, i, [&](Index r) { return -C[r][i]; });
     if (!(C[i][i] > 0)) return false;
     const double inverse = 1 / std::sqrt(C[i][i]);
-    std::fill_n(C[i], i, 0.0);
-    for (Index j = i; j < m; ++j) C[i][j] *= inverse;
-    for (Index r = i + 1; r < m; ++r) Dense::add_row(C[r], C[i], -C[i][r], r, m);
+    for (Index j = i - i % Dense::tile_columns; j < C.stride(); j += width<double>) {
+      const auto is_upper = lane_numbers() >= double(i - j);
+      store(C[i] + j, is_upper ? load(C[i] + j) * inverse : Lanes<double>{});
+    }
   }
   U.set_zero(m, m);
   for (Index i = m - 1; i >= 0; --i) {
     const double inverse = 1 / C[i][i];
-    for (Index r = i + 1; r < m; ++r) Dense::add_row(U[i], U[r], -C[i][r] * inverse, r, m);
+    U.add_rows(U[i], i, i + 1, m, [&](Index r) { return -C[i][r] * inverse; });
     U[i][i] = inverse;
   }
   return true;

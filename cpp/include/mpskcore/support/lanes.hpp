@@ -9,6 +9,7 @@
 #include <cstdint>
 #include <cstring>
 #include <type_traits>
+#include <utility>
 
 #include "mpskcore/support/numbers.hpp"
 #include "mpskcore/support/target.hpp"
@@ -217,6 +218,35 @@ MPSKCORE_INLINE double lane_sum(X x) {
     for (int j = 0; j < half; ++j) each[j] += each[j + half];
   }
   return each[0];
+}
+
+template <class Each, Index... lane>
+MPSKCORE_INLINE Lanes<double> lanes_of(const Each& each,
+                                       std::integer_sequence<Index, lane...> /*lanes*/) {
+  return Lanes<double>{double(each(lane))...};
+}
+
+/// Lane i is each(i).
+template <class Each>
+MPSKCORE_INLINE Lanes<double> lanes_of(const Each& each) {
+  return lanes_of(each, std::make_integer_sequence<Index, width<double>>());
+}
+
+MPSKCORE_INLINE Lanes<double> lane_numbers() {
+  return lanes_of([](Index lane) { return lane; });
+}
+
+/// Lane i is the sum of the lanes of x[i].
+MPSKCORE_INLINE Lanes<double> lane_sums(const std::array<Lanes<double>, width<double>>& x) {
+#if defined(MPSKCORE_AVX2)
+  const __m256d low = _mm256_hadd_pd(x[0], x[1]);
+  const __m256d high = _mm256_hadd_pd(x[2], x[3]);
+  return _mm256_blend_pd(low, high, 0b1100) + _mm256_permute2f128_pd(low, high, 0x21);
+#else
+  std::array<double, width<double>> sums;
+  for (std::size_t i = 0; i < sums.size(); ++i) sums[i] = lane_sum(x[i]);
+  return load(sums.data());
+#endif
 }
 
 template <class T>

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <Eigen/Core>
+#include <array>
 #include <cmath>
 #include <complex>
 #include <cstdint>
@@ -41,6 +42,9 @@ inline constexpr double unit_roundoff = epsilon / 2;
 
 /// No more than this many terms are ever added up plainly. See sums.hpp.
 inline constexpr Index sum_block = 32;
+
+/// Up to so many entries are added in one chain. More take several, to hide the latency of a sum.
+inline constexpr Index one_chain = 8;
 
 MPSKCORE_INLINE double square(double x) { return x * x; }
 MPSKCORE_INLINE double abs2(double x) { return x * x; }
@@ -122,12 +126,25 @@ MPSKCORE_INLINE Complex short_inner(const Complex* a, const Complex* b, Index si
 
 MPSKCORE_NOINLINE inline Complex long_inner(const Complex* a, const Complex* b, Index size) {
   const Index half = size / 2;
-  if (size <= sum_block) return short_inner(a, b, size);
-  return long_inner(a, b, half) + long_inner(a + half, b + half, size - half);
+  if (size > sum_block) return long_inner(a, b, half) + long_inner(a + half, b + half, size - half);
+  std::array<Pair, 2> along{};
+  std::array<Pair, 2> across{};
+  for (Index i = 0; i < half; ++i) {
+    for (Index chain = 0; chain < 2; ++chain) {
+      const Pair x = unaligned<Pair>(a + 2 * i + chain)->lanes;
+      const Pair y = unaligned<Pair>(b + 2 * i + chain)->lanes;
+      along[chain] += x * y;
+      across[chain] += x * Pair{y[1], y[0]};
+    }
+  }
+  along[0] += along[1];
+  across[0] += across[1];
+  return Complex(along[0][0] + along[0][1], across[0][0] - across[0][1]) +
+         short_inner(a + 2 * half, b + 2 * half, size % 2);
 }
 
 MPSKCORE_INLINE Complex inner(const Complex* a, const Complex* b, Index size) {
-  return size <= sum_block ? short_inner(a, b, size) : long_inner(a, b, size);
+  return size <= one_chain ? short_inner(a, b, size) : long_inner(a, b, size);
 }
 
 MPSKCORE_INLINE void add_multiple(double* y, const double* x, double factor, Index size) {
@@ -146,8 +163,17 @@ MPSKCORE_INLINE void add_multiple(Complex* y, const Complex* x, Complex factor, 
 }
 #endif
 
+/// Of so many real numbers. Eigen's sum has several chains, each of which stays short.
+MPSKCORE_NOINLINE inline double long_squared_norm(const double* x, Index size) {
+  const Index half = size / 2;
+  if (size <= 2 * sum_block) return Eigen::VectorXd::Map(x, size).squaredNorm();
+  return long_squared_norm(x, half) + long_squared_norm(x + half, size - half);
+}
+
 template <class Scalar>
 MPSKCORE_INLINE double squared_norm(const Scalar* x, Index size) {
+  constexpr Index parts = std::is_same_v<Scalar, Complex> ? 2 : 1;
+  if (size > one_chain) return long_squared_norm(reinterpret_cast<const double*>(x), parts * size);
   return sum_of<double>(size, [x](Index i) { return abs2(x[i]); });
 }
 

@@ -35,7 +35,7 @@ struct CostModel {
   static constexpr double search_segments_factor = 0.5;  ///< where the 16-bit kernel serves
   static constexpr double ellipsoid_free_vertices = 8;
   static constexpr double search_polygon_factor = 4;
-  static constexpr double ellipsoid_per_row = 100;
+  static constexpr double ellipsoid_per_row = 50;
   static constexpr double ellipsoid_row_rank = 32;  ///< at which a row costs twice that
   static constexpr double sweep_per_step = 10;      ///< along an edge of a polygon
   static constexpr double tree_setup_fixed = 5000;

@@ -5,19 +5,20 @@
 
 #include "mpskcore/alphabet/alphabet.hpp"
 #include "mpskcore/prepare/prepared.hpp"
-#include "mpskcore/support/target.hpp"
+#include "mpskcore/support/complex_lanes.hpp"
+#include "mpskcore/tuning/ellipsoid.hpp"
 
 namespace mpskcore::detail {
 MPSKCORE_BEGIN_LANES
 
-/// Re(a* b), which is a·b in the plane.
-MPSKCORE_INLINE double dot(Complex a, Complex b) {
-  return a.real() * b.real() + a.imag() * b.imag();
-}
-
 struct Arc {
   Index row;  ///< of the prepared problem
   std::int64_t first, count;
+
+  /// Whether it has so many PSK symbols that it is bounded as a part of the circle.
+  bool is_round(const Alphabet& alphabet) const {
+    return count > EllipsoidTuning::longest_scan && alphabet.psk() != nullptr;
+  }
 };
 
 /// An Arc's symbols, numbered from 0.
@@ -32,6 +33,7 @@ class ArcView {
   std::int64_t count() const { return arc_.count; }
   bool whole() const { return arc_.count == size_; }
   bool is_psk() const { return alphabet_.psk() != nullptr; }
+  bool is_round() const { return arc_.is_round(alphabet_); }
 
   MPSKCORE_INLINE Complex operator[](std::int64_t i) const {
     return alphabet_.symbol(origin_, wrapped(arc_.first + i));
@@ -45,7 +47,7 @@ class ArcView {
 
   /// The symbol with the largest s·x.
   MPSKCORE_INLINE std::int64_t best(Complex x) const {
-    if (count() > longest_scan && (is_psk() || whole())) {
+    if (count() > few_symbols && (is_psk() || whole())) {
       const std::int64_t i = wrapped(alphabet_.nearest(origin_, x) - arc_.first);
       if (i < count()) return i;
       return dot((*this)[count() - 1] - (*this)[0], x) > 0 ? count() - 1 : 0;
@@ -92,7 +94,7 @@ class ArcView {
 
  private:
   /// Longer arcs ask the alphabet for their best symbol.
-  static constexpr std::int64_t longest_scan = 4;
+  static constexpr std::int64_t few_symbols = 4;
 
   MPSKCORE_INLINE std::int64_t wrapped(std::int64_t k) const {
     return k + (k < 0 ? size_ : 0) - (k >= size_ ? size_ : 0);

@@ -18,8 +18,7 @@
 #include <algorithm>
 #include <vector>
 
-#include "mpskcore/bounds/ellipsoid/cell.hpp"
-#include "mpskcore/bounds/ellipsoid/cover.hpp"
+#include "mpskcore/bounds/ellipsoid/narrowing.hpp"
 
 namespace mpskcore::detail {
 MPSKCORE_BEGIN_LANES
@@ -40,35 +39,40 @@ class Bound {
     problem_ = &problem;
     alphabet_ = alphabet;
     K_ = 2 * problem.D;
+    cover_.attach(problem);
   }
 
   /// The work of rating a cell with the coarse weights.
-  double work_of(Index rows) const {
-    return Tuning::cell_work +
+  double work_of(Index rows, Index symbols) const {
+    return Tuning::cell_work + Tuning::symbol_work * double(symbols) +
            double(rows + 4) * (Tuning::row_work + Tuning::entry_work * double(K_));
   }
+
+  /// Takes up the cell's open rows. rate() does so itself.
+  void gather(Cell& cell) { rows_.gather(*problem_, alphabet_, cell.arcs); }
+  const OpenRows& rows() const { return rows_; }
 
   /// Moves cell.y to the box's centre, and adds the work to `work`.
   Rating rate(Cell& cell, double& work) {
     const Prepared& problem = *problem_;
     const Index strong = cell.box.size();
-    const auto count = Index(cell.arcs.size());
     const bool fitted = cell.floor > 0;
-    const double floor = fitted ? cell.floor : Cover::coarse_floor(problem, strong);
+    // Higher weights make the ellipsoid smaller, and their excess is nothing beside a wide box.
+    const double affordable = Tuning::box_floor * std::sqrt(cell.box.radius2());
+    const double floor =
+        fitted ? cell.floor : std::max(Cover::coarse_floor(problem, strong), affordable);
     for (Index k = 0; k < strong; ++k) cell.y[k] = cell.box.mid(k);
+    gather(cell);
     projector_.aim(cell.y);
-    if (Index(weights_.size()) < count) weights_.resize(count);
-    for (Index n = 0; n < count; ++n) weights_[n].x = projector_(problem.row(cell.arcs[n].row));
-    for (Index n = 0; n < count; ++n) {
-      weights_[n].choose(view(cell.arcs[n]), weights_[n].x, floor * problem.norms[cell.arcs[n].row],
-                         fitted, fitted ? Tuning::fitted_scan : Tuning::coarse_scan);
-    }
-    work += work_of(count);
+    Weights* const weights = weights_.reserve(rows_.size());
+    for (Index g = 0; g < rows_.size(); ++g) weights[g].x.assign(projector_(rows_[g]));
+    for (Index g = 0; g < rows_.size(); ++g) weights[g].choose(rows_, rows_[g], floor, fitted);
+    const double coarse_work = work_of(Index(cell.arcs.size()), rows_.symbol_count());
+    work += coarse_work;
     if (fitted) {
-      work += work_of(count) / 2 +
-              Tuning::product_work * cover_.fit(problem, strong, cell.arcs, weights_);
+      work += coarse_work + Tuning::product_work * cover_.fit(strong, cell.arcs, weights);
     } else {
-      cover_.set_coarse(problem, strong, floor);
+      cover_.set_coarse(strong, floor);
     }
     return total(cell);
   }
@@ -104,31 +108,32 @@ class Bound {
 
   /// Narrows the arcs, and settles those with one symbol left. Returns false if one has none.
   bool settle(Cell& cell, double gap) {
-    const Prepared& problem = *problem_;
-    const Box& box = cell.box;
-    halves_.assign(padded(box.size(), 2), 0.0);
-    for (Index k = 0; k < box.size(); ++k) {
-      centre_[k] = box.mid(k);
-      halves_[k] = box.half(k);
-    }
-    projector_.aim(centre_);
-    cover_.reaches2(cell.arcs, weights_, reaches2_);
-    const double blur = blur_ + (projector_.error() + 16 * unit_roundoff) * problem.bound;
-    terms_.clear();
-    kept_.clear();
-    for (std::size_t n = 0; n < cell.arcs.size(); ++n) {
-      Arc arc = cell.arcs[n];
-      const double reach =
-          std::sqrt(gap * reaches2_[n]) * (1 + Cover::margin) + blur * problem.norms[arc.row];
-      if (!narrow(arc, projector_(problem.row(arc.row)), reach)) return false;
-      if (arc.count == 1) {
-        terms_.push(problem.row(arc.row), view(arc)[0]);
-      } else {
-        cell.arcs[kept_.size()] = arc;
-        kept_.push_back(weights_[n].excess);
+    project_centre(cell, gap);
+    narrowing_.aim(cell.box);
+    if (!narrow_round_arcs(cell)) return false;
+    terms_.clear(Index(cell.arcs.size()));
+    kept_.resize(cell.arcs.size());
+    std::size_t open = 0;
+    for (Index g = 0; g < rows_.size(); ++g) {
+      const RowGroup& group = rows_[g];
+      const Narrowing::Left left = narrowing_.narrow(group, centres_[g].x, centres_[g].reach);
+      const unsigned scanned = (1U << unsigned(group.rows)) - 1 - group.round;
+      if ((lanes_less<double>(left.last, left.first) & scanned) != 0) return false;
+      const unsigned stays = lanes_less<double>(left.first, left.last) | group.round;
+      terms_.push(group, left.symbol, ~stays);
+      for (int lane = 0; lane < group.rows; ++lane) {
+        Arc& arc = cell.arcs[open];
+        arc = cell.arcs[group.first + lane];
+        if (group.longest > 2 && !arc.is_round(alphabet_)) {
+          view(arc).keep(std::int64_t(lane_in(left.first, lane)),
+                         std::int64_t(lane_in(left.last, lane)) + 1);
+        }
+        kept_[open] = lane_in(weights_[g].excess, lane);
+        open += stays >> unsigned(lane) & 1U;
       }
     }
-    cell.arcs.resize(kept_.size());
+    cell.arcs.resize(open);
+    kept_.resize(open);
     terms_.add_to(cell.fixed, cell.lost, K_);
     return true;
   }
@@ -138,6 +143,12 @@ class Bound {
 
  private:
   using Tuning = EllipsoidTuning;
+  using X = Lanes<double>;
+
+  struct Centre {
+    ComplexLanes x;
+    X reach;
+  };
 
   ArcView view(Arc& arc) const { return {*problem_, alphabet_, arc}; }
 
@@ -150,20 +161,28 @@ class Bound {
   Rating total(Cell& cell) {
     const Prepared& problem = *problem_;
     const double scale = cover_.scale();
-    Sum support;
-    double excess = 0;
-    double sizes = 0;
-    double lengths = problem.mass;
-    terms_.clear();
-    for (std::size_t n = 0; n < cell.arcs.size(); ++n) {
-      Weights& row = weights_[n];
-      row.place(view(cell.arcs[n]), scale);
-      support.add(dot(row.symbol, row.x));
-      excess += std::abs(row.excess);
-      sizes += row.size(scale);
-      lengths += std::max(0.0, abs2(row.t) - 1) * problem.norms[cell.arcs[n].row];
-      terms_.push(problem.row(cell.arcs[n].row), row.t);
+    std::array<double, 2 * width<double>> supports{};  // and what they have lost
+    X excesses{};
+    X all_sizes{};
+    X stretches{};
+    terms_.clear(Index(cell.arcs.size()));
+    for (Index g = 0; g < rows_.size(); ++g) {
+      const RowGroup& group = rows_[g];
+      Weights& own = weights_[g];
+      const ComplexLanes t = own.place(rows_, group, scale);
+      const auto counts = lane_numbers() < double(group.rows);
+      add_compensated_at(&supports[0], &supports[width<double>],
+                         counts ? own.symbol.dot(own.x) : X{});
+      excesses += counts ? magnitude(own.excess) : X{};
+      all_sizes += counts ? own.size(scale) : X{};
+      stretches += larger(t.abs2() - 1, X{}) * group.norm;
+      terms_.push(group, t);
     }
+    Sum support;
+    for (const double part : supports) support.add(part);
+    const double excess = lane_sum(excesses);
+    const double sizes = lane_sum(all_sizes);
+    const double lengths = problem.mass + lane_sum(stretches);
     likely_ = cell.fixed;
     image_ = cell.lost;
     terms_.add_to(likely_, image_, K_);
@@ -189,41 +208,34 @@ class Bound {
             excess * (1 + Cover::margin) + rounding_, dot(guess_, shift_) * (1 + Cover::margin)};
   }
 
-  /// No single step δ improves an optimum, so 2 δ·wᴴz + |δ|²‖w‖² <= 0 (alphabet/choice.hpp).
-  /// Symbols that fail this for every z in the box and the ellipsoid leave the arc, from its ends.
-  /// At their centre wᴴz = x, and the ellipsoid moves that by at most `reach`.
-  MPSKCORE_INLINE bool narrow(Arc& open, Complex x, double reach) const {
-    ArcView arc = view(open);
-    const Complex* const w = problem_->row(open.row);
-    const auto pairs = Index(halves_.size()) / 2;
-    if (arc.is_psk() && arc.count() > Tuning::coarse_scan) {
-      double radius = reach;
-      for (Index d = 0; d < pairs; ++d)
-        radius += std::sqrt(abs2(w[d]) * (square(halves_[2 * d]) + square(halves_[2 * d + 1])));
-      radius *= 1 + Cover::margin;
-      if (square(radius) < abs2(x) && !arc.keep_near(x, radius)) return false;
-      if (arc.count() > Tuning::fitted_scan) return true;
+  /// Finds wᴴz at the centre of the box and the ellipsoid, and how far the ellipsoid moves it.
+  void project_centre(const Cell& cell, double gap) {
+    for (Index k = 0; k < cell.box.size(); ++k) centre_[k] = cell.box.mid(k);
+    projector_.aim(centre_);
+    cover_.find_reaches(cell.arcs, weights_.data());
+    const double blur = blur_ + (projector_.error() + 16 * unit_roundoff) * problem_->bound;
+    Centre* const centres = centres_.reserve(rows_.size());
+    for (Index g = 0; g < rows_.size(); ++g) {
+      const X reach = square_root<double>(cover_.reaches2(rows_[g]) * gap);
+      centres[g].x.assign(projector_(rows_[g]));
+      centres[g].reach = reach * (1 + Cover::margin) + rows_[g].norm * blur;
     }
-    const double margin = square(problem_->norms[open.row]) * (1 - Cover::margin) / 2;
-    const auto improves = [&](Complex step) {
-      double gain = dot(step, x) + margin * abs2(step);
-      for (Index d = 0; d < pairs; ++d) {
-        const Complex g = times(w[d], step);
-        gain -= std::abs(g.real()) * halves_[2 * d] + std::abs(g.imag()) * halves_[2 * d + 1];
-      }
-      return gain > 0 && square(gain) > square(reach) * abs2(step);
-    };
-    const std::int64_t best = arc.centre_on_best(x);
-    const Complex top = arc[best];
-    const auto ruled_out = [&](std::int64_t i, std::int64_t inner) {
-      return improves(top - arc[i]) || (inner != best && improves(arc[inner] - arc[i]));
-    };
-    std::int64_t from = 0;
-    std::int64_t to = arc.count() - 1;
-    while (from < best && ruled_out(from, from + 1)) ++from;
-    while (to > best && ruled_out(to, to - 1)) --to;
-    arc.keep(from, to + 1);
-    return true;
+  }
+
+  /// Returns false if one has no symbol left. Those that are round no longer then join the lanes.
+  bool narrow_round_arcs(Cell& cell) {
+    bool has_round = false;
+    bool has_symbols = true;
+    for (Index g = 0; g < rows_.size() && has_symbols; ++g) {
+      const Centre& centre = centres_[g];
+      rows_.each_round(rows_[g], [&](Index lane, const ArcView& arc) {
+        has_round = true;
+        has_symbols &= narrowing_.narrow(arc, rows_[g].w[lane], centre.x.at(lane),
+                                         lane_in(centre.reach, lane));
+      });
+    }
+    if (has_round && has_symbols) gather(cell);
+    return has_symbols;
   }
 
   const Prepared* problem_ = nullptr;
@@ -232,8 +244,11 @@ class Bound {
   Projector projector_;
   Terms terms_;
   Cover cover_;
-  std::vector<Weights> weights_;
-  std::vector<double> reaches2_, halves_, kept_;
+  Narrowing narrowing_;
+  OpenRows rows_;
+  Buffer<Weights> weights_;  ///< by group of rows
+  Buffer<Centre> centres_;
+  std::vector<double> kept_;
   Point likely_, centre_, shift_;  ///< shift_ is c
   Point guess_, image_;            ///< working space
   double support_ = 0;             ///< h(y)

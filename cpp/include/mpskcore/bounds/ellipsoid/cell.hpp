@@ -20,6 +20,8 @@ class Box {
   double half(Index k) const { return std::max(high[k] - mid(k), mid(k) - low[k]); }
   double farthest2(Index k) const { return std::max(square(low[k]), square(high[k])); }
 
+  double nearest2(Index k) const { return square(std::max({low[k], -high[k], 0.0})); }
+
   bool empty() const {
     for (Index k = 0; k < size(); ++k) {
       if (low[k] > high[k]) return true;
@@ -56,6 +58,15 @@ class Box {
     for (Index k = 0; k < size(); ++k) {
       if (normal[k] > 0) keep(k, -infinity, low[k] + most / normal[k]);
       if (normal[k] < 0) keep(k, high[k] + most / normal[k], infinity);
+    }
+  }
+
+  /// Shrinks to the part where ‖z‖² <= most2.
+  void keep_inside(double most2) {
+    for (Index k = 0; k < size(); ++k) most2 -= nearest2(k);
+    for (Index k = 0; k < size(); ++k) {
+      const double most = std::sqrt(std::max(0.0, most2 + nearest2(k)));
+      keep(k, -most, most);
     }
   }
 

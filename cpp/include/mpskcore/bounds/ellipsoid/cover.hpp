@@ -27,9 +27,11 @@ class Cover {
     return largest / (problem.mass * Tuning::coarse_target);
   }
 
+  void attach(const Prepared& problem) { problem_ = &problem; }
+
   /// Σ wₙwₙᴴ / ‖wₙ‖ <= diag(axes) / mass, by prepare/axes.hpp.
-  void set_coarse(const Prepared& problem, Index strong, double floor) {
-    problem_ = &problem;
+  void set_coarse(Index strong, double floor) {
+    const Prepared& problem = *problem_;
     strong_ = strong;
     fitted_ = false;
     scale_ = 1;
@@ -44,9 +46,7 @@ class Cover {
 
   /// Forms A = BᵀB, where B has a row for each weight, or BBᵀ if that is smaller. If its largest
   /// eigenvalue is too near 1, all weights must be taken times scale(). Returns the multiply-adds.
-  double fit(const Prepared& problem, Index strong, const std::vector<Arc>& arcs,
-             const std::vector<Weights>& weights) {
-    problem_ = &problem;
+  double fit(Index strong, const std::vector<Arc>& arcs, const Weights* weights) {
     strong_ = strong;
     fitted_ = true;
     fill(arcs, weights);
@@ -94,27 +94,17 @@ class Cover {
       out[strong_ + k] = dual_ ? first[k] / scale_ : second[k] - in[k];
   }
 
-  /// For each arc, at least gᵀHg, where g is the weak part of wₙδ and δ is any unit step within it.
-  void reaches2(const std::vector<Arc>& arcs, const std::vector<Weights>& weights,
-                std::vector<double>& out) {
-    out.resize(arcs.size());
-    if (!fitted_) {
-      for (std::size_t n = 0; n < arcs.size(); ++n) {
-        const double* const w = as_reals(problem_->row(arcs[n].row));
-        Lanes<double> sum{};
-        for (std::size_t k = 0; k < diagonal_.size(); k += width<double>) {
-          sum += load(w + k) * load(w + k) * load(&diagonal_[k]);
-        }
-        out[n] = lane_sum(sum);
-      }
-      return;
-    }
+  /// Must come before reaches2(), for the arcs that were last fitted or set.
+  void find_reaches(const std::vector<Arc>& arcs, const Weights* weights) {
+    if (!fitted_) return;
+    reaches2_.assign(padded(Index(arcs.size())), 0.0);
     Point& norms2 = work_[0];
     norms2.resize(padded(B_.rows(), Dense::tile_rows));
     if (!dual_) product_norms2(B_, U_, norms2.data());
     for (Index n = 0, i = 0; n < Index(arcs.size()); ++n) {
       double sum = 0;
-      for (const double weight : {weights[n].along, weights[n].across}) {
+      const RowWeights own_weights = weights_of(weights, n);
+      for (const double weight : {own_weights.along, own_weights.across}) {
         if (weight == 0) continue;
         // With P = BBᵀ, BHBᵀ = (I - P)⁻¹ - I - P.
         const double own = lanes_dot(B_[i], B_[i], B_.stride());
@@ -122,8 +112,21 @@ class Cover {
         sum += weight * (whole * (1 + margin) - own - (dual_ ? scale_ : 0));
         ++i;
       }
-      out[n] = sum / abs2(weights[n].edge);
+      reaches2_[n] = sum / abs2(own_weights.edge);
     }
+  }
+
+  /// For each arc, at least gᵀHg, where g is the weak part of wₙδ and δ is any unit step within it.
+  MPSKCORE_INLINE Lanes<double> reaches2(const RowGroup& group) const {
+    if (fitted_) return load(&reaches2_[group.first]);
+    std::array<Lanes<double>, RowGroup::size> sums{};
+    for (std::size_t k = 0; k < diagonal_.size(); k += width<double>) {
+      for (Index lane = 0; lane < RowGroup::size; ++lane) {
+        const Lanes<double> w = load(group.w[lane] + k);
+        sums[lane] += w * w * load(&diagonal_[k]);
+      }
+    }
+    return lane_sums(sums);
   }
 
   /// A is raised by this, and so is all that follows from it. Forming and factorising an m x m
@@ -137,8 +140,19 @@ class Cover {
 
   static constexpr double most_trace = 1e4;
 
+  struct RowWeights {
+    Complex edge;
+    double along, across;
+  };
+
+  static RowWeights weights_of(const Weights* groups, Index n) {
+    const Weights& own = groups[n / RowGroup::size];
+    const Index lane = n % RowGroup::size;
+    return {own.edge.at(lane), lane_in(own.along, lane), lane_in(own.across, lane)};
+  }
+
   /// Rows of B are the weak parts of wₙ edge / √along, and of j wₙ edge / √across.
-  void fill(const std::vector<Arc>& arcs, const std::vector<Weights>& weights) {
+  void fill(const std::vector<Arc>& arcs, const Weights* weights) {
     const Index weak = 2 * problem_->D - strong_;
     Index count = 0;
     for (const Arc& arc : arcs) count += arc.count > 2 ? 2 : 1;
@@ -155,10 +169,9 @@ class Cover {
         add_multiple(reinterpret_cast<Complex*>(to), reinterpret_cast<const Complex*>(w), step,
                      weak / 2);
       };
-      const Complex edge = weights[n].edge;
-      write(edge * (1 / std::sqrt(weights[n].along)));
-      if (arcs[n].count > 2)
-        write(Complex(-edge.imag(), edge.real()) * (1 / std::sqrt(weights[n].across)));
+      const auto [edge, along, across] = weights_of(weights, n);
+      write(edge * (1 / std::sqrt(along)));
+      if (arcs[n].count > 2) write(Complex(-edge.imag(), edge.real()) * (1 / std::sqrt(across)));
     }
   }
 
@@ -199,6 +212,8 @@ class Cover {
   bool fitted_ = false, dual_ = false;
   double scale_ = 1, top_ = 0, radius2_ = 0;
   Point diagonal_;  ///< of the coarse H
+  Point reaches2_;  ///< by arc, for the fitted H
+
   Dense B_, transposed_, gram_, C_, U_;
   std::array<Point, 4> work_;
 };

@@ -30,7 +30,7 @@ class alignas(64) Descent {
     cells_.resize(deepest + 1);
   }
 
-  double rating_work() const { return bound_.work_of(problem_->N); }
+  double rating_work() const { return bound_.work_of(problem_->N, 2 * problem_->N); }
 
   void descend(const Cell& root, Task& task) {
     task_ = &task;
@@ -39,6 +39,7 @@ class alignas(64) Descent {
       Point start(root.y.size());
       start[0] = std::copysign(std::sqrt(problem_->axes[0]), root.fixed[0]);
       for (Index k = 0; k < K_; ++k) start[k] += root.fixed[k];
+      bound_.gather(cells_[0]);
       climb(cells_[0], start);
     }
     visit(0);
@@ -140,12 +141,13 @@ class alignas(64) Descent {
     return true;
   }
 
-  /// Shrinks the box to beyond the threshold, to the wedge, and to what a few rows can reach.
-  /// Returns false if it is empty.
+  /// Shrinks the box to between the threshold and the bound, to the wedge, and to what a few rows
+  /// can reach. Returns false if it is empty.
   bool limit_box(Cell& cell) const {
     Box& box = cell.box;
     box.keep_outside(threshold2() * (1 - Cover::margin) - weak_reach2_);
     if (wedge_ < infinity) box.keep_wedge(wedge_);
+    box.keep_inside(cell.bound2 * (1 + Cover::margin));
     for (Index k = 0; k < box.size() && Index(cell.arcs.size()) <= Tuning::few_rows; ++k) {
       const double rounding = 2 * sum_rounding(problem_->N) * problem_->mass;
       double low = cell.fixed[k] + cell.lost[k] - rounding;
@@ -208,6 +210,15 @@ class alignas(64) Descent {
     });
   }
 
+  /// The symbol that comes after the decision boundary nearest to x, for the arc's `best` one.
+  static std::int64_t nearest_cut(const ArcView& arc, std::int64_t best, Complex x) {
+    if (arc.is_round()) return arc.count() / 2;
+    if (best == 0 || best == arc.count() - 1) return std::max<std::int64_t>(best, 1);
+    const Complex behind = arc[best - 1] - arc[best];
+    const Complex ahead = arc[best + 1] - arc[best];
+    return dot(ahead, x) * abs2(behind) > dot(behind, x) * abs2(ahead) ? best + 1 : best;
+  }
+
   /// Divides the arc with the largest excess at the decision boundary nearest to y, or a long one
   /// in the middle.
   void divide_row(Index depth) {
@@ -215,17 +226,17 @@ class alignas(64) Descent {
     const std::vector<double>& excesses = bound_.excesses();
     const Index n = std::max_element(excesses.begin(), excesses.end()) - excesses.begin();
     const Complex* const w = problem_->row(parent.arcs[n].row);
-    projector_.aim(parent.y);
-    Weights at;
-    at.choose(view(parent.arcs[n]), projector_(w), 1, false, Tuning::fitted_scan);
-    const std::int64_t count = parent.arcs[n].count;
-    const std::int64_t cut = at.best == at.neighbour ? count / 2 : std::max(at.best, at.neighbour);
+    const Complex x = inner(w, reinterpret_cast<const Complex*>(parent.y.data()), problem_->D);
+    ArcView whole = view(parent.arcs[n]);
+    const std::int64_t best = whole.centre_on_best(x);
+    const std::int64_t count = whole.count();
+    const std::int64_t cut = nearest_cut(whole, best, x);
     branch(depth, [&](Cell& cell, bool second) {
       ArcView arc = view(cell.arcs[n]);
-      const bool upper = (at.best >= cut) != second;
+      const bool upper = (best >= cut) != second;
       arc.keep(upper ? cut : 0, upper ? count : cut);
       if (arc.count() > 1) return;
-      terms_.clear();
+      terms_.clear(1);
       terms_.push(w, arc[0]);
       terms_.add_to(cell.fixed, cell.lost, K_);
       cell.arcs.erase(cell.arcs.begin() + n);
@@ -247,22 +258,27 @@ class alignas(64) Descent {
   }
 
   /// Alternates deciding the open rows along z, and adding them up. Neither step can lower ‖z‖.
+  /// The bound must hold the cell's rows.
   void climb(Cell& cell, const Point& start) {
     z_ = start;
+    const OpenRows& rows = bound_.rows();
     double reached = 0;
     for (int step = 0; step < Tuning::climb_steps; ++step) {
       projector_.aim(z_);
-      terms_.clear();
-      for (Arc& each : cell.arcs) {
-        const ArcView arc = view(each);
-        const Complex* const w = problem_->row(each.row);
-        terms_.push(w, arc[arc.best(projector_(w))]);
+      terms_.clear(Index(cell.arcs.size()));
+      for (Index g = 0; g < rows.size(); ++g) {
+        const ComplexLanes x = projector_(rows[g]);
+        ComplexLanes s = rows[g].best(x).symbol.copy();
+        rows.each_round(rows[g], [&](Index lane, const ArcView& arc) {
+          s.set(lane, arc[arc.best(x.at(lane))]);
+        });
+        terms_.push(rows[g], s);
       }
       sum_ = cell.fixed;
       lost_ = cell.lost;
       terms_.add_to(sum_, lost_, K_);
       offer(sum_, lost_);
-      task_->work += bound_.work_of(Index(cell.arcs.size())) / 3;
+      task_->work += bound_.work_of(Index(cell.arcs.size()), rows.symbol_count()) / 3;
       // It stops once another step like the last would not reach the best sequence.
       const double value = dot(z_, z_);
       const double gain = value - std::exchange(reached, value);

@@ -57,6 +57,7 @@ class Ellipsoid final : public Brancher {
     for (Point* point : {&root_.fixed, &root_.lost, &root_.y}) point->assign(padded(K), 0.0);
     root_.arcs.clear();
     Terms fixed;
+    fixed.clear(problem.N);
     for (Index n = 0; n < problem.N; ++n) {
       const std::int64_t size = n == pinned ? 1 : alphabet.size(problem.origin[n]);
       if (size > 1) {

@@ -8,8 +8,8 @@
 #include <array>
 #include <vector>
 
-#include "mpskcore/prepare/prepared.hpp"
-#include "mpskcore/support/dense.hpp"
+#include "mpskcore/bounds/ellipsoid/open_rows.hpp"
+#include "mpskcore/support/row_sums.hpp"
 
 namespace mpskcore::detail {
 MPSKCORE_BEGIN_LANES
@@ -32,15 +32,19 @@ class Projector {
     }
   }
 
-  MPSKCORE_INLINE Complex operator()(const Complex* row) const {
-    const double* const w = as_reals(row);
-    Lanes<double> re{};
-    Lanes<double> im{};
+  MPSKCORE_INLINE ComplexLanes operator()(const RowGroup& group) const {
+    std::array<Lanes<double>, RowGroup::size> re{};
+    std::array<Lanes<double>, RowGroup::size> im{};
     for (Index k = 0; k < Index(y_.size()); k += width<double>) {
-      re += load(w + k) * load(&y_[k]);
-      im += load(w + k) * load(&turned_[k]);
+      const Lanes<double> y = load(&y_[k]);
+      const Lanes<double> turned = load(&turned_[k]);
+      for (Index lane = 0; lane < RowGroup::size; ++lane) {
+        const Lanes<double> w = load(group.w[lane] + k);
+        re[lane] += w * y;
+        im[lane] += w * turned;
+      }
     }
-    return {lane_sum(re), lane_sum(im)};
+    return {lane_sums(re), lane_sums(im)};
   }
 
   /// The most by which the result is off, as a fraction of ‖w‖ ‖y‖.
@@ -56,51 +60,36 @@ class Projector {
 /// A list of terms wₙsₙ, to be added up to within sum_rounding().
 class Terms {
  public:
-  void clear() { terms_.clear(); }
-  MPSKCORE_INLINE void push(const Complex* row, Complex s) { terms_.push_back({as_reals(row), s}); }
+  /// Makes room for so many.
+  void clear(Index most) {
+    terms_.reserve(most + RowGroup::size);
+    count_ = 0;
+  }
+
+  void push(const Complex* w, Complex s) { terms_[count_++] = {as_reals(w), s.real(), s.imag()}; }
+
+  /// The rows whose bits are set in `wanted`. A branch for each would be a coin toss.
+  MPSKCORE_INLINE void push(const RowGroup& group, const ComplexLanes& s, unsigned wanted = ~0U) {
+    wanted &= (1U << unsigned(group.rows)) - 1;
+    Term* to = &terms_[count_];
+    for (Index lane = 0; lane < RowGroup::size; ++lane) {
+      to->w = group.w[lane];
+      to->re = s.at(lane).real();
+      to->im = s.at(lane).imag();
+      to += wanted >> unsigned(lane) & 1U;
+    }
+    count_ = to - terms_.data();
+  }
 
   /// sum += the terms, of K real coordinates, and lost += what rounding took from that.
   void add_to(Point& sum, Point& lost, Index K) const {
-    constexpr Index step = 2 * width<double>;
-    const auto count = Index(terms_.size());
-    for (Index first = 0; first < count; first += sum_block) {
-      const Index last = std::min(count, first + sum_block);
-      for (Index k = 0; k < K; k += step) {
-        const Index second = k + width<double> < K ? k + width<double> : k;
-        Lanes<double> low_re{};
-        Lanes<double> low_im{};
-        Lanes<double> high_re{};
-        Lanes<double> high_im{};
-        for (Index i = first; i < last; ++i) {
-          const Term& term = terms_[i];
-          const Lanes<double> low = load(term.w + k);
-          const Lanes<double> high = load(term.w + second);
-          low_re += low * term.s.real();
-          low_im += low * term.s.imag();
-          high_re += high * term.s.real();
-          high_im += high * term.s.imag();
-        }
-        std::array<double, step> re;
-        std::array<double, step> im;
-        store(&re[0], low_re);
-        store(&re[width<double>], high_re);
-        store(&im[0], low_im);
-        store(&im[width<double>], high_im);
-        for (Index j = 0; j < std::min(step, K - k); j += 2) {
-          add_compensated(sum[k + j], lost[k + j], re[j] - im[j + 1]);
-          add_compensated(sum[k + j + 1], lost[k + j + 1], re[j + 1] + im[j]);
-        }
-      }
-    }
+    add_terms([this](Index i) -> const Term& { return terms_[i]; }, count_, K / 2,
+              reinterpret_cast<Complex*>(sum.data()), reinterpret_cast<Complex*>(lost.data()));
   }
 
  private:
-  struct Term {
-    const double* w;
-    Complex s;
-  };
-
-  std::vector<Term> terms_;
+  Buffer<Term> terms_;
+  Index count_ = 0;
 };
 
 MPSKCORE_END_LANES

@@ -62,7 +62,7 @@ DiagonalBound relax_as(const Prepared& problem, Index sweeps, Index dimensions, 
   Matrix<Scalar> G;
   weighted_gram(W, result.diagonal.data(), products, budget, sum, G);
   Spectrum<Scalar> spectrum;
-  spectrum.compute(G, N, false);
+  spectrum.compute(G, N, false, products);
   if (G.rows() > largest_eigenproblem) lower_by_cholesky(G, N, budget, spectrum);
   result.diagonal *= spectrum.values.maxCoeff();
   result.excess = std::sqrt(spectrum.values.maxCoeff()) - 1;

@@ -61,8 +61,7 @@ class WholeNorm final : public Subject {
   Landscape landscape() override { return {input_, alphabet_, DifferenceGuide{}, input_.D}; }
 
   void offer(const Sequence& sequence, Incumbent& best) override {
-    c_.resize(input_.D);
-    add_up(sequence, c_.data());
+    add_up(sequence);
     const double value = std::sqrt(squared_norm(c_.data(), input_.D));
     if (!best.offer(sequence, value) && best.value == 0) best.indices = sequence;
   }
@@ -121,16 +120,11 @@ class WholeNorm final : public Subject {
     double work = 0;  ///< infinity once they are found
   };
 
-  void add_up(const Sequence& sequence, Complex* z) const {
-    const Index D = input_.D;
-    VectorSum<Complex> sum;
-    sum(input_.N, D, z, [&](Index first, Index last, Complex* part) {
-      for (Index n = first; n < last; ++n) {
-        const Complex s = alphabet_.symbol(n, sequence[n]);
-        for (Index d = 0; d < D; ++d) part[d] += conj_times(input_.V[n * D + d] * scale_, s);
-      }
-    });
-    if (input_.offset != nullptr) add_multiple(z, input_.offset, Complex(scale_), D);
+  /// c_ = its total.
+  void add_up(const Sequence& sequence) {
+    s_.resize(input_.N);
+    Symbols(alphabet_).write(sequence.data(), input_.N, s_.data());
+    crew_->kernels().products().add_up(input_, scale_, s_.data(), c_);
   }
 
   /// Writes the sequence that the direction of the best one decides, which is at least as good.
@@ -139,7 +133,7 @@ class WholeNorm final : public Subject {
     if (best.indices.empty()) {
       preparation_.restore_direction(best.z.data(), c_.data());
     } else {
-      add_up(best.indices, c_.data());
+      add_up(best.indices);
     }
     crew_->kernels().decide(input_, alphabet_, scale_, c_.data(), indices);
   }
@@ -269,7 +263,7 @@ class WholeNorm final : public Subject {
   Axes axes_{*this};
   std::optional<LowRankRelaxation> relaxation_;
   Method first_method_ = Method::search;
-  std::vector<Complex> c_;
+  std::vector<Complex> c_, s_;
   Sequence decided_;
 };
 

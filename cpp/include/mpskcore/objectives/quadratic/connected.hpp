@@ -163,7 +163,7 @@ class Connected {
   }
 
   void find_pairs(Index rank, Index foreseen = 0) {
-    component_.find_pairs(rank, foreseen, budget_);
+    component_.find_pairs(rank, foreseen, stage_.kernels().products(), budget_);
     tell(Method::local_search);
   }
 

@@ -54,13 +54,13 @@ struct FreePair {
 class SoftBlock {
  public:
   /// Takes V times `scale`, and turns it to its principal axes if `turn` is set.
-  void load(const Input& input, double scale, bool turn) {
+  void load(const Input& input, double scale, bool turn, Products& products) {
     N = input.N;
     D = input.D;
     rows_.resize(N * D);
     rest_.resize(D);
     for (Index i = 0; i < N * D; ++i) rows_[i] = std::conj(input.V[i]) * scale;
-    on_axes_ = D == 1 || (turn && D <= largest_eigenproblem && turn_to_axes());
+    on_axes_ = D == 1 || (turn && D <= largest_eigenproblem && turn_to_axes(products));
   }
 
   const Complex* row(Index n) const { return &rows_[n * D]; }
@@ -104,12 +104,12 @@ class SoftBlock {
   /// rounding error at most.
   static constexpr double axis_rounding = 1e-6;
 
-  bool turn_to_axes() {
+  bool turn_to_axes(Products& products) {
     gram_.setZero(D, D);
     for (Index n = 0; n < N; ++n) {
       for (Index d = 0; d < D; ++d) add_multiple(&gram_(0, d), row(n), std::conj(row(n)[d]), D);
     }
-    if (!spectrum_.compute(gram_, N, true)) return false;
+    if (!spectrum_.compute(gram_, N, true, products)) return false;
     for (Index n = 0; n < N; ++n) {
       for (Index d = 0; d < D; ++d) rest_[d] = inner(&spectrum_.vectors(0, d), row(n), D);
       std::copy_n(rest_.data(), D, &rows_[n * D]);
