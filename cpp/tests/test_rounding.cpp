@@ -166,7 +166,7 @@ void check_path(const Prepared& problem, int M, double size, int renewal) {
 }
 
 void short_kernel() {
-  for (const int M : {2, 4, 6, 16, 32}) {
+  for (const int M : {2, 3, 4, 6, 16, 32}) {
     for (const Index N : {1, 1, 19, 300}) {
       for (Index trial = 0; trial < 10; ++trial) {
         Prepared problem;

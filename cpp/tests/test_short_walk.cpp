@@ -9,9 +9,9 @@ namespace {
 using namespace mpskcore::detail;
 
 void the_kernel_runs_and_is_exact() {
-  const Psk psk(4);
-  const PskLanes alphabet(psk);
-  for (const Index D : {2, 3, 4}) {
+  for (const auto& [M, D] : {std::pair{4, 2}, {4, 3}, {4, 4}, {3, 2}, {3, 3}, {3, 4}}) {
+    const Psk psk(M);
+    const PskLanes alphabet(psk);
     const Eigen::MatrixXcd V = testing::gaussian(ShortTuning::least_rows, D);
     Prepared problem;
     problem.N = V.rows();
@@ -24,7 +24,7 @@ void the_kernel_runs_and_is_exact() {
     problem.axes.assign(2 * D, square(problem.mass));
 
     Region region;
-    region.reset(problem, 4);
+    region.reset(problem, M);
     Rows<float> rows;
     rows.take_all(problem, alphabet);
     Walker<PskLanes> walker;
@@ -39,7 +39,7 @@ void the_kernel_runs_and_is_exact() {
     task.begin({budget, {}, none}, infinity);
     walker.walk_all(task);
     CHECK(walker.shorts().has_run() && task.deferred.empty());
-    CHECK(std::abs(task.best.value / testing::largest_norm(V, 4) - 1) < 1e-12);
+    CHECK(std::abs(task.best.value / testing::largest_norm(V, M) - 1) < 1e-12);
   }
 }
 

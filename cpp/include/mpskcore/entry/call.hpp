@@ -100,6 +100,10 @@ abi::Code guarded(abi::Call* call, const Work& work) {
   }
 }
 
+/// The seconds below which fresh memory is a large part of a call. It cannot fill much in that
+/// time.
+inline constexpr double quick_call = 0.02;
+
 /// The one way in, for every objective.
 inline abi::Code solve(const Record& record, const abi::Problems& problems, abi::Call* call,
                        const abi::Answers& answers) {
@@ -120,7 +124,7 @@ inline abi::Code solve(const Record& record, const abi::Problems& problems, abi:
     Batch batch(record, problems, sets ? Symbols(*sets) : Symbols(*psk), settings, answers,
                 call->failed_problem);
     batch.run(*solver);
-    if (batch.elapsed() < 1e-3) spare = {&record, std::move(solver)};
+    if (batch.elapsed() < quick_call) spare = {&record, std::move(solver)};
   });
 }
 

@@ -3,7 +3,7 @@
 //   maxₛ ‖Vᴴs‖ = max over unit c of h(c),   h(c) = Σₙ maxₛ Re(s* Vₙc).
 //
 // boxes.hpp has the bound, kernel.hpp and settle.hpp the arithmetic, and walker.hpp the order.
-// For small even M, segments.hpp and short_kernel.hpp give most of the bounds for less.
+// For 3 and for small even M, segments.hpp and short_kernel.hpp give most of the bounds for less.
 #pragma once
 
 #include <vector>

@@ -11,6 +11,8 @@
 //
 // where the last two terms are summed in advance. That leaves three operations for each child.
 //
+// A triangle's two forms are held in the same way, with one weight. They take six operations.
+//
 // Integers add exactly. So x is off only by its first rounding, and by two more for each depth.
 // Segments::float_error covers the float32 figures from which it comes.
 #pragma once
@@ -54,7 +56,7 @@ class ShortKernel {
     if (tabled_ == cuts) table(split);
     const Stage& above = stages_[cuts];
     Stage& stage = stages_[cuts + 1];
-    const Index size = groups_ * fields;
+    const Index size = segment_groups_ * fields;
     const Shorts* const half = above.data.data() + halves + unsigned(child) / 4;
     const Shorts* const quarter = above.data.data() + quarters + unsigned(child) % 4;
     Shorts* const own = stage.data.data();
@@ -77,6 +79,7 @@ class ShortKernel {
       }
       WeightedSum::add_all(partial, maxima.data());
     }
+    if (segment_groups_ < groups_) add_triangles(half, quarter, own, maxima);
     const double linear = above.linear + above.moved[child];
     stage.linear = linear;
     for (int i = 0; i < box_children; i += width<double>) {
@@ -116,10 +119,36 @@ class ShortKernel {
     double error;
   };
 
+  /// The same for the triangles, whose terms are twice their maxima too.
+  MPSKCORE_INLINE void add_triangles(const Shorts* half, const Shorts* quarter, Shorts* own,
+                                     PerChild& maxima) const {
+    const Index to_v = (groups_ - segment_groups_) / 2 * fields;
+    const Index last = segment_groups_ * fields + to_v;
+    for (Index first = segment_groups_ * fields; first < last; first += groups_per_sum * fields) {
+      std::array<WeightedSum, box_children> partial{};
+      for (Index u = first; u < std::min(last, first + groups_per_sum * fields); u += fields) {
+        const Index v = u + to_v;
+        for (const Index at : {u, v}) {
+          const Shorts x = half[at] + quarter[at];
+          own[at + halves] = x - own[at + third];
+          own[at + halves + 1] = x + own[at + third];
+        }
+        for (int i = 0; i < box_children; ++i) {
+          const auto x = [&](Index at) MPSKCORE_INLINE_LAMBDA {
+            return own[at + halves + i / 4] + own[at + quarters + i % 4];
+          };
+          partial[i].add(x(u).at_least(x(v)).at_least(Shorts{}), own[u + weight]);
+        }
+      }
+      WeightedSum::add_all(partial, maxima.data());
+    }
+  }
+
   /// Sets the unit and the weights, and a first stage whose child 0 is the box itself.
   void weigh() {
     const Index groups = open_.groups();
     groups_ = groups;
+    segment_groups_ = open_.segment_groups();
     const float* const ranges = open_.ranges();
     const float* const centres = open_.centres();
     X widest = splat(least_range);
@@ -153,7 +182,7 @@ class ShortKernel {
         to[quarters] = Shorts{};
         to[weight] = whole;
         to[halves] = centre;
-        partial[0].add(centre, whole);
+        if (g < segment_groups_) partial[0].add(centre, whole);
         partial[1].add(ones, whole);
       }
       WeightedSum::add_all(partial, totals.data());
@@ -207,6 +236,7 @@ class ShortKernel {
         to[quarters + 3] = sum;
         to[third] = step;
         to[weight] = weights;
+        if (g >= segment_groups_) continue;
         partial[0].add(sum, weights);
         partial[1].add(gap, weights);
         partial[2].add(step, weights);
@@ -229,7 +259,7 @@ class ShortKernel {
   Segments open_;
   Buffer<float> scales_;  ///< 1 / (unit × weight)
   std::vector<Stage> stages_;
-  Index groups_ = 0;
+  Index groups_ = 0, segment_groups_ = 0;
   Index tabled_ = 0;  ///< the cuts whose moves are known
   double unit_ = 0;
   double rounding_ = 0;  ///< what rounding every x once can do to h

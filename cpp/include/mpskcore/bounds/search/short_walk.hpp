@@ -13,6 +13,7 @@
 #pragma once
 
 #include <memory>
+#include <utility>
 #include <vector>
 
 #include "mpskcore/bounds/search/path.hpp"
@@ -43,11 +44,13 @@ class ShortWalk {
   void attach(const Prepared& problem, const Psk& psk, double float_limit) {
     problem_ = &problem;
     psk_ = &psk;
-    all_.count = 0;
+    has_run_ = false;
     least_tan2_ = infinity;
     const std::int64_t M = psk.symmetry();
-    if (M % 2 != 0 || M > Tuning::most_symbols || 2 * problem.D > Segments::largest_K) return;
-    const Index count = problem.N * M / 2;
+    if (Segments::forms_of(M) == 0 || M > Tuning::most_symbols ||
+        2 * problem.D > Segments::largest_K)
+      return;
+    const Index count = problem.N * Segments::forms_of(M);
     if (count > Tuning::most_segments || problem.N < Tuning::least_rows) return;
     // Near the margin of choice.hpp, settling rows ends the walk sooner than any bound.
     least_tan2_ = std::max(float_limit, Tuning::reach / square(double(count)));
@@ -58,7 +61,7 @@ class ShortWalk {
   }
 
   /// Whether a kernel has rated any box of this problem.
-  bool has_run() const { return all_.count > 0; }
+  bool has_run() const { return has_run_; }
 
   /// Begins a task. Only that of the whole problem may be too short for the segments.
   void begin(bool whole) { first_start_ = whole ? wait_ : 0; }
@@ -122,7 +125,7 @@ class ShortWalk {
   /// Starts a kernel on the box at `depth`.
   MPSKCORE_NOINLINE Place start(Place place, Path& path, Index depth, double tan2, Task& task) {
     // This is not counted as work, since which task meets it depends on the threads.
-    if (all_.count == 0) {
+    if (!std::exchange(has_run_, true)) {
       all_.take_all(*problem_, *psk_);
       starts_.resize(Path::deepest + 1);
       zeros_.assign(all_.K, 0.0);
@@ -134,10 +137,10 @@ class ShortWalk {
     start.kernel.start(from, path.mid(depth), path.half(depth));
     start.depth = depth;
     start.tan2 = tan2;
-    start.work = split_work(start.kernel.open().count);
+    start.work = split_work(start.kernel.open().forms());
     if (!is_sample(task)) {
       task.work +=
-          Tuning::sorting_splits * split_work(from.count) + Tuning::tabling_splits * start.work;
+          Tuning::sorting_splits * split_work(from.forms()) + Tuning::tabling_splits * start.work;
     } else {
       start.work *= Tuning::sampled_split;
     }
@@ -204,7 +207,8 @@ class ShortWalk {
 
   const Prepared* problem_ = nullptr;
   const Psk* psk_ = nullptr;
-  Segments all_;            ///< empty until the first start
+  bool has_run_ = false;
+  Segments all_;            ///< from the first start on
   double full_work_ = 0;    ///< of a split with all of them
   double wait_ = 0;         ///< the work on the whole problem before its first start
   double first_start_ = 0;  ///< the same for this task

@@ -42,7 +42,7 @@ inline double expected_search(const Prepared& problem, double M, bool is_psk) {
     const double cuts = 1 + fineness * std::pow(strength(problem, k), Costs::search_strength_power);
     work *= problem.real ? cuts : cuts * cuts;
   }
-  if (is_psk && std::fmod(M, 2) == 0 && M <= ShortTuning::most_symbols)
+  if (is_psk && (std::fmod(M, 2) == 0 || M == 3) && M <= ShortTuning::most_symbols)
     work *= Costs::search_segments_factor;
   return work * std::pow(Costs::search_per_rank,
                          std::max(0.0, double(problem.D) - Costs::search_free_rank));
