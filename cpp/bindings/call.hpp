@@ -165,20 +165,22 @@ class Call : public abi::Call {
   bool warned_ = false;
 };
 
-/// Room for the answers to a batch of `count` problems, or to one if that is -1.
+/// Room for the answers to a batch of `count` problems, or to one if that is -1. Each is a list of
+/// so many sequences, with their values as its further numbers, or one sequence if that is 0.
 class Reply {
  public:
-  Reply(py::ssize_t count, py::ssize_t N, py::ssize_t extra)
-      : count_(count),
-        s_(output<Complex>(N)),
-        indices_(output<std::int64_t>(N)),
-        outcomes_(count < 0 ? 1 : count) {
-    answers_ = {reinterpret_cast<double*>(s_.mutable_data()), indices_.mutable_data(),
-                outcomes_.data(), nullptr, extra};
-    if (extra == 0) return;
-    py::array_t<double> numbers = output<double>(extra);
-    answers_.extra = numbers.mutable_data();
-    extra_ = std::move(numbers);
+  Reply(py::ssize_t count, py::ssize_t N, py::ssize_t extra, py::ssize_t listed = 0)
+      : count_(count), outcomes_(count < 0 ? 1 : count) {
+    answers_ = {nullptr,
+                nullptr,
+                outcomes_.data(),
+                nullptr,
+                listed > 0 ? listed : extra,
+                std::max<py::ssize_t>(listed, 1)};
+    if (!abi::lists_fit(count, answers_.sequences, N)) return;
+    answers_.s = reinterpret_cast<double*>(output<Complex>(listed, N, s_));
+    answers_.indices = output<std::int64_t>(listed, N, indices_);
+    if (answers_.extra_count > 0) answers_.extra = output<double>(0, answers_.extra_count, extra_);
   }
 
   const abi::Answers* answers() const { return &answers_; }
@@ -193,10 +195,15 @@ class Reply {
   }
 
  private:
+  /// Makes `to` an array of `size` numbers, or of so many `rows` of them, for each problem.
   template <class T>
-  py::array_t<T> output(py::ssize_t size) const {
-    if (count_ < 0) return py::array_t<T>(size);
-    return py::array_t<T>({count_, size});
+  T* output(py::ssize_t rows, py::ssize_t size, py::object& to) const {
+    const std::array<py::ssize_t, 3> all = {count_, rows > 0 ? rows : count_, size};
+    const int axes = 1 + (count_ >= 0 ? 1 : 0) + (rows > 0 ? 1 : 0);
+    py::array_t<T> array(std::vector<py::ssize_t>(all.end() - axes, all.end()));
+    T* const data = array.mutable_data();
+    to = std::move(array);
+    return data;
   }
 
   /// A field of the outcomes: a Python scalar for one problem, or an array for a batch.
@@ -210,8 +217,7 @@ class Reply {
   }
 
   py::ssize_t count_;
-  py::array_t<Complex> s_;
-  py::array_t<std::int64_t> indices_;
+  py::object s_, indices_;
   py::object extra_ = py::none();
   std::vector<abi::Outcome> outcomes_;
   abi::Answers answers_{};

@@ -1,6 +1,7 @@
 // Conversion between NumPy and the library. The Python package checks the shapes of arrays before
 // they get here.
 #include <cmath>
+#include <cstdint>
 #include <memory>
 
 #include "call.hpp"
@@ -27,11 +28,12 @@ class Problems : public abi::Problems {
     start = strided<std::int64_t>(fields[5], 1);
     extra = fields[6].cast<py::ssize_t>();
     which = strided<std::int64_t>(fields[7], 0).data;
+    listed = fields[8].cast<py::ssize_t>();
     count = batch < 0 ? 1 : batch;
   }
 
   py::ssize_t batch = -1;  ///< its size, or -1 for one problem
-  py::ssize_t extra = 0;
+  py::ssize_t extra = 0, listed = 0;
 
  private:
   template <class Number>
@@ -40,7 +42,8 @@ class Problems : public abi::Problems {
   template <class Number>
   abi::Strided<Part<Number>> strided(const py::object& given, py::ssize_t own_axes) {
     if (given.is_none()) return {};
-    const auto array = given.cast<Array<Number>>();
+    const auto array = Array<Number>::check_(given) ? py::reinterpret_borrow<Array<Number>>(given)
+                                                    : given.cast<Array<Number>>();
     kept_.at(arrays_++) = array;
     const bool own = array.ndim() > own_axes;
     if (own) batch = array.shape(0);
@@ -98,7 +101,7 @@ class Problems : public abi::Problems {
 py::tuple solve(const py::tuple& fields, const py::dict& options, const py::object& terms,
                 const py::object& progress, const py::object& shard) {
   const Problems problems(fields);
-  const Reply reply(problems.batch, problems.N, problems.extra);
+  const Reply reply(problems.batch, problems.N, problems.extra, problems.listed);
   Call call(options, terms, progress);
   if (!shard.is_none()) {
     std::tie(call.shard, call.shards, call.shard_method, call.shard_seconds, call.level,
@@ -107,6 +110,17 @@ py::tuple solve(const py::tuple& fields, const py::dict& options, const py::obje
   }
   call.run([&] { return abi::mpskcore_solve(&problems, &call, reply.answers()); });
   return reply.finish(call);
+}
+
+/// Whether an object is a plain array of finite complex128, row by row. NumPy takes as long to say
+/// that as a short solve does.
+bool is_ready(const py::object& given) {
+  static const auto* const ndarray = Py_TYPE(Array<Complex>().ptr());
+  if (Py_TYPE(given.ptr()) != ndarray || !Array<Complex>::check_(given)) return false;
+  const auto array = py::reinterpret_borrow<Array<Complex>>(given);
+  const void* const data = py::array(array).data();
+  return std::uintptr_t(data) % alignof(Complex) == 0 &&
+         abi::mpskcore_are_finite(static_cast<const double*>(data), 2 * array.size()) != 0;
 }
 
 /// The number of each row's block, and of each column's.
@@ -247,6 +261,7 @@ PYBIND11_MODULE(_engine, module) {
   module.attr("levels") = names(describe().levels);
   module.def("parameters", &parameters);
   module.def("solve", &solve);
+  module.def("is_ready", &is_ready);
   module.def("blocks", &blocks);
   py::class_<RankPath>(module, "RankPath", py::module_local())
       .def(py::init<py::tuple, py::dict, py::object, py::object>())

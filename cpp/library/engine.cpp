@@ -54,6 +54,10 @@ MPSKCORE_ENTRY void mpskcore_describe(Build* build) {
                  [](const detail::OptionRecord& record) { return record.option; });
 }
 
+MPSKCORE_ENTRY std::int32_t mpskcore_are_finite(const double* numbers, std::int64_t count) {
+  return std::isnan((Eigen::ArrayXd::Map(numbers, count) * 0).sum()) ? 0 : 1;  // as 0 inf is NaN
+}
+
 MPSKCORE_ENTRY void mpskcore_symbols(const std::int64_t* indices, std::int64_t count,
                                      std::int64_t M, double* s) {
   for (std::int64_t i = 0; i < count; ++i)

@@ -2,6 +2,7 @@
 %
 %   maximize            - norm(offset + V' * s) over M-PSK
 %   maximize_over       - the same over any finite sets of points
+%   best_sequences      - the best few sequences of either, in order
 %   maximize_quadratic  - s' * Q * s for a Hermitian Q
 %   candidates          - the candidate set of Kyrillidis and Karystinos
 %   beamform            - the best transmit weights for a channel

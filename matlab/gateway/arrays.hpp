@@ -115,14 +115,16 @@ mxArray* real_matrix(Index height, Index width, const Entry& entry) {
   return matrix;
 }
 
-/// Room for the answers to `count` problems, each with so many further numbers.
+/// Room for the answers to `count` problems, each with so many sequences and further numbers.
 struct Reply : abi::Answers {
-  Reply(Index length, Index problems, Index further)
-      : abi::Answers{allocate<double>(2 * length * problems), allocate<Index>(length * problems),
-                     allocate<abi::Outcome>(problems), allocate<double>(further * problems),
-                     further},
-        N(length),
+  Reply(Index length, Index problems, Index listed, Index further)
+      : abi::Answers{nullptr, nullptr, allocate<abi::Outcome>(problems), nullptr, further, listed},
+        N(length * (abi::lists_fit(problems, listed, length) ? listed : 0)),
         count(problems) {
+    if (N == 0) return;
+    s = allocate<double>(2 * N * count);
+    indices = allocate<Index>(N * count);
+    extra = allocate<double>(further * count);
     std::memset(extra, 0, sizeof(double) * std::size_t(further * count));
   }
 
@@ -144,7 +146,8 @@ struct Reply : abi::Answers {
     });
   }
 
-  Index N, count;
+  Index N;  ///< of all of a problem's sequences together, which share its column
+  Index count;
 };
 
 }  // namespace gateway

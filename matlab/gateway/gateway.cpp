@@ -90,7 +90,9 @@ Reply solve(const char* objective, const mxArray* V, const mxArray* alphabet,
     problems.M = order_of(alphabet);
   }
   const mxArray* const further = field(options, "Further");
-  const Reply reply(problems.N, problems.count, further != nullptr ? order_of(further) : 1);
+  const mxArray* const listed = field(options, "Count");
+  const Reply reply(problems.N, problems.count, listed != nullptr ? order_of(listed) : 1,
+                    further != nullptr ? order_of(further) : 1);
   Call call(options);
   call.check(ENGINE(solve)(&problems, &call, &reply));
   return reply;

@@ -17,10 +17,10 @@ from ._errors import (
 )
 from ._native import build_info
 from ._progress import Progress
-from ._result import Result
+from ._result import Result, SequenceList
 from ._solving._candidates import candidate_count, candidates, iter_candidates
 from ._solving._least_squares import minimize_distance
-from ._solving._norm import maximize, maximize_over
+from ._solving._norm import best_sequences, maximize, maximize_over
 from ._solving._quadratic import maximize_quadratic, rank_path
 from ._support import _signatures
 
@@ -33,7 +33,9 @@ __all__ = [
     "ProblemTooLarge",
     "Progress",
     "Result",
+    "SequenceList",
     "TrivialProblemWarning",
+    "best_sequences",
     "build_info",
     "candidate_count",
     "candidates",

@@ -3,8 +3,6 @@
 import inspect
 import re
 import warnings
-from collections.abc import Iterator
-from contextlib import contextmanager
 from contextvars import ContextVar
 from typing import Any
 
@@ -60,15 +58,24 @@ def term(name: str) -> str:
     return (terms.get() or {}).get(name, name)
 
 
-@contextmanager
+class _InTerms:
+    """What `contextlib` would make of this takes half as long as a short solve."""
+
+    def __init__(self, words: dict[str, str]) -> None:
+        self._words = words
+
+    def __enter__(self) -> None:
+        outer = terms.get()
+        self._token = terms.set(self._words | outer if outer else self._words)
+
+    def __exit__(self, *error: object) -> None:
+        terms.reset(self._token)
+
+
 def in_terms_of(
     name: str, rows: str, columns: str, offset: str = "offset", **others: str
-) -> Iterator[None]:
+) -> _InTerms:
     """Have errors and the log speak of what the caller passed. An outer caller's words prevail."""
     words = {"V": name, "rows": rows, "of": "at", "fewer": f"fewer {columns}", "offset": offset}
     words["with offset"] = f", with {offset}," if offset else ""
-    token = terms.set(words | others | (terms.get() or {}))
-    try:
-        yield
-    finally:
-        terms.reset(token)
+    return _InTerms(words | others if others else words)

@@ -7,8 +7,7 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
-
-from ._support._checks import ComplexArray, IndexArray
+from numpy.typing import NDArray
 
 LEVELS = ("baseline", "avx2", "avx512")
 if sys.platform == "win32":  # elsewhere the module itself knows where the library is
@@ -29,7 +28,7 @@ level = _chosen_level()
 engine.choose_level(available.index(level))
 
 
-def symbols(indices: IndexArray, M: int) -> ComplexArray:
+def symbols(indices: NDArray[np.int64], M: int) -> NDArray[np.complex128]:
     """Return exp(2jπ indices / M) as the engine does, exact on the axes."""
     if indices.size <= M:
         return np.asarray(engine.symbols(indices, M))

@@ -15,7 +15,7 @@ class Frozen:
     def __post_init__(self) -> None:
         for value in self.__dict__.values():
             if type(value) is np.ndarray:
-                value.setflags(write=False)
+                value.setflags(False)  # write=False, whose keyword takes as long again
 
     def __reduce__(self) -> tuple[Any, ...]:
         return type(self), tuple(getattr(self, field.name) for field in fields(self))  # type: ignore[arg-type]
@@ -75,8 +75,8 @@ class Result(Frozen):
         own["upper_bound"], own["optimal"], own["method"] = upper_bound, optimal, method
         own["lower_bound"], own["status"] = lower_bound, status
         if type(value) is float:
-            s.setflags(write=False)
-            indices.setflags(write=False)
+            s.setflags(False)
+            indices.setflags(False)
         else:
             self.__post_init__()
 
@@ -108,6 +108,29 @@ class Precoding(Result):
     """
 
     beta: Any
+
+
+@dataclass(frozen=True, eq=False, repr=False, init=False)
+class SequenceList(Result):
+    """The `Result` of `best_sequences`, the best first. Unpacks as `s, value = result`.
+
+    Attributes:
+        s, indices: `(..., count, N)`.
+        value: `(..., count)`.
+        upper_bound: no sequence that is not in the list has a higher value.
+        lower_bound: the last value.
+        optimal: proven: none of the others beats the last value by more than 1e-12 of the first.
+        method, status: as in `Result`.
+    """
+
+    def __repr__(self) -> str:
+        *batch, count, N = self.s.shape
+        sizes = f"batch={tuple(batch)}, " * bool(batch) + f"count={count}, N={N}"
+        proven = f"{np.count_nonzero(self.optimal)} of {np.size(self.optimal)}"
+        return (
+            f"SequenceList({sizes}, value={_brief(self.value.ravel(), 6)}, "
+            f"optimal={proven if batch else self.optimal})"
+        )
 
 
 def implied_status(optimal: Any) -> Any:

@@ -40,7 +40,7 @@ __all__ = [
 ]
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, init=False)
 class Beamformer(Frozen):
     """Transmit weights w and the receiver that goes with them.
 
@@ -62,13 +62,27 @@ class Beamformer(Frozen):
     gain: Any
     upper_bound: Any
     optimal: Any
-    lower_bound: Any = None
-    status: Any = None
+    lower_bound: Any
+    status: Any
 
-    def __post_init__(self) -> None:
-        if self.status is None:
-            vars(self).update(lower_bound=self.gain, status=implied_status(self.optimal))
-        super().__post_init__()
+    def __init__(
+        self,
+        weights: ComplexArray,
+        indices: IndexArray,
+        combiner: ComplexArray,
+        gain: Any,
+        upper_bound: Any,
+        optimal: Any,
+        lower_bound: Any = None,
+        status: Any = None,
+    ) -> None:
+        if status is None:
+            lower_bound, status = gain, implied_status(optimal)
+        own = self.__dict__  # as in Result
+        own["weights"], own["indices"], own["combiner"] = weights, indices, combiner
+        own["gain"], own["upper_bound"], own["optimal"] = gain, upper_bound, optimal
+        own["lower_bound"], own["status"] = lower_bound, status
+        self.__post_init__()
 
 
 def beamform(
@@ -109,30 +123,28 @@ def beamform(
     whitened = channel if whitener is None else whitener @ channel
 
     def finish(result: Result) -> Beamformer:
-        combiner = whitened @ result.s[..., None]
+        s = result.s
+        combiner = whitened.dot(s) if s.ndim == 1 else _times(whitened, s)
         if whitener is not None:
-            combiner = _adjoint(whitener) @ combiner
+            combiner = _times(_adjoint(whitener), combiner)
         gain, bound = result.value * result.value, result.upper_bound * result.upper_bound
+        lower = result.lower_bound * abs(result.lower_bound)
         return Beamformer(
-            result.s,
-            result.indices,
-            combiner[..., 0],
-            gain,
-            bound,
-            result.optimal,
-            result.lower_bound * abs(result.lower_bound),
-            result.status,
+            s, result.indices, combiner, gain, bound, result.optimal, lower, result.status
         )
 
-    V = _checks.complex_array("H", _adjoint(whitened))
+    V = _checks.complex_array("H", np.conjugate(whitened.swapaxes(-1, -2), order="C"))
+    problems = _problems.Problems("norm", V, order)
     # The gain is the square of the norm that is maximised.
-    gap = _checks.non_negative("gap", options.get("gap", 0.0))
-    options["gap"] = math.sqrt(1 + gap) - 1
-    reporter = Reporter(options.get("progress", False), convert=lambda norm: norm * norm)
-    options["progress"] = Converted(reporter) if options.get("progress") else False
+    if "gap" in options:
+        options["gap"] = math.sqrt(1 + _checks.non_negative("gap", options["gap"])) - 1
     try:
-        with reporter, in_terms_of("H", "transmit antennas", "receive antennas (rows of H)", ""):
-            return finish(_call.solve(_problems.Problems("norm", V, order), threads, options))
+        with in_terms_of("H", "transmit antennas", "receive antennas (rows of H)", ""):
+            if options.get("progress", False) is False:
+                return finish(_call.solve(problems, threads, options))
+            with Reporter(options["progress"], convert=lambda norm: norm * norm) as reporter:
+                options["progress"] = Converted(reporter)
+                return finish(_call.solve(problems, threads, options))
     except Interrupted as interrupted:
         raise Interrupted(finish(interrupted.result)) from None
 
@@ -168,6 +180,10 @@ def configure_surface(
     with in_terms_of("cascade", "elements", "antennas (columns of cascade)", "direct"):
         sets = _alphabets.order_or_sets(alphabet, V.shape[-2])
         return _call.solve(_problems.Problems("norm", V, sets, offset), threads, options)
+
+
+def _times(matrices: ComplexArray, vectors: ComplexArray) -> ComplexArray:
+    return (matrices @ vectors[..., None])[..., 0]
 
 
 def _adjoint(matrices: ComplexArray) -> ComplexArray:

@@ -27,7 +27,7 @@
 
 namespace mpskcore::abi {
 
-constexpr std::int32_t abi_version = 6;
+constexpr std::int32_t abi_version = 7;
 
 // Fixed arrays and 32-bit enums, so that every compiler lays these out alike.
 // NOLINTBEGIN(modernize-avoid-c-arrays, performance-enum-size)
@@ -122,15 +122,26 @@ struct Outcome {
   std::int32_t status, method;
 };
 
-/// Room for N symbols, N indices and an Outcome for each problem, and for any further numbers that
-/// the objective gives. Problems that a cancelled batch never reached get NaN and the index -1.
+/// Room for sequences of N symbols and N indices, and an Outcome, for each problem, and for any
+/// further numbers that the objective gives. Problems that a cancelled batch never reached get NaN
+/// and the index -1.
 struct Answers {
   double* s;
   std::int64_t* indices;
   Outcome* outcomes;
   double* extra;
   std::int64_t extra_count;  ///< for each problem
+  std::int64_t sequences;    ///< for each problem: 1, but for a "list"
 };
+
+/// The most symbols that the lists of one call may have, where a sequence counts as so many more.
+constexpr double most_listed = 1 << 27, sequence_overhead = 16;
+
+/// The engine refuses lists that fail this before it writes anything, so they need no room.
+inline bool lists_fit(std::int64_t problems, std::int64_t sequences, std::int64_t N) {
+  const double all = double(problems > 1 ? problems : 1) * double(sequences);
+  return sequences == 1 || (sequences > 1 && all * (double(N) + sequence_overhead) <= most_listed);
+}
 
 /// The type of an option or a parameter. The first four are one number. `reals` has one for each
 /// output or one for all, `complexes` a pair for each output, and `list` any count.
@@ -201,6 +212,8 @@ MPSKCORE_ENTRY const Parameter* mpskcore_parameters(const char* objective);
 /// each row and each column. A row of zeros gets -1. With only one block, it writes nothing.
 MPSKCORE_ENTRY Code mpskcore_blocks(const Problems* problems, Call* call, std::int64_t* of_row,
                                     std::int64_t* of_column);
+/// 1 if none of the numbers is NaN or infinite, and else 0.
+MPSKCORE_ENTRY std::int32_t mpskcore_are_finite(const double* numbers, std::int64_t count);
 /// s = exp(2πjk/M), as the engine takes it, for `count` indices k.
 MPSKCORE_ENTRY void mpskcore_symbols(const std::int64_t* indices, std::int64_t count,
                                      std::int64_t M, double* s);

@@ -104,8 +104,12 @@ std::vector<Result> answer(Eigen::Index count, Eigen::Index N, const Options& op
   std::vector<abi::Outcome> outcomes(count);
   const Eigen::Index further = ratios > 0 ? ratios : 1;
   Eigen::VectorXd extra = Eigen::VectorXd::Zero(count * further);
-  const abi::Answers answers{reinterpret_cast<double*>(s.data()), indices.data(), outcomes.data(),
-                             extra.data(), further};
+  const abi::Answers answers{reinterpret_cast<double*>(s.data()),
+                             indices.data(),
+                             outcomes.data(),
+                             extra.data(),
+                             further,
+                             1};
   Call call(options, has_gap);
   call.check(solve(call.get(), &answers));
   std::vector<Result> results(count);
@@ -123,6 +127,31 @@ std::vector<Result> answer(Eigen::Index count, Eigen::Index N, const Options& op
                   extra.segment(i * further, ratios)};
   }
   return results;
+}
+
+/// The same for one list, of so many sequences.
+template <class Solve>
+SequenceList answer_list(Eigen::Index count, Eigen::Index N, const Options& options,
+                         const Solve& solve) {
+  const Eigen::Index room = abi::lists_fit(1, count, N) ? count : 0;
+  SequenceList list;
+  list.s.resize(N, room);
+  list.indices.resize(N, room);
+  list.values.resize(room);
+  abi::Outcome outcome{};
+  const abi::Answers answers{reinterpret_cast<double*>(list.s.data()),
+                             list.indices.data(),
+                             &outcome,
+                             list.values.data(),
+                             count,
+                             count};
+  Call call(options);
+  call.check(solve(call.get(), &answers));
+  list.upper_bound = outcome.upper_bound;
+  list.status = Status(outcome.status);
+  list.optimal = list.status == Status::optimal;
+  list.method = Method(outcome.method);
+  return list;
 }
 
 /// The arguments of a batch, by the names of its objective's parameters.

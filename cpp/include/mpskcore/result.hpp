@@ -32,6 +32,17 @@ struct Result {
   Eigen::VectorXd ratios = Eigen::VectorXd(0);
 };
 
+/// What best_sequences() finds, the best first.
+struct SequenceList {
+  Eigen::MatrixXcd s;  ///< a sequence in each column
+  Eigen::Matrix<std::int64_t, Eigen::Dynamic, Eigen::Dynamic> indices;
+  Eigen::VectorXd values;
+  double upper_bound = 0;  ///< on every sequence that is not in the list
+  bool optimal = false;    ///< proven: none of those beats the last by more than 1e-12 of the first
+  Method method = Method::automatic;
+  Status status = Status::optimal;
+};
+
 namespace detail {
 
 inline constexpr std::array<const char*, 5> status_names = {"optimal", "gap", "time_limit",

@@ -31,6 +31,7 @@ namespace mpskcore {
 
 namespace front {
 struct Goal;
+
 }  // namespace front
 
 /// M-PSK, one set of points for all elements, or one set for each.
@@ -49,6 +50,12 @@ struct Mask {
   Eigen::VectorXd lower, upper;
   bool relative = false;  ///< whether the mask may slide up or down as a whole
 };
+
+/// The `count` sequences with the greatest ‖options.offset + Vᴴs‖. Without an offset, those that
+/// differ by a common turn count once. Throws std::invalid_argument if there are fewer.
+template <class Derived>
+SequenceList best_sequences(const Eigen::DenseBase<Derived>& V, const GoalAlphabet& alphabet,
+                            Eigen::Index count, const Options& options = {});
 
 /// A problem. Those with a cascade have the outputs z = direct + sᵀ cascade, with no conjugate. An
 /// empty offset or direct path is none. A noise that is left out is 1, unless that is far out of
@@ -185,6 +192,10 @@ class Model {
   friend std::vector<Result> solve(const std::vector<Model>& models, const Options& options);
   friend class RankPath;
   friend struct front::Goal;
+  template <class Derived>
+  friend SequenceList best_sequences(const Eigen::DenseBase<Derived>& V,
+                                     const GoalAlphabet& alphabet, Eigen::Index count,
+                                     const Options& options);
 
   using Given = front::Arguments;
 
@@ -301,8 +312,8 @@ class Model {
     return std::move(solve_as(view(options, 1, arguments), options, has_gap)[0]);
   }
 
-  std::vector<Result> solve_as(const abi::Problems& model, const Options& options,
-                               bool has_gap) const {
+  /// Calls the engine in this model's terms.
+  abi::Code enter(const abi::Problems& model, abi::Call* call, const abi::Answers& answers) const {
     const bool is_cascade = matrix_name_ != std::string("V");
     const std::array<abi::Term, 7> terms = {
         {{"V", matrix_name_},
@@ -312,14 +323,32 @@ class Model {
          {"from degrees", "pass the points std::polar(1.0, angle * pi / 180)"},
          {"from radians", "pass the points std::polar(1.0, angle)"},
          {"as points", "pass a complex type"}}};
-    return front::answer(
-        model.count, N_, options,
-        [&](abi::Call* call, const abi::Answers* answers) {
-          call->terms = terms.data();
-          call->term_count = std::int32_t(terms.size());
-          return objective_.solve(model, call, *answers);
-        },
-        has_gap, ratios_);
+    call->terms = terms.data();
+    call->term_count = std::int32_t(terms.size());
+    return objective_.solve(model, call, answers);
+  }
+
+  std::vector<Result> solve_as(const abi::Problems& model, const Options& options,
+                               bool has_gap) const {
+    const auto solve = [&](abi::Call* call, const abi::Answers* answers) {
+      return enter(model, call, *answers);
+    };
+    return front::answer(model.count, N_, options, solve, has_gap, ratios_);
+  }
+
+  /// A template, so that only a program that asks for a list compiles its objective.
+  template <class Derived>
+  static SequenceList list(const Eigen::DenseBase<Derived>& V, const GoalAlphabet& alphabet,
+                           Eigen::Index count, const Options& options) {
+    Model model = norm(V, alphabet);
+    front::Arguments none;
+    abi::Problems problem = model.view(options, 1, none);
+    model.objective_ = MPSKCORE_OBJECTIVE(list);
+    problem.objective = model.objective_.name;
+    const auto solve = [&](abi::Call* call, const abi::Answers* answers) {
+      return model.enter(problem, call, *answers);
+    };
+    return front::answer_list(count, model.N_, options, solve);
   }
 
   bool is_like(const Model& other) const {
@@ -348,6 +377,12 @@ class Model {
 /// input, and ProblemTooLarge for a proof that would take hours.
 inline Result solve(const Model& model, const Options& options = {}) {
   return model.solve_alone(options, true);
+}
+
+template <class Derived>
+SequenceList best_sequences(const Eigen::DenseBase<Derived>& V, const GoalAlphabet& alphabet,
+                            Eigen::Index count, const Options& options) {
+  return Model::list(V, alphabet, count, options);
 }
 
 /// A batch, whose problems share the threads and the time limit. They must have one objective, one

@@ -5,7 +5,7 @@ function [s, value, info, extra] = solve(outputs, objective, V, alphabet, option
     info = [];
     extra = [];
     shape = size(V);
-    if ~strcmp(objective, 'norm')
+    if ~any(strcmp(objective, {'norm', 'list'}))
         options = mpskcore.internal.with_arguments(objective, V, options);
     end
     if isfield(options, 'Start') || isfield(options, 'Arguments')

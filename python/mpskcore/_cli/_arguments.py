@@ -91,6 +91,7 @@ def parser() -> argparse.ArgumentParser:
     solve.add_argument(
         "--offset", metavar="SOURCE", help="D entries: a file, or a variable of FILE"
     )
+    solve.add_argument("--count", type=int, metavar="K", help="list the K best sequences")
 
     beamform = command("beamform", "find the best weights for the n_rx x n_tx channel in a file")
     _add_problem(beamform)

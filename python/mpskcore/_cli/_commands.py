@@ -15,7 +15,7 @@ from .. import beamforming, simulation
 from .._errors import Interrupted, TrivialProblemWarning
 from .._native import build_info
 from .._request._options import RECORDS
-from .._solving._norm import maximize, maximize_over
+from .._solving._norm import best_sequences, maximize, maximize_over
 from .._support._files import is_our_picture, refuse_foreign
 from . import _axes, _inputs, _output, _plot, _sources
 from ._inputs import Given
@@ -32,24 +32,37 @@ def solve(arguments: Namespace) -> None:
     check_choice(arguments, V)
     start = _inputs.start(arguments, columns.shape[-2])
     inputs = [given for given in (V, offset, measured, start) if given]
-    report = Report(arguments, inputs, {} if measured else {"M": arguments.M})
+    count = {} if arguments.count is None else {"count": arguments.count}
+    report = Report(arguments, inputs, ({} if measured else {"M": arguments.M}) | count)
     M = measured.array.shape[-1] if measured else arguments.M
     b = offset.array if offset else None
     options = solver_options(arguments)
     options["start"] = start.array if start else None
 
     def call() -> Any:
+        if count:
+            alphabet = measured.array if measured else M
+            return best_sequences(
+                V.array, alphabet, arguments.count, arguments.threads, offset=b, **options
+            )
         if measured:
             return maximize_over(V.array, measured.array, arguments.threads, offset=b, **options)
         return maximize(V.array, M, arguments.threads, offset=b, **options)
 
     def deliver(result: Any) -> None:
         fields = dataclasses.asdict(result)
-        hand_over(arguments, V, M, fields, lambda: report.result(fields))
+        show = report.listed if count else report.result
+        hand_over(arguments, V, M, fields | count, lambda: show(fields))
         if arguments.plot:
-            _plot.rows(arguments.plot, columns, b, fields, M, psk=not measured)
+            best = _first_of_each(fields) if count else fields
+            _plot.rows(arguments.plot, columns, b, best, M, psk=not measured)
 
     best_so_far(call, deliver)
+
+
+def _first_of_each(lists: Fields) -> Fields:
+    sequences = {name: lists[name][..., 0, :] for name in ("s", "indices")}
+    return lists | sequences | {"value": lists["value"][..., 0]}
 
 
 def beamform(arguments: Namespace) -> None:

@@ -20,7 +20,9 @@ FORMAT_VERSION = 1
 _MOST_SHOWN = 1024
 _CSV_FIELDS = "value", "gain", "upper_bound", "optimal", "method", "lower_bound", "status", "beta"
 _STEP_LISTS = "breaks", "cut_short"
-_OTHER_FIELDS = "indices|steps|combiner|outputs|dc_offset|problem|n|M|shape|format_version"
+_OTHER_FIELDS = (
+    "indices|steps|combiner|outputs|dc_offset|problem|rank|count|n|M|shape|format_version"
+)
 _FAMILIES = r"(s|weights)(_real|_imag)?|(bits|llr)(_\d+)?|frequency_offset(_range|_unit)?"
 _FIELDS = re.compile("|".join([*_CSV_FIELDS, *_STEP_LISTS, _OTHER_FIELDS, _FAMILIES]))
 """The name of every field and column that a result may have."""
@@ -81,6 +83,7 @@ def is_result(path: Path) -> bool:
     is_marked = (
         "format_version" in names
         or names[:3] == ["problem", "n", "indices"]
+        or names[:4] == ["problem", "rank", "n", "indices"]
         or names[:2] == ["n", "steps"]
     )
     has_answer = "indices" in names or "steps" in names
@@ -110,21 +113,32 @@ def _are_numbered(rows: Iterable[list[str]], names: list[str]) -> bool:
 
 
 def saved_indices(path: Path) -> Any:
-    """Return the indices in a file that `save` wrote, or None for any other."""
+    """Return the indices in a file that `save` wrote, or None for any other.
+
+    Of a list of sequences, they are those of its first.
+    """
     with contextlib.suppress(OSError, ValueError, KeyError, TypeError, NotImplementedError):
         kind = path.suffix.lower()
         if kind == ".json":
-            return np.array(json.loads(path.read_text())["indices"])
+            return _best_indices(json.loads(path.read_text()))
         if kind == ".npz":
             with np.load(path) as arrays:
-                return arrays["indices"]
+                return _best_indices(arrays)
         if kind == ".mat" and path.is_file():
-            return require("scipy.io", "io").loadmat(path, variable_names=["indices"])["indices"]
+            names = ["indices", "count", "format_version"]
+            return _best_indices(require("scipy.io", "io").loadmat(path, variable_names=names))
         if kind == ".csv":
             with path.open(newline="", encoding="utf-8") as file:
-                rows = [(int(row["problem"]), int(row["indices"])) for row in csv.DictReader(file)]
+                best = (row for row in csv.DictReader(file) if row.get("rank", "0") == "0")
+                rows = [(int(row["problem"]), int(row["indices"])) for row in best]
             return np.array([k for _, k in rows]).reshape(len({first for first, _ in rows}), -1)
     return None
+
+
+def _best_indices(fields: Any) -> Any:
+    indices = np.array(fields["indices"])
+    is_list = "count" in fields and "format_version" in fields and indices.ndim > 1
+    return indices[..., 0, :] if is_list else indices
 
 
 def _versioned(fields: Fields) -> Fields:
@@ -158,8 +172,10 @@ def _write_csv(path: Path, fields: Fields) -> None:
                 columns[name] = np.isin(columns["n"], fields[name]).astype(int)
     else:
         indices = fields["indices"]
-        problem, n = np.divmod(np.arange(indices.size), indices.shape[-1])
-        columns = {"problem": problem, "n": n, "indices": indices.ravel()}
+        sequence, n = np.divmod(np.arange(indices.size), indices.shape[-1])
+        problem, rank = np.divmod(sequence, fields.get("count", 1))
+        columns = {"problem": problem} | ({"rank": rank} if "count" in fields else {})
+        columns |= {"n": n, "indices": indices.ravel()}
         name = "s" if "s" in fields else "weights"
         columns[f"{name}_real"], columns[f"{name}_imag"] = (
             fields[name].real.ravel(),
@@ -167,7 +183,7 @@ def _write_csv(path: Path, fields: Fields) -> None:
         )
         for name in _CSV_FIELDS:
             if name in fields:
-                column = np.ravel(fields[name])[problem]
+                column = np.ravel(fields[name])[sequence if name == "value" else problem]
                 columns[name] = column.astype(int) if name == "optimal" else column
     with path.open("w", newline="", encoding="utf-8") as file:
         table = csv.writer(file)

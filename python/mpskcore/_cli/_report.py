@@ -43,6 +43,14 @@ class Report:
     def result(self, fields: Fields, objective: str = "") -> None:
         self._print({} if self._json else _summary(fields, objective))
 
+    def listed(self, fields: Fields) -> None:
+        """The same for lists of sequences. Many lists are summed up by their last values."""
+        is_long = np.size(fields["optimal"]) > _LONGEST_BATCH_SHOWN
+        if self._json or is_long:
+            return self.result(fields | {"value": fields["lower_bound"]}, "the last of each list")
+        names = "indices", "value", "upper_bound", "optimal", "method", "status"
+        return self._print({name: fields[name] for name in names})
+
     def _print(self, fields: Fields) -> None:
         if lines := self._waiting | fields:
             print(readable(lines, _LABEL_WIDTH), file=self._stream, flush=True)

@@ -1,12 +1,14 @@
 """Alphabets as the engine takes them, and a start as indices into one."""
 
 from collections.abc import Sequence
+from itertools import accumulate
 from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from .._errors import TrivialProblemWarning, term, warn
+from .._result import SequenceList
 from .._support import _checks
 from .._support._checks import ComplexArray, IndexArray
 
@@ -28,7 +30,7 @@ _SAME_SYMBOL = 1e-9
 
 def is_order(alphabet: Any) -> bool:
     """Whether `alphabet` is a number of phases, which MATLAB saves as [[4.]], and not points."""
-    if np.isscalar(alphabet):
+    if type(alphabet) is int or np.isscalar(alphabet):
         return True
     one_row = isinstance(alphabet, list | tuple) and len(alphabet) == 1
     shape = np.shape(alphabet) if one_row else getattr(alphabet, "shape", None)
@@ -75,20 +77,23 @@ def point_sets(alphabet: Any, N: int) -> PointSets:
         if points.ndim not in (1, 2):
             hint = "; for M-PSK use maximize(V, M)" if points.ndim == 0 else ""
             raise ValueError(f"alphabet must have shape (K,) or (N, K), got {points.shape}{hint}")
-        sets = list(np.atleast_2d(_checks.as_vector(points)))
+        sets = [points] if points.ndim == 1 else list(np.atleast_2d(_checks.as_vector(points)))
     if len(sets) not in (1, N):
         raise ValueError(
             f"alphabet must be one set of points, or one for each of the {N} {term('rows')}; "
             f"got {len(sets)}"
         )
-    are_real = not any(map(np.iscomplexobj, given))
-    return PointSets(np.concatenate(sets), np.cumsum([0, *map(len, sets)]), are_real)
+    are_real = all(points.dtype.kind != "c" for points in given)
+    starts = np.array([0, *accumulate(map(len, sets))])
+    return PointSets(np.concatenate(sets), starts, are_real)
 
 
 def start_indices(start: Any, alphabet: int | PointSets, N: int) -> IndexArray:
     """Return `(..., N)` indices. The engine checks that each is within its alphabet."""
     name, symbols = term("start"), getattr(start, "s", getattr(start, "weights", None))
     given = _checks.numeric(name, start if symbols is None else start.indices)
+    if isinstance(start, SequenceList):
+        symbols, given = start.s[..., 0, :], given[..., 0, :]
     given = _checks.as_vector(given, N)
     if given.shape[-1:] != (N,):
         raise ValueError(

@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from .._errors import Interrupted
 from .._native import engine
-from .._result import Precoding, Result
+from .._result import Precoding, Result, SequenceList
 from .._support import _checks
 from .._support._checks import ComplexArray, IndexArray
 from . import _alphabets
@@ -34,6 +34,8 @@ class Problems(NamedTuple):
     """How many further numbers each answer has."""
     which: IndexArray | None = None
     """Once flattened: the number of each problem's V, where some share one but not all."""
+    listed: int = 0
+    """How many sequences each answer lists, or 0 if it is one sequence."""
 
     def arrays(self) -> dict[str, tuple[NDArray[Any], int]]:
         """Return the arrays that may have batch axes, each with the number of its own axes."""
@@ -66,22 +68,19 @@ class Reply(NamedTuple):
     error: BaseException | None = None
 
 
-def with_start(problems: Problems, options: Mapping[str, Any]) -> Problems:
-    if options.get("start") is None:
-        return problems
-    start = _alphabets.start_indices(options["start"], problems.alphabet, problems.V.shape[-2])
-    return problems._replace(start=start)
-
-
-def flattened(problems: Problems) -> tuple[Problems, tuple[int, ...]]:
+def flattened(problems: Problems, given_start: Any = None) -> tuple[Problems, tuple[int, ...]]:
     """Give each array one batch axis, or none if the whole batch shares it, as the engine asks."""
-    is_plain = problems.offset is None and not problems.arguments and problems.start is None
-    if is_plain and problems.V.ndim <= 3:
-        return problems, problems.V.shape[:-2]  # the rest would take longer than a short solve
+    _, V, alphabet, offset, arguments, own_start, _, _, _ = problems
+    if given_start is not None:
+        own_start = _alphabets.start_indices(given_start, alphabet, V.shape[-2])
+        problems = problems._replace(start=own_start)
+    is_shared = (offset is None or offset.ndim == 1) and (own_start is None or own_start.ndim == 1)
+    if arguments:
+        is_shared &= all(type(x) is float or np.ndim(x) <= 1 for x in arguments.values())
+    if is_shared and V.ndim <= 3:
+        return problems, V.shape[:-2]
     arrays = problems.arrays()
     shapes = {name: array.shape[:-axes] for name, (array, axes) in arrays.items()}
-    if not any(shapes.values()):
-        return problems, ()
     start = shapes.pop("start", ())
     batch = np.broadcast_shapes(*shapes.values())
     if not isinstance(problems.V, np.ndarray):
@@ -108,18 +107,20 @@ def flattened(problems: Problems) -> tuple[Problems, tuple[int, ...]]:
 
 def result_of(reply: tuple[Any, ...], batch: tuple[int, ...]) -> Result:
     s, indices, value, lower, upper, status, method, extra, _, error = reply
-    fields: list[Any]
     if batch:
         names = _METHOD_NAMES.take(method), lower, _STATUS_NAMES.take(status)
         fields = [s, indices, value, upper, status == 0, *names]
-        fields += [] if extra is None else [extra[:, 0]]
-        if value.shape != batch:
-            fields = [field.reshape(batch + field.shape[1:]) for field in fields]
     else:
         fields = [s, indices, value, upper, status == 0, _METHODS[method], lower, _STATUSES[status]]
-        if extra is not None:
-            fields.append(float(extra[0]))
-    result = Result(*fields) if extra is None else Precoding(*fields)
+    kind = Result
+    if extra is not None and s.ndim > extra.ndim:
+        kind, fields[2] = SequenceList, extra
+    elif extra is not None:
+        kind = Precoding
+        fields.append(extra[:, 0] if batch else float(extra[0]))
+    if batch and value.shape != batch:
+        fields = [field.reshape(batch + field.shape[1:]) for field in fields]
+    result = kind(*fields)
     if error is None:
         return result
     raise Interrupted(result) if isinstance(error, KeyboardInterrupt) else error

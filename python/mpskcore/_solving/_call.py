@@ -3,29 +3,44 @@
 from collections.abc import Mapping
 from typing import Any
 
+import numpy as np
+
 from .._cluster import _spread
 from .._errors import terms
 from .._native import engine
 from .._progress import Reporter
-from .._request import _options, _problems
-from .._request._problems import Problems, Reply
+from .._request import _options
+from .._request._problems import Problems, Reply, flattened, result_of
 from .._result import Result
+from .._support._checks import RealArray
 
 
 def solve(problems: Problems, threads: object, options: Mapping[str, Any]) -> Result:
     """The names of the options must have been checked."""
-    return _problems.result_of(*run(problems, threads, options))
+    reply, batch = _run(problems, threads, options)
+    return result_of(reply, batch)
 
 
-def run(
+def solve_for_numbers(
     problems: Problems, threads: object, options: Mapping[str, Any]
-) -> tuple[Reply, tuple[int, ...]]:
-    """Return the reply, and the shape of its batch."""
+) -> tuple[RealArray, Result]:
+    """Return the answers' further numbers, `(..., problems.extra)`, and the rest."""
+    fields, batch = _run(problems, threads, options)
+    reply = Reply(*fields)
+    result = result_of(reply._replace(extra=None), batch)
+    numbers = np.empty(0) if reply.extra is None else reply.extra
+    return numbers.reshape(*batch, problems.extra), result
+
+
+def _run(
+    problems: Problems, threads: object, options: Mapping[str, Any]
+) -> tuple[tuple[Any, ...], tuple[int, ...]]:
+    """Return the fields of the reply, and the shape of its batch."""
     settings, progress = _options.settings(threads, options), options.get("progress", False)
-    problems, batch = _problems.flattened(_problems.with_start(problems, options))
+    problems, batch = flattened(problems, options.get("start"))
     if options.get("client") is not None:
         return _spread.solve(problems, batch, options["client"], settings, progress), batch
     if progress is False:
-        return Reply(*engine.solve(problems, settings, terms.get(), None, None)), batch
+        return engine.solve(problems, settings, terms.get(), None, None), batch
     with Reporter(progress) as reporter:
-        return Reply(*engine.solve(problems, settings, terms.get(), reporter, None)), batch
+        return engine.solve(problems, settings, terms.get(), reporter, None), batch

@@ -1,22 +1,17 @@
 """max ‖b + Vᴴs‖, over M-PSK or any other alphabet."""
 
-from collections.abc import Mapping
-from typing import Unpack
+from typing import Unpack, cast
 
-import numpy as np
 from numpy.typing import ArrayLike
 
-from .._errors import ProblemTooLarge, TrivialProblemWarning, warn
-from .._native import engine
+from .._errors import TrivialProblemWarning, warn
 from .._request import _alphabets, _problems
 from .._request._alphabets import Alphabet
 from .._request._options import SolverOptions, refuse_others
-from .._result import Result
+from .._result import Result, SequenceList
 from .._support import _checks
 from .._support._checks import ComplexArray
 from . import _call
-
-_PLAIN = {"method": str, "gap": float, "time_limit": float, "effort": float}
 
 
 def maximize(
@@ -60,27 +55,13 @@ def maximize(
     >>> result.indices, round(result.value**2, 9), result.optimal
     (array([0, 1, 2]), 13.0, True)
     """
-    # Checking in Python takes longer than solving a short block. So a plain call goes straight to
-    # the engine, and is only checked here if that refuses it, to get a message in Python's terms.
-    if offset is None and _is_plain_problem(V, M) and _are_plain_options(threads, options):
-        settings = {"threads": threads or 0, **options}
-        try:
-            reply = engine.solve(_problems.Problems("norm", V, M), settings, None, None, None)
-        except ProblemTooLarge:
-            raise
-        except (TypeError, ValueError):
-            pass
-        else:
-            return _problems.result_of(reply, ())
     order = _alphabets.phase_count(M, "V", V, "maximize_over(V, alphabet)")
     refuse_others(options)
     matrices = _checks.matrices("V", V)
     if offset is None:
         warn_of_one_row("V", matrices, "symbol")
-    problems = _problems.Problems(
-        "norm", matrices, order, _problems.offsets("offset", offset, "V", matrices)
-    )
-    return _call.solve(problems, threads, options)
+    vectors = _problems.offsets("offset", offset, "V", matrices)
+    return _call.solve(_problems.Problems("norm", matrices, order, vectors), threads, options)
 
 
 def maximize_over(
@@ -120,20 +101,52 @@ def maximize_over(
     return _call.solve(problems, threads, options)
 
 
-def _is_plain_problem(V: object, M: object) -> bool:
-    if type(V) is not np.ndarray or type(M) is not int:
-        return False
-    is_one_matrix = 0 < V.ndim < 3 and len(V) > 1
-    return is_one_matrix and V.dtype.char in "DdFf" and 1 < M <= 2**53
+def best_sequences(
+    V: ArrayLike,
+    alphabet: int | Alphabet,
+    count: int,
+    threads: int | None = None,
+    *,
+    offset: ArrayLike | None = None,
+    **options: Unpack[SolverOptions],
+) -> SequenceList:
+    """Find the `count` sequences with the greatest ‖offset + Vᴴs‖, the best first.
 
+    Without an offset, sequences that differ only by a common turn have one value, and count once.
 
-def _are_plain_options(threads: object, options: Mapping[str, object]) -> bool:
-    if threads is not None and not (type(threads) is int and 0 <= threads < 2**31):
-        return False
-    return not options or all(type(x) is _PLAIN.get(name) for name, x in options.items())
+    Args:
+        V: `(..., N, D)`, as in `maximize`.
+        alphabet: the number M of phases, or sets of points as in `maximize_over`.
+        count: how many to list. Asking for more than there are is an error.
+        threads: as in `maximize`.
+        offset: `(..., D)`, a fixed term such as a direct path.
+        options: as in `maximize`. A `gap` is between the last value and `upper_bound`.
+
+    Returns:
+        A `SequenceList`, whose `upper_bound` bounds every sequence that is not in it.
+
+    Raises:
+        ProblemTooLarge: as in `maximize`, or if the lists would take too much memory.
+
+    >>> best = best_sequences([1, -2, 3], 2, count=3)
+    >>> best.value, best.indices[1], best.optimal
+    (array([6., 4., 2.]), array([0, 0, 1]), True)
+    """
+    refuse_others(options)
+    matrices = _checks.matrices("V", V)
+    if offset is None:
+        warn_of_one_row("V", matrices, "symbol")
+    problems = _problems.Problems(
+        "list",
+        matrices,
+        _alphabets.order_or_sets(alphabet, matrices.shape[-2]),
+        _problems.offsets("offset", offset, "V", matrices),
+        listed=_checks.whole_number("count", count, 1),
+    )
+    return cast(SequenceList, _call.solve(problems, threads, options))
 
 
 def warn_of_one_row(name: str, matrix: ComplexArray, meaning: str) -> None:
-    if matrix.ndim == 2 and len(matrix) == 1 < matrix.shape[1]:
+    if len(matrix) == 1 and matrix.ndim == 2 and matrix.shape[1] > 1:
         message = f"{name} has one row, so one {meaning}; if it is transposed, pass {name}.T"
         warn(message, TrivialProblemWarning)

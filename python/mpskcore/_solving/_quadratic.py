@@ -86,7 +86,7 @@ def rank_path(
     if options.get("client") is not None:
         raise TypeError("rank_path takes no client; call maximize_quadratic for each rank")
     last = None if max_rank is None else _checks.whole_number("max_rank", max_rank, 1)
-    problems, batch = _problems.flattened(_problems.with_start(_problems_of(Q, M, last), options))
+    problems, batch = _problems.flattened(_problems_of(Q, M, last), options.get("start"))
     if batch:
         raise ValueError(f"Q must be one (N, N) matrix with one start, not a batch; got {batch}")
     reporter = Reporter(options.get("progress", False))

@@ -10,13 +10,19 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from .._native import engine
+
 ComplexArray = NDArray[np.complex128]
 IndexArray = NDArray[np.int64]
 RealArray = NDArray[np.float64]
 
+_is_ready = engine.is_ready
+
 
 def numeric(name: str, value: ArrayLike) -> NDArray[Any]:
     """Return `value` as an array of numbers, without copying one that is."""
+    if type(value) is np.ndarray and value.dtype.kind in "biufc":
+        return value
     if hasattr(value, "toarray"):  # SciPy's sparse types
         value = value.toarray()
     # NumPy imports np.ma on first use, which would take longer than a short time limit.
@@ -44,11 +50,9 @@ def numeric(name: str, value: ArrayLike) -> NDArray[Any]:
 
 def require_finite(name: str, array: NDArray[Any], first_row: int = 0) -> None:
     """Raise at the first NaN or infinity. `array` may be the rows of `name` from `first_row`."""
-    as_reals = array.dtype == np.complex128 and array.ndim > 0 and array.flags.c_contiguous
-    finite = np.isfinite(array.view(np.float64) if as_reals else array)  # which is quicker
-    if np.count_nonzero(finite) == finite.size:
+    if _is_ready(array) or (finite := np.isfinite(array)).all():
         return
-    place = [int(i) for i in np.argwhere(~np.isfinite(array))[0]]
+    place = [int(i) for i in np.argwhere(~finite)[0]]
     cause = "NaN" if np.isnan(array[tuple(place)]) else "infinite"
     if not place:
         raise ValueError(f"{name} is {cause}")
@@ -56,16 +60,20 @@ def require_finite(name: str, array: NDArray[Any], first_row: int = 0) -> None:
     raise ValueError(f"{name}{place} is {cause}")
 
 
-def complex_array(name: str, value: ArrayLike) -> ComplexArray:
+def complex_array(name: str, value: Any) -> ComplexArray:
     """Return `value` as finite, contiguous complex128."""
-    array = np.asarray(numeric(name, value), dtype=np.complex128, order="C")
-    require_finite(name, array)
+    array: ComplexArray = value
+    if not _is_ready(array):
+        array = np.asarray(numeric(name, value), dtype=np.complex128, order="C")
+        require_finite(name, array)
     return array
 
 
 def matrices(name: str, value: ArrayLike, axes: str = "N, D") -> ComplexArray:
     """Return `value` with shape (..., rows, columns), neither 0. A vector is one column."""
     array = complex_array(name, value)
+    if array.ndim > 1 and array.size > 0:
+        return array
     if array.ndim == 0 or 0 in array.shape[-2:]:
         raise ValueError(
             f"{name} must have shape (..., {axes}) with at least one row and column, "
@@ -111,7 +119,10 @@ def broadcast_batch(
 def row_vectors(name: str, value: ArrayLike, other_name: str, V: ComplexArray) -> ComplexArray:
     """Return `value` with shape (..., D), to go with matrices V of shape (..., N, D)."""
     D = V.shape[-1]
-    vectors = as_vector(np.atleast_1d(complex_array(name, value)), D)
+    vectors = complex_array(name, value)
+    if vectors.shape == (D,):
+        return vectors
+    vectors = as_vector(np.atleast_1d(vectors), D)
     if vectors.shape[-1] != D:
         raise ValueError(
             f"{name} must have shape (..., {D}), one entry for each column of {other_name}; "
@@ -149,6 +160,8 @@ def brief(value: object) -> str:
 
 
 def whole_number(name: str, value: object, lowest: int, highest: float = 2**53) -> int:
+    if type(value) is int and lowest <= value <= highest:
+        return value
     number = value if type(value) is int else real_number(name, value)
     if not lowest <= number < math.inf or number != int(number):
         raise ValueError(f"{name} must be a whole number from {lowest}, got {number}")

@@ -11,7 +11,7 @@ for recordings remove a frequency offset.
 `detect_mimo` and `soft_detect_mimo` are for a known channel H, with y = H s + noise.
 """
 
-from ._blocks import detect, detect_coherent, detect_differential
+from ._blocks import detect, detect_coherent, detect_differential, detect_list
 from ._mapping import differential_encode, from_bits, to_bits
 from ._mimo import detect_mimo, soft_detect_mimo
 from ._soft import soft_detect
@@ -21,6 +21,7 @@ __all__ = [
     "detect",
     "detect_coherent",
     "detect_differential",
+    "detect_list",
     "detect_mimo",
     "detect_stream",
     "differential_encode",

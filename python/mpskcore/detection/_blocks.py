@@ -7,13 +7,13 @@ from numpy.typing import ArrayLike
 
 from .._request._options import SolverOptions, refuse_others
 from .._result import Result
-from .._solving._norm import maximize
+from .._solving._norm import best_sequences, maximize
 from .._solving._stages import Stages, starts_of
 from .._support import _checks
 from .._support._checks import ComplexArray, IndexArray
 from . import _proofs
 from ._fading import Fading
-from ._mapping import turning
+from ._mapping import angle, turning
 
 BEST_SO_FAR = "their steps are the likeliest that were found"
 
@@ -74,6 +74,46 @@ def detect(
     return _proofs.delivered(steps_of(result, order), result, return_result, BEST_SO_FAR)
 
 
+def detect_list(
+    Y: ArrayLike,
+    M: int,
+    count: int,
+    threads: int | None = None,
+    *,
+    rotation: float = 0.0,
+    return_result: bool = False,
+    **options: Unpack[SolverOptions],
+) -> Any:
+    """List the `count` likeliest runs of phase steps in each block, for a checksum to choose from.
+
+    The channel is constant within a block, and unknown.
+
+    Args:
+        Y: `(..., N, n_rx)` blocks. A 1-D Y is one block at one antenna.
+        M: the number of phases.
+        count: how many to list, up to M ** (N - 1).
+        threads: as in `maximize`.
+        rotation: that of `differential_encode`.
+        return_result: True also returns the `SequenceList` of the blocks' symbols. Without it, a
+            `CutShortWarning` says if a limit cut any list short.
+        options: as in `detect`.
+
+    Returns:
+        `(..., count, N - 1)` steps from 0 to M - 1, the likeliest first, or those and the
+        `SequenceList`.
+
+    >>> detect_list([1, 1j, -1, -0.6 - 0.4j], M=4, count=2)
+    array([[1, 1, 0],
+           [1, 1, 1]])
+    """
+    refuse_others(options)
+    order, blocks = _checks.whole_number("M", M, 1), received(Y, rotation)
+    if options.get("start") is None:
+        options["start"] = start_under_a_limit(blocks, order, options)
+    result = best_sequences(blocks, order, count, threads, **options)
+    return _proofs.delivered(steps_of(result, order), result, return_result, BEST_SO_FAR)
+
+
 def start_under_a_limit(blocks: ComplexArray, M: int, options: SolverOptions) -> IndexArray | None:
     """Return the two-symbol decisions, so that a block that is cut short is at least as likely."""
     if options.get("time_limit") is None and options.get("effort") is None:
@@ -84,7 +124,7 @@ def start_under_a_limit(blocks: ComplexArray, M: int, options: SolverOptions) ->
 
 
 def steps_of(result: Result, M: int) -> IndexArray:
-    return np.diff(result.indices) % M
+    return (result.indices[..., 1:] - result.indices[..., :-1]) % M
 
 
 def detect_differential(Y: ArrayLike, M: int, *, rotation: float = 0.0) -> IndexArray:
@@ -133,8 +173,9 @@ def detect_coherent(Y: ArrayLike, h: ArrayLike, M: int, *, rotation: float = 0.0
 def received(Y: ArrayLike, rotation: float) -> ComplexArray:
     """Return the blocks, checked and turned back by the rotation."""
     blocks = _checks.matrices("Y", Y, "N, n_rx")
-    turn = turning(rotation, blocks.shape[-2])
-    return blocks * turn.conj()[:, None] if rotation else blocks
+    if angle("rotation", rotation) == 0:
+        return blocks
+    return blocks * turning(rotation, blocks.shape[-2]).conj()[:, None]
 
 
 def _near_one(matrices: ComplexArray) -> ComplexArray:

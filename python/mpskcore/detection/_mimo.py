@@ -7,7 +7,6 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .._errors import in_terms_of
-from .._request import _problems
 from .._request._alphabets import PointSets
 from .._request._options import GoalOptions, refuse_others
 from .._request._problems import Problems
@@ -104,12 +103,10 @@ def soft_detect_mimo(
     if prior is not None:
         arguments["prior"] = _priors(prior, batch, bits)
     with _in_its_terms():
-        reply, batch = _call.run(
-            problems._replace(arguments=arguments, extra=bits), threads, options
-        )
-    result = _problems.result_of(reply._replace(extra=None), batch)
+        problems = problems._replace(arguments=arguments, extra=bits)
+        ratios, result = _call.solve_for_numbers(problems, threads, options)
     outcome = "their ratios are those of the sequences that were met"
-    return _proofs.delivered(reply.extra.reshape(*batch, bits), result, return_result, outcome)
+    return _proofs.delivered(ratios, result, return_result, outcome)
 
 
 def _in_its_terms() -> Any:

@@ -30,7 +30,8 @@ def delivered(values: NDArray[Any], result: Result, return_result: bool, outcome
     """Return the values with their Result, or else alone, after any warning."""
     if return_result:
         return values, result
-    warn_if_cut(cut_short(result), outcome)
+    if result.optimal is not True:
+        warn_if_cut(cut_short(result), outcome)
     return values
 
 

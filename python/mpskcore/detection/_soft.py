@@ -103,7 +103,5 @@ class SoftOutput:
         problems = _problems.Problems(
             "bit_ratios", V, self.M, None, self._arguments, None, (N - 1) * self.width
         )
-        reply, batch = _call.run(problems, threads, options)
-        result = _problems.result_of(reply._replace(extra=None), batch)
-        ratios = np.reshape([] if reply.extra is None else reply.extra, (count, N - 1, self.width))
-        return ratios, result
+        ratios, result = _call.solve_for_numbers(problems, threads, options)
+        return ratios.reshape(count, N - 1, self.width), result

@@ -35,9 +35,7 @@ class alignas(64) Task {
  public:
   /// It may do about so much work.
   void begin(const Quest& quest, double allowance) {
-    best.value = quest.best.value;
-    best.z = quest.best.z;
-    best.indices.clear();
+    best.follow(quest.best);
     deferred.clear();
     work = 0;
     abandoned = -infinity;
@@ -64,7 +62,7 @@ class alignas(64) Task {
   /// Whether a subtree `depth` levels below the task's own should be deferred. Deep ones are small
   /// and cheaper to finish than to take up again, so they get longer.
   bool must_defer(Index depth) {
-    if (is_out_of_time() || deferred.size() > most_deferred) return depth > 0;
+    if (is_out_of_time() || deferred.size() > most_deferred || best.has_news) return depth > 0;
     return depth > 0 &&
            work > allowance_ * (1 + 0.25 * static_cast<double>(std::min<Index>(depth, 16)));
   }

@@ -112,6 +112,7 @@ inline abi::Code solve(const Record& record, const abi::Problems& problems, abi:
     const bool has_end = settings.gap || settings.time_limit || settings.effort;
     if (!has_end && record.by_default == ByDefault::spends) settings.effort = default_effort;
     check_shape(problems.N, problems.D);
+    check_count(problems, answers.sequences);
     if (problems.row_starts != nullptr && !record.takes_sparse)
       throw std::invalid_argument("{V} must be dense");
     const auto psk = problems.sets.starts == nullptr ? psk_of(problems.M) : nullptr;

@@ -37,6 +37,10 @@ struct Input {
     return std::all_of(V + n * D, V + (n + 1) * D, [](Complex v) { return v == 0.0; });
   }
 
+  bool has_offset() const {
+    return offset != nullptr && std::any_of(offset, offset + D, [](Complex b) { return b != 0.0; });
+  }
+
   Index terms() const { return N + (offset != nullptr ? 1 : 0); }
 
   bool is_real() const {

@@ -28,6 +28,7 @@ struct Demand {
   Method method = Method::automatic;
   double slack = Cutoff::slack_for(0);  ///< the most that the bound may be, over the value
   Shard shard;
+  Index count = 1;  ///< of the best sequences that are wanted
 
   double gap() const { return slack > 1 + tie_tolerance ? slack - 1 : 0; }
 };

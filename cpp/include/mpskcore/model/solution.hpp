@@ -6,6 +6,7 @@
 #include <cstdint>
 #include <functional>
 
+#include "mpskcore/model/incumbent.hpp"
 #include "mpskcore/result.hpp"
 #include "mpskcore/support/numbers.hpp"
 
@@ -21,6 +22,11 @@ using Listener = std::function<void(const Event&)>;
 
 /// What a job or a reduction leaves. Its numbers are the problem's times 2^exponent, and do not yet
 /// allow for rounding.
+///
+/// Where more than one sequence is wanted, `value` is that of the last in the list, and `bound` is
+/// on those that are not in it. A list that is short has all that there are. It counts sequences
+/// as the methods do: zero rows have the index 0, only a hull's vertices are symbols, and the turns
+/// of a PSK sequence are one.
 struct Solution {
   std::int64_t* indices = nullptr;
   double value = 0;
@@ -31,6 +37,19 @@ struct Solution {
   bool is_settled = false;           ///< no sequence can be better, whatever the numbers say
   bool is_cut_short = false;         ///< a limit came before the gap was closed
   std::uint64_t division = 0;        ///< a hash of the subtrees that shards have divided, or 0
+  Ranking list;                      ///< with more than one wanted; `indices` then has its first
+
+  /// The list, also where it is of one sequence.
+  Ranking ranking(Index N) const {
+    return list.empty() ? Ranking{{{indices, indices + N}, value}} : list;
+  }
+
+  /// Takes over a list, of at least one.
+  void set_ranking(Ranking ranking, Index count) {
+    std::copy(ranking[0].indices.begin(), ranking[0].indices.end(), indices);
+    value = ranking.back().value;
+    list = count > 1 ? std::move(ranking) : Ranking();
+  }
 };
 
 /// From a maximum F to the caller's value: factor F 2^-exponent, or the same with 1 / F for a cost.
@@ -92,7 +111,7 @@ struct Appraisal {
   bool is_complete = true;   ///< whether the answer's further numbers are proven too
 };
 
-/// The caller's room for one answer.
+/// The caller's room for one answer, which has Demand::count sequences.
 struct Answer {
   Complex* s;
   std::int64_t* indices;

@@ -16,7 +16,7 @@ namespace mpskcore::detail {
 
 class Norm : public Objective {
  public:
-  void solve(Stage& stage) final {
+  void solve(Stage& stage) override {
     if (Reduction* const reduction = presolve(stage)) {
       if (!parts_) parts_ = std::make_unique<Norm>();
       stage.reduce(*reduction, stage.budget, [this](Stage& part, Index) { parts_->solve(part); });
@@ -43,46 +43,7 @@ class Norm : public Objective {
     return rate(stage, answer);
   }
 
- private:
-  /// The first reduction that applies, or null. A method that was asked for gets the whole problem.
-  Reduction* presolve(Stage& stage) {
-    const Problem& problem = stage.problem;
-    if (hulls_.applies(problem, stage.kernels().products())) return &hulls_;
-    const Method method = problem.demand.method;
-    if (problem.symbols.psk() == nullptr && method == Method::enumerate) {
-      throw std::invalid_argument(
-          "{method}{is}'enumerate' needs a PSK alphabet; use 'auto', 'search', 'tree' or "
-          "'exhaustive'");
-    }
-    if (method != Method::automatic || is_one_column(problem)) return nullptr;
-    if (blocks_.applies(problem)) return &blocks_;
-    if (binary_.applies(problem)) return &binary_;
-    return basis_.applies(problem, stage.budget) ? &basis_ : nullptr;
-  }
-
-  static bool is_one_column(const Problem& problem) {
-    const Method method = problem.demand.method;
-    return (method == Method::automatic || method == Method::sweep) && problem.input.D == 1 &&
-           problem.input.offset == nullptr && problem.symbols.alphabet().symmetry() > 1;
-  }
-
-  /// One column needs no job, whose preparation would take as long as the sweep.
-  void sweep_column(Stage& stage) {
-    const Input& input = stage.problem.input;
-    const Psk& psk = *stage.problem.symbols.psk();
-    const double scale = scale_of(input);
-    swept_.reset(1);
-    stage.kernels().sweep(input.V, input.N, scale, psk, swept_);
-    Solution& solution = stage.solution;
-    solution.value = swept_.value;
-    solution.bound = swept_.value * (1 + tie_tolerance);
-    solution.exponent = std::ilogb(scale);
-    solution.mass = sweep_mass(swept_.value);
-    solution.method = Method::sweep;
-    const Complex c = std::conj(swept_.z[0]);  // it swept V, and the rows wₙ are its conjugate
-    stage.kernels().decide(input, psk, scale, &c, solution.indices);
-  }
-
+ protected:
   /// Writes the symbols of the answer's indices, and rates them in the solution's units, in which
   /// the squares stay within range.
   Appraisal rate(Stage& stage, const Answer& answer) {
@@ -111,6 +72,49 @@ class Norm : public Objective {
       bracket.value = std::sqrt(squared_norm(z_.data(), input.D));
     }
     return {bracket, {solution.exponent}};
+  }
+
+  const Hulls& hulls() const { return hulls_; }
+
+ private:
+  /// The first reduction that applies, or null. A method that was asked for gets the whole problem.
+  Reduction* presolve(Stage& stage) {
+    const Problem& problem = stage.problem;
+    if (hulls_.applies(problem, stage.kernels().products())) return &hulls_;
+    const Method method = problem.demand.method;
+    if (problem.symbols.psk() == nullptr && method == Method::enumerate) {
+      throw std::invalid_argument(
+          "{method}{is}'enumerate' needs a PSK alphabet; use 'auto', 'search', 'tree' or "
+          "'exhaustive'");
+    }
+    if (method != Method::automatic || is_one_column(problem)) return nullptr;
+    if (blocks_.applies(problem)) return &blocks_;
+    if (binary_.applies(problem)) return &binary_;
+    return basis_.applies(problem, stage.budget) ? &basis_ : nullptr;
+  }
+
+  static bool is_one_column(const Problem& problem) {
+    const Method method = problem.demand.method;
+    return (method == Method::automatic || method == Method::sweep) && problem.input.D == 1 &&
+           problem.demand.count == 1 && problem.input.offset == nullptr &&
+           problem.symbols.alphabet().symmetry() > 1;
+  }
+
+  /// One column needs no job, whose preparation would take as long as the sweep.
+  void sweep_column(Stage& stage) {
+    const Input& input = stage.problem.input;
+    const Psk& psk = *stage.problem.symbols.psk();
+    const double scale = scale_of(input);
+    swept_.reset(1);
+    stage.kernels().sweep(input.V, input.N, scale, psk, swept_);
+    Solution& solution = stage.solution;
+    solution.value = swept_.value;
+    solution.bound = swept_.value * (1 + tie_tolerance);
+    solution.exponent = std::ilogb(scale);
+    solution.mass = sweep_mass(swept_.value);
+    solution.method = Method::sweep;
+    const Complex c = std::conj(swept_.z[0]);  // it swept V, and the rows wₙ are its conjugate
+    stage.kernels().decide(input, psk, scale, &c, solution.indices);
   }
 
   /// ‖z_‖. It scales z_.

@@ -7,6 +7,7 @@
 #include "mpskcore/objectives/bit_ratios.hpp"
 #include "mpskcore/objectives/capacity.hpp"
 #include "mpskcore/objectives/distance.hpp"
+#include "mpskcore/objectives/list.hpp"
 #include "mpskcore/objectives/margin.hpp"
 #include "mpskcore/objectives/mimo_ratios.hpp"
 #include "mpskcore/objectives/norm.hpp"
@@ -18,10 +19,10 @@
 
 namespace mpskcore::detail {
 
-inline constexpr std::array records = {&norm_record,       &quadratic_record,  &sinr_record,
-                                       &weakest_record,    &rate_record,       &margin_record,
-                                       &distance_record,   &precoding_record,  &capacity_record,
-                                       &bit_ratios_record, &mimo_ratios_record};
+inline constexpr std::array records = {&norm_record,       &quadratic_record,   &sinr_record,
+                                       &weakest_record,    &rate_record,        &margin_record,
+                                       &distance_record,   &precoding_record,   &capacity_record,
+                                       &bit_ratios_record, &mimo_ratios_record, &list_record};
 
 /// Null if there is none.
 inline const Record* record_named(const char* name) {

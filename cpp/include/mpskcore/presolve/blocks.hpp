@@ -7,10 +7,9 @@
 #include <algorithm>
 #include <vector>
 
-#include "mpskcore/model/incumbent.hpp"
+#include "mpskcore/presolve/product.hpp"
 #include "mpskcore/presolve/reduction.hpp"
 #include "mpskcore/presolve/splitter.hpp"
-#include "mpskcore/support/sums.hpp"
 
 namespace mpskcore::detail {
 
@@ -48,7 +47,7 @@ class Blocks final : public Reduction {
     return part;
   }
 
-  /// The whole has no bound until its last block has one.
+  /// The whole has no bound until its last block has one, and a list none until the end.
   Event lift(Index k, const Event& event) const override {
     const auto with_others = [&](double Solution::* field, double own) {
       const double known = std::ldexp(solved_[k].*field, -exponent_);
@@ -56,23 +55,13 @@ class Blocks final : public Reduction {
       return std::hypot(std::ldexp(total(field, k), -exponent_), best);
     };
     return {event.method, with_others(&Solution::value, event.value),
-            with_others(&Solution::bound, event.bound)};
+            problem_->demand.count > 1 ? infinity : with_others(&Solution::bound, event.bound)};
   }
 
   void undo(Index k, const Solution& part, Solution& whole) override {
-    const auto rescaled = [&](double x) { return std::ldexp(x, exponent_ - part.exponent); };
-    Solution& own = solved_[k];
-    if (rescaled(part.value) >= own.value) {
-      own.value = rescaled(part.value);
-      for (const Index n : splitter_.blocks()[k].rows) indices_[n] = part.indices[n];
-    }
-    own.bound = std::min(own.bound, rescaled(part.bound));
-    own.mass = std::max(own.mass, rescaled(part.mass));
-    own.is_settled = part.is_settled;
+    keep_better(k, part);
     if (solved_.back().bound == infinity) return;  // since more blocks follow
-    std::copy(indices_.begin(), indices_.end(), whole.indices);
-    whole.value = total(&Solution::value);
-    whole.bound = total(&Solution::bound);
+    join(whole);
     whole.mass = total(&Solution::mass);  // since a block's sums meet only its own columns
     whole.exponent = exponent_;
     whole.is_settled = std::all_of(solved_.begin(), solved_.end(),
@@ -83,6 +72,72 @@ class Blocks final : public Reduction {
   }
 
  private:
+  /// Of the block's solutions so far. Its list is of its own rows alone.
+  void keep_better(Index k, const Solution& part) {
+    const auto rescaled = [&](double x) { return std::ldexp(x, exponent_ - part.exponent); };
+    const std::vector<Index>& rows = splitter_.blocks()[k].rows;
+    Ranking list;
+    for (const Ranked& each : part.ranking(problem_->input.N)) {
+      Sequence& indices = list.emplace_back(Ranked{{}, rescaled(each.value)}).indices;
+      for (const Index n : rows) indices.push_back(each.indices[n]);
+    }
+    double bound = rescaled(part.bound);
+    Solution& own = solved_[k];
+    if (rescaled(part.value) >= own.value) {
+      own.value = rescaled(part.value);
+      std::swap(own.list, list);
+      std::swap(own.bound, bound);
+      for (const Index n : rows) indices_[n] = part.indices[n];
+    }
+    // The other solution bounds all sequences, by its first if not by its own bound.
+    if (!list.empty()) own.bound = std::min(own.bound, std::max(bound, list[0].value));
+    own.mass = std::max(own.mass, rescaled(part.mass));
+    own.is_settled = part.is_settled;
+  }
+
+  /// How many turns of each block give different sequences of the whole, all of one value.
+  std::vector<std::int64_t> count_turns() const {
+    const Input& input = problem_->input;
+    std::vector<std::int64_t> turns;
+    for (const Block& block : splitter_.blocks()) {
+      const auto has_offset = [&](Index d) {
+        return input.offset != nullptr && input.offset[d] != 0.0;
+      };
+      const bool is_held = std::any_of(block.columns.begin(), block.columns.end(), has_offset);
+      turns.push_back(is_held ? 1 : problem_->symbols.alphabet().symmetry());
+    }
+    if (!input.has_offset()) turns[0] = 1;
+    return turns;
+  }
+
+  void join(Solution& whole) const {
+    const Index wanted = problem_->demand.count;
+    const std::vector<std::int64_t> turns = count_turns();
+    std::vector<Choices> parts;
+    for (Index k = 0; k < count(); ++k) {
+      const Ranking& list = solved_[k].list;
+      Choices& own = parts.emplace_back(Choices{{}, solved_[k].bound});
+      for (Index i = 0; i < wanted && i / turns[k] < Index(list.size()); ++i)
+        own.values.push_back(list[i / turns[k]].value);
+      if (Index(list.size()) < wanted) own.bound = 0;  // since it has all
+    }
+    const Product product(parts, wanted);
+    const std::int64_t M = problem_->symbols.alphabet().largest_size();
+    Ranking ranking;
+    for (Index rank = 0; rank < product.size(); ++rank) {
+      Sequence& indices =
+          ranking.emplace_back(Ranked{Sequence(problem_->input.N), product.value(rank)}).indices;
+      product.each_part(rank, [&](Index k, Index place) {
+        const std::vector<Index>& rows = splitter_.blocks()[k].rows;
+        const Sequence& own = solved_[k].list[place / turns[k]].indices;
+        for (std::size_t i = 0; i < rows.size(); ++i)
+          indices[rows[i]] = (own[i] + place % turns[k]) % M;
+      });
+    }
+    whole.bound = product.bound();
+    whole.set_ranking(std::move(ranking), wanted);
+  }
+
   /// The root of the sum of the blocks' squares.
   double total(double Solution::* field, Index left_out = -1) const {
     Sum squares;

@@ -2,8 +2,10 @@
 #pragma once
 
 #include <algorithm>
+#include <numeric>
 #include <vector>
 
+#include "mpskcore/alphabet/turns.hpp"
 #include "mpskcore/model/incumbent.hpp"
 #include "mpskcore/model/products.hpp"
 #include "mpskcore/presolve/reduction.hpp"
@@ -28,6 +30,7 @@ class Hulls final : public Reduction {
     Problem part{centred(input_, alphabets), alphabets.centred(), problem_->demand};
     part.demand.shard.known_value = nullptr;
     if (problem_->start != nullptr) part.start = start_on_hulls();
+    if (part.demand.count > 1) count_turns(part);
     return part;
   }
 
@@ -39,8 +42,14 @@ class Hulls final : public Reduction {
   void undo(Index /*k*/, const Solution& part, Solution& whole) override {
     take_numbers(part, whole);
     whole.exponent += exponent_;
-    for (Index n = 0; n < input_.N; ++n)
-      whole.indices[n] = problem_->symbols.hull(n).labels[part.indices[n]];
+    label(part.indices, 0, whole.indices);
+    if (part.list.empty()) return;
+    Ranking ranking;
+    for (Index i = 0; i < listed_ && i / turns_ < Index(part.list.size()); ++i) {
+      const Ranked& own = part.list[i / turns_];
+      label(own.indices.data(), i % turns_, ranking.emplace_back(own).indices.data());
+    }
+    whole.set_ranking(std::move(ranking), listed_);
   }
 
   /// The part's problem for the caller's points, each times its hull's scale.
@@ -52,6 +61,25 @@ class Hulls final : public Reduction {
  private:
   /// Products below 2^tiny may lose digits, or their rounding errors may.
   static constexpr int tiny = -900;
+
+  /// The hulls may have turns that the sets lack, which makes each of the part's sequences several.
+  /// Or the part may list apart some that are one, and must then list more.
+  void count_turns(Problem& part) {
+    const Index own = Turns(*problem_->symbols.sets(), !problem_->input.has_offset()).order();
+    const Index of_part = part.input.has_offset() ? 1 : part.symbols.alphabet().symmetry();
+    const Index shared = std::gcd(own, of_part);
+    turns_ = of_part / shared;
+    listed_ = problem_->demand.count * (own / shared);
+    part.demand.count = listed_;
+  }
+
+  /// From vertices, turned by so many steps, to the caller's points.
+  void label(const std::int64_t* vertices, Index steps, std::int64_t* indices) const {
+    for (Index n = 0; n < input_.N; ++n) {
+      const std::vector<Index>& labels = problem_->symbols.hull(n).labels;
+      indices[n] = labels[(vertices[n] + steps) % Index(labels.size())];
+    }
+  }
 
   /// A point within its hull gives way to the first vertex.
   const std::int64_t* start_on_hulls() {
@@ -127,6 +155,7 @@ class Hulls final : public Reduction {
   RowMajor<Complex> scaled_;  ///< with the offset as a last row
   RowMajor<Complex> rows_;
   std::vector<Complex> centre_;
+  Index turns_ = 1, listed_ = 1;  ///< for a list
   int exponent_ = 0;
   double error_ = 0;
 };

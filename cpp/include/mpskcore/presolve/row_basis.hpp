@@ -51,6 +51,10 @@ class RowBasis final : public Reduction {
     whole.exponent = std::ilogb(scale_);
     std::copy_n(part.indices, N_, whole.indices);
     if (is_turned_) turn_back(whole.indices);
+    for (Ranked& each : whole.list) {
+      each.value = std::ldexp(each.value, -part.exponent) + leak();  // since lists are joined by it
+      if (is_turned_) turn_back(each.indices.data());
+    }
   }
 
  private:
@@ -72,7 +76,15 @@ class RowBasis final : public Reduction {
       return false;
     }
     drop_small_entries();
-    return bearable();
+    return bearable() && (problem.demand.count == 1 || keeps_every_row(input));
+  }
+
+  /// A list leaves out the symbols of a row that is zero.
+  bool keeps_every_row(const Input& given) const {
+    for (Index n = 0; n < N_; ++n) {
+      if (input().is_zero(n) && !given.is_zero(n)) return false;
+    }
+    return input().has_offset() == given.has_offset();
   }
 
   /// The problem in the new basis, times scale_.

@@ -24,7 +24,8 @@ class Batch {
         settings_(settings),
         answers_(answers),
         failed_(failed),
-        demand_{settings.method, Cutoff::slack_for(settings.gap.value_or(0)), settings.shard},
+        demand_{settings.method, Cutoff::slack_for(settings.gap.value_or(0)), settings.shard,
+                answers.sequences},
         shares_arguments_(share_arguments(problems)),
         watch_(settings, problems.count),
         budget_(settings, watch_, no_work_),
@@ -182,8 +183,8 @@ class Batch {
   void mark_unreached(Index i) const {
     constexpr double nan = std::numeric_limits<double>::quiet_NaN();
     const Answer answer = answer_of(answers_, problems_.N, i);
-    std::fill_n(answer.s, problems_.N, Complex(nan, nan));
-    std::fill_n(answer.indices, problems_.N, -1);
+    std::fill_n(answer.s, answers_.sequences * problems_.N, Complex(nan, nan));
+    std::fill_n(answer.indices, answers_.sequences * problems_.N, -1);
     std::fill_n(answer.extra, answers_.extra_count, nan);
   }
 

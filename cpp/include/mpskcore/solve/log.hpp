@@ -28,12 +28,11 @@ class Log {
                                      ? count(first.symbols.size(0)) + " points"
                                      : "a set of points for each row";
     const std::string batch = problems.count == 1 ? "" : count(problems.count) + " problems: ";
-    const bool has_offset = first.input.offset != nullptr &&
-                            std::any_of(first.input.offset, first.input.offset + problems.D,
-                                        [](Complex b) { return b != 0.0; });
-    settings_.log("mpskcore: " + batch + record.aim + described(record, first) +
-                  ", for N = " + count(problems.N) + " {rows} and D = " + count(problems.D) +
-                  " columns, over " + alphabet + (has_offset ? ", with {offset}" : "") +
+    const Index wanted = first.demand.count;
+    settings_.log("mpskcore: " + batch + record.aim + described(record, first) + ", for N = " +
+                  count(problems.N) + " {rows} and D = " + count(problems.D) + " columns, over " +
+                  alphabet + (first.input.has_offset() ? ", with {offset}" : "") +
+                  (wanted > 1 ? ", the " + count(wanted) + " best" : "") +
                   (first.start != nullptr ? ", from a start" : ""));
     if (problems.count == 1)
       settings_.log("   seconds  method                value          bound        gap  event");

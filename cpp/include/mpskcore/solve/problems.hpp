@@ -1,6 +1,7 @@
 // The problems of a call, from the arrays of the binary interface.
 #pragma once
 
+#include <algorithm>
 #include <stdexcept>
 #include <string>
 
@@ -59,8 +60,25 @@ inline void check_start(const Problem& problem) {
   }
 }
 
+inline void check_count(const abi::Problems& problems, std::int64_t count) {
+  if (abi::lists_fit(problems.count, count, problems.N)) return;
+  if (count < 1)
+    throw std::invalid_argument("{count} must be a whole number from 1, got " +
+                                std::to_string(count));
+  const double each =
+      double(std::max<Index>(problems.count, 1)) * (double(problems.N) + abi::sequence_overhead);
+  const std::string batch =
+      problems.count > 1 ? " in each of " + std::to_string(problems.count) + " problems" : "";
+  throw ProblemTooLarge("{count} is " + std::to_string(count) +
+                        ", which would take too much memory: the limit for " +
+                        std::to_string(problems.N) + " {rows}" + batch + " is " +
+                        std::to_string(std::max<Index>(1, Index(abi::most_listed / each))) +
+                        ". Ask for fewer" + (batch.empty() ? "" : ", or split the batch"));
+}
+
 inline Answer answer_of(const abi::Answers& answers, Index N, Index i) {
-  return {as_complex(answers.s) + i * N, answers.indices + i * N,
+  const Index first = i * answers.sequences * N;
+  return {as_complex(answers.s) + first, answers.indices + first,
           answers.extra + i * answers.extra_count};
 }
 

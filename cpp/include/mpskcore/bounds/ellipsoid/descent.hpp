@@ -85,7 +85,9 @@ class alignas(64) Descent {
       const bool refit = follow(cell);
       const bool smaller =
           radius2 < square(Tuning::progress) * rating.radius2 && rating.radius2 > gap / 2;
-      const bool box_matters = radius2 > Tuning::box_share * rating.excess;
+      // A list's threshold lies below its best sequences, by a part of the gap that no box closes.
+      const double surplus = std::max(0.0, rating.linear - threshold2());
+      const bool box_matters = radius2 > Tuning::box_share * (rating.excess + surplus);
       if (smaller || (!box_matters && double(cell.arcs.size()) <= Tuning::progress * rows))
         continue;
       const bool stale = rating.drift > Tuning::drift_share * gap;
@@ -114,7 +116,7 @@ class alignas(64) Descent {
   bool narrow(Cell& cell, const Rating& rating) {
     cell.bound2 = std::min(cell.bound2, rating.bound2());
     if (cell.bound2 <= threshold2()) return false;
-    if (rating.linear + Tuning::climb_share * rating.excess > square(task_->best.value)) {
+    if (rating.linear + Tuning::climb_share * rating.excess > square(task_->best.summit())) {
       climb(cell, bound_.likely());
       if (cell.bound2 <= threshold2()) return false;
     }
@@ -282,7 +284,7 @@ class alignas(64) Descent {
       // It stops once another step like the last would not reach the best sequence.
       const double value = dot(z_, z_);
       const double gain = value - std::exchange(reached, value);
-      if (gain <= tie_tolerance * value || value + gain < square(task_->best.value)) return;
+      if (gain <= tie_tolerance * value || value + gain < square(task_->best.summit())) return;
     }
   }
 

@@ -12,6 +12,7 @@
 #include "mpskcore/alphabet/psk_lanes.hpp"
 #include "mpskcore/bounds/search/levels.hpp"
 #include "mpskcore/bounds/search/region.hpp"
+#include "mpskcore/bounds/search/remnant.hpp"
 #include "mpskcore/bounds/search/short_walk.hpp"
 #include "mpskcore/branch/brancher.hpp"
 #include "mpskcore/tuning/search.hpp"
@@ -117,7 +118,7 @@ class alignas(64) Walker {
     }
     if (task_->must_defer(depth + Tuning::level_depth * level) || depth == Path::deepest)
       return defer(cap, depth);
-    if (cap.centre2 > square(task_->best.value)) {
+    if (cap.centre2 > square(task_->best.summit())) {
       climb(rows, level, mid(depth));
       if (beaten(cap)) return;
     }
@@ -218,8 +219,25 @@ class alignas(64) Walker {
     const Rows<Next>& open =
         levels_.template narrow<Next>(rows, level, unit<T>(mid(depth)), margins, cap.tan2);
     task_->work += (std::is_same_v<Next, float> ? 2 : 4) * split_work(rows);
-    if (open.count > 0) return split(cap, depth, open, level + 1, place);
-    offer(open, level + 1);
+    if (open.count == 0) return offer(open, level + 1);
+    if (task_->best.collector != nullptr && try_remnant(cap, depth, open, level + 1)) return;
+    split(cap, depth, open, level + 1, place);
+  }
+
+  /// Returns whether the box is done. The smaller it is, the more choices are worth trying.
+  template <class T>
+  MPSKCORE_NOINLINE bool try_remnant(const Cap& cap, Index depth, const Rows<T>& open,
+                                     Index level) {
+    const double smallness = 1 / (cap.tan2 * square(double(problem_->N)));
+    const double most =
+        std::min(Tuning::few_choices * std::max(1.0, smallness), Tuning::most_choices);
+    if (double(open.count) > std::log2(most)) return false;
+    if (!remnant_.fits(*problem_, *alphabet_, open.ids.data(), open.count, unit<double>(mid(depth)),
+                       std::sqrt(cap.tan2), most))
+      return false;
+    levels_.refine(open, level);
+    task_->work += remnant_.offer(open.fixed, task_->best);
+    return true;
   }
 
   /// Offers the sequence of a working set that has no rows left.
@@ -272,6 +290,7 @@ class alignas(64) Walker {
   std::tuple<Buffer<float>, Buffer<double>> directions_;
   Levels<AlphabetLanes> levels_;
   ShortWalk shorts_;
+  Remnant remnant_;
 };
 
 MPSKCORE_END_LANES

@@ -15,6 +15,7 @@
 #include "mpskcore/bounds/enumerate/enumerate.hpp"
 #include "mpskcore/bounds/exhaustive/exhaustive.hpp"
 #include "mpskcore/bounds/relaxation/low_rank.hpp"
+#include "mpskcore/objectives/norm/lister.hpp"
 #include "mpskcore/objectives/norm/plan.hpp"
 #include "mpskcore/prepare/pinning.hpp"
 #include "mpskcore/solve/stage.hpp"
@@ -32,6 +33,7 @@ class WholeNorm final : public Subject {
     input_ = stage.problem.input;
     alphabet_ = stage.problem.symbols.alphabet();
     asked_ = stage.problem.demand.method;
+    count_ = stage.problem.demand.count;
     problem_ = &preparation_.load(input_, alphabet_.symmetry() == 2);
     scale_ = problem_->scale;
     Solution& solution = stage.solution;
@@ -51,6 +53,8 @@ class WholeNorm final : public Subject {
     crew_ = &crew;
     Job& job = crew.job();
     job.best.reset(problem_->D);
+    list_.reset();
+    if (count_ > 1) start_list(job);
     job.bound = problem_->bound;
     job.shard.known_scale *= scale_;
     first_method_ = Method::search;
@@ -61,6 +65,7 @@ class WholeNorm final : public Subject {
   Landscape landscape() override { return {input_, alphabet_, DifferenceGuide{}, input_.D}; }
 
   void offer(const Sequence& sequence, Incumbent& best) override {
+    if (list_) return list_->offer(sequence);
     add_up(sequence);
     const double value = std::sqrt(squared_norm(c_.data(), input_.D));
     if (!best.offer(sequence, value) && best.value == 0) best.indices = sequence;
@@ -75,6 +80,7 @@ class WholeNorm final : public Subject {
 
   /// Only a limit is a reason to settle for the sum of the rows' lengths as the bound.
   bool closes(const Job& job) const override {
+    if (list_ && list_->has_all()) return true;
     return Subject::closes(job) && (job.budget.limited() || axes_.work == infinity);
   }
 
@@ -92,10 +98,15 @@ class WholeNorm final : public Subject {
   }
 
   void conclude(const Job& job, Solution& solution) override {
-    decide(job.best, solution.indices);
+    if (list_) {
+      list_->conclude(solution);
+    } else {
+      decide(job.best, solution.indices);
+    }
     if (job.method != Method::sweep) return;
     // A sector's steps add up to no more than twice the rows' lengths.
-    solution.mass = alphabet_.psk() != nullptr ? sweep_mass(job.best.value) : 3 * problem_->mass;
+    solution.mass =
+        alphabet_.psk() != nullptr && !list_ ? sweep_mass(job.best.value) : 3 * problem_->mass;
   }
 
  private:
@@ -120,6 +131,16 @@ class WholeNorm final : public Subject {
     double work = 0;  ///< infinity once they are found
   };
 
+  void start_list(Job& job) {
+    const auto decided = [this](const std::vector<Complex>& total) -> const Sequence& {
+      decided_.resize(input_.N);
+      decide_along(total, decided_.data());
+      return decided_;
+    };
+    list_.emplace(job, Neighbourhood(input_, scale_, alphabet_, false, crew_->kernels().products()),
+                  count_, decided);
+  }
+
   /// c_ = its total.
   void add_up(const Sequence& sequence) {
     s_.resize(input_.N);
@@ -129,12 +150,15 @@ class WholeNorm final : public Subject {
 
   /// Writes the sequence that the direction of the best one decides, which is at least as good.
   void decide(const Incumbent& best, std::int64_t* indices) {
+    if (best.indices.empty()) return decide_along(best.z, indices);
+    add_up(best.indices);
+    crew_->kernels().decide(input_, alphabet_, scale_, c_.data(), indices);
+  }
+
+  /// For a total in the prepared problem's axes.
+  void decide_along(const std::vector<Complex>& total, std::int64_t* indices) {
     c_.resize(input_.D);
-    if (best.indices.empty()) {
-      preparation_.restore_direction(best.z.data(), c_.data());
-    } else {
-      add_up(best.indices);
-    }
+    preparation_.restore_direction(total.data(), c_.data());
     crew_->kernels().decide(input_, alphabet_, scale_, c_.data(), indices);
   }
 
@@ -157,6 +181,8 @@ class WholeNorm final : public Subject {
     if (chosen == Method::sweep || (chosen == Method::automatic && problem_->D == 1)) {
       sweep();
     } else {
+      // A proof's first steps would otherwise list everything.
+      if (list_) crew_->heuristic().answer();
       if (chosen == Method::automatic) {
         choose_methods(is_psk);
       } else {
@@ -173,14 +199,30 @@ class WholeNorm final : public Subject {
           "{method}{is}'sweep' needs {V}{with offset} to have rank one; got " + description());
     }
     Job& job = crew_->job();
-    if (const Psk* const psk = alphabet_.psk()) {
-      crew_->kernels().sweep(problem_->rows.data(), problem_->N, 1, *psk, job.best);
+    if (list_) {
+      // The optimum comes first, so that few of the candidates beat the pool's last.
+      Incumbent found;
+      found.reset(1);
+      sweep_into(found);
+      list_->collect({{found.value, found.z}});
+      found.follow(job.best);
+      sweep_into(found);
+      job.best.offer(found);
     } else {
-      *job.budget.work += CostModel::sweep_per_step * double(problem_->N * alphabet_.usual_size());
-      crew_->kernels().sweep(*problem_, *alphabet_.polygons(), job.budget, job.best);
+      sweep_into(job.best);
     }
     first_method_ = Method::sweep;
     job.lower_bound_to(job.best.value * (1 + tie_tolerance));
+  }
+
+  void sweep_into(Incumbent& best) {
+    Job& job = crew_->job();
+    if (const Psk* const psk = alphabet_.psk()) {
+      crew_->kernels().sweep(problem_->rows.data(), problem_->N, 1, *psk, best);
+    } else {
+      *job.budget.work += CostModel::sweep_per_step * double(problem_->N * alphabet_.usual_size());
+      crew_->kernels().sweep(*problem_, *alphabet_.polygons(), job.budget, best);
+    }
   }
 
   bool tree_fits() const {
@@ -255,6 +297,8 @@ class WholeNorm final : public Subject {
   Input input_;
   Alphabet alphabet_;
   Method asked_ = Method::automatic;
+  Index count_ = 1;
+  std::optional<Lister> list_;  ///< for a count above 1
   Preparation preparation_;
   Pinning pinning_;
   Prepared* problem_ = nullptr;
