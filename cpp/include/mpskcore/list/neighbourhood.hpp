@@ -97,8 +97,12 @@ class Neighbourhood {
     products_.project(input_, scale_, z_.data(), x_.data());
     z2_ = squared_norm(z_.data(), input_.D);
     least2_ = least * std::abs(least);
-    for (const Index n : rows_) find_in_row(n, sequence_[n], x_[n], changes);
-    if (symbols_.psk() == nullptr || !has_offset_) return;
+    const bool is_psk = symbols_.psk() != nullptr;
+    const Complex step = is_psk ? point(0, 1 % symbols_.size(0)) - 1.0 : 0;
+    for (const Index n : rows_) {
+      if (!is_psk || may_take(step, n)) find_in_row(n, sequence_[n], x_[n], changes);
+    }
+    if (!is_psk || !has_offset_) return;
     load_row(input_.N);
     find_in_row(input_.N, 0, inner(w_.data(), z_.data(), input_.D), changes);
   }
@@ -143,6 +147,14 @@ class Neighbourhood {
       load_row(n);
       norms2_.push_back(squared_norm(w_.data(), input_.D));
     }
+  }
+
+  /// A quick test, that most rows fail. Seen from its own symbol, a row has a step and its mirror.
+  MPSKCORE_INLINE bool may_take(Complex step, Index n) const {
+    const Complex x = conj_times(s_[n], x_[n]);
+    const double along = step.real() * x.real() + step.imag() * std::abs(x.imag());
+    const double rounding = 1e-12 * (z2_ + norms2_[n]);
+    return 2 * along + rounding > std::min(0.0, least2_ - z2_ - abs2(step) * norms2_[n]);
   }
 
   MPSKCORE_INLINE void find_in_row(Index n, std::int64_t now, Complex x,

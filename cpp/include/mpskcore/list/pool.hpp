@@ -7,10 +7,10 @@
 #pragma once
 
 #include <algorithm>
+#include <cstdint>
 #include <map>
 #include <set>
-#include <string_view>
-#include <unordered_set>
+#include <unordered_map>
 #include <utility>
 #include <vector>
 
@@ -33,7 +33,7 @@ class Pool {
   bool is_spread() const { return has_all() || (waiting_.empty() && !has_missed_); }
 
   /// These need a sequence.
-  const Sequence& leader() const { return entries_.begin()->second; }
+  const Sequence& leader() const { return entries_.begin()->second.sequence; }
   double first() const { return -entries_.begin()->first.first; }
   double last() const { return -entries_.rbegin()->first.first; }
 
@@ -44,11 +44,11 @@ class Pool {
   double bound() const { return is_spread() ? threshold() : std::max(first(), threshold()); }
 
   void offer(Sequence sequence) {
-    graph_.normalise(sequence);
-    if (holds(sequence)) return;
+    Entry entry = entry_of(std::move(sequence));
+    if (holds(entry)) return;
     charge(1);
-    const double value = graph_.visit(sequence);
-    enter(std::move(sequence), value);
+    const double value = graph_.visit(entry.sequence);
+    enter(std::move(entry), value);
   }
 
   /// Whether a limit forbids more work. The caller then gives up an offer, which is no better than
@@ -65,7 +65,7 @@ class Pool {
       if (is_late && is_full()) return;
       const Key key = *waiting_.begin();
       charge(2);
-      graph_.visit(entries_.at(key));
+      graph_.visit(entries_.at(key).sequence);
       graph_.find_changes(threshold(), changes_);
       // Climbing first keeps the pool from filling with sequences that the next step displaces.
       const std::optional<Sequence> uphill =
@@ -85,7 +85,7 @@ class Pool {
   Ranking take() {
     Ranking ranking;
     held_.clear();
-    for (auto& [key, sequence] : entries_) ranking.push_back({std::move(sequence), -key.first});
+    for (auto& [key, entry] : entries_) ranking.push_back({std::move(entry.sequence), -key.first});
     entries_.clear();
     return ranking;
   }
@@ -94,11 +94,28 @@ class Pool {
   /// Minus the value, and then the order of entry.
   using Key = std::pair<double, Index>;
 
-  static std::string_view bytes_of(const Sequence& sequence) {
-    return {reinterpret_cast<const char*>(sequence.data()), sequence.size() * sizeof(sequence[0])};
+  struct Entry {
+    Sequence sequence;
+    std::uint64_t hash;
+  };
+
+  Entry entry_of(Sequence sequence) {
+    graph_.normalise(sequence);
+    while (factors_.size() < sequence.size()) factors_.push_back(Random(factors_.size()).bits());
+    std::uint64_t hash = 0;
+    for (std::size_t n = 0; n < sequence.size(); ++n)
+      hash += factors_[n] * std::uint64_t(sequence[n]);
+    return {std::move(sequence), hash};
   }
 
-  bool holds(const Sequence& sequence) const { return held_.count(bytes_of(sequence)) > 0; }
+  auto find(const Entry& entry) const {
+    const auto [first, last] = held_.equal_range(entry.hash);
+    const auto is_same = [&](const auto& other) { return *other.second == entry.sequence; };
+    const auto found = std::find_if(first, last, is_same);
+    return found != last ? found : held_.end();
+  }
+
+  bool holds(const Entry& entry) const { return find(entry) != held_.end(); }
   bool is_out_of_time() const { return work_ > ListTuning::grace && budget_.spent(); }
 
   void charge(double passes) {
@@ -114,22 +131,22 @@ class Pool {
       if (is_full() && change.ceiling2 <= square(threshold())) return;
       const double value = graph_.value_after(change);
       if (value <= threshold()) continue;
-      Sequence sequence = graph_.after(change);
-      graph_.normalise(sequence);
-      if (!holds(sequence)) enter(std::move(sequence), value);
+      Entry entry = entry_of(graph_.after(change));
+      if (!holds(entry)) enter(std::move(entry), value);
     }
   }
 
-  void enter(Sequence sequence, double value) {
+  void enter(Entry entry, double value) {
     if (value <= threshold()) return;
     if (is_full()) {
       const auto last = std::prev(entries_.end());
-      held_.erase(bytes_of(last->second));
+      held_.erase(find(last->second));
       waiting_.erase(last->first);
       entries_.erase(last);
     }
     const Key key{-value, entered_++};
-    held_.insert(bytes_of(entries_.emplace(key, std::move(sequence)).first->second));
+    const Entry& held = entries_.emplace(key, std::move(entry)).first->second;
+    held_.emplace(held.hash, &held.sequence);
     waiting_.insert(key);
   }
 
@@ -137,9 +154,10 @@ class Pool {
   Budget budget_;
   bool has_all_;  ///< once it is full
   std::size_t capacity_;
-  std::map<Key, Sequence> entries_;
-  std::unordered_set<std::string_view> held_;  ///< views of those sequences
-  std::set<Key> waiting_;                      ///< whose neighbours have yet to be offered
+  std::map<Key, Entry> entries_;
+  std::unordered_multimap<std::uint64_t, const Sequence*> held_;  ///< the same, by their hashes
+  std::vector<std::uint64_t> factors_;                            ///< of each row's index in a hash
+  std::set<Key> waiting_;  ///< whose neighbours have yet to be offered
   Key has_climbed_{0, -1};
   Index entered_ = 0;
   double work_ = 0;

@@ -49,6 +49,8 @@ class Hulls final : public Reduction {
       const Ranked& own = part.list[i / turns_];
       label(own.indices.data(), i % turns_, ranking.emplace_back(own).indices.data());
     }
+    // A short list has all of the hulls' sequences, and inner points will come after its last.
+    if (Index(ranking.size()) < listed_) whole.bound = 0;
     whole.set_ranking(std::move(ranking), listed_);
   }
 

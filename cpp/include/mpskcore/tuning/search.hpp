@@ -23,7 +23,7 @@ struct SearchTuning {
   static constexpr int level_depth = 4;        ///< a working set counts as this much depth
   static constexpr int climb_steps = 8;
   /// a list tries so many choices in a box of δ = 1 / N, and more in smaller ones
-  static constexpr double few_choices = 64, most_choices = 4096;
+  static constexpr double few_choices = 256, most_choices = 4096;
   static constexpr double task_work = 2e5;    ///< a task's budget is this,
   static constexpr double task_splits = 256;  ///< and so many splits with all rows
 };

@@ -51,15 +51,20 @@ class Remnant {
     return true;
   }
 
-  /// Offers those that no other symbol in one row improves, and returns the work.
-  double offer(const std::vector<Complex>& fixed, Incumbent& best) {
-    const auto D = Index(fixed.size());
+  /// The value of the best choice, beside the total of the settled rows.
+  double highest(const std::vector<Complex>& fixed, double& work) {
     add_up(fixed);
+    work += double(choices_ * Index(fixed.size() + 2) * 2);
+    return std::sqrt(*std::max_element(values2_.begin(), values2_.end()));
+  }
+
+  /// Offers those that no other symbol in one row improves.
+  void offer(const std::vector<Complex>& fixed, Incumbent& best, double& work) {
+    if (highest(fixed, work) <= best.value) return;
     for (Index choice = 0; choice < choices_; ++choice) {
       if (values2_[choice] > square(best.value) && is_peak(choice))
-        best.offer(&totals_[choice * D]);
+        best.offer(&totals_[choice * fixed.size()]);
     }
-    return double(choices_ * (D + 2) * 2);
   }
 
  private:

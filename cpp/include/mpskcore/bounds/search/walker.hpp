@@ -195,6 +195,7 @@ class alignas(64) Walker {
   template <class T>
   bool worth_narrowing(const Cap& cap, const Rows<T>& rows, Place place) const {
     if (cap.tan2 > Tuning::shrinkage * rows.tan2 || !rows_can_settle(cap)) return false;
+    if (cap.centre2 > square(task_->threshold())) return true;  // since no bound can end the box
     // While the segments give the bounds, fewer rows help only in the few boxes that get very
     // small. Those that go on to float64 would each add up all the rows that are not yet settled.
     if (place.start != nullptr && cap.tan2 > ShortTuning::near_float64 * float_limit_) {
@@ -235,8 +236,9 @@ class alignas(64) Walker {
     if (!remnant_.fits(*problem_, *alphabet_, open.ids.data(), open.count, unit<double>(mid(depth)),
                        std::sqrt(cap.tan2), most))
       return false;
+    if (remnant_.highest(open.fixed, task_->work) + float_error_ <= task_->best.value) return true;
     levels_.refine(open, level);
-    task_->work += remnant_.offer(open.fixed, task_->best);
+    remnant_.offer(open.fixed, task_->best, task_->work);
     return true;
   }
 
