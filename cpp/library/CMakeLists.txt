@@ -47,18 +47,18 @@ endfunction()
 
 # The levels must not share a precompiled header with the common code: GCC then optimises them with
 # that header's options, which makes the search a third slower.
-macro(add_level level source)
-  add_engine_part(${level} ${source})
+macro(add_level level)
+  add_engine_part(${level} lanes.cpp)
   target_compile_definitions(mpskcore_${level} PRIVATE MPSKCORE_LIBRARY_LEVEL=${level} ${ARGN})
 endmacro()
 
 # The engine is compiled once, into objects that the library for MATLAB links too.
 set(objects "")
 add_engine_part(common engine.cpp levels.cpp)
-add_level(baseline lanes.cpp)
+add_level(baseline)
 if(MPSKCORE_X86)
-  add_level(avx2 lanes.cpp MPSKCORE_TARGET_AVX2)
-  add_level(avx512 avx512.cpp MPSKCORE_TARGET_AVX512)
+  add_level(avx2 MPSKCORE_TARGET_AVX2)
+  add_level(avx512 MPSKCORE_TARGET_AVX512)
 endif()
 set(MPSKCORE_ENGINE_OBJECTS ${objects} PARENT_SCOPE)
 

@@ -1,5 +1,4 @@
-// The code that uses vector lanes, compiled once for each SIMD level (support/target.hpp) but
-// AVX-512, which has avx512.cpp.
+// The code that uses vector lanes, compiled once for each SIMD level (support/target.hpp).
 #include "mpskcore/solve/lane_kernels.hpp"
 
 #define MPSKCORE_JOIN(a, b) a##b

@@ -10,7 +10,7 @@ namespace mpskcore::detail {
 class Kernels;
 using Level = std::unique_ptr<Kernels> (*)();
 
-// From lanes.cpp and avx512.cpp. Only x86-64 has the last two.
+// From lanes.cpp. Only x86-64 has the last two.
 std::unique_ptr<Kernels> make_baseline();
 std::unique_ptr<Kernels> make_avx2();
 std::unique_ptr<Kernels> make_avx512();

@@ -15,8 +15,7 @@ inline double largest_part(const char* name, const Complex* matrix, Index rows, 
   const double* x = as_reals(matrix);
   const Index count = 2 * rows * columns;
   const auto parts = Eigen::ArrayXd::Map(x, count);
-  const double largest = parts.abs().maxCoeff<Eigen::PropagateNaN>();
-  if (!std::isfinite(largest)) {
+  if (std::isnan((parts * 0).sum())) {  // 0 x is NaN where x is not finite
     const auto not_finite = [](double value) { return !std::isfinite(value); };
     const Index at = std::find_if(x, x + count, not_finite) - x;
     const Index entry = at / 2;
@@ -24,7 +23,7 @@ inline double largest_part(const char* name, const Complex* matrix, Index rows, 
     throw std::invalid_argument(std::string(name) + "(" + place(entry / columns) + column +
                                 ") is " + (std::isnan(x[at]) ? "NaN" : "infinite"));
   }
-  return largest;
+  return parts.abs().maxCoeff();
 }
 
 }  // namespace mpskcore::detail

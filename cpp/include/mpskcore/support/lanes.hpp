@@ -238,7 +238,15 @@ MPSKCORE_INLINE Lanes<double> lane_numbers() {
 
 /// Lane i is the sum of the lanes of x[i].
 MPSKCORE_INLINE Lanes<double> lane_sums(const std::array<Lanes<double>, width<double>>& x) {
-#if defined(MPSKCORE_AVX2)
+#if defined(MPSKCORE_AVX512)
+  const __m512i even = _mm512_set_epi64(14, 12, 10, 8, 6, 4, 2, 0);
+  const __m512i odd = _mm512_set_epi64(15, 13, 11, 9, 7, 5, 3, 1);
+  const auto pairs = [&](__m512d a, __m512d b) MPSKCORE_INLINE_LAMBDA {
+    return _mm512_permutex2var_pd(a, even, b) + _mm512_permutex2var_pd(a, odd, b);
+  };
+  return pairs(pairs(pairs(x[0], x[1]), pairs(x[2], x[3])),
+               pairs(pairs(x[4], x[5]), pairs(x[6], x[7])));
+#elif defined(MPSKCORE_AVX2)
   const __m256d low = _mm256_hadd_pd(x[0], x[1]);
   const __m256d high = _mm256_hadd_pd(x[2], x[3]);
   return _mm256_blend_pd(low, high, 0b1100) + _mm256_permute2f128_pd(low, high, 0x21);

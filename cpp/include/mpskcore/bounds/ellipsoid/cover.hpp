@@ -119,12 +119,14 @@ class Cover {
   /// For each arc, at least gᵀHg, where g is the weak part of wₙδ and δ is any unit step within it.
   MPSKCORE_INLINE Lanes<double> reaches2(const RowGroup& group) const {
     if (fitted_) return load(&reaches2_[group.first]);
-    std::array<Lanes<double>, RowGroup::size> sums{};
-    for (std::size_t k = 0; k < diagonal_.size(); k += width<double>) {
-      for (Index lane = 0; lane < RowGroup::size; ++lane) {
-        const Lanes<double> w = load(group.w[lane] + k);
-        sums[lane] += w * w * load(&diagonal_[k]);
-      }
+    const auto term = [&](Index lane, std::size_t k) MPSKCORE_INLINE_LAMBDA {
+      const Lanes<double> w = load(group.w[lane] + k);
+      return w * w * load(&diagonal_[k]);
+    };
+    std::array<Lanes<double>, RowGroup::size> sums;
+    for (Index lane = 0; lane < RowGroup::size; ++lane) sums[lane] = term(lane, 0);
+    for (std::size_t k = width<double>; k < diagonal_.size(); k += width<double>) {
+      for (Index lane = 0; lane < RowGroup::size; ++lane) sums[lane] += term(lane, k);
     }
     return lane_sums(sums);
   }

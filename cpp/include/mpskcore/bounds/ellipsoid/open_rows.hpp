@@ -113,10 +113,12 @@ class OpenRows {
   MPSKCORE_INLINE void fill(RowGroup& group, ComplexLanes* symbols) const {
     std::array<Arc, RowGroup::size> arcs;
     unsigned round = 0;
+    bool are_alike = alphabet_.psk() != nullptr;  // as all are until they are first narrowed
     for (Index lane = 0; lane < RowGroup::size; ++lane) {
       arcs[lane] = arc(group, lane);
       round |= unsigned(arcs[lane].is_round(alphabet_)) << unsigned(lane);
       arcs[lane].count = count_of(arcs[lane]);
+      are_alike &= (arcs[lane].first == arcs[0].first) & (arcs[lane].count == arcs[0].count);
       group.w[lane] = as_reals(problem_->row(arcs[lane].row));
     }
     const auto own = [&](Index lane) MPSKCORE_INLINE_LAMBDA {
@@ -127,9 +129,16 @@ class OpenRows {
         return own(lane)[i < arcs[lane].count ? i : 0];
       }));
     };
-    write(0);
-    write(1);
-    for (Index i = 2; i < group.longest; ++i) write(i);
+    if (are_alike) {
+      for (Index i = 0; i < group.longest; ++i) {
+        const Complex symbol = own(0)[i < arcs[0].count ? i : 0];
+        symbols[i].assign({splat(symbol.real()), splat(symbol.imag())});
+      }
+    } else {
+      write(0);
+      write(1);
+      for (Index i = 2; i < group.longest; ++i) write(i);
+    }
     group.norm = lanes_of([&](Index lane) { return problem_->norms[arcs[lane].row]; });
     group.count = lanes_of([&](Index lane) { return arcs[lane].count; });
     if (group.longest > 2)

@@ -33,9 +33,14 @@ class Projector {
   }
 
   MPSKCORE_INLINE ComplexLanes operator()(const RowGroup& group) const {
-    std::array<Lanes<double>, RowGroup::size> re{};
-    std::array<Lanes<double>, RowGroup::size> im{};
-    for (Index k = 0; k < Index(y_.size()); k += width<double>) {
+    // GCC would keep sums that start from 0 in memory.
+    std::array<Lanes<double>, RowGroup::size> re;
+    std::array<Lanes<double>, RowGroup::size> im;
+    for (Index lane = 0; lane < RowGroup::size; ++lane) {
+      re[lane] = load(group.w[lane]) * load(y_.data());
+      im[lane] = load(group.w[lane]) * load(turned_.data());
+    }
+    for (Index k = width<double>; k < Index(y_.size()); k += width<double>) {
       const Lanes<double> y = load(&y_[k]);
       const Lanes<double> turned = load(&turned_[k]);
       for (Index lane = 0; lane < RowGroup::size; ++lane) {
