@@ -6,6 +6,7 @@
 #pragma once
 
 #include <algorithm>
+#include <iterator>
 #include <numeric>
 #include <utility>
 #include <vector>
@@ -49,18 +50,30 @@ struct Estimate {
   double cost = 0;  ///< of the sample
 };
 
+/// The places of those that are kept, spaced evenly from a random start.
+inline std::vector<std::size_t> draw(const std::vector<double>& chance, Random& random) {
+  std::vector<std::size_t> kept;
+  double due = std::abs(random.centred<double>());
+  for (std::size_t i = 0; i < chance.size(); ++i) {
+    due += chance[i];
+    if (due < 1) continue;
+    due -= 1;
+    kept.push_back(i);
+  }
+  return kept;
+}
+
 /// The work under `nodes`, from a sample that takes about `effort`, or more where even the
 /// narrowest beam does. Stops counting above `enough`, and gives that if it would pass the limit on
 /// work. Any better sequence that it meets goes to the quest.
 inline Estimate estimate_work(Brancher& brancher, const std::vector<Node>& nodes, double effort,
                               double enough, const Quest& quest) {
   using Tuning = SampleTuning;
-  Task task;
-  task.begin(quest, 0);
+  std::vector<Task> tasks;
   std::vector<const Node*> level;
   std::vector<Node> owned;  // those of each level but the first
   for (const Node& node : nodes) {
-    if (node.bound > task.threshold()) level.push_back(&node);
+    if (node.bound > quest.threshold()) level.push_back(&node);
   }
   const auto width = [](const std::vector<double>& of) {
     return std::accumulate(of.begin(), of.end(), 0.0);
@@ -76,28 +89,31 @@ inline Estimate estimate_work(Brancher& brancher, const std::vector<Node>& nodes
     const double narrowest =
         steps > 0 && affordable < Tuning::dear_level ? 2 : Tuning::narrowest_beam;
     const auto beam = Index(std::clamp(affordable, narrowest, Tuning::widest_beam));
-    const std::vector<double> chance = chances(level, weights, task.threshold(), beam);
+    const std::vector<double> chance = chances(level, weights, quest.threshold(), beam);
+    const std::vector<std::size_t> kept = draw(chance, random);
+    tasks.resize(std::max(tasks.size(), kept.size()));
+    quest.budget.for_each(Index(kept.size()), [&](Index k, int worker) {
+      tasks[k].begin(quest, 0);
+      brancher.explore(*level[kept[k]], tasks[k], worker);
+    });
     double added = 0;
-    double due = std::abs(random.centred<double>());
-    for (std::size_t i = 0; i < level.size(); ++i) {
-      due += chance[i];
-      if (due < 1) continue;
-      due -= 1;
-      task.work = 0;
-      brancher.explore(*level[i], task, 0);
-      next_weights.resize(task.deferred.size(), weights[i] / chance[i]);
-      added += task.work * weights[i] / chance[i];
+    owned.clear();
+    for (std::size_t k = 0; k < kept.size(); ++k) {
+      Task& task = tasks[k];
+      const double weight = weights[kept[k]] / chance[kept[k]];
+      quest.best.offer(task.best);
+      std::move(task.deferred.begin(), task.deferred.end(), std::back_inserter(owned));
+      next_weights.resize(owned.size(), weight);
+      added += task.work * weight;
       estimate.cost += task.work + Tuning::step_work;
-      ++steps;
     }
+    steps += double(kept.size());
     estimate.work += added;
-    owned = std::exchange(task.deferred, {});
     level.clear();
     for (const Node& node : owned) level.push_back(&node);
     // A cheap level can lead to dear ones, so only a tree that has stopped widening is left early.
     if (added < 1e-3 * estimate.work && width(next_weights) <= width(weights)) break;
   }
-  quest.best.offer(task.best);
   return estimate;
 }
 

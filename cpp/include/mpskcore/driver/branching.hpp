@@ -7,7 +7,7 @@
 
 #include "mpskcore/branch/estimate.hpp"
 #include "mpskcore/branch/frontier.hpp"
-#include "mpskcore/driver/job.hpp"
+#include "mpskcore/driver/refusal.hpp"
 
 namespace mpskcore::detail {
 
@@ -74,16 +74,18 @@ class Branching final : public Bounder {
       if (prospect_.present_guess) prospect_.guess = estimate_;
       brancher_ = prospect_.build();
       if (brancher_ == nullptr) return work;
-      start(std::min(turn.work, DriverTuning::first_turn));
+      start(std::min(turn.work, Tuning::lone_start));
       estimate_ = brancher_->known_work().value_or(estimate_);
     } else if (frontier_.finished()) {
       start(turn.work);  // what it had to abandon may fall to a better sequence
     } else {
       work -= frontier_.work();
       if (goes_best_first()) frontier_.aim_at_bound();
+      // Small rounds keep threads waiting, so the last is as large as any, unless a limit is near.
+      const double least = std::min(turn.work, turn.horizon / 2);
       for (const double end = frontier_.work() + turn.work;
            frontier_.work() < end && !frontier_.finished() && !budget.expired();) {
-        frontier_.advance(quest(), std::max(end - frontier_.work(), turn.work / 2));
+        frontier_.advance(quest(), std::max(end - frontier_.work(), least));
       }
     }
     work += frontier_.work();
@@ -160,9 +162,11 @@ class Branching final : public Bounder {
 
   /// Renews the estimate each time that the work of all has doubled. Returns the work of that.
   double sample(double spent, double horizon) {
-    const double first = std::max(
-        Tuning::first_sample, std::min(Tuning::tasks_before_sample * brancher_->task_allowance(),
-                                       Tuning::latest_sample * horizon));
+    // Where the cost model sees no end, there is no early finish to wait for.
+    const double tasks = prospect_.guess > most_work ? 0 : Tuning::tasks_before_sample;
+    const double first =
+        std::max(Tuning::first_sample,
+                 std::min(tasks * brancher_->task_allowance(), Tuning::latest_sample * horizon));
     if (spent < std::max(first, 2 * spent_then_) || brancher_->known_work()) return 0;
     const double effort = Tuning::sample_share * spent;
     const Estimate fresh = estimate_work(*brancher_, frontier_.nodes(), effort,

@@ -67,8 +67,8 @@ class Schedule {
       }
     }
     next.fraction /= all_shares;
-    if (lead != nullptr && next.account == lead && is_alone(*lead, others))
-      next.work = turn_of(*lead, Tuning::lone_growth);
+    if (lead != nullptr && next.account == lead && !budget_.limited())
+      next.work = turn_of(*lead, growth_of(*lead, others));
     return next;
   }
 
@@ -127,10 +127,11 @@ class Schedule {
     return std::max(std::fmin(job_.gap(), Tuning::heuristic_weight), epsilon);
   }
 
-  /// Short turns cut a proof's tasks short, which is a waste where there is nothing to choose.
-  bool is_alone(const Account& lead, double others) const {
-    return others == Tuning::least_share && !budget_.limited() &&
-           ledger_.nearest_rival(lead) == infinity;
+  /// Short turns cut a proof's tasks short and keep its threads waiting. With no limit, all that
+  /// they gain is a change of method.
+  double growth_of(const Account& lead, double others) const {
+    if (others > Tuning::least_share) return 1;
+    return ledger_.nearest_rival(lead) == infinity ? Tuning::lone_growth : Tuning::lead_growth;
   }
 
   bool by_clock() const { return budget_.deadline < infinity && !job_.awaits_division(); }

@@ -11,7 +11,8 @@ struct DriverTuning {
   static constexpr double first_turn = 2e5;  ///< of a bounder
   static constexpr double first_heuristic_turn = 5e4;
   static constexpr double longest_turn = 2e8;  ///< so that progress is shown
-  static constexpr double lone_growth = 8;     ///< of the turns of a proof that has no rival
+  static constexpr double lead_growth = 3;     ///< of the turns of a proof that has no limit,
+  static constexpr double lone_growth = 8;     ///< and no rival either
   static constexpr double quick_proof = 1e6;   ///< a shorter one may go before the heuristic
 
   // Estimates.
@@ -45,6 +46,7 @@ struct ShardTuning {
 
 /// driver/branching.hpp and driver/passes.hpp.
 struct BranchingTuning {
+  static constexpr double lone_start = 5e4;      ///< the work before a proof is cut into tasks
   static constexpr double highest_guess = 1e11;  ///< a cost model is not believed beyond this
   static constexpr double first_sample = 3e6;  ///< comes after this work, and after so many tasks:
   static constexpr double tasks_before_sample = 16;
