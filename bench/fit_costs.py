@@ -113,7 +113,7 @@ def ellipsoid_cost(
 ) -> float:
     """The local ellipsoids pay little for an axis until it nears the strength of the first."""
     strong = (1 if p.real else 2) * np.sum(p.strengths[1:] ** strength_power)
-    return passes * 100 * (p.N + 4) * (1 + p.D / 32) * np.exp(growth * strong**sum_power)
+    return passes * 50 * (p.N + 32) * (1 + p.D / 32) * np.exp(growth * strong**sum_power)
 
 
 # Each method's model, and where the fit starts from, in the order of the model's arguments.

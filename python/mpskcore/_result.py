@@ -8,6 +8,8 @@ import numpy as np
 
 from ._support._checks import ComplexArray, IndexArray
 
+_set_writeable: Any = np.ndarray.setflags  # by position, since the keyword takes as long again
+
 
 class Frozen:
     """A base for frozen dataclasses whose arrays are read-only too, also after pickling."""
@@ -15,7 +17,7 @@ class Frozen:
     def __post_init__(self) -> None:
         for value in self.__dict__.values():
             if type(value) is np.ndarray:
-                value.setflags(False)  # write=False, whose keyword takes as long again
+                _set_writeable(value, False)
 
     def __reduce__(self) -> tuple[Any, ...]:
         return type(self), tuple(getattr(self, field.name) for field in fields(self))  # type: ignore[arg-type]
@@ -75,8 +77,8 @@ class Result(Frozen):
         own["upper_bound"], own["optimal"], own["method"] = upper_bound, optimal, method
         own["lower_bound"], own["status"] = lower_bound, status
         if type(value) is float:
-            s.setflags(False)
-            indices.setflags(False)
+            _set_writeable(s, False)
+            _set_writeable(indices, False)
         else:
             self.__post_init__()
 

@@ -31,7 +31,6 @@ namespace mpskcore {
 
 namespace front {
 struct Goal;
-
 }  // namespace front
 
 /// M-PSK, one set of points for all elements, or one set for each.

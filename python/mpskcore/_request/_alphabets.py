@@ -39,6 +39,8 @@ def is_order(alphabet: Any) -> bool:
 
 def phase_count(M: object, first: str, matrix: object, for_points: str, name: str = "M") -> int:
     """Return M, which follows the argument `first`. `for_points` is the call for an alphabet."""
+    if type(M) is int and 1 < M <= _checks.MOST_WHOLE:
+        return M
     try:
         order = _checks.whole_number(name, M, 1)
     except TypeError as error:

@@ -78,7 +78,7 @@ def flattened(problems: Problems, given_start: Any = None) -> tuple[Problems, tu
     if arguments:
         is_shared &= all(type(x) is float or np.ndim(x) <= 1 for x in arguments.values())
     if is_shared and V.ndim <= 3:
-        return problems, V.shape[:-2]
+        return problems, (len(V),) if V.ndim == 3 else ()
     arrays = problems.arrays()
     shapes = {name: array.shape[:-axes] for name, (array, axes) in arrays.items()}
     start = shapes.pop("start", ())
@@ -108,18 +108,17 @@ def flattened(problems: Problems, given_start: Any = None) -> tuple[Problems, tu
 def result_of(reply: tuple[Any, ...], batch: tuple[int, ...]) -> Result:
     s, indices, value, lower, upper, status, method, extra, _, error = reply
     if batch:
-        names = _METHOD_NAMES.take(method), lower, _STATUS_NAMES.take(status)
-        fields = [s, indices, value, upper, status == 0, *names]
+        method, named = _METHOD_NAMES.take(method), _STATUS_NAMES.take(status)
     else:
-        fields = [s, indices, value, upper, status == 0, _METHODS[method], lower, _STATUSES[status]]
-    kind = Result
+        method, named = _METHODS[method], _STATUSES[status]
+    fields: tuple[Any, ...] = (s, indices, value, upper, status == 0, method, lower, named)
+    kind: type[Result] = Result
     if extra is not None and s.ndim > extra.ndim:
-        kind, fields[2] = SequenceList, extra
+        kind, fields = SequenceList, (s, indices, extra, *fields[3:])
     elif extra is not None:
-        kind = Precoding
-        fields.append(extra[:, 0] if batch else float(extra[0]))
+        kind, fields = Precoding, (*fields, extra[:, 0] if batch else float(extra[0]))
     if batch and value.shape != batch:
-        fields = [field.reshape(batch + field.shape[1:]) for field in fields]
+        fields = tuple(field.reshape(batch + field.shape[1:]) for field in fields)
     result = kind(*fields)
     if error is None:
         return result

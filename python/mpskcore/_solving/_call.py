@@ -36,8 +36,9 @@ def _run(
     problems: Problems, threads: object, options: Mapping[str, Any]
 ) -> tuple[tuple[Any, ...], tuple[int, ...]]:
     """Return the fields of the reply, and the shape of its batch."""
-    settings, progress = _options.settings(threads, options), options.get("progress", False)
+    settings = _options.settings(threads, options) if options or threads is not None else {}
     problems, batch = flattened(problems, options.get("start"))
+    progress = options.get("progress", False)
     if options.get("client") is not None:
         return _spread.solve(problems, batch, options["client"], settings, progress), batch
     if progress is False:

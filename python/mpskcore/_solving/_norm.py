@@ -57,10 +57,7 @@ def maximize(
     """
     order = _alphabets.phase_count(M, "V", V, "maximize_over(V, alphabet)")
     refuse_others(options)
-    matrices = _checks.matrices("V", V)
-    if offset is None:
-        warn_of_one_row("V", matrices, "symbol")
-    vectors = _problems.offsets("offset", offset, "V", matrices)
+    matrices, vectors = _terms(V, offset)
     return _call.solve(_problems.Problems("norm", matrices, order, vectors), threads, options)
 
 
@@ -91,13 +88,9 @@ def maximize_over(
     array([1, 0, 1])
     """
     refuse_others(options)
-    matrices = _checks.matrices("V", V)
-    if offset is None:
-        warn_of_one_row("V", matrices, "symbol")
+    matrices, vectors = _terms(V, offset)
     sets = _alphabets.point_sets(alphabet, matrices.shape[-2])
-    problems = _problems.Problems(
-        "norm", matrices, sets, _problems.offsets("offset", offset, "V", matrices)
-    )
+    problems = _problems.Problems("norm", matrices, sets, vectors)
     return _call.solve(problems, threads, options)
 
 
@@ -133,17 +126,24 @@ def best_sequences(
     (array([6., 4., 2.]), array([0, 0, 1]), True)
     """
     refuse_others(options)
-    matrices = _checks.matrices("V", V)
-    if offset is None:
-        warn_of_one_row("V", matrices, "symbol")
+    matrices, vectors = _terms(V, offset)
     problems = _problems.Problems(
         "list",
         matrices,
         _alphabets.order_or_sets(alphabet, matrices.shape[-2]),
-        _problems.offsets("offset", offset, "V", matrices),
+        vectors,
         listed=_checks.whole_number("count", count, 1),
     )
     return cast(SequenceList, _call.solve(problems, threads, options))
+
+
+def _terms(V: ArrayLike, offset: ArrayLike | None) -> tuple[ComplexArray, ComplexArray | None]:
+    matrices = _checks.matrices("V", V)
+    if offset is not None:
+        return matrices, _checks.row_vectors("offset", offset, "V", matrices)
+    if len(matrices) == 1:
+        warn_of_one_row("V", matrices, "symbol")
+    return matrices, None
 
 
 def warn_of_one_row(name: str, matrix: ComplexArray, meaning: str) -> None:

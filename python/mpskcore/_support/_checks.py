@@ -18,6 +18,9 @@ RealArray = NDArray[np.float64]
 
 _is_ready = engine.is_ready
 
+MOST_WHOLE = 2**53
+"""Up to here, float64 holds every whole number."""
+
 
 def numeric(name: str, value: ArrayLike) -> NDArray[Any]:
     """Return `value` as an array of numbers, without copying one that is."""
@@ -69,9 +72,9 @@ def complex_array(name: str, value: Any) -> ComplexArray:
     return array
 
 
-def matrices(name: str, value: ArrayLike, axes: str = "N, D") -> ComplexArray:
+def matrices(name: str, value: Any, axes: str = "N, D") -> ComplexArray:
     """Return `value` with shape (..., rows, columns), neither 0. A vector is one column."""
-    array = complex_array(name, value)
+    array: ComplexArray = value if _is_ready(value) else complex_array(name, value)
     if array.ndim > 1 and array.size > 0:
         return array
     if array.ndim == 0 or 0 in array.shape[-2:]:
@@ -159,7 +162,7 @@ def brief(value: object) -> str:
     return " ".join(reprlib.repr(value).split())
 
 
-def whole_number(name: str, value: object, lowest: int, highest: float = 2**53) -> int:
+def whole_number(name: str, value: object, lowest: int, highest: float = MOST_WHOLE) -> int:
     if type(value) is int and lowest <= value <= highest:
         return value
     number = value if type(value) is int else real_number(name, value)

@@ -36,8 +36,9 @@ struct CostModel {
   static constexpr double ellipsoid_free_vertices = 8;
   static constexpr double search_polygon_factor = 4;
   static constexpr double ellipsoid_per_row = 50;
-  static constexpr double ellipsoid_row_rank = 32;  ///< at which a row costs twice that
-  static constexpr double sweep_per_step = 10;      ///< along an edge of a polygon
+  static constexpr double ellipsoid_cell_rows = 32;  ///< a cell's own cost, in rows
+  static constexpr double ellipsoid_row_rank = 32;   ///< at which a row costs twice that
+  static constexpr double sweep_per_step = 10;       ///< along an edge of a polygon
   static constexpr double tree_setup_fixed = 5000;
   static constexpr double tree_setup_per_entry = 200;
   static constexpr double dear_fit = 5e6;   ///< the ellipsoids are left out if one cell costs this,

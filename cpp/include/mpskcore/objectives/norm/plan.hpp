@@ -61,7 +61,7 @@ inline double expected_tree(const Prepared& problem, double M) {
 }
 
 inline double ellipsoid_setup(const Prepared& problem) {
-  return CostModel::ellipsoid_per_row * double(problem.N) *
+  return CostModel::ellipsoid_per_row * (double(problem.N) + CostModel::ellipsoid_cell_rows) *
          (1 + double(problem.D) / CostModel::ellipsoid_row_rank);
 }
 
