@@ -40,6 +40,37 @@ def test_solve_prints_the_shape_and_the_result(run):
         assert part in out
 
 
+@pytest.mark.parametrize("kind", ["json", "npz", "mat", "csv"])
+@pytest.mark.parametrize("batch", [(), (2,)])
+def test_a_list_is_saved_replaced_and_started_from(run, kind, batch):
+    matrices = gaussian(np.random.default_rng(1), *batch, 30, 6)
+    np.save("many.npy", matrices)
+    best = mpskcore.best_sequences(matrices, 4, 3)
+    for _ in range(2):
+        code, fields, _ = run(f"solve many.npy -M 4 --count 3 --json --output list.{kind}")
+        assert (code, fields["count"], fields["indices"]) == (0, 3, best.indices.tolist())
+    _, fields, _ = run(f"solve many.npy -M 4 --start list.{kind} --effort 0 --json")
+    np.testing.assert_allclose(fields["value"], best.value[..., 0])
+
+
+def test_a_list_as_text_and_as_a_table(run):
+    best = mpskcore.best_sequences(V, 4, 3)
+    code, out, _ = run("solve V.npy -M 4 --count 3 --output list.csv --plot list.png")
+    assert code == 0
+    assert all(str(indices) in out for indices in best.indices)
+    table = np.genfromtxt("list.csv", delimiter=",", names=True)
+    np.testing.assert_array_equal(table["rank"], np.repeat(range(3), 6))
+    np.testing.assert_array_equal(table["indices"], best.indices.ravel())
+    np.testing.assert_allclose(table["value"], np.repeat(best.value, 6))
+
+
+@pytest.mark.parametrize("count", ["0", "2.5", "1025", "1000000000000"])
+def test_a_bad_count_is_named(run, count):
+    code, _, err = run(f"solve V.npy -M 4 --count {count}")
+    assert code != 0
+    assert "count" in err.splitlines()[-1]
+
+
 def test_json_has_the_fields_of_a_result(run):
     _, fields, _ = run("solve V.npy -M 4 --json --method tree --threads 2")
     assert fields == {

@@ -62,6 +62,14 @@ def assert_local(result, V, M, **options):
     assert np.all(result.optimal)
 
 
+@pytest.mark.parametrize("batch", [(), (1,), (3, 5)])
+def test_lists(client, batch):
+    V = gaussian(np.random.default_rng(0), *batch, 12, 2)
+    found, local = (mpskcore.best_sequences(V, 4, 6, client=where) for where in (client, None))
+    assert repr(found) == repr(local)
+    np.testing.assert_array_equal(found.indices, local.indices)
+
+
 @pytest.mark.parametrize(
     ("shape", "method"),
     [

@@ -7,11 +7,12 @@ import shutil
 import subprocess
 import sys
 from concurrent.futures import ThreadPoolExecutor
+from functools import partial
 
 import mpskcore
 import numpy as np
 import pytest
-from matrices import KINDS, ROOT, gaussian
+from matrices import KINDS, ROOT, gaussian, qam
 from threadpoolctl import threadpool_info, threadpool_limits
 
 
@@ -130,3 +131,10 @@ def test_unknown_simd_level():
     assert (
         "MPSKCORE_SIMD=mmx is not a SIMD level" in python_at("mmx", "-c", "import mpskcore").stderr
     )
+
+
+def test_ties_among_the_points_of_qam_fall_alike_on_every_thread():
+    rng = np.random.default_rng(11)
+    for _ in range(3):
+        solve = partial(mpskcore.minimize_distance, gaussian(rng, 48, 6), gaussian(rng, 6), qam(8))
+        assert len({solve(threads, effort=0.02).value for threads in (1, 2, 3, 4, 5)}) == 1

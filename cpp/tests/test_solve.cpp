@@ -129,6 +129,31 @@ void any_alphabet() {
   }
 }
 
+void lists() {
+  const MatrixXcd V = gaussian(5, 3);
+  const VectorXcd points = gaussian(4, 1);
+  Options options;
+  options.offset = gaussian(3, 1);
+  const auto value_of = [&](const VectorXcd& s) {
+    return (options.offset + V.adjoint().lazyProduct(s)).norm();
+  };
+  std::vector<double> values;
+  brute_force(Alphabets(5, points),
+              [&](const VectorXcd& s) { return values.emplace_back(value_of(s)); });
+  std::sort(values.rbegin(), values.rend());
+  const mpskcore::SequenceList list = mpskcore::best_sequences(V, points, 40, options);
+  CHECK(list.optimal && list.upper_bound >= values[40]);
+  for (Index k = 0; k < 40; ++k) {
+    CHECK(std::abs(list.values[k] - values[k]) <= 1e-12 * values[0]);
+    CHECK(std::abs(value_of(list.s.col(k)) - values[k]) <= 1e-12 * values[0]);
+    CHECK(list.s(4, k) == points[list.indices(4, k)]);
+  }
+  CHECK(refuses("count must", [&] { mpskcore::best_sequences(V, 4, 0); }));
+  CHECK(refuses("only 256", [&] { mpskcore::best_sequences(V, 4, 257); }));
+  CHECK(refuses<mpskcore::ProblemTooLarge>(
+      "memory", [&] { mpskcore::best_sequences(V, 4, Index{1} << 40); }));
+}
+
 void quadratic_forms() {
   const MatrixXcd A = gaussian(6, 6);
   const MatrixXcd Q = A + A.adjoint();
@@ -311,7 +336,7 @@ void errors_name_their_cause() {
 
 int main() {
   return testing::run({every_method_is_exact, takes_any_matrix, long_problems_agree, any_alphabet,
-                       quadratic_forms, other_objectives, a_mimo_receiver, the_papers_count,
+                       lists, quadratic_forms, other_objectives, a_mimo_receiver, the_papers_count,
                        stops_when_asked, batches_and_starts, no_option_is_dropped,
                        errors_name_their_cause});
 }

@@ -113,6 +113,8 @@ function from_the_engine()
     refuses('overflows a double', @mpskcore.maximize, realmax * ones(4, 1), 4);
     assert_raises('tooLarge', 'Set ''TimeLimit'' to', @mpskcore.maximize, gaussian(60, 3), 8, ...
                   'Method', 'exhaustive');
+    assert_raises('tooLarge', 'too much memory', @mpskcore.best_sequences, gaussian(60, 3), 8, 1e9);
+    refuses('there are only 16', @mpskcore.best_sequences, gaussian(3, 2), 4, 17);
     assert_raises('tooLarge', 'candidates', @rankD_compute_candidates, gaussian(99, 5), 99, 5, 8);
 end
 
@@ -131,6 +133,7 @@ function anything()
              @mpskcore.maximize_capacity, {V, 4, 'Direct', [1; 2]}
              @mpskcore.maximize, {V, 4}
              @mpskcore.maximize_over, {V, [0, 1]}
+             @mpskcore.best_sequences, {V, 4, 2, 'Offset', [1, 2], 'Start', [0, 1, 2]}
              @mpskcore.maximize_quadratic, {V * V', 4, 'Rank', 1}
              @mpskcore.beamform, {V, 4, 'NoiseCov', 1, 'Gap', 0}
              @mpskcore.configure_surface, {V, 4, 'Direct', [1, 2]}

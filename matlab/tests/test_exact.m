@@ -1,7 +1,7 @@
 function cases = test_exact()
     % Every function against brute force.
-    cases = {@psk, @each_method, @any_alphabet, @quadratic, @candidate_set, @beamformer, ...
-             @surface_setting, @goals, @detection, @detection_in_fading};
+    cases = {@psk, @each_method, @any_alphabet, @lists, @quadratic, @candidate_set, ...
+             @beamformer, @surface_setting, @goals, @detection, @detection_in_fading};
 end
 
 function psk()
@@ -43,6 +43,27 @@ function any_alphabet()
         assert_best(@(X) sqrt(power_of(b + V' * X)), every_sequence(sets, 4), s, value, info);
         assert_near(s, arrayfun(@(n) sets{n}(info.indices(n) + 1), (1:4).'));
     end
+end
+
+function lists()
+    V = reshape(gaussian(4, 6), 4, 2, 3);
+    b = gaussian(2, 1);
+    points = [gaussian(1, 3), 0];
+    for count = [1, 7]
+        [s, value, info] = mpskcore.best_sequences(V, points, count, 'Offset', b);
+        assert(isequal(size(s), [4, count, 3]) && isequal(size(value), [1, count, 3]));
+        assert_near(s, reshape(points(info.indices + 1), size(s)));
+        assert(all(info.optimal(:)));
+        for page = 1:3
+            norms = @(X) sqrt(power_of(b + V(:, :, page)' * X));
+            every = sort(norms(every_sequence(repmat({points}, 1, 4), 4)), 'descend');
+            assert_near(value(:, :, page), every(1:count));
+            assert_near(norms(s(:, :, page)), every(1:count));
+        end
+    end
+    [~, value, info] = mpskcore.best_sequences([1; -2; 3], 2, 3);
+    assert_near(value, [6, 4, 2]);
+    assert(isequal(info.indices(:, 1), [0; 1; 0]));
 end
 
 function quadratic()

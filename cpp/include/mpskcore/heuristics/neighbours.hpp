@@ -51,8 +51,9 @@ class Neighbours {
   }
 
   /// All the others of a small set. Of a large one, the point in each quadrant whose distance is
-  /// nearest to the scale's.
-  List around(Index row, std::int64_t k, int scale) const {
+  /// nearest to the scale's. Inlined copies could round ties apart, and what a thread knows would
+  /// then depend on its earlier walks.
+  MPSKCORE_NOINLINE List around(Index row, std::int64_t k, int scale) const {
     const Complex* const points = symbols_.points(row);
     const std::int64_t size = symbols_.size(row);
     List list = {-1, -1, -1, -1};
