@@ -89,10 +89,18 @@ def hybrid(axes: Axes, page: SimpleNamespace) -> None:
     axes.set(xlabel="beams", ylabel="rate (bits)", xticks=range(5))
 
 
+def checksum(axes: Axes, page: SimpleNamespace) -> None:
+    snr_db = np.arange(6, 12.5, 0.5)
+    likeliest, checked = np.transpose([page.block_error_rates(x, 50_000) for x in snr_db])
+    curves = {"the first of 16 to pass": list(checked), "the likeliest": list(likeliest)}
+    _error_rates(axes, snr_db, curves)
+    axes.set(ylabel="block error rate", ylim=(1e-4, 1.5))
+
+
 def main() -> None:
     page = run_page("recipes")
     Path("figures").mkdir(exist_ok=True)
-    for draw in (codebook, wide, peaks, precoding, detection, tracking, groups, hybrid):
+    for draw in (codebook, wide, peaks, precoding, detection, tracking, groups, hybrid, checksum):
         canvas = Figure(figsize=(7, 3.4), layout="constrained")
         draw(axes := canvas.subplots(), page)
         axes.grid(alpha=0.3 * (draw is not groups))

@@ -43,6 +43,8 @@ PARTS = {
     "threads": engine.threads,
     "auto": engine.auto,
     "costs": engine.costs,
+    "calls": engine.calls,
+    "lists": engine.lists,
     "reach": limits.reach,
     "control": limits.control,
     "detection": detection.detection,
