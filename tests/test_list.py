@@ -160,6 +160,34 @@ def test_a_list_needs_more_than_the_optimum_s_neighbours():
     np.testing.assert_allclose(found.value, [40, 39.996, np.hypot(38, 1.9998)])
 
 
+def test_a_block_that_is_taken_up_again_keeps_its_proof():
+    rng = np.random.default_rng(0)
+    for _ in range(40):
+        V = block_diag(gaussian(rng, 30, 3), gaussian(rng, 30, 3), gaussian(rng, 5, 3))
+        b = gaussian(rng, 9)
+        found = (best_sequences(V, 4, 5, offset=b, effort=x) for x in np.geomspace(1e-3, 4e-3, 9))
+        assert {each.status for each in found} <= {"effort", "optimal"}
+
+
+def test_the_turns_of_many_blocks_fill_a_list():
+    rng = np.random.default_rng(0)
+    V = block_diag(*gaussian(rng, 100, 10, 2))
+    found = best_sequences(V, 4, 300, effort=0.5)
+    assert found.optimal
+    assert len(np.unique(found.indices, axis=0)) == 300
+    np.testing.assert_allclose(found.value, mpskcore.maximize(V, 4).value, rtol=1e-12)
+
+
+def test_ctrl_c_does_not_wait_for_a_very_long_list():
+    def stop(_):
+        raise KeyboardInterrupt
+
+    with pytest.raises(mpskcore.Interrupted) as raised:
+        best_sequences(gaussian(np.random.default_rng(0), 12, 3), 4, 10**6, progress=stop)
+    assert raised.value.result.method == "none"
+    assert np.isnan(raised.value.result.value).all()
+
+
 def test_a_long_rank_one_list():
     v = gaussian(np.random.default_rng(0), 3000)
     found, searched = (best_sequences(v, 4, 50, method=method) for method in ("auto", "search"))
@@ -186,6 +214,11 @@ def test_a_batch(options):
         own = mpskcore.SequenceList(*(field[place] for field in vars(found).values()))
         over_psk(V[place], 4).check(own, 30)
     assert best_sequences(V[:0], 4, 3).s.shape == (0, 10, 3, 8)
+
+
+def test_inner_points_follow_the_last_sequence_of_the_hulls():
+    V = gaussian(np.random.default_rng(1), 2, 1)
+    Everything(V, [qam(4)] * 2, turns=4).check_proven(qam(4), 50)
 
 
 def test_a_list_is_a_result():

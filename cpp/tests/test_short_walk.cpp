@@ -21,7 +21,7 @@ void the_kernel_runs_and_is_exact() {
     std::int32_t* const origin = problem.origin.reserve(V.rows());
     std::iota(origin, origin + V.rows(), 0);
     problem.bound = problem.mass = V.rowwise().norm().sum();
-    problem.axes.assign(2 * D, square(problem.mass));
+    problem.axes.assign(2 * problem.D, square(problem.mass));
 
     Region region;
     region.reset(problem, M);

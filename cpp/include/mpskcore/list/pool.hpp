@@ -59,10 +59,12 @@ class Pool {
   }
 
   /// Offers the neighbours of each sequence, the best first. A limit stops that once it is full.
+  /// Until then it throws Expired if it is cancelled.
   void spread() {
     while (!waiting_.empty() && !has_all()) {
       const bool is_late = is_out_of_time();
       if (is_late && is_full()) return;
+      if (is_late && budget_.watch->cancelled()) throw Expired();
       const Key key = *waiting_.begin();
       charge(2);
       graph_.visit(entries_.at(key).sequence);

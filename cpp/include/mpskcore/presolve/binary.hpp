@@ -32,7 +32,8 @@ class Binary final : public Reduction {
     const Index count = problem_->demand.count;
     for (Index n = 0; n < N; ++n) whole.indices[n] = 2 * part.indices[n];
     if (part.list.empty()) return;
-    Choices half{{}, part.bound * std::sqrt(0.5)};
+    Choices half;
+    if (Index(part.list.size()) >= count) half.bound = part.bound * std::sqrt(0.5);
     for (const Ranked& each : part.list) half.values.push_back(each.value * std::sqrt(0.5));
     const Product pairs({half, half}, count);
     Ranking ranking;

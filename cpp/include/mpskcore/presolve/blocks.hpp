@@ -21,6 +21,7 @@ class Blocks final : public Reduction {
     exponent_ = std::ilogb(scale_of(problem.input));
     solved_.assign(count(), {});
     indices_.assign(problem.input.N, 0);
+    count_turns();
     return true;
   }
 
@@ -39,6 +40,7 @@ class Blocks final : public Reduction {
     }
     Problem part = *problem_;
     part.input = {V_.data(), input.N, D, input.offset != nullptr ? &V_(input.N, 0) : nullptr};
+    part.demand.count = listed_;
     if (solved_[k].bound < infinity) part.start = indices_.data();
     // Shards must cut the same block, so they divide the last, which is the widest. The values that
     // they share are those of the whole.
@@ -83,7 +85,8 @@ class Blocks final : public Reduction {
     }
     double bound = rescaled(part.bound);
     Solution& own = solved_[k];
-    if (rescaled(part.value) >= own.value) {
+    // A bound is for what its own list leaves out, so a proof must keep that list in a tie.
+    if (rescaled(part.value) >= own.value || (listed_ > 1 && !part.is_cut_short)) {
       own.value = rescaled(part.value);
       std::swap(own.list, list);
       std::swap(own.bound, bound);
@@ -95,31 +98,30 @@ class Blocks final : public Reduction {
     own.is_settled = part.is_settled;
   }
 
-  /// How many turns of each block give different sequences of the whole, all of one value.
-  std::vector<std::int64_t> count_turns() const {
+  /// Turning whole blocks gives ties, so a list needs only a few of each block's own sequences.
+  void count_turns() {
     const Input& input = problem_->input;
-    std::vector<std::int64_t> turns;
+    turns_.clear();
     for (const Block& block : splitter_.blocks()) {
       const auto has_offset = [&](Index d) {
         return input.offset != nullptr && input.offset[d] != 0.0;
       };
       const bool is_held = std::any_of(block.columns.begin(), block.columns.end(), has_offset);
-      turns.push_back(is_held ? 1 : problem_->symbols.alphabet().symmetry());
+      turns_.push_back(is_held ? 1 : problem_->symbols.alphabet().symmetry());
     }
-    if (!input.has_offset()) turns[0] = 1;
-    return turns;
+    if (!input.has_offset()) turns_[0] = 1;
+    listed_ = problem_->demand.count;
+    for (const std::int64_t turns : turns_) listed_ = (listed_ - 1) / turns + 1;
   }
 
   void join(Solution& whole) const {
     const Index wanted = problem_->demand.count;
-    const std::vector<std::int64_t> turns = count_turns();
-    std::vector<Choices> parts;
+    std::vector<Choices> parts(count());
     for (Index k = 0; k < count(); ++k) {
       const Ranking& list = solved_[k].list;
-      Choices& own = parts.emplace_back(Choices{{}, solved_[k].bound});
-      for (Index i = 0; i < wanted && i / turns[k] < Index(list.size()); ++i)
-        own.values.push_back(list[i / turns[k]].value);
-      if (Index(list.size()) < wanted) own.bound = 0;  // since it has all
+      for (Index i = 0; i < wanted && i / turns_[k] < Index(list.size()); ++i)
+        parts[k].values.push_back(list[i / turns_[k]].value);
+      if (Index(list.size()) >= listed_) parts[k].bound = solved_[k].bound;
     }
     const Product product(parts, wanted);
     const std::int64_t M = problem_->symbols.alphabet().largest_size();
@@ -129,9 +131,9 @@ class Blocks final : public Reduction {
           ranking.emplace_back(Ranked{Sequence(problem_->input.N), product.value(rank)}).indices;
       product.each_part(rank, [&](Index k, Index place) {
         const std::vector<Index>& rows = splitter_.blocks()[k].rows;
-        const Sequence& own = solved_[k].list[place / turns[k]].indices;
+        const Sequence& own = solved_[k].list[place / turns_[k]].indices;
         for (std::size_t i = 0; i < rows.size(); ++i)
-          indices[rows[i]] = (own[i] + place % turns[k]) % M;
+          indices[rows[i]] = (own[i] + place % turns_[k]) % M;
       });
     }
     whole.bound = product.bound();
@@ -154,7 +156,9 @@ class Blocks final : public Reduction {
   int exponent_ = 0;
   std::vector<Solution> solved_;  ///< by block, times 2^exponent_
   Sequence indices_;
-  RowMajor<Complex> V_;  ///< with the offset as a last row
+  std::vector<std::int64_t> turns_;  ///< of each block, that give different sequences of the whole
+  Index listed_ = 1;                 ///< the sequences that are wanted of each block
+  RowMajor<Complex> V_;              ///< with the offset as a last row
 };
 
 }  // namespace mpskcore::detail

@@ -3,6 +3,7 @@
 #pragma once
 
 #include <algorithm>
+#include <optional>
 #include <queue>
 #include <tuple>
 #include <vector>
@@ -14,8 +15,8 @@ namespace mpskcore::detail {
 
 /// One part's list.
 struct Choices {
-  std::vector<double> values;  ///< falling
-  double bound = 0;            ///< on the rest, if there are as many values as are wanted
+  std::vector<double> values;   ///< falling
+  std::optional<double> bound;  ///< on the rest, if there is one
 };
 
 class Product {
@@ -24,8 +25,9 @@ class Product {
   Product(const std::vector<Choices>& parts, Index count) : steps_{{Step{}}} {
     for (const Choices& part : parts) steps_.push_back(extended(steps_.back(), part.values, count));
     std::vector<double> tops;
+    tops.reserve(parts.size());
     for (const Choices& part : parts)
-      tops.push_back(std::max(part.values[0], has_rest(part, count) ? part.bound : 0));
+      tops.push_back(std::max(part.values[0], part.bound.value_or(0)));
     // A choice that is not listed is after the last, or has some part's rest in it.
     bound_ = value(size() - 1);
     std::vector<Sum> after(parts.size() + 1);
@@ -36,8 +38,8 @@ class Product {
     Sum before;
     for (std::size_t k = 0; k < parts.size(); ++k) {
       const double others = before.value() + after[k + 1].value();
-      if (has_rest(parts[k], count))
-        bound_ = std::max(bound_, std::sqrt(others + square(parts[k].bound)));
+      if (const std::optional<double> rest = parts[k].bound)
+        bound_ = std::max(bound_, std::sqrt(others + square(*rest)));
       before.add(square(tops[k]));
     }
   }
@@ -68,10 +70,6 @@ class Product {
              std::tuple(other.squares.value(), earlier, place);
     }
   };
-
-  static bool has_rest(const Choices& part, Index count) {
-    return Index(part.values.size()) >= count;
-  }
 
   static std::vector<Step> extended(const std::vector<Step>& earlier,
                                     const std::vector<double>& values, Index count) {

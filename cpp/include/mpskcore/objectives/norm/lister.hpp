@@ -50,6 +50,7 @@ class Lister final : public Collector {
   }
 
   void conclude(Solution& solution) {
+    if (!pool_.is_full()) throw Expired();  // since a short list would pass for a complete one
     solution.bound = std::max(solution.bound, pool_.bound());
     solution.is_settled = pool_.has_all();
     solution.is_cut_short = solution.is_cut_short || !pool_.is_spread();

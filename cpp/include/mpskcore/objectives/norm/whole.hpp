@@ -204,7 +204,7 @@ class WholeNorm final : public Subject {
       Incumbent found;
       found.reset(1);
       sweep_into(found);
-      list_->collect({{found.value, found.z}});
+      job.best.collector->collect({{found.value, found.z}});
       found.follow(job.best);
       sweep_into(found);
       job.best.offer(found);
