@@ -13,11 +13,14 @@ namespace {
 /// shared.
 class Problems : public abi::Problems {
  public:
-  explicit Problems(const py::tuple& fields) {
+  explicit Problems(const py::tuple& tuple) {
+    std::array<py::handle, 9> fields;
+    if (tuple.size() != fields.size()) throw py::type_error("problems have not been checked");
+    std::copy(tuple.begin(), tuple.end(), fields.begin());
     objective = text_of(fields[0]);
     read_matrix(fields[1]);
     if (py::isinstance<py::int_>(fields[2])) {
-      M = fields[2].cast<std::int64_t>();
+      M = whole(fields[2]);
     } else {
       const auto given = fields[2].cast<py::tuple>();
       sets = {strided<Complex>(given[0], 1).data, strided<std::int64_t>(given[1], 1).data,
@@ -26,9 +29,9 @@ class Problems : public abi::Problems {
     offset = strided<Complex>(fields[3], 1);
     if (!fields[4].is_none()) read_arguments(fields[4].cast<py::dict>());
     start = strided<std::int64_t>(fields[5], 1);
-    extra = fields[6].cast<py::ssize_t>();
+    extra = whole(fields[6]);
     which = strided<std::int64_t>(fields[7], 0).data;
-    listed = fields[8].cast<py::ssize_t>();
+    listed = whole(fields[8]);
     count = batch < 0 ? 1 : batch;
   }
 
@@ -39,8 +42,15 @@ class Problems : public abi::Problems {
   template <class Number>
   using Part = std::conditional_t<std::is_same_v<Number, Complex>, double, Number>;
 
+  /// pybind11's cast takes several times as long.
+  static std::int64_t whole(py::handle number) {
+    const std::int64_t value = PyLong_AsLongLong(number.ptr());
+    if (value == -1 && PyErr_Occurred() != nullptr) throw py::error_already_set();
+    return value;
+  }
+
   template <class Number>
-  abi::Strided<Part<Number>> strided(const py::object& given, py::ssize_t own_axes) {
+  abi::Strided<Part<Number>> strided(py::handle given, py::ssize_t own_axes) {
     if (given.is_none()) return {};
     const auto array = Array<Number>::check_(given) ? py::reinterpret_borrow<Array<Number>>(given)
                                                     : given.cast<Array<Number>>();
@@ -55,7 +65,7 @@ class Problems : public abi::Problems {
   }
 
   /// (N,), (N, D), (count, N, D), or a SciPy matrix in compressed rows.
-  void read_matrix(const py::object& matrix) {
+  void read_matrix(py::handle matrix) {
     if (py::isinstance<py::array>(matrix)) {
       const auto array = py::reinterpret_borrow<py::array>(matrix);
       V = strided<Complex>(matrix, 2);

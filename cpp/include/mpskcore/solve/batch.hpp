@@ -2,6 +2,7 @@
 #pragma once
 
 #include <algorithm>
+#include <array>
 #include <atomic>
 #include <memory>
 #include <numeric>
@@ -60,7 +61,7 @@ class Batch {
  private:
   enum class Pass : std::uint8_t { whole, first_answers, shares };
 
-  struct alignas(64) Thread {
+  struct Thread {
     explicit Thread(Index entries) : pacing(entries) {}
 
     Pacing pacing;
@@ -68,6 +69,7 @@ class Batch {
     const Complex* last_matrix = nullptr;
     Sequence earlier;
     Tallies tallies;
+    std::array<char, 64> apart{};  ///< a cache line, since aligned memory is slow to get
   };
 
   /// Under a time limit each open problem gets an even share, and those cut short get what is left
