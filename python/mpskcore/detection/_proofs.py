@@ -41,7 +41,7 @@ def joined(parts: Sequence[Result], batch: tuple[int, ...], N: int) -> Result:
         return _no_blocks(batch, N)
 
     def filled(field: NDArray[Any]) -> NDArray[Any]:
-        if field.ndim == 1:
+        if field.shape[1:] in ((), (N,)):
             return field
         missing = -1 if field.dtype.kind == "i" else np.nan
         return np.pad(field, [(0, 0), (0, N - field.shape[1])], constant_values=missing)

@@ -88,8 +88,8 @@ template <class Scalar>
 RowMajor<Scalar> in_real_terms(const Matrix<Scalar>& U) {
   constexpr Index parts = std::is_same_v<Scalar, Complex> ? 2 : 1;
   RowMajor<Scalar> R(parts * U.rows(), U.cols());
-  for (Index j = 0; j < U.cols(); ++j) {
-    for (Index i = 0; i < U.rows(); ++i) {
+  for (Index i = 0; i < U.rows(); ++i) {
+    for (Index j = 0; j < U.cols(); ++j) {
       R(parts * i + parts - 1, j) = narrowed<Scalar>(conj_times(Complex(U(i, j)), {0, 1}));
       R(parts * i, j) = Eigen::numext::conj(U(i, j));
     }

@@ -35,13 +35,13 @@ class Cover {
     strong_ = strong;
     fitted_ = false;
     scale_ = 1;
-    radius2_ = 0;
     diagonal_.assign(padded(2 * problem.D), 0.0);
+    const double share = (1 + margin) / (problem.mass * floor);
     for (Index k = strong; k < 2 * problem.D; ++k) {
-      const double a = problem.axes[k] / (problem.mass * floor) * (1 + margin);
+      const double a = problem.axes[k] * share;
       diagonal_[k] = a / (1 - a);
-      radius2_ = std::max(radius2_, diagonal_[k]);
     }
+    radius2_ = Eigen::ArrayXd::Map(diagonal_.data(), 2 * problem.D).maxCoeff();
   }
 
   /// Forms A = BᵀB, where B has a row for each weight, or BBᵀ if that is smaller. If its largest
