@@ -103,7 +103,7 @@ def impatient(monkeypatch):
             [LONG[:12]] * 5000, 5, 1, method="exhaustive", **options
         ),
         lambda **options: mpskcore.maximize(
-            gaussian(np.random.default_rng(0), 512, 6), 4, 1, method="search", **options
+            gaussian(np.random.default_rng(0), 2048, 6), 4, 1, method="search", **options
         ),
         lambda **options: beamform(LONG.T, 5, 1, method="exhaustive", **options),
         lambda **options: mpskcore.maximize_quadratic(

@@ -113,11 +113,12 @@ void shorts_add_exactly() {
 void sums_of_products_keep_their_error() {
   Random random(2);
   for (int trial = 0; trial < 1000; ++trial) {
-    const std::array<Complex, 3> signs = {{{1, -1}, {-1, 1}, {1, 1}}};
+    // A row fills the widest vector, and leaves a remainder.
+    const std::array<Complex, 5> signs = {{{1, -1}, {-1, 1}, {1, 1}, {-1, -1}, {1, -1}}};
     ExactOutputs outputs(signs.size());
     const auto add = [&](Index a, Index b) {
-      const std::array<Complex, 3> row = {signs[0] * double(a), signs[1] * double(a),
-                                          signs[2] * double(a)};
+      std::array<Complex, 5> row = signs;
+      for (Complex& entry : row) entry *= double(a);
       outputs.add(row.data(), 1, trial % 2 == 0 ? Complex(double(b), 0) : Complex(0, double(b)));
     };
     std::int64_t exact = 0;
