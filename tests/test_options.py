@@ -17,6 +17,7 @@ Q = (
     + np.diag(np.ones(95), 1)
     + np.diag(np.ones(95), -1)
 )
+USERS = V.reshape(-1, 3, 4)
 MASK = {"lower": [1] + [0] * 11, "upper": [np.inf] + [1] * 11, "relative": True}
 CALLS = {
     "maximize": lambda **o: mpskcore.maximize(V, 4, **o),
@@ -28,11 +29,14 @@ CALLS = {
     "weakest": lambda **o: beamforming.maximize_weakest(V, 4, **o),
     "rate": lambda **o: beamforming.maximize_rate(V, 4, **o),
     "margin": lambda **o: beamforming.maximize_margin(V, 4, **MASK, **o),
-    "capacity": lambda **o: beamforming.maximize_capacity(V.reshape(-1, 3, 4), 4, **o),
+    "capacity": lambda **o: beamforming.maximize_capacity(USERS, 4, **o),
     "distance": lambda **o: mpskcore.minimize_distance(V, u, 4, **o),
     "precode": lambda **o: beamforming.precode(V.T, u, 4, noise=0.01, **o),
+    "sum rate": lambda **o: beamforming.maximize_sum_rate(USERS, 4, power=1, noise=1, **o),
+    "power": lambda **o: beamforming.minimize_power(USERS, 4, sinr=10, noise=1, **o),
+    "function": lambda **o: mpskcore.maximize_function(lambda z: abs(z).sum(-1), V, 4, **o),
 }
-MINIMA = "distance", "precode"
+MINIMA = "distance", "precode", "power"
 each_call = pytest.mark.parametrize("name", CALLS)
 
 

@@ -41,8 +41,9 @@ inline const char* text_of(py::handle string) {
   return text;
 }
 
-/// While the engine runs without the GIL, this serves Ctrl-C, `progress` and the log. It keeps any
-/// exception from them, so that the best sequence so far can be returned with it.
+/// While the engine runs without the GIL, this serves Ctrl-C, `progress`, the log and the caller's
+/// own objective. It keeps any exception from them, so that the best sequence so far can be
+/// returned with it.
 class Call : public abi::Call {
  public:
   /// `options` holds numbers and the method's name, and `words` is None or the caller's terms. A
@@ -80,11 +81,25 @@ class Call : public abi::Call {
     if (code != abi::Code::ok) raise(code);
   }
 
+  /// `rater` takes an array of outputs, and returns one float64 for each of its rows.
+  abi::Function serving(py::handle rater) {
+    rater_ = rater;
+    const auto rate = [](void* self, const double* z, std::int64_t count, std::int64_t D,
+                         double* values) {
+      return static_cast<Call*>(self)->rate(reinterpret_cast<const Complex*>(z), count, D, values)
+                 ? 1
+                 : 0;
+    };
+    return {rate, this, python_call_work};
+  }
+
   py::object error = py::none();
   /// For a part of a batch, the number of its first problem in the whole.
   std::int64_t first_problem = -1;
 
  private:
+  static constexpr double python_call_work = 1e4;
+
   static double number_of(py::handle value) {
     if (PyFloat_CheckExact(value.ptr()) != 0 || PyLong_CheckExact(value.ptr()) != 0)
       return value.cast<double>();
@@ -103,10 +118,30 @@ class Call : public abi::Call {
     try {
       if (error.is_none()) work();
     } catch (const py::error_already_set& raised) {
-      error = raised.value();
-      if (raised.trace()) PyException_SetTraceback(error.ptr(), raised.trace().ptr());
+      keep(raised);
     }
     return error.is_none();
+  }
+
+  void keep(const py::error_already_set& raised) {
+    if (!error.is_none()) return;
+    error = raised.value();
+    if (raised.trace()) PyException_SetTraceback(error.ptr(), raised.trace().ptr());
+  }
+
+  /// After a first Ctrl-C it goes on, so that the best sequence so far can still be rated.
+  bool rate(const Complex* z, py::ssize_t count, py::ssize_t D, double* values) {
+    const py::gil_scoped_acquire gil;
+    if (has_failed_) return false;
+    try {
+      const Array<double> rated = rater_(Array<Complex>({count, D}, z));
+      std::copy_n(rated.data(), count, values);
+      return true;
+    } catch (const py::error_already_set& raised) {
+      has_failed_ = !error.is_none() || !raised.matches(PyExc_KeyboardInterrupt);
+      keep(raised);
+      return false;
+    }
   }
 
   void print(const char* line) {
@@ -162,7 +197,8 @@ class Call : public abi::Call {
   py::object words_, progress_;
   std::array<abi::Setting, 16> settings_{};
   std::vector<abi::Term> terms_;
-  bool warned_ = false;
+  py::handle rater_;
+  bool warned_ = false, has_failed_ = false;
 };
 
 /// Room for the answers to a batch of `count` problems, or to one if that is -1. Each is a list of

@@ -14,7 +14,7 @@ namespace {
 class Problems : public abi::Problems {
  public:
   explicit Problems(const py::tuple& tuple) {
-    std::array<py::handle, 9> fields;
+    std::array<py::handle, 10> fields;
     if (tuple.size() != fields.size()) throw py::type_error("problems have not been checked");
     std::copy(tuple.begin(), tuple.end(), fields.begin());
     objective = text_of(fields[0]);
@@ -32,11 +32,13 @@ class Problems : public abi::Problems {
     extra = whole(fields[6]);
     which = strided<std::int64_t>(fields[7], 0).data;
     listed = whole(fields[8]);
+    rater = fields[9];
     count = batch < 0 ? 1 : batch;
   }
 
   py::ssize_t batch = -1;  ///< its size, or -1 for one problem
   py::ssize_t extra = 0, listed = 0;
+  py::handle rater;  ///< the caller's own objective, or None
 
  private:
   template <class Number>
@@ -110,9 +112,10 @@ class Problems : public abi::Problems {
 /// and Call::first_problem.
 py::tuple solve(const py::tuple& fields, const py::dict& options, const py::object& terms,
                 const py::object& progress, const py::object& shard) {
-  const Problems problems(fields);
+  Problems problems(fields);
   const Reply reply(problems.batch, problems.N, problems.extra, problems.listed);
   Call call(options, terms, progress);
+  if (!problems.rater.is_none()) problems.function = call.serving(problems.rater);
   if (!shard.is_none()) {
     std::tie(call.shard, call.shards, call.shard_method, call.shard_seconds, call.level,
              call.first_problem) =

@@ -19,6 +19,7 @@ from ._native import build_info
 from ._progress import Progress
 from ._result import Result, SequenceList
 from ._solving._candidates import candidate_count, candidates, iter_candidates
+from ._solving._function import maximize_function
 from ._solving._least_squares import minimize_distance
 from ._solving._norm import best_sequences, maximize, maximize_over
 from ._solving._quadratic import maximize_quadratic, rank_path
@@ -41,6 +42,7 @@ __all__ = [
     "candidates",
     "iter_candidates",
     "maximize",
+    "maximize_function",
     "maximize_over",
     "maximize_quadratic",
     "minimize_distance",

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from ._support._checks import ComplexArray, IndexArray
+from ._support._checks import ComplexArray, IndexArray, RealArray
 
 _set_writeable: Any = np.ndarray.setflags  # by position, since the keyword takes as long again
 
@@ -110,6 +110,20 @@ class Precoding(Result):
     """
 
     beta: Any
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Downlink(Result):
+    """The `Result` of `maximize_sum_rate` and `minimize_power`.
+
+    Attributes:
+        s, indices, value, lower_bound, upper_bound, optimal, method, status: as in `Result`.
+        precoder: `(..., antennas, users)`. Its column for a user who is not served is 0.
+        sinr: `(..., users)`, what that precoder gives each user, as a linear ratio.
+    """
+
+    precoder: ComplexArray
+    sinr: RealArray
 
 
 @dataclass(frozen=True, eq=False, repr=False, init=False)

@@ -12,8 +12,9 @@ from ._progress import Converted, Reporter
 from ._request import _alphabets, _problems
 from ._request._alphabets import Alphabet
 from ._request._options import SolverOptions, refuse_others
-from ._result import Frozen, Precoding, Result, implied_status
+from ._result import Downlink, Frozen, Precoding, Result, implied_status
 from ._solving import _call
+from ._solving._downlink import maximize_sum_rate, minimize_power
 from ._solving._goals import (
     maximize_capacity,
     maximize_margin,
@@ -28,6 +29,7 @@ from ._support._checks import ComplexArray, IndexArray
 
 __all__ = [
     "Beamformer",
+    "Downlink",
     "Precoding",
     "beamform",
     "configure_surface",
@@ -35,7 +37,9 @@ __all__ = [
     "maximize_margin",
     "maximize_rate",
     "maximize_sinr",
+    "maximize_sum_rate",
     "maximize_weakest",
+    "minimize_power",
     "precode",
 ]
 

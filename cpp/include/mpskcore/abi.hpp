@@ -27,7 +27,7 @@
 
 namespace mpskcore::abi {
 
-constexpr std::int32_t abi_version = 7;
+constexpr std::int32_t abi_version = 8;
 
 // Fixed arrays and 32-bit enums, so that every compiler lays these out alike.
 // NOLINTBEGIN(modernize-avoid-c-arrays, performance-enum-size)
@@ -98,6 +98,15 @@ struct Argument {
   const std::int64_t* starts = nullptr;
 };
 
+/// The caller's own objective. rate() writes the values of `count` sets of D outputs, and returns 0
+/// if it has failed. That cancels the call, which may still ask for the value of its answer.
+struct Function {
+  std::int32_t (*rate)(void* context, const double* outputs, std::int64_t count, std::int64_t D,
+                       double* values) = nullptr;
+  void* context = nullptr;
+  double call_work = 0;  ///< the nanoseconds that a call is taken to need, whatever its count
+};
+
 /// `count` problems of one shape. Each is an objective of the outputs z = offset + Vᴴs.
 struct Problems {
   const char* objective = nullptr;  ///< a name in objectives/registry.hpp
@@ -113,6 +122,7 @@ struct Problems {
   const Argument* arguments = nullptr;
   std::int32_t argument_count = 0;
   Strided<std::int64_t> start;
+  Function function;  ///< for the objective of that name
 };
 
 /// The scalar fields of a mpskcore::Result.

@@ -39,11 +39,13 @@ def _converted(name: str, kind: str, value: Any, cascade: ComplexArray) -> float
     if kind == "flag":
         return float(_checks.flag(name, value))
     if kind == "reals":
-        return _for_each_output(name, value, cascade)
+        return for_each(
+            name, value, cascade, cascade.shape[-1], "output", "a limit for each column of cascade"
+        )
     if kind == "complexes":
         return _checks.row_vectors(name, value, "cascade", cascade).view(float)
     if kind == "list":
-        return np.ravel(value).astype(float)
+        return np.asarray(value, float)
     return float(_checks.real_number(name, value))
 
 
@@ -59,23 +61,23 @@ def _check_batch_axes(arguments: Mapping[str, Any]) -> None:
             ) from None
 
 
-def _for_each_output(name: str, given: Any, cascade: ComplexArray) -> RealArray:
-    """Return `(..., D)` numbers, or `(..., 1)` for all outputs."""
-    numbers = _checks.numeric(name, given)
-    D = cascade.shape[-1]
-    if numbers.dtype.kind == "c" and numbers.imag.any():
-        raise TypeError(f"{name} must be real, got complex numbers")
-    if numbers.shape == (D, 1) and cascade.shape[:-2] == (D,) != (1,):
+def for_each(
+    name: str, given: Any, cascade: ComplexArray, count: int, thing: str, meaning: str
+) -> RealArray:
+    """Return `(..., count)` numbers, or `(..., 1)` for all. `thing` says what is counted."""
+    numbers = _checks.real_array(name, given)
+    if numbers.shape == (count, 1) and cascade.shape[:-2] == (count,) != (1,):
         raise ValueError(
-            f"{name} is a column, which may hold a limit for each of the {D} outputs or for each "
-            f"of the {D} problems; pass {name}.ravel() or np.repeat({name}, {D}, axis=1)"
+            f"{name} is a column, which may hold a number for each of the {count} {thing}s or "
+            f"for each of the {count} problems; pass {name}.ravel() or "
+            f"np.repeat({name}, {count}, axis=1)"
         )
-    numbers = np.atleast_1d(_checks.as_vector(numbers, D))
+    numbers = np.atleast_1d(_checks.as_vector(numbers, count))
     is_flat = numbers.size == 1 or numbers.shape == (*cascade.shape[:-2], 1)
-    if numbers.shape[-1] != D and not is_flat:
+    if numbers.shape[-1] != count and not is_flat:
         raise ValueError(
-            f"{name} must be one number or have shape (..., {D}), a limit for each column of "
-            f"cascade; got {numbers.shape}"
+            f"{name} must be one number or have shape (..., {count}), {meaning}; "
+            f"got {numbers.shape}"
         )
     _checks.broadcast_batch("cascade", cascade, name, numbers, 1)
-    return numbers.real.astype(float)
+    return numbers

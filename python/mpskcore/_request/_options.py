@@ -13,7 +13,6 @@ RECORDS: dict[str, tuple[str, str]] = engine.options
 """The kind and the help of each option that the engine reads."""
 
 Settings = dict[str, float | str]
-_MOST_WHOLE = 2**31 - 1
 
 
 class _Common(TypedDict, total=False):
@@ -48,7 +47,7 @@ def settings(threads: object, options: Mapping[str, Any]) -> Settings:
     """Return those of the options that the engine reads, as it takes them."""
     given: Settings = {}
     if threads is not None:
-        given["threads"] = _checks.whole_number("threads", threads, 0, _MOST_WHOLE)
+        given["threads"] = _checks.thread_count(threads)
     for name, value in options.items():
         if value is not None and name in RECORDS:
             given[name] = _converted(name, RECORDS[name][0], value)
@@ -59,7 +58,7 @@ def _converted(name: str, kind: str, value: object) -> float | str:
     if kind == "number":
         return _checks.non_negative(name, value)
     if kind == "whole":
-        return _checks.whole_number(name, value, 0, _MOST_WHOLE)
+        return _checks.whole_number(name, value, 0)
     if kind == "flag":
         return int(_checks.flag(name, value, int))
     if isinstance(value, str) and value in METHODS:

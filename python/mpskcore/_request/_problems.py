@@ -1,7 +1,7 @@
 """Problems as the engine takes them, and its reply as a Result."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from typing import Any, NamedTuple, Self
 
 import numpy as np
@@ -9,9 +9,9 @@ from numpy.typing import ArrayLike, NDArray
 
 from .._errors import Interrupted
 from .._native import engine
-from .._result import Precoding, Result, SequenceList
+from .._result import Result
 from .._support import _checks
-from .._support._checks import ComplexArray, IndexArray
+from .._support._checks import ComplexArray, IndexArray, RealArray
 from . import _alphabets
 from ._alphabets import PointSets
 from ._arguments import Arguments
@@ -36,6 +36,8 @@ class Problems(NamedTuple):
     """Once flattened: the number of each problem's V, where some share one but not all."""
     listed: int = 0
     """How many sequences each answer lists, or 0 if it is one sequence."""
+    rater: Callable[[ComplexArray], RealArray] | None = None
+    """The caller's own objective."""
 
     def arrays(self) -> dict[str, tuple[NDArray[Any], int]]:
         """Return the arrays that may have batch axes, each with the number of its own axes."""
@@ -70,7 +72,7 @@ class Reply(NamedTuple):
 
 def flattened(problems: Problems, given_start: Any = None) -> tuple[Problems, tuple[int, ...]]:
     """Give each array one batch axis, or none if the whole batch shares it, as the engine asks."""
-    _, V, alphabet, offset, arguments, own_start, _, _, _ = problems
+    _, V, alphabet, offset, arguments, own_start, _, _, _, _ = problems
     if given_start is not None:
         own_start = _alphabets.start_indices(given_start, alphabet, V.shape[-2])
         problems = problems._replace(start=own_start)
@@ -105,21 +107,25 @@ def flattened(problems: Problems, given_start: Any = None) -> tuple[Problems, tu
     return problems.with_arrays(flat), batch
 
 
-def result_of(reply: tuple[Any, ...], batch: tuple[int, ...]) -> Result:
+Extension = Callable[[tuple[Any, ...], RealArray], Result]
+"""Makes a subclass of Result, from the fields of that and the further numbers, `(..., extra)`."""
+
+
+def result_of(
+    reply: tuple[Any, ...], batch: tuple[int, ...], extension: Extension | None = None
+) -> Result:
     s, indices, value, lower, upper, status, method, extra, _, error = reply
     if batch:
         method, named = _METHOD_NAMES.take(method), _STATUS_NAMES.take(status)
     else:
         method, named = _METHODS[method], _STATUSES[status]
     fields: tuple[Any, ...] = (s, indices, value, upper, status == 0, method, lower, named)
-    kind: type[Result] = Result
-    if extra is not None and s.ndim > extra.ndim:
-        kind, fields = SequenceList, (s, indices, extra, *fields[3:])
-    elif extra is not None:
-        kind, fields = Precoding, (*fields, extra[:, 0] if batch else float(extra[0]))
     if batch and value.shape != batch:
         fields = tuple(field.reshape(batch + field.shape[1:]) for field in fields)
-    result = kind(*fields)
+    if extension is None:
+        result = Result(*fields)
+    else:
+        result = extension(fields, extra.reshape(*batch, extra.shape[-1]))
     if error is None:
         return result
     raise Interrupted(result) if isinstance(error, KeyboardInterrupt) else error

@@ -10,15 +10,20 @@ from .._errors import terms
 from .._native import engine
 from .._progress import Reporter
 from .._request import _options
-from .._request._problems import Problems, Reply, flattened, result_of
+from .._request._problems import Extension, Problems, Reply, flattened, result_of
 from .._result import Result
 from .._support._checks import RealArray
 
 
-def solve(problems: Problems, threads: object, options: Mapping[str, Any]) -> Result:
+def solve(
+    problems: Problems,
+    threads: object,
+    options: Mapping[str, Any],
+    extension: Extension | None = None,
+) -> Result:
     """The names of the options must have been checked."""
     reply, batch = _run(problems, threads, options)
-    return result_of(reply, batch)
+    return result_of(reply, batch, extension)
 
 
 def solve_for_numbers(
@@ -27,7 +32,7 @@ def solve_for_numbers(
     """Return the answers' further numbers, `(..., problems.extra)`, and the rest."""
     fields, batch = _run(problems, threads, options)
     reply = Reply(*fields)
-    result = result_of(reply._replace(extra=None), batch)
+    result = result_of(reply, batch)
     numbers = np.empty(0) if reply.extra is None else reply.extra
     return numbers.reshape(*batch, problems.extra), result
 

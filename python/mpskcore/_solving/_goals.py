@@ -178,23 +178,7 @@ def maximize_capacity(
     >>> round(2**best.value, 9), best.optimal
     (9.0, True)
     """
-    matrices = _checks.complex_array("cascade", cascade)
-    if matrices.ndim < 3 or 0 in matrices.shape[-3:]:
-        raise ValueError(
-            f"cascade must have shape (..., N, n_rx, n_tx), a matrix for each element; "
-            f"got {matrices.shape}"
-        )
-    *batch, N, n_rx, n_tx = matrices.shape
-    path = None if direct is None else _checks.complex_array("direct", direct)
-    flat = matrices.reshape(*batch, N, n_rx * n_tx)
-    if path is not None:
-        if path.shape[-2:] != (n_rx, n_tx):
-            raise ValueError(
-                f"direct must have shape (..., {n_rx}, {n_tx}), as each element's matrix has; "
-                f"got {path.shape}"
-            )
-        _checks.broadcast_batch("cascade", flat, "direct", path, 2)
-        path = path.reshape(*path.shape[:-2], n_rx * n_tx)
+    flat, path, n_rx = matrix_channels(cascade, direct, "n_rx, n_tx")
     arguments = {"noise": noise, "n_rx": n_rx}
     return solve("capacity", flat, alphabet, path, arguments, threads, options)
 
@@ -246,6 +230,30 @@ def channels(
     return matrices, _problems.offsets("direct", direct, "cascade", matrices)
 
 
+def matrix_channels(
+    cascade: ArrayLike, direct: ArrayLike | None, axes: str
+) -> tuple[ComplexArray, ComplexArray | None, int]:
+    """The same where each element has a matrix. Return those row by row, and their height."""
+    matrices = _checks.complex_array("cascade", cascade)
+    if matrices.ndim < 3 or 0 in matrices.shape[-3:]:
+        raise ValueError(
+            f"cascade must have shape (..., N, {axes}), a matrix for each element; "
+            f"got {matrices.shape}"
+        )
+    *batch, N, height, width = matrices.shape
+    flat = matrices.reshape(*batch, N, height * width)
+    if direct is None:
+        return flat, None, height
+    path = _checks.complex_array("direct", direct)
+    if path.shape[-2:] != (height, width):
+        raise ValueError(
+            f"direct must have shape (..., {height}, {width}), as each element's matrix has; "
+            f"got {path.shape}"
+        )
+    _checks.broadcast_batch("cascade", flat, "direct", path, 2)
+    return flat, path.reshape(*path.shape[:-2], height * width), height
+
+
 def solve(
     objective: str,
     cascade: ComplexArray,
@@ -255,16 +263,16 @@ def solve(
     threads: int | None,
     options: GoalOptions,
     name: str = "cascade",
-    extra: int = 0,
+    extension: _problems.Extension | None = None,
+    **fields: Any,
 ) -> Result:
+    """`fields` are further ones of the Problems."""
     refuse_others(options, GoalOptions)
     arguments = _arguments.converted(objective, given, cascade, direct)
     with in_terms_of(name, "elements", "outputs", "direct"):
         sets = _alphabets.order_or_sets(alphabet, cascade.shape[-2])
-        problems = _problems.Problems(
-            objective, cascade.conj(), sets, direct, arguments, None, extra
-        )
-        return _call.solve(problems, threads, options)
+        problems = _problems.Problems(objective, cascade.conj(), sets, direct, arguments, **fields)
+        return _call.solve(problems, threads, options, extension)
 
 
 def _side_by_side(arrays: list[Any], own_axes: int) -> Any:

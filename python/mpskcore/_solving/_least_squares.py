@@ -1,6 +1,6 @@
 """The sequence whose outputs come nearest to a target: detection and precoding."""
 
-from typing import Unpack, cast
+from typing import Any, Unpack, cast
 
 from numpy.typing import ArrayLike
 
@@ -8,6 +8,7 @@ from .._request._alphabets import Alphabet
 from .._request._options import GoalOptions
 from .._result import Precoding, Result
 from .._support import _checks
+from .._support._checks import RealArray
 from . import _goals
 
 
@@ -80,5 +81,12 @@ def precode(
     wanted = _checks.by_row_of_h("symbols", symbols, cascade.shape[-1], "(..., users, N)")
     _checks.broadcast_batch("H", channel, "symbols", wanted, 1)
     arguments = {"noise": _checks.real_number("noise", noise), "symbols": wanted}
-    result = _goals.solve("precoding", cascade, alphabet, None, arguments, threads, options, "H", 1)
+    result = _goals.solve(
+        "precoding", cascade, alphabet, None, arguments, threads, options, "H", _with_beta, extra=1
+    )
     return cast(Precoding, result)
+
+
+def _with_beta(fields: tuple[Any, ...], numbers: RealArray) -> Precoding:
+    every = (*fields, numbers[..., 0] if numbers.ndim > 1 else float(numbers[0]))
+    return Precoding(*every)

@@ -1,6 +1,6 @@
 """max ‖b + Vᴴs‖, over M-PSK or any other alphabet."""
 
-from typing import Unpack, cast
+from typing import Any, Unpack, cast
 
 from numpy.typing import ArrayLike
 
@@ -10,7 +10,7 @@ from .._request._alphabets import Alphabet
 from .._request._options import SolverOptions, refuse_others
 from .._result import Result, SequenceList
 from .._support import _checks
-from .._support._checks import ComplexArray
+from .._support._checks import ComplexArray, RealArray
 from . import _call
 
 
@@ -134,7 +134,11 @@ def best_sequences(
         vectors,
         listed=_checks.whole_number("count", count, 1),
     )
-    return cast(SequenceList, _call.solve(problems, threads, options))
+    return cast(SequenceList, _call.solve(problems, threads, options, _with_values))
+
+
+def _with_values(fields: tuple[Any, ...], values: RealArray) -> SequenceList:
+    return SequenceList(fields[0], fields[1], values, *fields[3:])
 
 
 def _terms(V: ArrayLike, offset: ArrayLike | None) -> tuple[ComplexArray, ComplexArray | None]:

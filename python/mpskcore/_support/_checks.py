@@ -72,6 +72,13 @@ def complex_array(name: str, value: Any) -> ComplexArray:
     return array
 
 
+def real_array(name: str, value: ArrayLike) -> RealArray:
+    numbers = numeric(name, value)
+    if numbers.dtype.kind == "c" and numbers.imag.any():
+        raise TypeError(f"{name} must be real, got complex numbers")
+    return np.asarray(numbers.real, float)
+
+
 def matrices(name: str, value: Any, axes: str = "N, D") -> ComplexArray:
     """Return `value` with shape (..., rows, columns), neither 0. A vector is one column."""
     array: ComplexArray = value if _is_ready(value) else complex_array(name, value)

@@ -139,13 +139,6 @@ def _constellations(points: ArrayLike, n_tx: int) -> PointSets:
     return PointSets(sets.ravel(), np.arange(len(sets) + 1) * sets.shape[1], False)
 
 
-def _reals(name: str, value: ArrayLike) -> RealArray:
-    numbers = _checks.numeric(name, value)
-    if numbers.dtype.kind == "c" and numbers.imag.any():
-        raise TypeError(f"{name} must be real, got complex numbers")
-    return np.asarray(numbers.real, float)
-
-
 def _fits(shape: tuple[int, ...], batch: tuple[int, ...]) -> bool:
     """Whether it broadcasts to the batch, and adds no problems to it."""
     pairs = zip(shape[::-1], batch[::-1], strict=False)
@@ -153,7 +146,7 @@ def _fits(shape: tuple[int, ...], batch: tuple[int, ...]) -> bool:
 
 
 def _variances(noise_variance: ArrayLike, batch: tuple[int, ...]) -> RealArray:
-    variances = _reals("noise_variance", noise_variance)
+    variances = _checks.real_array("noise_variance", noise_variance)
     if variances.size == 1:
         return variances.reshape(1)
     if not _fits(variances.shape, batch):
@@ -165,7 +158,7 @@ def _variances(noise_variance: ArrayLike, batch: tuple[int, ...]) -> RealArray:
 
 
 def _priors(prior: ArrayLike, batch: tuple[int, ...], bits: int) -> RealArray:
-    ratios = _checks.as_vector(np.atleast_1d(_reals("prior", prior)), bits)
+    ratios = _checks.as_vector(np.atleast_1d(_checks.real_array("prior", prior)), bits)
     if ratios.shape[-1] != bits or not _fits(ratios.shape[:-1], batch):
         raise ValueError(
             f"prior must have shape {(*batch, bits)}, a ratio for each bit as in the result; got "

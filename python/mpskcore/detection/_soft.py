@@ -93,7 +93,9 @@ class SoftOutput:
         if not limit > 0:
             raise ValueError(f"clip must be above 0, got {clip}")
         bits = to_bits(np.arange(self.M)[:, None], self.M, labels=labels)
-        self._arguments = _arguments.converted("bit_ratios", {"clip": limit, "labels": bits}, None)
+        self._arguments = _arguments.converted(
+            "bit_ratios", {"clip": limit, "labels": bits.ravel()}, None
+        )
 
     def ratios(
         self, V: ComplexArray, threads: int | None, options: SolverOptions

@@ -102,6 +102,8 @@ class Brancher {
   virtual bool resumes_freely() const { return false; }
   /// The work of the whole problem, if the method knows it in advance.
   virtual std::optional<double> known_work() const { return std::nullopt; }
+  /// Whether it abandons only sequences that it has tried, so that its end is that of the job.
+  virtual bool tries_all() const { return false; }
 };
 
 /// A method that scores candidates numbered from 0, and prunes nothing.

@@ -74,7 +74,7 @@ class Job final {
   /// Only sequences above this are still sought.
   double threshold() const { return cutoff.threshold(best.value); }
 
-  bool closed() const { return subject.closes(*this); }
+  bool closed() const { return is_exhausted || subject.closes(*this); }
 
   /// What is open, as a fraction of the value.
   double gap() const {
@@ -102,6 +102,7 @@ class Job final {
   double constant = 0;               ///< the gap is relative to the value plus this
   Method method = Method::termwise;  ///< that gave the bound
   std::uint64_t division = 0;        ///< a hash of the subtrees that shards have divided
+  bool is_exhausted = false;         ///< no sequence is left to try, whatever the gap
 
  private:
   const Listener* listener_;

@@ -10,6 +10,7 @@
 #include <array>
 #include <memory>
 #include <tuple>
+#include <type_traits>
 #include <vector>
 
 #include "mpskcore/heuristics/descent.hpp"
@@ -29,8 +30,12 @@ class alignas(64) Walk {
  public:
   explicit Walk(const Columns& columns)
       : columns_(columns), symbols_(columns.landscape->symbols), N_(columns.N) {
-    rater_.attach(columns);
     neighbours_.attach(symbols_, N_);
+    if constexpr (is_own) {
+      rater_.attach(columns, at_, neighbours_, work_);
+    } else {
+      rater_.attach(columns);
+    }
     ways_ = neighbours_.ways();
     const Index rows = columns.blocks * block_rows;
     std::fill_n(s_.reserve(2 * rows), 2 * rows, 0.0F);
@@ -53,8 +58,12 @@ class alignas(64) Walk {
       aim();
     }
     if (trial.style == Style::descent) descend(trial.work * DescentTuning::share);
-    add_up();
-    rater_.reset(s_.data(), z_, trial.work);
+    if constexpr (is_own) {
+      rater_.reset(trial, random_);
+    } else {
+      add_up();
+      rater_.reset(s_.data(), z_, trial.work);
+    }
     trial.found = at_;
     trial.merit = rater_.merit();
     std::fill(is_changed_.begin(), is_changed_.end(), 0);
@@ -77,6 +86,8 @@ class alignas(64) Walk {
 
  private:
   using Tuning = WalkTuning;
+  /// That rater finds its own steps, in float64. The others are given them in lanes.
+  static constexpr bool is_own = std::is_same_v<Rater, OwnRater>;
   static constexpr float absent = std::numeric_limits<float>::quiet_NaN();
   static constexpr float lowest = -std::numeric_limits<float>::infinity();
 
@@ -131,6 +142,7 @@ class alignas(64) Walk {
 
   void set_scale(int scale) {
     scale_ = scale;
+    if constexpr (is_own) rater_.set_scale(scale);
     for (Index n = 0; n < N_; ++n) set_steps(n);
     work_ += Tuning::row_work * double(N_ * ways_);
   }
@@ -150,16 +162,38 @@ class alignas(64) Walk {
     }
   }
 
+  /// Block b, of which only the lanes in `ahead` are needed.
+  MPSKCORE_INLINE auto block_of(Index b, [[maybe_unused]] unsigned ahead) {
+    if constexpr (is_own) {
+      return rater_.block(b, ahead);
+    } else {
+      return rater_.block(b);
+    }
+  }
+
+  template <class Block>
+  MPSKCORE_INLINE Outlook rate(const Block& block, [[maybe_unused]] Index b, int way) {
+    if constexpr (is_own) {
+      return rater_.rate(block, way);
+    } else {
+      return rater_.rate(block, load_parts(steps_of(b, way)));
+    }
+  }
+
   MPSKCORE_INLINE void move(Index block, int way, int lane, bool is_record) {
     const Index n = block * block_rows + lane;
-    const float* const step = steps_of(block, way) + lane;
-    rater_.move(n, {step[0], step[block_rows]});
+    if constexpr (is_own) {
+      rater_.move(n, way);
+    } else {
+      const float* const step = steps_of(block, way) + lane;
+      rater_.move(n, {step[0], step[block_rows]});
+    }
     at_[n] = neighbours_.of(n, at_[n], scale_)[way];
     set_steps(n);
     changed_[changes_] = n;
     changes_ += 1 - std::exchange(is_changed_[n], 1);
     work_ += Tuning::move_work + rater_.move_work();
-    if (is_record && rater_.merit() > trial_->merit) record();
+    if ((is_record || is_own) && rater_.merit() > trial_->merit) record();
   }
 
   void record() {
@@ -180,13 +214,13 @@ class alignas(64) Walk {
     for (Index b = 0; b < columns_.blocks; ++b) {
       // After a move, the block is rated again for the rows that follow it.
       for (unsigned ahead = ~0U; ahead != 0 && before(infinity);) {
-        const auto block = rater_.block(b);
+        const auto block = block_of(b, ahead);
         work_ += rater_.block_work(ways_);
         unsigned taken = 0;
         unsigned records = 0;
         int chosen = 0;
         for (int way = 0; way < ways_; ++way) {
-          const Outlook outlook = rater_.rate(block, load_parts(steps_of(b, way)));
+          const Outlook outlook = rate(block, b, way);
           const Floats chance = load(table + (draw + way * block_rows) % draws) * temperature;
           const unsigned better = positive_lanes(outlook.excess);
           const unsigned own = (positive_lanes(outlook.gain + chance) | better) & ahead;
@@ -211,7 +245,7 @@ class alignas(64) Walk {
     Floats sum{};
     Floats count{};
     for (Index b = 0; b < columns_.blocks; b += 1 + columns_.blocks / sampled) {
-      const Floats gain = magnitude(rater_.rate(rater_.block(b), load_parts(steps_of(b, 0))).gain);
+      const Floats gain = magnitude(rate(rater_.block(b), b, 0).gain);
       sum += gain < -lowest ? gain : Floats{};
       count += gain < -lowest ? splat(1.0F) : Floats{};
     }
@@ -289,7 +323,7 @@ class alignas(64) Walk {
         const auto block = rater_.block(b);
         const Floats bar = load(&barred_until_[b * block_rows]) < turn ? Floats{} : splat(lowest);
         for (int way = 0; way < ways_; ++way, number += 1) {
-          const Outlook outlook = rater_.rate(block, load_parts(steps_of(b, way)));
+          const Outlook outlook = rate(block, b, way);
           const unsigned records = positive_lanes(outlook.excess);
           if (records != 0) {
             barred_until_[b * block_rows + lowest_set_bit(records)] = turn + 1;

@@ -50,6 +50,12 @@ struct Input {
   }
 };
 
+/// A change of one row's symbol by `step`.
+struct Move {
+  Index row;
+  Complex step;
+};
+
 inline void check_shape(Index N, Index D) {
   if (N < 1 || D < 1 || N >= std::numeric_limits<std::int32_t>::max()) {
     throw std::invalid_argument(

@@ -4,6 +4,7 @@
 // sequences as the objective does, and no mistake in it can make a bound wrong.
 #pragma once
 
+#include <cstdint>
 #include <functional>
 #include <memory>
 #include <utility>
@@ -11,14 +12,16 @@
 #include <vector>
 
 #include "mpskcore/alphabet/symbols.hpp"
+#include "mpskcore/model/incumbent.hpp"
 #include "mpskcore/model/input.hpp"
 
 namespace mpskcore::detail {
 
-/// A change of one row's symbol by `step`.
-struct Move {
-  Index row;
-  Complex step;
+/// Where a walk starts.
+enum class Origin : std::uint8_t {
+  first,  ///< at random, with no sequence known yet
+  fresh,  ///< at random
+  best,   ///< at the best sequence so far
 };
 
 /// Rates moves for any objective, in float64. One thread uses it.
@@ -29,14 +32,19 @@ class MoveRater {
   MoveRater& operator=(const MoveRater&) = delete;
   virtual ~MoveRater() = default;
 
-  /// Starts from these N symbols.
-  virtual void reset(const Complex* s) = 0;
+  /// Starts from a sequence, or puts a better
+  /// start in its place, with a part of the work that the walk is `allowed`.
+  virtual void reset(Sequence& sequence, Origin origin, double allowed, Random& random) = 0;
   virtual double value() const = 0;
-  /// Writes the value that each move would give, were it the only one.
+  /// Writes the value that each move would give, were it the only one. It may throw Expired.
   virtual void rate(const Move* moves, Index count, double* values) = 0;
-  virtual void make(Move move) = 0;
-  /// The work of rating one move.
-  virtual double work() const = 0;
+  /// Makes a move that rate() has given the value `rated`.
+  virtual void make(Move move, double rated) = 0;
+  /// So many moves are worth rating in one call, even if some turn out not to be needed.
+  virtual Index batch() const { return 1; }
+
+  /// It adds its work to this, and the walk takes it away.
+  double work = 0;
 };
 
 // A guide says how moves are rated. An objective brings a MoveRater, or borrows one of the raters

@@ -38,9 +38,10 @@ struct Problem {
   Symbols symbols;
   Demand demand{};
   const std::int64_t* start = nullptr;  ///< a sequence to begin from, or null
-  Arguments arguments{};     // NOLINT(readability-redundant-member-init): so a list may end above
-  bool same_matrix = false;  ///< whether the objective's last problem had this V
-  bool is_resumed = false;   ///< whether the start is what an earlier solve of it found
+  Arguments arguments{};  // NOLINT(readability-redundant-member-init): so a list may end above
+  const abi::Function* function = nullptr;  ///< the caller's own objective, for a whole problem
+  bool same_matrix = false;                 ///< whether the objective's last problem had this V
+  bool is_resumed = false;  ///< whether the start is what an earlier solve of it found
 
   /// Gives the rows that are 0 the index 0. With `turns`, so does the first of the others.
   void normalise(std::int64_t* indices, bool turns) const {

@@ -6,6 +6,7 @@
 
 #include "mpskcore/model/budget.hpp"
 #include "mpskcore/model/input.hpp"
+#include "mpskcore/support/buffer.hpp"
 
 namespace mpskcore::detail {
 
@@ -16,6 +17,20 @@ struct Layout {
 
   Index place(Index r, Index t) const { return r * row_step + t * column_step; }
 };
+
+/// Some users' rows of a channel H = z + Σ sₙwₙ, which the outputs fill row by row, and the roots
+/// of their powers in the uplink.
+struct Senders {
+  const RowMajor<double>*
+      parts;  ///< row 2d has the real parts of each wₙ's entry d, and 2d + 1 the rest
+  const Complex* z;
+  Index antennas;
+  std::vector<Index> users;
+  std::vector<double> amplitudes;
+};
+
+/// The moves that are rated together, which `parts` must also have to spare past its last column.
+inline constexpr Index moves_together = 8;
 
 /// One thread may use it at a time, but for the functions that are const.
 class Products {
@@ -60,6 +75,11 @@ class Products {
   /// The Cholesky factor of I + HHᴴ, for H = gain z (prepare/rotations.hpp).
   virtual void factor_by_rotations(const Complex* z, Layout layout, double gain,
                                    const std::function<void()>& poll, Complex* L) const = 0;
+
+  /// The senders' SINRs after each of up to `moves_together` moves in consecutive rows
+  /// (prepare/moved_sinrs.hpp). That of sender k is to[k moves_together + move].
+  virtual void moved_sinrs(const Senders& senders, const Move* moves, Index count,
+                           Buffer<double>& room, double* to) const = 0;
 };
 
 }  // namespace mpskcore::detail

@@ -66,6 +66,9 @@ struct Units {
     if (is_cost) return std::max(0.0, -unscaled_up(-factor / F, exponent));
     return unscaled_up(factor * F, exponent);
   }
+
+  /// With the reserve for rounding in its bound.
+  Event shown(const Event& event) const;
 };
 
 /// What is known of a maximum, rounding included, and the promises that can be made of that.
@@ -101,6 +104,10 @@ struct Bracket {
   }
 };
 
+inline Event Units::shown(const Event& event) const {
+  return {event.method, value(event.value), bound(Bracket{event.value, event.bound}.ceiling())};
+}
+
 /// What an objective makes of a Solution, from the caller's own numbers.
 struct Appraisal {
   Bracket bracket;
@@ -109,6 +116,7 @@ struct Appraisal {
   double least_value = infinity;
   bool is_infinite = false;  ///< whether F itself is, and not by an overflow
   bool is_complete = true;   ///< whether the answer's further numbers are proven too
+  bool is_void = false;      ///< whether the sequence is of no use at all, and has the worst value
 };
 
 /// The caller's room for one answer, which has Demand::count sequences.

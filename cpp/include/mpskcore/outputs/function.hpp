@@ -6,6 +6,8 @@
 
 #include <algorithm>
 #include <memory>
+#include <optional>
+#include <utility>
 #include <vector>
 
 #include "mpskcore/model/landscape.hpp"
@@ -36,6 +38,20 @@ class OutputFunction {
   /// Several threads may call it at once.
   virtual double value(const Complex* z) const = 0;
 
+  /// The values of so many sets of outputs, one after another. It may throw Expired.
+  virtual void values(const Complex* z, Index count, double* to) const {
+    for (Index i = 0; i < count; ++i) to[i] = value(z + i * cascade_.D);
+  }
+
+  /// The work of a call of values(), whatever its count.
+  virtual double call_work() const { return 0; }
+
+  /// The work of each value in it.
+  double value_work() const { return 10 + 3 * double(cascade_.D) * cost(); }
+
+  /// The count at which the call itself is a small part of the work.
+  Index batch() const { return 1 + Index(8 * call_work() / value_work()); }
+
   /// How the heuristic rates moves: by value(), unless the function knows a quicker way.
   virtual Landscape landscape() const;
 
@@ -65,6 +81,17 @@ class OutputFunction {
     return {value, value};
   }
 
+  /// The upper side of that, for a sequence that a proof has tried. Where value() is itself a
+  /// search and may fall short, this is a second one, which adds to `work` and can stop at
+  /// `enough`.
+  virtual double most_at(const Complex* z, const double* errors, double value, double /*enough*/,
+                         double& /*work*/) const {
+    return enclose(z, errors, value).high;
+  }
+
+  /// If F only rises with the norm of some outputs in a row: the first of them, and their count.
+  virtual std::optional<std::pair<Index, Index>> sole_outputs() const { return std::nullopt; }
+
   /// Whether rounding cannot tell F from infinity at z.
   virtual bool is_unbounded(const Complex* /*z*/) const { return false; }
 
@@ -79,13 +106,13 @@ class OutputFunction {
 
   /// The work of trying one sequence. With no ceiling, each has its outputs added up afresh.
   virtual double sequence_work() const {
-    return 10 + 8 * double(cascade_.D) * (cost() + double(cascade_.N));
+    return value_work() + double(cascade_.N) * (12 + 1.5 * double(cascade_.D));
   }
 
   /// Whether one value() takes so long that it must look at the clock.
   virtual bool is_slow() const { return false; }
 
-  /// While this is not null, a slow value() may be given up once it has expired.
+  /// While this is not null, anything slow may be given up once it has expired.
   const Budget* abandon_at = nullptr;
 
  protected:
@@ -156,28 +183,33 @@ class PlainRater final : public MoveRater {
   PlainRater(const Cascade& cascade, const OutputFunction& function)
       : cascade_(cascade), function_(function) {}
 
-  void reset(const Complex* s) override {
-    z_ = cascade_.offset;
-    for (Index n = 0; n < cascade_.N; ++n) cascade_.add(n, s[n], z_.data());
+  void reset(Sequence& sequence, Origin /*origin*/, double /*allowed*/,
+             Random& /*random*/) override {
+    cascade_.add_up(sequence, z_);
     value_ = function_.value(z_.data());
+    work += double(cascade_.N * cascade_.D) + function_.call_work() + function_.value_work();
   }
 
   double value() const override { return value_; }
 
   void rate(const Move* moves, Index count, double* values) override {
+    const Index D = cascade_.D;
+    moved_.resize(count * D);
     for (Index i = 0; i < count; ++i) {
-      moved_ = z_;
-      cascade_.add(moves[i].row, moves[i].step, moved_.data());
-      values[i] = function_.value(moved_.data());
+      std::copy(z_.begin(), z_.end(), &moved_[i * D]);
+      cascade_.add(moves[i].row, moves[i].step, &moved_[i * D]);
     }
+    function_.values(moved_.data(), count, values);
+    work += function_.call_work() + double(count) * function_.value_work();
   }
 
-  void make(Move move) override {
+  void make(Move move, double rated) override {
     cascade_.add(move.row, move.step, z_.data());
-    value_ = function_.value(z_.data());
+    value_ = rated;
+    work += double(cascade_.D);
   }
 
-  double work() const override { return 10 + 3 * double(cascade_.D) * function_.cost(); }
+  Index batch() const override { return function_.batch(); }
 
  private:
   const Cascade& cascade_;

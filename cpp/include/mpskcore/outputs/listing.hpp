@@ -5,7 +5,7 @@
 #include <algorithm>
 #include <vector>
 
-#include "mpskcore/outputs/scorer.hpp"
+#include "mpskcore/outputs/cascade.hpp"
 #include "mpskcore/tuning/models.hpp"
 
 namespace mpskcore::detail {
@@ -83,50 +83,5 @@ inline double count_sequences(const std::vector<Pick>& picks) {
   }
   return count;
 }
-
-/// Tries every way to complete a sequence, for one thread.
-class Completer {
- public:
-  Completer(const Cascade& cascade, const Listing& listing, const OutputFunction& function)
-      : scorer(cascade, function), cascade_(cascade), listing_(listing) {}
-
-  /// `picks` are sorted by row, and the other rows add up to `fixed`. Returns the work.
-  double try_all(const std::vector<Pick>& picks, const std::vector<Complex>& fixed,
-                 Sequence& sequence, Incumbent& best) {
-    sums_.assign(fixed.begin(), fixed.end());
-    work_ = 0;
-    complete(picks, 0, 0, sequence, best);
-    return work_;
-  }
-
-  Scorer scorer;
-
- private:
-  /// The rows before picks[first] add up to the outputs at sums_[at].
-  void complete(const std::vector<Pick>& picks, std::size_t first, Index at, Sequence& sequence,
-                Incumbent& best) {
-    const Index D = cascade_.D;
-    if (first == picks.size()) {
-      work_ += scorer.sequence_work();
-      if (scorer.promising(&sums_[at], best)) scorer.offer(sequence, best);
-      return;
-    }
-    const Index row = picks[first].row;
-    std::size_t last = first;
-    while (last < picks.size() && picks[last].row == row) ++last;
-    sums_.resize(std::max<std::size_t>(sums_.size(), at + 2 * D));
-    for (std::size_t i = first; i < last; ++i) {
-      sequence[row] = listing_.indices[picks[i].place];
-      std::copy_n(&sums_[at], D, &sums_[at + D]);
-      cascade_.add(row, listing_.points[picks[i].place], &sums_[at + D]);
-      complete(picks, last, at + D, sequence, best);
-    }
-  }
-
-  const Cascade& cascade_;
-  const Listing& listing_;
-  std::vector<Complex> sums_;
-  double work_ = 0;
-};
 
 }  // namespace mpskcore::detail

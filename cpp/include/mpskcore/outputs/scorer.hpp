@@ -1,6 +1,7 @@
 // Rating whole sequences by a function of their outputs.
 #pragma once
 
+#include <algorithm>
 #include <vector>
 
 #include "mpskcore/outputs/function.hpp"
@@ -23,7 +24,7 @@ class Scorer {
     best.offer(sequence, function_.is_unbounded(z) ? infinity : function_.value(z));
   }
 
-  /// A sequence's outputs, to within error().
+  /// A sequence's outputs, to within write_errors().
   const std::vector<Complex>& outputs(const Sequence& sequence) {
     if (sequence == last_) return z_;
     last_ = sequence;
@@ -31,7 +32,13 @@ class Scorer {
     return z_;
   }
 
-  double error() const { return error_; }
+  /// The most by which each of the last outputs is off. That of all together is known, and each
+  /// one's is also below the square of a plain sum's.
+  void write_errors(double* to) const {
+    for (Index d = 0; d < cascade_.D; ++d)
+      to[d] = std::min(error_, 8 * double(cascade_.N + 8) * epsilon * cascade_.errors[d]);
+  }
+
   double sequence_work() const { return function_.sequence_work(); }
 
  private:

@@ -6,6 +6,7 @@
 #include "mpskcore/model/products.hpp"
 #include "mpskcore/prepare/eigensolver.hpp"
 #include "mpskcore/prepare/exact_sums.hpp"
+#include "mpskcore/prepare/moved_sinrs.hpp"
 #include "mpskcore/prepare/rotations.hpp"
 #include "mpskcore/support/dense.hpp"
 #include "mpskcore/support/row_gram.hpp"
@@ -121,6 +122,13 @@ class LaneProducts final : public Products {
   void factor_by_rotations(const Complex* z, Layout layout, double gain,
                            const std::function<void()>& poll, Complex* L) const override {
     Rotations::factor(z, layout, gain, poll, L);
+  }
+
+  void moved_sinrs(const Senders& senders, const Move* moves, Index count, Buffer<double>& room,
+                   double* to) const override {
+    MovedSinrs sinrs(senders, room);
+    for (Index first = 0; first < count; first += width<double>)
+      sinrs.write(moves + first, count - first, to + first);
   }
 
  private:

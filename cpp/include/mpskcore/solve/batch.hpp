@@ -177,8 +177,12 @@ class Batch {
   }
 
   Problem problem(Index i) const {
-    return {input_of(problems_, i), symbols_, demand_, part_of(problems_.start, i),
-            arguments_of(record_, problems_, i)};
+    return {input_of(problems_, i),
+            symbols_,
+            demand_,
+            part_of(problems_.start, i),
+            arguments_of(record_, problems_, i),
+            &problems_.function};
   }
 
   /// Fills in an answer that nobody can take for a sequence.

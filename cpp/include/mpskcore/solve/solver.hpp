@@ -20,7 +20,9 @@ inline Summary finish(const Solution& solution, const Appraisal& appraisal, cons
   const Units& units = appraisal.units;
   Summary summary;
   summary.value = units.value(bracket.total());
-  if (!std::isfinite(summary.value) && !appraisal.is_infinite) {
+  if (appraisal.is_void) {
+    summary.value = units.is_cost ? infinity : -infinity;
+  } else if (!std::isfinite(summary.value) && !appraisal.is_infinite) {
     throw std::invalid_argument(std::string(units.source) +
                                 " is so large that the optimum overflows {float64}; scale it down");
   }
@@ -30,13 +32,15 @@ inline Summary finish(const Solution& solution, const Appraisal& appraisal, cons
   const bool is_best = solution.is_settled || appraisal.is_infinite || bracket.is_optimal();
   if (is_best && appraisal.is_complete) {
     summary.status = Status::optimal;
+    if (appraisal.is_void) summary.bound = summary.value;
     return summary;
   }
   summary.status = !solution.is_cut_short      ? Status::gap
                    : !budget.expired()         ? Status::effort
                    : budget.watch->cancelled() ? Status::cancelled
                                                : Status::time_limit;
-  if (appraisal.least_value < bracket.total() - optimal_tolerance * bracket.magnitude())
+  if (!appraisal.is_void &&
+      appraisal.least_value < bracket.total() - optimal_tolerance * bracket.magnitude())
     summary.flattery = std::abs(summary.value - units.value(appraisal.least_value));
   return summary;
 }

@@ -29,6 +29,35 @@ struct CapacityTuning {
   static constexpr double most_operations = 2e7;
 };
 
+/// objectives/function.hpp.
+struct FunctionTuning {
+  static constexpr double cost = 4;  ///< as of a few passes of NumPy over the outputs
+};
+
+/// objectives/downlink/.
+struct DownlinkTuning {
+  static constexpr int mixing_steps = 24;        ///< for a plane
+  static constexpr int most_side_antennas = 64;  ///< with more, one from their side takes too long
+
+  // The steps along the gradient with which a walk begins, and their share of its work.
+  static constexpr int fewest_leaps = 12, most_leaps = 100;
+  static constexpr double leaping_share = 0.5;
+
+  // The least powers.
+  static constexpr int most_newton_steps =
+      200;  ///< at the edge of what can be met, each doubles them
+  static constexpr double walking_change =
+      3e-3;  ///< of a power, at which the walk takes no further step
+
+  // The powers with the highest sum rate.
+  static constexpr int most_ascent_steps = 200;
+  static constexpr double rough_gain = 1e-5;  ///< of the rate, that a step must bring in a trial
+  static constexpr double choice_work = 3e6;  ///< after which no further set of users is tried
+  static constexpr int renewal = 4;           ///< the walk takes a step after so many moves
+  static constexpr int most_proven_users = 5;
+  static constexpr double proof_work = 2e8;  ///< at most, for the channels of one task
+};
+
 /// outputs/pricing.hpp and bounds/cones/.
 struct ConeTuning {
   static constexpr int most_angles = 4;  ///< for branching on phases

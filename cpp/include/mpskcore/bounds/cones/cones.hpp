@@ -11,6 +11,7 @@
 #include <vector>
 
 #include "mpskcore/branch/brancher.hpp"
+#include "mpskcore/outputs/completer.hpp"
 #include "mpskcore/outputs/pricing.hpp"
 
 namespace mpskcore::detail {
@@ -114,7 +115,8 @@ class Cones final : public Brancher {
     if (task.must_defer(depth) || depth == deepest) return defer(path, part, task);
     task.work += 100 + double(part.picks.size());
     if (!listing_.thinned && count_sequences(part.picks) <= ModelTuning::few_sequences) {
-      task.work += path.completer.try_all(part.picks, part.fixed, path.sequence, task.best);
+      task.work += path.completer.try_all(part.picks, part.fixed, path.sequence, task.best,
+                                          task.threshold());
       return;
     }
     for (std::size_t i = 0; i < part.box.size(); ++i) {

@@ -8,7 +8,7 @@
 #include <vector>
 
 #include "mpskcore/branch/brancher.hpp"
-#include "mpskcore/outputs/listing.hpp"
+#include "mpskcore/outputs/completer.hpp"
 
 namespace mpskcore::detail {
 
@@ -36,6 +36,8 @@ class RowBranching : public Brancher {
   std::optional<double> known_work() const override {
     return cascade_.count_sequences() * completers_[0]->scorer.sequence_work();
   }
+
+  bool tries_all() const final { return true; }
 
  protected:
   /// A bound on the `count` sequences that fill in the rows which are -1. It may fill them in with
@@ -83,7 +85,10 @@ class RowBranching : public Brancher {
     for (Index n = 0; n < cascade_.N; ++n) {
       if (sequence[n] >= 0) cascade_.add(n, cascade_.point(n, sequence[n]), fixed.data());
     }
-    task.work += completers_[worker]->try_all(picks, fixed, sequence, task.best);
+    Completer& completer = *completers_[worker];
+    const double threshold = std::max(task.threshold(), task.abandoned);
+    task.work += completer.try_all(picks, fixed, sequence, task.best, threshold);
+    task.abandoned = completer.bound();
   }
 
   const Cascade& cascade_;

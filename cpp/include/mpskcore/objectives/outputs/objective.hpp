@@ -9,6 +9,7 @@
 
 #include "mpskcore/model/objective.hpp"
 #include "mpskcore/objectives/outputs/enlistment.hpp"
+#include "mpskcore/objectives/outputs/sole_norm.hpp"
 #include "mpskcore/solve/stage.hpp"
 
 namespace mpskcore::detail {
@@ -33,7 +34,11 @@ class OutputObjective final : public Objective, public Subject {
     units_ = function_->units();
     scorer_ = std::make_unique<Scorer>(cascade_, *function_);
     problem_ = &stage.problem;
-    stage.run(*this, stage.budget);
+    concluded_.clear();
+    const auto sole = asked_ == Method::automatic ? function_->sole_outputs() : std::nullopt;
+    if (!sole) return stage.run(*this, stage.budget);
+    SoleNorm reduction(stage.problem, cascade_, *function_, sole->first, sole->second);
+    stage.reduce(reduction, stage.budget, [&](Stage& part, Index) { reduction.solve(part); });
   }
 
   Appraisal appraise(Stage& stage, const Answer& answer) override {
@@ -43,20 +48,20 @@ class OutputObjective final : public Objective, public Subject {
     cascade_.symbols.write(answer.indices, N, answer.s);
     sequence_.assign(answer.indices, answer.indices + N);
     const Complex* const z = scorer_->outputs(sequence_).data();
-    // The error is that of all outputs together. Each one's is also below the square of a plain
-    // sum's.
     std::vector<double> errors(cascade_.D);
-    for (Index d = 0; d < cascade_.D; ++d)
-      errors[d] = std::min(scorer_->error(), 8 * double(N + 8) * epsilon * cascade_.errors[d]);
+    scorer_->write_errors(errors.data());
     const double known = stage.solution.value;
-    const bool is_known = sequence_ == concluded_ && known > 0 && known < infinity;
+    const bool is_known = sequence_ == concluded_ && known > function_->least() && known < infinity;
     const double value = is_known ? known : function_->value(z);
     if (std::isnan(value))
       throw std::invalid_argument("the objective is NaN at every sequence tried");
     const Interval own = function_->enclose(z, errors.data(), value);
     const double bound = std::max(stage.solution.bound, own.high);
     function_->annotate(z, answer.extra);
-    return {{value, bound, 0, function_->underflow(bound)}, units_, own.low, value == infinity};
+    const bool is_void = units_.is_cost ? value == 0 : value == -infinity;
+    const Bracket bracket{std::max(value, function_->least()), bound, 0,
+                          function_->underflow(bound)};
+    return {bracket, units_, own.low, value == infinity, true, is_void};
   }
 
   /// No output exceeds the sum of its terms' lengths.
@@ -68,6 +73,7 @@ class OutputObjective final : public Objective, public Subject {
         function_->ceiling(std::vector<Complex>(cascade_.D).data(), cascade_.lengths.data());
     job.cutoff = function_->cutoff(job.cutoff.slack);
     job.shard = {};
+    function_->abandon_at = &job.budget;
     if (function_->is_slow()) answer_first(crew);
     Enlistment& workers = workers_.emplace(crew, cascade_, *function_);
     if (asked_ == Method::automatic) function_->enlist(workers);
@@ -84,20 +90,22 @@ class OutputObjective final : public Objective, public Subject {
     problem_->normalise(sequence_.data(), cascade_.symmetric);
     if (best.indices.empty()) best.indices = sequence_;
     scorer_->offer(sequence_, best);
-    *job_->budget.work += function_->sequence_work();
+    *job_->budget.work += function_->sequence_work() + function_->call_work();
     function_->abandon_at = &job_->budget;
   }
 
-  Event shown(const Event& event) const override {
-    const double ceiling = Bracket{event.value, event.bound}.ceiling();
-    return {event.method, units_.value(event.value), units_.bound(ceiling)};
-  }
+  Event shown(const Event& event) const override { return units_.shown(event); }
 
   std::string refusal(const Job& job) const override {
     if (Listing::thins(cascade_)) {
       return "with so many phases only " + std::to_string(Listing::most_for(cascade_)) +
              " of them are tried, which cannot close this gap. Set a wider {gap}{=}, or "
              "{time_limit}{=}";
+    }
+    if (job.bound == infinity && function_->least() < 0) {
+      return "only trying every sequence can bound this function, and that would take too long "
+             "for " +
+             std::to_string(cascade_.N) + " elements. Leave out {gap}, or set {time_limit}{=}";
     }
     return "closing the gap for " + std::to_string(cascade_.N) + " elements and " +
            std::to_string(cascade_.D) + " outputs would take hours: it is still " +

@@ -71,7 +71,8 @@ class alignas(64) PlaneSolver {
 };
 
 /// Takes one plane after another, each at the best mixture of the sequences that the earlier ones
-/// have led to, as if those could share the time (Kelley's cutting planes).
+/// have led to, as if those could share the time (Kelley's cutting planes). While each new
+/// sequence shows that its plane was a poor one, their solves are brief, for half of a turn.
 class Planes final : public Bounder {
  public:
   Planes(Job& job, const Cascade& cascade, const PlaneFunction& function, Level level)
@@ -81,8 +82,7 @@ class Planes final : public Bounder {
 
   double least_work() const override {
     if (job_.best.indices.empty() || (settled_ && job_.best.value <= value_seen_)) return infinity;
-    return function_.plane_work(reached_) + PlaneTuning::solve_work +
-           25 * double(cascade_.N * cascade_.D);
+    return function_.plane_work(reached_) + brief_work();
   }
 
   double run(const Turn& turn) override {
@@ -90,7 +90,11 @@ class Planes final : public Bounder {
     if (job_.best.value > std::exchange(value_seen_, job_.best.value)) remember(job_.best.indices);
     double work = 0;
     do {
-      work += function_.plane_work(reached_) + take(std::max(turn.work - work, turn.work / 2));
+      const double whole = std::max(turn.work - work, turn.work / 2);
+      const bool is_brief = is_refuted_ && work < turn.work / 2;
+      const double allowed = is_brief ? std::min(whole, brief_work()) : whole;
+      work += function_.plane_work(reached_);
+      work += take(allowed);
     } while (work < turn.work && !settled_ && !job_.closed() && !job_.budget.expired());
     return work;
   }
@@ -100,6 +104,9 @@ class Planes final : public Bounder {
 
  private:
   using Tuning = PlaneTuning;
+
+  /// Enough for a fair sequence, if not for a bound.
+  double brief_work() const { return Tuning::solve_work + 25 * double(cascade_.N * cascade_.D); }
 
   void remember(const Sequence& sequence) {
     if (reached_.size() == Tuning::most_remembered) reached_.erase(reached_.begin());
@@ -120,6 +127,8 @@ class Planes final : public Bounder {
     double known = 0;
     for (const std::vector<Complex>& z : reached_) known = std::max(known, plane.height(z.data()));
     remember(sequence);
+    const double surprise = plane.height(reached_.back().data()) / known - 1;
+    is_refuted_ = surprise > Tuning::gap_share * std::min(job_.gap(), 1.0);
     job_.offer(sequence);
     job_.lower_bound_to(bound);
     doubt_ = std::max(0.0, lowest_bound_ / known - 1);
@@ -137,6 +146,7 @@ class Planes final : public Bounder {
   double lowest_bound_ = infinity;
   double doubt_ = infinity;  ///< the share by which another plane might be lower
   double value_seen_ = -1;   ///< the best value that the planes have been told of
+  bool is_refuted_ = false;  ///< whether the last plane was much higher at its new sequence
   bool settled_ = false;     ///< whether no further plane is worth taking
 };
 

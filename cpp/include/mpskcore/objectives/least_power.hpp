@@ -1,0 +1,217 @@
+// "least_power": the least ‖precoder‖² at which each user of a downlink has its `sinr`.
+//
+// F is its reciprocal, and 0 where the targets cannot be met. It is concave in HHᴴ, and so lies
+// under its tangents (downlink/least_powers.hpp). The singular values of H give others.
+#pragma once
+
+#include <algorithm>
+#include <cmath>
+#include <vector>
+
+#include "mpskcore/objectives/downlink/least_powers.hpp"
+#include "mpskcore/objectives/downlink/rater.hpp"
+
+namespace mpskcore::detail {
+
+class LeastPower final : public Downlink {
+ public:
+  LeastPower(const Problem& problem, Cascade& cascade)
+      : Downlink(problem, cascade), targets_(serve(by_user(problem, "sinr"))) {
+    const std::vector<double> exponents = term_exponents(problem.input, problem.symbols);
+    double weakest = infinity;
+    for (const Index user : served_) {
+      const double own = *std::max_element(&exponents[user * A_], &exponents[user * A_] + A_);
+      if (own > -infinity) weakest = std::min(weakest, own);
+    }
+    load_in_range(cascade, problem, scale_for(weakest), "others");
+    const double noise = problem.arguments["noise"].number();
+    const double unit = unit_scale(noise);
+    amplitude_ = std::sqrt(noise) * cascade.scale;
+    units_ = {std::ilogb(unit) - 2 * std::ilogb(cascade.scale), true, noise * unit,
+              "{noise}, beside the channel,"};
+    ceilings_ = most_snr / norms(cascade.lengths.data()).square();
+    if (lacks_directions() || !users_differ_enough()) served_.clear();
+  }
+
+  Units units() const override { return units_; }
+  double cost() const override { return 20 + 2 * double(count()); }
+  Landscape landscape() const override {
+    return count() > 0 ? landscape_with<Rater>(*this) : OutputFunction::landscape();
+  }
+
+  double value(const Complex* z) const override {
+    const Channel W = precoder(channel(z));
+    return W.rows() > 0 ? 1 / squared_norm(W.data(), W.size()) : 0;
+  }
+
+  /// By each user alone, and by the tangent.
+  double ceiling(const Complex* z, const double* errors) const override {
+    if (count() == 0) return 0;
+    const ByUser lengths = norms(z);
+    const ByUser blurs = norms(errors) + lengths * (double(count() + 2) * epsilon);
+    const double reserve = 1 + double(count() + 8) * epsilon;
+    const double alone = reserve / (targets_ / (lengths + blurs).square()).sum();
+    if (!(lengths > 0).all()) return alone;
+    const Channel H = channel(z);
+    const Channel C = tangent(H).C;
+    const double blur = C.cwiseAbs().lazyProduct(blurs.matrix()).norm();
+    return std::min(alone, square(C.lazyProduct(H).norm() + blur));
+  }
+
+  Interval enclose(const Complex* z, const double* errors, double value) const override {
+    return {value, value > 0 ? ceiling(z, errors) : 0};
+  }
+
+ private:
+  /// Past this SNR, the rounding of a user's channel is no longer far below the noise.
+  static constexpr double most_snr = 1e24;
+
+  /// Its value is minus the power, to first order in what a move does to the SINRs.
+  class Rater final : public DownlinkRater {
+   public:
+    Rater(const Cascade& cascade, const LeastPower& function)
+        : DownlinkRater(cascade, function),
+          function_(function),
+          powers_(function.targets_, function.ceilings_) {}
+
+   private:
+    bool start(Origin origin, Random& /*random*/) override {
+      take(powers_.solve(H_, DownlinkTuning::walking_change));
+      return origin != Origin::best;
+    }
+
+    void follow(bool /*has_leapt*/) override {
+      take(powers_.renew(H_, DownlinkTuning::walking_change));
+    }
+
+    const Uplink& uplink() override { return powers_.uplink(); }
+
+    double weight_of_error(Index i) override {
+      return costs_[i] / square(uplink().sinr(i) * uplink().error(i) + least_sinr);
+    }
+
+    /// Where the targets are not met, the walk goes by very high powers that are to be enough.
+    void take(bool is_met) {
+      const ByUser& targets = function_.targets_;
+      work += std::exchange(powers_.uplink().work, 0.0);
+      if (is_met) {
+        costs_ = powers_.prices() * targets.square();
+        credit_ = (costs_ / targets).sum() - powers_.powers().sum();
+        return send(powers_.powers(), -powers_.total());
+      }
+      const ByUser q = function_.ceilings_ / std::sqrt(most_snr);
+      costs_ = function_.ceilings_ * targets;
+      credit_ = 0;
+      Uplink& uplink = powers_.uplink();
+      uplink.set(H_, q);
+      double value = 0;
+      for (Index k = 0; k < q.size(); ++k) value -= costs_[k] / (uplink.sinr(k) + least_sinr);
+      send(q, value);
+      powers_.forget();
+    }
+
+    void write_values(const double* sinrs, Index count, double* values) const override {
+      std::fill_n(values, count, credit_);
+      for (Index k = 0; k < costs_.size(); ++k, sinrs += moves_together) {
+        for (Index i = 0; i < count; ++i) values[i] -= costs_[k] / (sinrs[i] + least_sinr);
+      }
+    }
+
+    static constexpr double least_sinr = 1e-40;
+
+    const LeastPower& function_;
+    LeastPowers powers_;
+    ByUser costs_;  ///< of each user's 1 / SINR
+    double credit_ = 0;
+  };
+
+  Channel precoder(const Channel& H) const override {
+    LeastPowers powers(targets_, ceilings_);
+    if (count() == 0 || !powers.solve(H)) return {};
+    return precoder_for(H, powers.uplink(), [this](Index k) { return targets_[k]; });
+  }
+
+  Tangent tangent(const Channel& H) const override {
+    LeastPowers powers(targets_, ceilings_);
+    powers.solve(H);
+    return {0, powers.tangent() * (1 + double(count() + 4) * epsilon)};
+  }
+
+  /// With each row of H over √(1 + γₖ), let G = HHᴴ have the falling eigenvalues λ. The uplink's
+  /// equations make the power tr(G⁻¹S), for some 0 <= S <= I whose trace is the load. So it is at
+  /// least Σ tᵢ / λᵢ, where the tᵢ are 1 until the load runs out. For rising slopes m,
+  /// Cauchy-Schwarz makes that at least (Σ √(tᵢmᵢ))² / Σ mᵢλᵢ.
+  Tangent tangent(const Modes& modes) const override {
+    const double strongest = modes.gains[0] > 0 ? modes.gains[0] : 1;
+    ByUser slopes(modes.gains.size());
+    double roots = 0;
+    double left = load() * (1 - double(count() + 4) * epsilon);
+    for (Index i = 0; i < slopes.size(); ++i, left -= 1) {
+      const double share = std::clamp(left, 0.0, 1.0);
+      const double gain = std::max(modes.gains[i] / strongest, epsilon);
+      slopes[i] = std::max(i > 0 ? slopes[i - 1] : 0, share / square(gain));
+      roots += std::sqrt(share * slopes[i]);
+    }
+    return {0, modes.weighed(slopes) * ((1 + double(count() + 8) * epsilon) / roots)};
+  }
+
+  ByUser user_factors() const override { return (1 + targets_).rsqrt(); }
+
+  /// Σ γ / (1 + γ), which is less than the rank of any H that meets the targets.
+  double load() const { return (targets_ / (1 + targets_)).sum(); }
+
+  /// Element n's matrix at its largest symbol, or the direct path for n = N.
+  Channel term(Index n) const {
+    if (n == cascade_.N) return channel(cascade_.offset.data());
+    return channel(&cascade_.V(n, 0)).conjugate() * cascade_.symbols.radius(n);
+  }
+
+  /// The rows of H lie in the span of the terms' rows.
+  bool lacks_directions() const {
+    constexpr double rounding = 1e-13;
+    const double needed = load() * (1 + rounding);
+    Channel basis(std::min(A_, Index(needed) + 1), A_);
+    Index rank = 0;
+    for (Index n = 0; n <= cascade_.N && rank < basis.rows(); ++n) {
+      const Channel rows = term(n);
+      for (Index k = 0; k < count() && rank < basis.rows(); ++k) {
+        basis.row(rank) = rows.row(k) * unit_scale(rows.row(k).cwiseAbs().maxCoeff());
+        const double left = std::sqrt(remove_rows(basis, rank, A_, &basis(rank, 0)));
+        if (left > rounding) basis.row(rank++) /= left;
+      }
+    }
+    return double(rank) <= needed;
+  }
+
+  /// HHᴴ is at most N + 1 times the sum of the terms' own. So no sequence meets targets which that
+  /// sum does not, as with a user who has no channel, or two who have the same.
+  bool users_differ_enough() const {
+    const Index terms = cascade_.N + 1;
+    Channel sum = Channel::Zero(count(), count());
+    Channel both(count(), count() + A_);
+    LeastPowers powers(targets_, ceilings_);
+    for (Index n = 0, next_look = 1; n < terms; ++n) {
+      both.leftCols(count()) = sum;
+      both.rightCols(A_) = term(n) * std::sqrt(double(terms));
+      sum = narrowed(both);
+      if (n + 1 < std::min(next_look, terms)) continue;
+      if (powers.solve(sum)) return true;
+      next_look *= 4;
+    }
+    return false;
+  }
+
+  ByUser targets_, ceilings_;
+  Units units_;
+};
+
+inline constexpr Record least_power_record = {
+    "least_power",
+    "minimise the power of a downlink",
+    make_of_outputs<LeastPower>,
+    {{users_parameter,
+      {"sinr", abi::Kind::list, 0, 1e12, required, "a linear ratio from 0 to 1e12, not dB",
+       "For x dB, pass 10{^}(x / 10)"},
+      power_parameter("noise")}}};
+
+}  // namespace mpskcore::detail

@@ -1,0 +1,249 @@
+// "sum_rate": the most Σ wₖ log₂(1 + SINRₖ) in a downlink, by a precoder of a given `power`.
+//
+// It is at most the rate of parallel channels: the users', as if none disturbed another, or the
+// eigenmodes of HHᴴ, as if the users could decode together. Either gives a Plane.
+#pragma once
+
+#include <algorithm>
+#include <cmath>
+#include <vector>
+
+#include "mpskcore/objectives/downlink/rate_lines.hpp"
+#include "mpskcore/objectives/downlink/rate_proof.hpp"
+#include "mpskcore/objectives/downlink/rater.hpp"
+
+namespace mpskcore::detail {
+
+class SumRate final : public Downlink {
+ public:
+  SumRate(const Problem& problem, Cascade& cascade) : Downlink(problem, cascade) {
+    ByUser weights = by_user(problem, "weights");
+    const double root = std::sqrt(problem.arguments["power"].number());
+    const double gain = root / std::sqrt(problem.arguments["noise"].number());
+    if (!(gain > 1e-300 && gain < 1e300))
+      throw std::invalid_argument("{power} over {noise} is past what {float64} can hold");
+    scale_of(problem.input);  // which checks the entries
+    load_in_range(cascade, problem, 1 / unit_scale(gain), "the noise, at this power");
+    total_ = square(gain / cascade.scale);
+    amplitude_ = root / std::sqrt(total_);
+    const double unit = unit_scale(weights.maxCoeff());
+    units_ = {std::ilogb(unit), false, 1 / std::log(2.0), "{weights}"};
+    for (Index k = 0; k < users_; ++k) weights[k] *= is_needless(k, weights) ? 0 : 1;
+    weights_ = serve(weights * unit);
+  }
+
+  Units units() const override { return units_; }
+  double cost() const override { return 20 + 10 * double(count()); }
+  Landscape landscape() const override {
+    return count() > 0 ? landscape_with<Rater>(*this) : OutputFunction::landscape();
+  }
+
+  /// In nats.
+  double value(const Complex* z) const override {
+    const Channel H = channel(z);
+    const Channel W = precoder(H);
+    return W.rows() > 0 ? (weights_ * sinrs_with(H, W).log1p()).sum() : 0;
+  }
+
+  /// By each user alone, and by the capacity of the uplink. Both are concave in the powers, and so
+  /// lie under a tangent.
+  double ceiling(const Complex* z, const double* errors) const override {
+    if (count() == 0) return 0;
+    const ByUser lengths = norms(z);
+    const ByUser gains = (lengths + norms(errors)).square();
+    ByUser q = fill_water(weights_, gains, ByUser::Zero(count()), total_);
+    const double alone =
+        (weights_ * (q * gains).log1p()).sum() + rise(q, weights_ * gains / (1 + q * gains));
+    const double reserve = 1 + double(count() + 16) * epsilon;
+    if (count() == 1 || !(lengths > 0).all()) return alone * reserve;
+    const Channel H = channel(z);
+    q = (q + total_ / double(count())) / 2;
+    Uplink uplink;
+    uplink.set(H, q);
+    ByUser slopes(count());
+    for (Index k = 0; k < count(); ++k) slopes[k] = uplink.sinr(k) * uplink.error(k) / q[k];
+    const double together = weights_.maxCoeff() * (uplink.log_det() + rise(q, slopes));
+    return std::min(alone * reserve, together + blur(z, errors, together));
+  }
+
+  /// The precoder achieves the value, and only a proof says more.
+  Interval enclose(const Complex* /*z*/, const double* /*errors*/, double value) const override {
+    return {value, value};
+  }
+
+  double most_at(const Complex* z, const double* errors, double value, double enough,
+                 double& work) const override {
+    work += 3e3 * square(double(count()));  // that of value()
+    if (abandon_at != nullptr) abandon_at->throw_if_expired();
+    const double first = ceiling(z, errors);
+    if (first <= enough || count() > DownlinkTuning::most_proven_users) return first;
+    const Channel H = channel(z);
+    const double allowance = blur(z, errors, value);
+    RateProof proof(H, weights_, total_);
+    const auto aim = [&] {
+      const double reached = std::max(value, proof.reached());
+      return std::max(enough - allowance, reached * (1 + tie_tolerance) + allowance / 8);
+    };
+    Alarm alarm = abandon_at != nullptr ? Alarm(*abandon_at) : Alarm();
+    const double effort = abandon_at != nullptr ? abandon_at->work_limit : infinity;
+    const double allowed = std::min(DownlinkTuning::proof_work, effort) - work;
+    while (proof.bound() > aim() && proof.work() < allowed) {
+      if (abandon_at != nullptr && alarm.rings(proof.work())) throw Expired();
+      proof.step();
+    }
+    work += proof.work();
+    return std::min(first, proof.bound() + allowance);
+  }
+
+ private:
+  /// A walk from a fresh start serves a random set of users. One from the best sequence serves its
+  /// set, or a neighbour of that. Either keeps equal powers until the surface has had time to turn
+  /// to its users, who would otherwise be dropped at once.
+  class Rater final : public DownlinkRater {
+   public:
+    Rater(const Cascade& cascade, const SumRate& function)
+        : DownlinkRater(cascade, function),
+          weights_(function.weights_),
+          powers_(function.weights_, function.total_) {}
+
+   private:
+    bool start(Origin origin, Random& random) override {
+      const Index K = H_.rows();
+      const Index most = std::min(K, H_.cols());
+      RatePowers::Users users(K);
+      if (origin == Origin::best) {
+        powers_.choose(H_);
+        users = powers_.users();
+        if (random.below(2) == 0) {
+          wait_ = 0;
+          take();
+          return false;
+        }
+        users = RatePowers::toggled(users, random.below(K));
+      }
+      const bool is_full = origin == Origin::first || random.below(2) == 0;
+      const Index size = origin == Origin::best ? 1 : is_full ? most : 1 + random.below(most);
+      while (std::count(users.begin(), users.end(), true) < size) users[random.below(K)] = true;
+      powers_.share_equally(H_, users);
+      wait_ = elements() / 2;
+      take();
+      return true;
+    }
+
+    void follow(bool has_leapt) override {
+      wait_ -= has_leapt ? 1 + elements() / DownlinkTuning::fewest_leaps : 1;
+      const bool is_due = wait_ <= 0;
+      if (!is_due && !has_leapt) return;
+      powers_.set(H_, powers_.powers());
+      if (is_due) {
+        powers_.step(H_);
+        wait_ = has_leapt ? 0 : DownlinkTuning::renewal;
+      }
+      take();
+    }
+
+    const Uplink& uplink() override { return powers_.uplink(); }
+    double weight_of_error(Index i) override { return sent_[i] / uplink().error(i); }
+
+    void take() {
+      Uplink& uplink = powers_.uplink();
+      sent_.clear();
+      for (Index i = 0; i < uplink.count(); ++i) sent_.push_back(weights_[uplink.user(i)]);
+      send(powers_.powers(), powers_.rate());
+      work += std::exchange(uplink.work, 0.0);
+    }
+
+    /// One logarithm serves several users of one weight. Their product is kept less 1.
+    void write_values(const double* sinrs, Index count, double* values) const override {
+      for (Index i = 0; i < count; ++i) {
+        double product = 0;
+        values[i] = 0;
+        for (std::size_t k = 0; k < sent_.size(); ++k) {
+          product += (1 + product) * sinrs[k * moves_together + i];
+          if (k + 1 == sent_.size() || sent_[k + 1] != sent_[k] || product > 1e100)
+            values[i] += sent_[k] * std::log1p(std::exchange(product, 0.0));
+        }
+      }
+    }
+
+    const ByUser& weights_;
+    RatePowers powers_;
+    std::vector<double> sent_;  ///< the senders' weights
+    Index wait_ = 0;            ///< the moves until the powers follow
+  };
+
+  /// Whether the user has no channel, or that of another who counts for no less. All the power of
+  /// two such users does more good at the heavier one, and no more harm.
+  bool is_needless(Index k, const ByUser& weights) const {
+    if (!(ByUser::Map(&cascade_.lengths[k * A_], A_) > 0).any()) return true;
+    const Complex* const direct = cascade_.offset.data();
+    for (Index j = 0; j < users_; ++j) {
+      if (j != k && weights[j] >= weights[k] &&
+          std::equal(direct + k * A_, direct + (k + 1) * A_, direct + j * A_) &&
+          cascade_.V.middleCols(k * A_, A_) == cascade_.V.middleCols(j * A_, A_))
+        return true;
+    }
+    return false;
+  }
+
+  /// The most that a tangent with these slopes rises from q, at the same total.
+  double rise(const ByUser& q, const ByUser& slopes) const {
+    return (q * (slopes.maxCoeff() - slopes)).sum() + slopes.maxCoeff() * total_ * 4 * epsilon;
+  }
+
+  /// What the outputs' errors, and the rounding of an Uplink, can add to a rate of about `size`.
+  ///
+  /// Both act as a change of B = √Q H. One of length δ adds at most 2δ ‖(I + BBᴴ)⁻¹B‖ + δ² to a
+  /// log determinant, and each user's rate is the difference of two.
+  double blur(const Complex* z, const double* errors, double size) const {
+    const auto K = double(count());
+    const double length = std::sqrt(total_) * norms(z).maxCoeff();
+    const double change = std::sqrt(total_) * norms(errors).maxCoeff() + (K + 2) * epsilon * length;
+    const double each = std::min(std::sqrt(K), 2 * length) * change + square(change);
+    return 2 * weights_.sum() * each + 4 * (K + 2) * epsilon * size;
+  }
+
+  Channel precoder(const Channel& H) const override {
+    if (count() == 0) return {};
+    RatePowers powers(weights_, total_);
+    powers.choose(H);
+    ByUser q = powers.powers();
+    for (Index i = 0; i < powers.uplink().count(); ++i) {
+      if (!(powers.uplink().sinr(i) > 0)) q[powers.uplink().user(i)] = 0;
+    }
+    Uplink& uplink = powers.uplink();
+    uplink.set(H, q);
+    const Channel W = precoder_for(H, uplink, [&uplink](Index i) { return uplink.sinr(i); });
+    const double power = squared_norm(W.data(), W.size());
+    return power > 0 ? Channel(W * (std::sqrt(total_ / power) * (1 - 4 * epsilon))) : Channel();
+  }
+
+  Tangent tangent(const Channel& H) const override {
+    const RateLines lines(weights_, H.rowwise().squaredNorm().array(), total_, count());
+    Tangent alone{lines.base(), Channel::Zero(count(), count())};
+    alone.C.diagonal() = (lines.slopes.sqrt() * (1 + 2 * epsilon)).cast<Complex>();
+    const Tangent together = tangent(Modes(H, *cascade_.products));
+    return together.height(H) < alone.height(H) ? together : alone;
+  }
+
+  Tangent tangent(const Modes& modes) const override {
+    const ByUser weights = ByUser::Constant(modes.gains.size(), weights_.maxCoeff());
+    const RateLines lines(weights, modes.gains, total_, std::min(count(), A_));
+    return {lines.base(), modes.weighed(lines.slopes)};
+  }
+
+  ByUser weights_;
+  double total_ = 1;  ///< the power, at the cascade's scale
+  Units units_;
+};
+
+inline constexpr Record sum_rate_record = {
+    "sum_rate",
+    "maximise the sum rate of a downlink",
+    make_of_outputs<SumRate>,
+    {{users_parameter,
+      power_parameter("power"),
+      power_parameter("noise"),
+      {"weights", abi::Kind::list, 0, most_finite, 1, "finite, and 0 or more", nullptr}}}};
+
+}  // namespace mpskcore::detail
