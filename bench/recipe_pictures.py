@@ -97,14 +97,52 @@ def checksum(axes: Axes, page: SimpleNamespace) -> None:
     axes.set(ylabel="block error rate", ylim=(1e-4, 1.5))
 
 
+def downlink(axes: Axes, page: SimpleNamespace) -> None:
+    sizes = [16, 32, 64, 128, 256]
+    for bits in 1, 2, 3:
+        rates = [page.sum_rates(N, bits, draws=50).mean() for N in sizes]
+        axes.semilogx(sizes, rates, "o-", label=f"{bits} bit{'s' * (bits > 1)}")
+    axes.set(xlabel="elements", ylabel="sum rate (bits)")
+    axes.set_xticks(sizes, map(str, sizes))
+    axes.minorticks_off()
+
+
+def radar(axes: Axes, page: SimpleNamespace) -> None:
+    axes.set_subplotspec((halves := axes.figure.add_gridspec(1, 2))[0])
+    lags = axes.figure.add_subplot(halves[1])
+    codes = {"maximize_function": page.code.s, "random phases": 1j ** page.rng.integers(4, size=64)}
+    for (label, s), style in zip(codes.items(), (OURS, USUAL), strict=True):
+        axes.plot(np.arange(1024) / 1024, db(np.fft.fft(s, 1024) / 8), label=label, **style)
+        lags.plot(db(abs(np.correlate(s, s, "full")[63:]).clip(0.1) / 64), **style)
+    axes.axvspan(0.2, 0.3, label="notch", **FORBIDDEN)
+    axes.set(xlabel="frequency (cycles for each chip)", ylabel="power (dB)", ylim=(-35, 12))
+    lags.set(xlabel="lag (chips)", ylabel="autocorrelation (dB)", ylim=(-40, 1))
+    lags.grid(alpha=0.3)
+
+
+PICTURES = (
+    codebook,
+    wide,
+    peaks,
+    precoding,
+    detection,
+    tracking,
+    groups,
+    hybrid,
+    checksum,
+    downlink,
+    radar,
+)
+
+
 def main() -> None:
     page = run_page("recipes")
     Path("figures").mkdir(exist_ok=True)
-    for draw in (codebook, wide, peaks, precoding, detection, tracking, groups, hybrid, checksum):
+    for draw in PICTURES:
         canvas = Figure(figsize=(7, 3.4), layout="constrained")
         draw(axes := canvas.subplots(), page)
         axes.grid(alpha=0.3 * (draw is not groups))
-        canvas.legend(loc="outside lower center", ncols=2, frameon=False)
+        canvas.legend(loc="outside lower center", ncols=3, frameon=False)
         canvas.savefig(path := f"figures/recipe_{draw.__name__}.png", dpi=100)
         print(path)
 

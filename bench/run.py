@@ -12,7 +12,9 @@ import applications
 import channels
 import compare
 import detection
+import downlink
 import engine
+import functions
 import large
 import limits
 import mpskcore
@@ -33,6 +35,10 @@ PARTS = {
     "effort": objectives.effort,
     "masks": objectives.masks,
     "mimo": objectives.mimo,
+    "downlink": downlink.downlink,
+    "downlink-gaps": downlink.gaps,
+    "functions": functions.functions,
+    "sidelobes": functions.sidelobes,
     "receivers": large.receivers,
     "soft": large.soft,
     "precoders": large.precoders,

@@ -1,7 +1,9 @@
 """The commands for masks, least squares and capacity, and the flags that every solve has."""
 
+import csv
 import itertools
 import json
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -9,6 +11,7 @@ import pytest
 import scipy.io
 from matrices import gaussian
 from mpskcore._cli import main
+from mpskcore.beamforming import maximize_sum_rate, minimize_power
 
 rng = np.random.default_rng(5)
 A, a, cube, square = (
@@ -71,6 +74,56 @@ def test_each_objective_equals_brute_force_and_is_drawn(run, line):
         assert fields[name] == pytest.approx(BEST[line])
     assert Path("result.png").stat().st_size > 5000
     assert f"{BEST[line]:.6g}"[:5] in run(start)[1]
+
+
+DOWNLINKS = {
+    "sum-rate --power-db 20 --weights 1,2": partial(maximize_sum_rate, power=100, weights=[1, 2]),
+    "power --sinr 3,4": partial(minimize_power, sinr=[3, 4]),
+    "power --sinr-db -10": partial(minimize_power, sinr=0.1),
+}
+
+
+@pytest.mark.parametrize("line", DOWNLINKS)
+@pytest.mark.parametrize("suffix", ["csv", "mat"])
+def test_a_downlink_is_saved_with_its_precoder(run, line, suffix):
+    best = DOWNLINKS[line](cube, 4, noise=2, direct=square)
+    line += f" link.mat --variable cube -M 4 --direct square --noise 2 -o out.{suffix}"
+    assert f"{best.value:.12g}"[:8] in run(line)[1]
+    code, fields, err = run(f"{line} --json")  # it may replace its own file
+    assert (code, fields["value"]) == (0, pytest.approx(best.value)), err
+    if suffix == "mat":
+        precoder = scipy.io.loadmat("out.mat")["precoder"]
+    else:
+        *_, last = csv.DictReader(Path("out.csv").read_text().splitlines())
+        parts = [float(cell) for name, cell in last.items() if name.startswith("precoder")]
+        precoder = np.array(parts).view(complex).reshape(2, 2)
+        assert float(last["sinr_1"]) == pytest.approx(best.sinr[1])
+    np.testing.assert_allclose(precoder, best.precoder, rtol=1e-9)
+
+
+@pytest.mark.slow
+def test_a_batch_of_downlinks_with_named_axes_is_drawn(run):
+    np.savez("both.npz", G=np.stack([cube, 0 * cube]).transpose(3, 0, 1, 2), D=square.T * 0)
+    line = "power both.npz --variable G --axes antennas,time,elements,users --direct D -M 4"
+    code, fields, err = run(f"{line} --sinr 3 --noise 2 --json --plot")
+    assert code == 0, err
+    assert fields["value"] == [pytest.approx(minimize_power(cube, 4, sinr=3, noise=2).value), None]
+    assert Path("result.png").stat().st_size > 5000
+
+
+@pytest.mark.parametrize(
+    ("line", "words"),
+    [
+        ("sum-rate --power -3", "for dB, use --power-db -3"),
+        ("sum-rate --power 1 --weights 1,-1", "--weights must be finite, and 0 or more"),
+        ("power --sinr -3", "--sinr must be a linear ratio"),
+        ("power --sinr 1,2,3", "one for each user"),
+    ],
+)
+def test_a_bad_downlink_is_named(run, line, words):
+    code, _, err = run(f"{line} link.mat --variable cube -M 4 --noise 1")
+    assert code == 1
+    assert words in err
 
 
 @pytest.mark.parametrize("text", ["inf\n1\n2\n", "Inf, 1, 2", "inf\t1\t2\r\n"])

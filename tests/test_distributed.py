@@ -101,9 +101,17 @@ def test_offset_and_progress(client):
 def test_any_objective_takes_a_client(client):
     rng = np.random.default_rng(0)
     cascade, targets = gaussian(rng, 24, 3), gaussian(rng, 10, 3)
+    users = gaussian(rng, 2, 24, 3, 4)
     for solve in (
         lambda **given: beamforming.maximize_weakest(cascade, 4, direct=targets, **given),
         lambda **given: beamforming.precode(cascade.T, targets, [1, -1, 1j], noise=1, **given),
+        lambda **given: beamforming.maximize_sum_rate(users, 4, power=9, noise=1, **given),
+        lambda **given: beamforming.minimize_power(
+            users[0], 4, sinr=abs(targets), noise=1, **given
+        ),
+        lambda **given: mpskcore.maximize_function(
+            lambda z: -abs(z).max(-1), cascade, 4, direct=targets, **given
+        ),
         lambda **given: mpskcore.maximize_quadratic(cascade @ cascade.conj().T, 4, **given),
     ):
         here, there = solve(effort=0.01), solve(effort=0.01, client=client)

@@ -98,6 +98,23 @@ void every_objective_agrees_with_brute_force() {
   }
 }
 
+/// A long surface takes the walk's own rater through this SIMD level. Its random start needs
+/// several times the power that the bound allows.
+void a_downlink_comes_near_its_bound() {
+  const MatrixXcd to_users = testing::gaussian(45, 3);
+  const MatrixXcd from_antennas = testing::gaussian(45, 3);
+  MatrixXcd cascade(45, 9);
+  for (Index d = 0; d < 9; ++d)
+    cascade.col(d) = to_users.col(d / 3).cwiseProduct(from_antennas.col(d % 3));
+  mpskcore::GoalOptions options;
+  options.noise = 1;
+  options.effort = 0.05;
+  const mpskcore::Result frugal = mpskcore::minimize_power(cascade, 3, 4, 10, options);
+  CHECK(frugal.value < 2 * frugal.lower_bound && frugal.sinr.isConstant(10));
+  const mpskcore::Result fast = mpskcore::maximize_sum_rate(cascade, 3, 4, frugal.value, options);
+  CHECK(fast.value > 3 * std::log2(11) - 0.1 && fast.upper_bound < fast.value + 3);
+}
+
 /// These are too long for brute force, and long enough for the 16-bit kernel and several threads.
 void agrees_with_the_papers_algorithm() {
   for (int trial = 0; trial < problems / 10; ++trial) {
@@ -123,5 +140,5 @@ void agrees_with_the_papers_algorithm() {
 int main(int count, char** arguments) {
   if (count > 1) problems = int(std::strtol(arguments[1], nullptr, 10));
   return testing::run({agrees_with_brute_force, every_objective_agrees_with_brute_force,
-                       agrees_with_the_papers_algorithm});
+                       a_downlink_comes_near_its_bound, agrees_with_the_papers_algorithm});
 }

@@ -208,6 +208,68 @@ void other_objectives() {
                 [&] { mpskcore::maximize_sinr(wanted, unwanted.transpose(), 3); }));
 }
 
+/// Two users on antennas of their own do not disturb each other, so the precoder is known.
+void a_downlink() {
+  const MatrixXcd paths = gaussian(6, 2);
+  MatrixXcd cascade = MatrixXcd::Zero(6, 6);
+  cascade.col(0) = paths.col(0);
+  cascade.col(5) = paths.col(1);
+  const Alphabets symbols(6, testing::psk(3));
+  const auto floors = [&](const VectorXcd& s) -> Eigen::ArrayXd {
+    return 0.5 / paths.transpose().lazyProduct(s).array().abs2();
+  };
+  mpskcore::GoalOptions options;
+  options.noise = 0.5;
+  const Eigen::Vector2d targets(2, 3);
+  const Result frugal = mpskcore::minimize_power(cascade, 2, 3, targets, options);
+  const auto thrift = [&](const VectorXcd& s) { return -targets.dot(floors(s).matrix()); };
+  CHECK(frugal.optimal && std::abs(frugal.value / brute_force(symbols, thrift) + 1) < 1e-12);
+  CHECK(frugal.precoder.rows() == 3 && frugal.sinr.isApprox(targets));
+  CHECK(std::abs(std::norm(frugal.precoder(2, 1)) / floors(frugal.s)[1] - 3) < 1e-12);
+  CHECK(mpskcore::minimize_power(cascade, 2, 3, 7, options).sinr.isConstant(7));
+  const auto rate = [&](const VectorXcd& s) {
+    const double level = (10 + floors(s).sum()) / 2;
+    const bool fills_both = level > floors(s).maxCoeff();
+    return fills_both ? (level / floors(s)).log2().sum() : std::log2(1 + 10 / floors(s).minCoeff());
+  };
+  CHECK(
+      proves(mpskcore::maximize_sum_rate(cascade, 2, 3, 10, options), brute_force(symbols, rate)));
+  CHECK(
+      refuses("noise must be given", [&] { mpskcore::maximize_sum_rate(cascade, 2, 3, 10, {}); }));
+  for (const Index users : {-1, 4, 7})
+    CHECK(refuses("user", [&] { mpskcore::minimize_power(cascade, users, 3, 1, options); }));
+  CHECK(refuses("each of the 3 users",
+                [&] { mpskcore::minimize_power(cascade, 3, 3, targets, options); }));
+  using mpskcore::Model;
+  const std::vector unlike = {Model::sum_rate(cascade, 2, 3, 1, 1),
+                              Model::sum_rate(cascade, 3, 3, 1, 1)};
+  CHECK(refuses("differs from the first", [&] { mpskcore::solve(unlike); }));
+}
+
+void a_callers_function() {
+  const MatrixXcd cascade = gaussian(40, 2);
+  const auto function = [](const VectorXcd& z) { return z[0].real() - std::abs(z[1]) - 20; };
+  const auto of_sequence = [&](const VectorXcd& s) {
+    return function(cascade.topRows(s.size()).transpose().lazyProduct(s));
+  };
+  CHECK(proves(mpskcore::maximize_function(function, cascade.topRows(6), 3),
+               brute_force(Alphabets(6, testing::psk(3)), of_sequence)));
+  mpskcore::GoalOptions options;
+  options.effort = 0.003;
+  const Result found = mpskcore::maximize_function(function, cascade, 3, options);
+  CHECK(std::isinf(found.upper_bound) && std::abs(found.value - of_sequence(found.s)) < 1e-12);
+  options.threads = 2;
+  CHECK(mpskcore::maximize_function(function, cascade, 3, options).indices == found.indices);
+  const auto picky = [](const VectorXcd& z) {
+    if (z[0].real() > 10) throw std::range_error("too high");
+    return z[0].real();
+  };
+  CHECK(refuses<std::range_error>(
+      "too high", [&] { mpskcore::maximize_function(picky, cascade, 3, options); }));
+  const auto root = [](const VectorXcd& z) { return -std::sqrt(z[0].real()); };
+  CHECK(refuses("returned NaN", [&] { mpskcore::maximize_function(root, cascade, 3); }));
+}
+
 void a_mimo_receiver() {
   const MatrixXcd H = gaussian(4, 3);
   const VectorXcd y = gaussian(4, 1);
@@ -336,7 +398,7 @@ void errors_name_their_cause() {
 
 int main() {
   return testing::run({every_method_is_exact, takes_any_matrix, long_problems_agree, any_alphabet,
-                       lists, quadratic_forms, other_objectives, a_mimo_receiver, the_papers_count,
-                       stops_when_asked, batches_and_starts, no_option_is_dropped,
-                       errors_name_their_cause});
+                       lists, quadratic_forms, other_objectives, a_downlink, a_callers_function,
+                       a_mimo_receiver, the_papers_count, stops_when_asked, batches_and_starts,
+                       no_option_is_dropped, errors_name_their_cause});
 }

@@ -12,6 +12,8 @@
 %   maximize_rate       - the same for the mean rate over subcarriers
 %   maximize_capacity   - the same for MIMO capacity
 %   maximize_margin     - the same for a mask on the outputs' powers
+%   maximize_sum_rate   - the surface and the precoder with the most rate for several users
+%   minimize_power      - the same with the least power for their SINRs
 %   minimize_distance   - the outputs nearest to a target
 %   precode             - quantised precoding with the least error
 %   detect              - noncoherent detection of differential M-PSK

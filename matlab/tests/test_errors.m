@@ -75,6 +75,10 @@ function masks_and_targets()
             'Prior', 1:3);
     refuses('needs ''Noise''', @mpskcore.precode, eye(2), 1:2, 4);
     refuses('must be 2 x 3', @mpskcore.maximize_capacity, ones(4, 2, 3), 4, 'Direct', ones(3, 2));
+    link = {ones(4, 2, 3), 4, 'Noise', 1};
+    refuses('''Power'' must be given', @mpskcore.maximize_sum_rate, link{:});
+    refuses('each of the 2 users', @mpskcore.minimize_power, link{:}, 'Sinr', 1:3);
+    refuses('''Sinr'' must be a linear ratio', @mpskcore.minimize_power, link{:}, 'Sinr', -3);
 end
 
 function alphabets()
@@ -131,6 +135,8 @@ function anything()
              @mpskcore.minimize_distance, {V, [1, 2], 4, 'Direct', [1, 2]}
              @mpskcore.precode, {V, [1, 2, 3], 4, 'Noise', 1}
              @mpskcore.maximize_capacity, {V, 4, 'Direct', [1; 2]}
+             @mpskcore.maximize_sum_rate, {V, 4, 'Power', 1, 'Noise', 1, 'Weights', [1, 2]}
+             @mpskcore.minimize_power, {V, 4, 'Sinr', 0.2, 'Noise', 1, 'Direct', [1; 2]}
              @mpskcore.maximize, {V, 4}
              @mpskcore.maximize_over, {V, [0, 1]}
              @mpskcore.best_sequences, {V, 4, 2, 'Offset', [1, 2], 'Start', [0, 1, 2]}

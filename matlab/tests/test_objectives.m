@@ -1,7 +1,7 @@
 function cases = test_objectives()
     % Masks, least squares and capacity against every sequence, and the options of every call.
     cases = {@margin, @distance, @precoding, @capacity, @start_and_effort, @log_of_a_solve, ...
-             @mimo};
+             @mimo, @downlink};
 end
 
 function margin()
@@ -54,6 +54,34 @@ function capacity()
         end
         assert_near(value(page), best);
     end
+end
+
+function downlink()
+    cascade = gaussian(5, 2, 3, 2);
+    direct = gaussian(2, 3);
+    numbers = [2, 1; 3, 5];
+    link = {'Direct', direct, 'Noise', 3};
+    [s, bits, fast] = ...
+        mpskcore.maximize_sum_rate(cascade, 2, link{:}, 'Power', 9, 'Weights', numbers);
+    [t, power, frugal] = mpskcore.minimize_power(cascade, 2, link{:}, 'Sinr', numbers);
+    assert(all(fast.optimal) && all(frugal.optimal) && isequal(size(fast.precoder), [3, 2, 2]));
+    for page = 1:2
+        channel = @(s) direct + reshape(sum(s .* cascade(:, :, :, page), 1), 2, 3);
+        reached = sinrs(channel(s(:, page)), fast.precoder(:, :, page));
+        assert_near(fast.sinr(:, page), reached);
+        assert_near(bits(page), numbers(:, page).' * log2(1 + reached));
+        assert_near(sinrs(channel(t(:, page)), frugal.precoder(:, :, page)), numbers(:, page));
+        assert_near(power(page), norm(frugal.precoder(:, :, page), 'fro')^2);
+    end
+    [~, gain] = mpskcore.configure_surface(reshape(cascade(:, 1, :, 1), 5, 3), 4);
+    [~, alone, info] = mpskcore.minimize_power(cascade(:, 1, :, 1), 4, 'SINR', 6, 'Noise', 3);
+    assert_near(alone, 18 / gain^2);
+    assert(isequal(size(info.precoder), [3, 1]));
+end
+
+function ratios = sinrs(H, precoder)
+    heard = abs(H * precoder).^2;
+    ratios = diag(heard) ./ (3 + sum(heard - diag(diag(heard)), 2));
 end
 
 function mimo()

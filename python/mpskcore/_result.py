@@ -92,7 +92,7 @@ class Result(Frozen):
                 f"value={_brief(self.value.ravel(), 6)}, "
                 f"optimal={np.count_nonzero(self.optimal)} of {self.optimal.size})"
             )
-        is_minimum = self.value - self.lower_bound > self.upper_bound - self.value
+        is_minimum = is_of_a_minimum(self.value, self.lower_bound, self.upper_bound)
         side = "lower_bound" if is_minimum else "upper_bound"
         return (
             f"Result(value={self.value:.10g}, {side}={getattr(self, side):.10g}, "
@@ -147,6 +147,13 @@ class SequenceList(Result):
             f"SequenceList({sizes}, value={_brief(self.value.ravel(), 6)}, "
             f"optimal={proven if batch else self.optimal})"
         )
+
+
+def is_of_a_minimum(value: Any, lower_bound: Any, upper_bound: Any) -> Any:
+    """The nearer of the bounds is the value itself, which may be infinite."""
+    with np.errstate(invalid="ignore"):
+        is_nearer = value - lower_bound > upper_bound - value
+    return is_nearer | ((lower_bound < value) & (value == upper_bound))
 
 
 def implied_status(optimal: Any) -> Any:

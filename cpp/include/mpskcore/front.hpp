@@ -4,6 +4,7 @@
 #include <complex>
 #include <cstdio>
 #include <exception>
+#include <functional>
 #include <new>
 #include <optional>
 #include <stdexcept>
@@ -94,21 +95,44 @@ class Call {
   std::exception_ptr thrown_;
 };
 
-/// The Results of solve(call, answers), for `count` problems of N rows. The further numbers of each
-/// are so many `ratios`, or else β.
+/// The further numbers of an answer, and where in a Result they go.
+struct Further {
+  static Further beta() {
+    return {1, [](const double* numbers, Result& to) { to.beta = numbers[0]; }};
+  }
+
+  static Further ratios(Eigen::Index bits) {
+    return {bits, [bits](const double* numbers, Result& to) {
+              to.ratios = Eigen::VectorXd::Map(numbers, bits);
+            }};
+  }
+
+  /// For D outputs.
+  static Further precoder(Eigen::Index users, Eigen::Index D) {
+    if (users < 1 || users > D) return {};  // the engine refuses that
+    return {2 * D + users, [users, D](const double* numbers, Result& to) {
+              to.precoder = Rows::Map(reinterpret_cast<const Complex*>(numbers), D / users, users);
+              to.sinr = Eigen::VectorXd::Map(numbers + 2 * D, users);
+            }};
+  }
+
+  Eigen::Index count = 0;
+  std::function<void(const double*, Result&)> store;
+};
+
+/// The Results of solve(call, answers), for `count` problems of N rows.
 template <class Solve>
 std::vector<Result> answer(Eigen::Index count, Eigen::Index N, const Options& options,
-                           const Solve& solve, bool has_gap = true, Eigen::Index ratios = 0) {
+                           const Solve& solve, bool has_gap = true, const Further& further = {}) {
   Eigen::VectorXcd s = Eigen::VectorXcd::Zero(count * N);
   Indices indices = Indices::Zero(count * N);
   std::vector<abi::Outcome> outcomes(count);
-  const Eigen::Index further = ratios > 0 ? ratios : 1;
-  Eigen::VectorXd extra = Eigen::VectorXd::Zero(count * further);
+  Eigen::VectorXd extra = Eigen::VectorXd::Zero(count * further.count);
   const abi::Answers answers{reinterpret_cast<double*>(s.data()),
                              indices.data(),
                              outcomes.data(),
                              extra.data(),
-                             further,
+                             further.count,
                              1};
   Call call(options, has_gap);
   call.check(solve(call.get(), &answers));
@@ -122,9 +146,8 @@ std::vector<Result> answer(Eigen::Index count, Eigen::Index N, const Options& op
                   Status(own.status) == Status::optimal,
                   Method(own.method),
                   own.lower_bound,
-                  Status(own.status),
-                  ratios > 0 ? 0 : extra[i],
-                  extra.segment(i * further, ratios)};
+                  Status(own.status)};
+    if (further.count > 0) further.store(&extra[i * further.count], results[i]);
   }
   return results;
 }

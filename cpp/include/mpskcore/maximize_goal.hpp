@@ -43,6 +43,12 @@ struct Goal {
     options.verbose = given.verbose;
     return model.solve_alone(options, given.gap.has_value());
   }
+
+  template <class Derived>
+  static Result solve(abi::Function function, const Eigen::DenseBase<Derived>& cascade,
+                      const GoalAlphabet& alphabet, const GoalOptions& given) {
+    return solve(Model::of_function(function, cascade, alphabet, given.direct), given);
+  }
 };
 
 }  // namespace front
@@ -92,6 +98,30 @@ Result maximize_capacity(const Eigen::DenseBase<Derived>& cascade, Eigen::Index 
                          const GoalAlphabet& alphabet, const GoalOptions& options = {}) {
   return front::Goal::solve(Model::capacity(cascade, n_rx, alphabet, options.noise, options.direct),
                             options);
+}
+
+/// These two need options.noise. Their result also has the precoder and each user's SINR.
+template <class Derived>
+Result maximize_sum_rate(const Eigen::DenseBase<Derived>& cascade, Eigen::Index users,
+                         const GoalAlphabet& alphabet, double power, const GoalOptions& options,
+                         const Eigen::VectorXd& weights = {}) {
+  return front::Goal::solve(
+      Model::sum_rate(cascade, users, alphabet, power, options.noise, weights, options.direct),
+      options);
+}
+
+template <class Derived>
+Result minimize_power(const Eigen::DenseBase<Derived>& cascade, Eigen::Index users,
+                      const GoalAlphabet& alphabet, const Eigen::VectorXd& sinr,
+                      const GoalOptions& options) {
+  return front::Goal::solve(
+      Model::least_power(cascade, users, alphabet, sinr, options.noise, options.direct), options);
+}
+
+template <class Derived>
+Result minimize_power(const Eigen::DenseBase<Derived>& cascade, Eigen::Index users,
+                      const GoalAlphabet& alphabet, double sinr, const GoalOptions& options) {
+  return minimize_power(cascade, users, alphabet, Eigen::VectorXd::Constant(1, sinr), options);
 }
 
 }  // namespace mpskcore

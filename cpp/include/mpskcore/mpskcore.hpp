@@ -4,6 +4,7 @@
 #include "mpskcore/candidates.hpp"
 #include "mpskcore/detect_mimo.hpp"
 #include "mpskcore/maximize.hpp"
+#include "mpskcore/maximize_function.hpp"
 #include "mpskcore/maximize_goal.hpp"
 #include "mpskcore/maximize_over.hpp"
 #include "mpskcore/maximize_quadratic.hpp"

@@ -30,6 +30,9 @@ struct Result {
   double beta = 0;  ///< for precode(): the receivers' factor β
   /// For soft_detect_mimo(): one for each bit, where positive means 0.
   Eigen::VectorXd ratios = Eigen::VectorXd(0);
+  /// For maximize_sum_rate() and minimize_power(): antennas x users, and what it gives each user.
+  Eigen::MatrixXcd precoder = Eigen::MatrixXcd(0, 0);
+  Eigen::VectorXd sinr = Eigen::VectorXd(0);
 };
 
 /// What best_sequences() finds, the best first.

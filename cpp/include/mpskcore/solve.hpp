@@ -163,7 +163,7 @@ class Model {
                           {{"noise_variance", {noise_variance}},
                            {"prior", Given::of(prior)},
                            {"clip", Given::of(clip)}});
-    model.ratios_ = H.cols() * std::ilogb(double(points.size()));
+    model.further_ = front::Further::ratios(H.cols() * std::ilogb(double(points.size())));
     return model;
   }
 
@@ -174,6 +174,7 @@ class Model {
     Model model = of_cascade(MPSKCORE_OBJECTIVE(precoding), H.transpose(), alphabet, {},
                              {{"noise", Given::of(noise)}, {"symbols", Given::of(symbols)}});
     model.matrix_name_ = "the transpose of H";
+    model.further_ = front::Further::beta();
     return model;
   }
 
@@ -184,6 +185,26 @@ class Model {
                         const Vector& direct = {}) {
     return of_cascade(MPSKCORE_OBJECTIVE(capacity), cascade, alphabet, direct,
                       {{"noise", Given::of(noise)}, {"n_rx", {double(n_rx)}}});
+  }
+
+  /// Maximises Σ weightₖ log₂(1 + SINRₖ) with a precoder of this power, where the outputs fill the
+  /// `users` rows of H in turn. No weights are 1 for all.
+  template <class Derived>
+  static Model sum_rate(const Eigen::DenseBase<Derived>& cascade, Eigen::Index users,
+                        const GoalAlphabet& alphabet, double power, std::optional<double> noise,
+                        const Eigen::VectorXd& weights = {}, const Vector& direct = {}) {
+    return of_downlink(
+        MPSKCORE_OBJECTIVE(sum_rate), cascade, users, alphabet, direct,
+        {{"power", {power}}, {"noise", Given::of(noise)}, {"weights", Given::of(weights)}});
+  }
+
+  /// Minimises the power of a precoder that gives the users one SINR, or one each.
+  template <class Derived>
+  static Model least_power(const Eigen::DenseBase<Derived>& cascade, Eigen::Index users,
+                           const GoalAlphabet& alphabet, const Eigen::VectorXd& sinr,
+                           std::optional<double> noise, const Vector& direct = {}) {
+    return of_downlink(MPSKCORE_OBJECTIVE(least_power), cascade, users, alphabet, direct,
+                       {{"sinr", Given::of(sinr)}, {"noise", Given::of(noise)}});
   }
 
  private:
@@ -229,6 +250,25 @@ class Model {
     check_length("direct", direct.size(), cascade.cols());
     return {objective, "cascade", front::as_rows(cascade).conjugate(),
             alphabet,  direct,    std::move(arguments)};
+  }
+
+  template <class Derived>
+  static Model of_downlink(Objective objective, const Eigen::DenseBase<Derived>& cascade,
+                           Eigen::Index users, const GoalAlphabet& alphabet, const Vector& direct,
+                           Given::OfOne arguments) {
+    arguments.emplace_back("users", Given::Numbers{double(users)});
+    Model model = of_cascade(objective, cascade, alphabet, direct, std::move(arguments));
+    model.further_ = front::Further::precoder(users, cascade.cols());
+    return model;
+  }
+
+  /// It is not public, since the models of a batch could not tell whether they share a function.
+  template <class Derived>
+  static Model of_function(abi::Function function, const Eigen::DenseBase<Derived>& cascade,
+                           const GoalAlphabet& alphabet, const Vector& direct) {
+    Model model = of_cascade(MPSKCORE_OBJECTIVE(function), cascade, alphabet, direct, {});
+    model.function_ = function;
+    return model;
   }
 
   template <class Derived>
@@ -301,6 +341,7 @@ class Model {
       model.sets = {front::as_pairs(points_.data()), set_starts_.data(),
                     std::int64_t(set_starts_.size()) - 1, are_real_ ? 1 : 0};
     arguments.pass_to(model);
+    model.function = function_;
     model.start = front::start_of(options, count, N_);
     return model;
   }
@@ -332,7 +373,7 @@ class Model {
     const auto solve = [&](abi::Call* call, const abi::Answers* answers) {
       return enter(model, call, *answers);
     };
-    return front::answer(model.count, N_, options, solve, has_gap, ratios_);
+    return front::answer(model.count, N_, options, solve, has_gap, further_);
   }
 
   /// A template, so that only a program that asks for a list compiles its objective.
@@ -354,15 +395,16 @@ class Model {
     return objective_.name == std::string(other.objective_.name) && N_ == other.N_ &&
            D_ == other.D_ && M_ == other.M_ && points_ == other.points_ &&
            set_starts_ == other.set_starts_ && row_starts_ == other.row_starts_ &&
-           columns_ == other.columns_;
+           columns_ == other.columns_ && further_.count == other.further_.count;
   }
 
   Objective objective_;
   const char* matrix_name_;
   const char* target_name_ = "target";
   Eigen::Index N_, D_;
-  Eigen::Index ratios_ = 0;  ///< in each answer
-  front::Rows V_;            ///< or the entries of a sparse one, in a row
+  front::Further further_;
+  abi::Function function_;
+  front::Rows V_;  ///< or the entries of a sparse one, in a row
   Vector offset_;
   Given::OfOne arguments_;
   std::int64_t M_;

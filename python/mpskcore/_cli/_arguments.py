@@ -30,6 +30,8 @@ _SURFACES = {
     "rate": "maximise the mean rate over the columns of an elements x subcarriers channel",
     "margin": "keep the powers of an elements x outputs channel furthest within a mask",
     "capacity": "maximise the capacity of an elements x n_rx x n_tx channel",
+    "sum-rate": "maximise the sum rate of an elements x users x antennas channel, with a precoder",
+    "power": "minimise the power for given SINRs, in an elements x users x antennas channel",
     "distance": "bring the outputs of an elements x outputs channel nearest to a target",
     "precode": "find the transmit vector with the least error for a users x antennas channel",
 }
@@ -100,7 +102,7 @@ def parser() -> argparse.ArgumentParser:
     )
 
     for name, summary in _SURFACES.items():
-        surface = command(name, summary, getattr(_surfaces, name))
+        surface = command(name, summary, getattr(_surfaces, name.replace("-", "_")))
         _add_problem(surface, any_alphabet=True, exact=name == "surface")
         _surfaces.add_flags(surface, name)
 

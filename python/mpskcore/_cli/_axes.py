@@ -39,9 +39,9 @@ def batch_first(matrix: str, ndim: int) -> str:
     return ",".join(["batch"] * (ndim - len(own)) + own)
 
 
-def of_direct(names: str, ndim: int) -> str:
-    """Return the axes of capacity's direct path: all but the elements, or a shared one's two."""
-    named = list(zip(names.split(","), roles(names, "elements x n_rx x n_tx"), strict=True))
+def of_direct(names: str, ndim: int, matrix: str) -> str:
+    """Return the axes of a direct `matrix`: all but the elements, or a shared one's two."""
+    named = list(zip(names.split(","), roles(names, f"elements x {matrix}"), strict=True))
     return ",".join(name for name, role in named if role > 1 or (role == 0 and ndim > 2))
 
 

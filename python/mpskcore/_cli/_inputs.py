@@ -87,8 +87,8 @@ def second_matrix(arguments: Namespace, name: str, axes: str) -> Given:
     if not np.iscomplexobj(loaded.array):
         loaded = _paired(arguments, name, loaded)
     names = arguments.axes
-    if names and name == "direct":  # of capacity, which has no axis of elements
-        names = _axes.of_direct(names, loaded.array.ndim)
+    if names and name == "direct":  # which is a matrix, and has no axis of elements
+        names = _axes.of_direct(names, loaded.array.ndim, axes)
     return Given(name, axes, _arranged(arguments, loaded, axes, names), _origin(loaded))
 
 
@@ -130,20 +130,22 @@ def vectors(arguments: Namespace, name: str, beside: Given) -> Given | None:
     return given
 
 
-def limits(arguments: Namespace, name: str, D: int) -> Given | None:
-    """Read one limit for all outputs, one for each, or a row of them for each problem."""
+def for_each(
+    arguments: Namespace, name: str, count: int, axis: str, in_db: bool = False
+) -> Given | None:
+    """Read one number for all `count` things, one for each, or a row of them for each problem."""
     if getattr(arguments, name) is None:
         return None
     loaded = _sources.with_infinities(getattr(arguments, name)) or _sources.listed(arguments, name)
-    array = loaded.array
-    if array.size in (1, D) and array.size == max(array.shape, default=1):
+    array, shown = loaded.array, name.removesuffix("_db")
+    if array.size in (1, count) and array.size == max(array.shape, default=1):
         array = array.ravel()
     elif arguments.batch_last:
         array = np.moveaxis(array, 0, -1)
-    if not arguments.db or np.iscomplexobj(array):
-        return Given(name, "outputs", array, _origin(loaded))
+    if not in_db or np.iscomplexobj(array):
+        return Given(shown, axis, array, _origin(loaded))
     with np.errstate(over="ignore"):
-        return Given(name, "outputs", 10 ** (array / 10), _origin(loaded) + ", converted from dB")
+        return Given(shown, axis, 10 ** (array / 10), _origin(loaded) + ", converted from dB")
 
 
 def start(arguments: Namespace, N: int) -> Given | None:
@@ -177,18 +179,21 @@ def noise_covariance(arguments: Namespace) -> Given | None:
     return Given("noise_cov", "n_rx x n_rx", array, _origin(loaded))
 
 
-def noise_power(arguments: Namespace) -> float | None:
-    if arguments.noise_db is not None:
+def power(arguments: Namespace, name: str = "noise") -> float | None:
+    """Read a flag, or its twin in dB."""
+    if (level := getattr(arguments, f"{name}_db")) is not None:
         with np.errstate(over="ignore"):
-            return float(np.power(10.0, arguments.noise_db / 10))
-    if arguments.noise is None:
+            return float(np.power(10.0, level / 10))
+    if getattr(arguments, name) is None:
         return None
-    array = _sources.read(arguments, "noise").array
+    array, own = _sources.read(arguments, name).array, flag(name)
     if array.size != 1 or np.iscomplexobj(array):
-        raise ValueError("--noise must be one real number, the same for every output")
+        raise ValueError(
+            f"{own} must be one real number" + ", the same for every output" * (name == "noise")
+        )
     if not array.item() > 0 and not (array.item() == 0 and "symbols" in arguments):
         raise ValueError(
-            f"--noise is a linear power above 0, not dB; for dB, use --noise-db {array.item():g}"
+            f"{own} is a linear power above 0, not dB; for dB, use {own}-db {array.item():g}"
         )
     return float(array.item())
 

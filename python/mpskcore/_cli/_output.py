@@ -18,12 +18,14 @@ Fields = dict[str, Any]
 
 FORMAT_VERSION = 1
 _MOST_SHOWN = 1024
+_LONGEST_HEADER = 2**22
 _CSV_FIELDS = "value", "gain", "upper_bound", "optimal", "method", "lower_bound", "status", "beta"
 _STEP_LISTS = "breaks", "cut_short"
 _OTHER_FIELDS = (
     "indices|steps|combiner|outputs|dc_offset|problem|rank|count|n|M|shape|format_version"
 )
 _FAMILIES = r"(s|weights)(_real|_imag)?|(bits|llr)(_\d+)?|frequency_offset(_range|_unit)?"
+_FAMILIES += r"|precoder(_\d+_\d+_(real|imag))?|sinr(_\d+)?"
 _FIELDS = re.compile("|".join([*_CSV_FIELDS, *_STEP_LISTS, _OTHER_FIELDS, _FAMILIES]))
 """The name of every field and column that a result may have."""
 
@@ -96,7 +98,7 @@ def _field_names(path: Path) -> list[str]:
         return list(json.loads(path.read_bytes()).keys())
     if kind == ".csv":
         with path.open(encoding="utf-8") as file:
-            names = file.readline(_MOST_SHOWN).rstrip().split(",")
+            names = file.readline(_LONGEST_HEADER).rstrip().split(",")
             return names if _are_numbered(csv.reader(file), names) else []
     return variable_names(path)
 
@@ -185,10 +187,26 @@ def _write_csv(path: Path, fields: Fields) -> None:
             if name in fields:
                 column = np.ravel(fields[name])[sequence if name == "value" else problem]
                 columns[name] = column.astype(int) if name == "optimal" else column
+        if "precoder" in fields:
+            columns |= _precoder_columns(fields, problem)
     with path.open("w", newline="", encoding="utf-8") as file:
         table = csv.writer(file)
         table.writerow(columns)
         table.writerows(zip(*columns.values(), strict=True))
+
+
+def _precoder_columns(fields: Fields, problem: Any) -> Fields:
+    """Every row of a problem has its SINRs and its whole precoder, as it has its value."""
+    antennas, users = fields["precoder"].shape[-2:]
+    sinrs, precoders = (
+        fields["sinr"].reshape(-1, users),
+        fields["precoder"].reshape(-1, antennas, users),
+    )
+    columns = {f"sinr_{k}": sinrs[problem, k] for k in range(users)}
+    for a, k in np.ndindex(antennas, users):
+        entry = precoders[problem, a, k]
+        columns |= {f"precoder_{a}_{k}_real": entry.real, f"precoder_{a}_{k}_imag": entry.imag}
+    return columns
 
 
 _WRITERS: dict[str, Any] = {

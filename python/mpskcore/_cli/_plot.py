@@ -143,6 +143,21 @@ def misses(path: Path, fields: Fields, M: int, target: Array) -> None:
         _setting(setting, _first(fields["indices"], batch, 1), M)
 
 
+def sinrs(path: Path, fields: Fields, M: int, title: str) -> None:
+    """Draw each user's SINR. `title` has a place for the value."""
+    batch = fields["indices"].shape[:-1]
+    ratios = _first(fields["sinr"], batch, 1)
+    served = np.flatnonzero(ratios > 0)
+    with _panels(path, 1.4) as (users, setting):
+        users.bar(served, 10 * np.log10(ratios[served]))
+        for user in np.flatnonzero(ratios == 0):
+            users.text(user, 0, " not served", rotation=90, ha="center", va="bottom", color="0.4")
+        users.set(title=title.format(_first(fields["value"], batch, 0)) + _which(batch))
+        users.set(xlabel="user", ylabel="SINR (dB)", xlim=(-0.5, len(ratios) - 0.5))
+        users.xaxis.get_major_locator().set_params(integer=True, min_n_ticks=1)
+        _setting(setting, _first(fields["indices"], batch, 1), M)
+
+
 def _first(array: Any, batch: tuple[int, ...], own_axes: int) -> Array:
     """The first problem's part of an array that broadcasts over the batch."""
     if 0 in batch:

@@ -7,6 +7,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from .._result import is_of_a_minimum
 from ..io.text import _touchstone
 from . import _axes
 from ._inputs import Given
@@ -75,9 +76,7 @@ def _summary(fields: Fields, objective: str) -> Fields:
     values = np.asarray(fields[name])
     lower, upper = np.asarray(fields["lower_bound"]), np.asarray(fields["upper_bound"])
     reached = ~np.isnan(values)
-    # The nearer of the bounds is the value itself.
-    with np.errstate(invalid="ignore"):
-        is_minimum = bool((values - lower > upper - values).any())
+    is_minimum = bool(np.any(is_of_a_minimum(values, lower, upper)))
     bound, repeated = ("lower_bound", "upper_bound")[:: 1 if is_minimum else -1]
     order = ["indices", "combiner", name, bound, "optimal", "method", "status"]
     shown = {
@@ -102,7 +101,8 @@ def _summary(fields: Fields, objective: str) -> Fields:
         shown["indices"] = "use --json or -o for every entry"
     if objective:
         shown["objective"] = objective
-    if "outputs" in fields and not values.ndim and fields["outputs"].size <= _MOST_OUTPUTS_SHOWN:
+    has_powers = "outputs" in fields and "precoder" not in fields
+    if has_powers and not values.ndim and fields["outputs"].size <= _MOST_OUTPUTS_SHOWN:
         shown["powers"] = ", ".join(decibels(abs(z) ** 2) for z in fields["outputs"]) + " dB"
     return shown
 

@@ -17,7 +17,18 @@ from ..io.text._decode import read_bytes, read_lines
 from ..io.text._numbers import parse
 
 _CHANNELS = "offset", "unwanted", "direct", "direct_unwanted", "target", "symbols"
-_OTHERS = "alphabet", "noise", "noise_cov", "lower", "upper", "start"
+_OTHERS = (
+    "alphabet",
+    "noise",
+    "noise_cov",
+    "lower",
+    "upper",
+    "start",
+    "power",
+    "weights",
+    "sinr",
+    "sinr_db",
+)
 _OPTION = rf"\b({'|'.join(OPTIONS)})="
 
 

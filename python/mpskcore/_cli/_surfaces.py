@@ -20,6 +20,7 @@ from ._output import Fields
 from ._report import Report, decibels
 
 _SOURCE = "a file, a variable of FILE, or PATH:VARIABLE"
+_NAMED_BY_FLAG = "start", "lower", "upper", "relative", "power", "weights", "sinr"
 
 
 def add_flags(parser: argparse.ArgumentParser, command: str) -> None:
@@ -44,13 +45,25 @@ def add_flags(parser: argparse.ArgumentParser, command: str) -> None:
             "--unwanted", metavar="SOURCE", required=True, help="the channels to null, like FILE's"
         )
         group.add_argument("--direct-unwanted", metavar="SOURCE", help="the direct path to each")
-    if command in ("sinr", "rate", "capacity", "precode"):
-        noise = group.add_mutually_exclusive_group(required=command == "precode")
-        default = "" if command == "precode" else " (1, if that suits the channel's scale)"
-        noise.add_argument(
-            "--noise", metavar="POWER", help=f"linear: a number or a SOURCE{default}"
-        )
-        noise.add_argument("--noise-db", type=float, metavar="DB", help="the same power, in dB")
+    if command == "sum-rate":
+        _add_power(group, "power", "the most that the precoder may send", required=True)
+        group.add_argument("--weights", metavar="SOURCE", help="of each user's rate (1)")
+    if command == "power":
+        targets = group.add_mutually_exclusive_group(required=True)
+        targets.add_argument("--sinr", metavar="SOURCE", help="linear: for all users, or for each")
+        targets.add_argument("--sinr-db", metavar="SOURCE", help="the same targets, in dB")
+    if command in ("sinr", "rate", "capacity"):
+        _add_power(group, "noise", "by default 1 if that suits the channel's scale", required=False)
+    if command in ("precode", "sum-rate", "power"):
+        _add_power(group, "noise", "at one user", required=True)
+
+
+def _add_power(group: Any, name: str, meaning: str, required: bool) -> None:
+    either = group.add_mutually_exclusive_group(required=required)
+    either.add_argument(
+        f"--{name}", metavar="POWER", help=f"a linear number or a SOURCE, {meaning}"
+    )
+    either.add_argument(f"--{name}-db", type=float, metavar="DB", help="the same power, in dB")
 
 
 def surface(arguments: Namespace) -> None:
@@ -72,7 +85,7 @@ def sinr(arguments: Namespace) -> None:
             wanted, unwanted.array, *rest, **options
         ),
         lambda value: f"the SINR, {decibels(value)} dB",
-        noise=_inputs.noise_power(arguments),
+        noise=_inputs.power(arguments),
         direct_unwanted=direct,
     )
 
@@ -88,14 +101,17 @@ def rate(arguments: Namespace) -> None:
     _Link(arguments, "cascade", "subcarriers").solve(
         beamforming.maximize_rate,
         lambda _: "the mean rate, in bit/s/Hz",
-        noise=_inputs.noise_power(arguments),
+        noise=_inputs.power(arguments),
     )
 
 
 def margin(arguments: Namespace) -> None:
     link = _Link(arguments, "cascade", "outputs")
     D = link.paths[0][0].shape[-1]
-    sides = {side: link.take(_inputs.limits(arguments, side, D)) for side in ("lower", "upper")}
+    sides = {
+        side: link.take(_inputs.for_each(arguments, side, D, "outputs", arguments.db))
+        for side in ("lower", "upper")
+    }
     link.solve(
         beamforming.maximize_margin,
         lambda value: (
@@ -127,27 +143,66 @@ def precode(arguments: Namespace) -> None:
         lambda _, *rest, **options: beamforming.precode(H.array, wanted, *rest, **options),
         lambda _: "the squared error of all users, with their noise",
         draw=lambda fields, M: _plot.misses(arguments.plot, fields, M, wanted),
-        noise=_inputs.noise_power(arguments),
+        noise=_inputs.power(arguments),
     )
 
 
 def capacity(arguments: Namespace) -> None:
-    _commands.check_targets(arguments)
-    given = _inputs.matrix(arguments, "cascade", "elements x n_rx x n_tx")
-    if given.array.ndim < 3:
-        raise ValueError(f"cascade needs a matrix for each element, so three axes; got {given}")
-    own = given.array.shape[-2:]
-    link = _Link(arguments, given._replace(array=_flat(given.array)), "antenna pairs", shown=given)
-    direct = None
-    if arguments.direct is not None:
-        direct = np.atleast_2d(link.take(_inputs.second_matrix(arguments, "direct", "n_rx x n_tx")))
-        link.paths[0] = link.paths[0][0], _flat(direct)
+    link, cascade, direct = _link_of_matrices(arguments, "n_rx x n_tx")
+    n_rx, n_tx = cascade.shape[-2:]
     link.solve(
-        lambda _, *rest, **options: beamforming.maximize_capacity(given.array, *rest, **options),
-        lambda _: f"the capacity of the {own[0]} x {own[1]} channel, in bit/s/Hz",
-        noise=_inputs.noise_power(arguments),
+        lambda _, *rest, **options: beamforming.maximize_capacity(cascade, *rest, **options),
+        lambda _: f"the capacity of the {n_rx} x {n_tx} channel, in bit/s/Hz",
+        noise=_inputs.power(arguments),
         direct=direct,
     )
+
+
+def sum_rate(arguments: Namespace) -> None:
+    link, cascade, direct = _link_of_matrices(arguments, "users x antennas")
+    link.solve(
+        lambda _, *rest, **options: beamforming.maximize_sum_rate(cascade, *rest, **options),
+        lambda _: "the users' sum rate, in bit/s/Hz",
+        draw=lambda fields, M: _plot.sinrs(
+            arguments.plot, fields, M, "A sum rate of {:.4g} bit/s/Hz"
+        ),
+        weights=link.take(_inputs.for_each(arguments, "weights", cascade.shape[-2], "users")),
+        power=_inputs.power(arguments, "power"),
+        noise=_inputs.power(arguments),
+        direct=direct,
+    )
+
+
+def power(arguments: Namespace) -> None:
+    link, cascade, direct = _link_of_matrices(arguments, "users x antennas")
+    name = "sinr_db" if arguments.sinr is None else "sinr"
+    targets = _inputs.for_each(arguments, name, cascade.shape[-2], "users", name == "sinr_db")
+    link.solve(
+        lambda _, *rest, **options: beamforming.minimize_power(cascade, *rest, **options),
+        lambda value: (
+            f"the precoder's power, {decibels(value)} dB"
+            if value < math.inf
+            else "no setting was found that meets the targets"
+        ),
+        draw=lambda fields, M: _plot.sinrs(arguments.plot, fields, M, "A power of {:.4g}"),
+        sinr=link.take(targets),
+        noise=_inputs.power(arguments),
+        direct=direct,
+    )
+
+
+def _link_of_matrices(arguments: Namespace, axes: str) -> tuple["_Link", Array, Array | None]:
+    """Also return the cascade, with a matrix of these axes for each element, and the direct one."""
+    _commands.check_targets(arguments)
+    given = _inputs.matrix(arguments, "cascade", f"elements x {axes}")
+    if given.array.ndim < 3:
+        raise ValueError(f"cascade needs a matrix for each element, so three axes; got {given}")
+    link = _Link(arguments, given._replace(array=_flat(given.array)), "antenna pairs", shown=given)
+    if arguments.direct is None:
+        return link, given.array, None
+    direct = np.atleast_2d(link.take(_inputs.second_matrix(arguments, "direct", axes)))
+    link.paths[0] = link.paths[0][0], _flat(direct)
+    return link, given.array, direct
 
 
 def _flat(matrices: Array) -> Array:
@@ -202,8 +257,9 @@ class _Link:
         noise = options.get("noise", 0)  # 0 for an objective that has none
         if noise is None:
             noise = 1  # the engine's default
-        if noise:
-            settings["noise"] = f"{noise:.6g} ({decibels(noise)} dB)"
+        for name, level in ("power", options.get("power")), ("noise", noise):
+            if level:
+                settings[name] = f"{level:.6g} ({decibels(level)} dB)"
         report = Report(arguments, self._inputs, settings)
         M = arguments.M if measured is None else measured.shape[-1]
         options |= self._options | _commands.solver_options(arguments)
@@ -224,7 +280,7 @@ class _Link:
                 _plot.powers(arguments.plot, fields, M, paths, points, columns, noise, meaning)
 
         def call() -> Result:
-            flags = {name: _sources.flag(name) for name in ("start", "lower", "upper", "relative")}
+            flags = {name: _sources.flag(name) for name in _NAMED_BY_FLAG}
             with in_terms_of(self._inputs[0].name, "elements", self._columns, "--direct", **flags):
                 alphabet = M if measured is None else measured
                 return function(first.array, alphabet, arguments.threads, **options)

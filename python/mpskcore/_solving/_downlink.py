@@ -108,12 +108,9 @@ def _solve(
     arguments = {**given, **numbers, "users": users}
 
     def with_precoder(fields: tuple[Any, ...], extra: RealArray) -> Downlink:
-        entries = extra[..., : 2 * D].copy().view(complex)
-        every = (
-            *fields,
-            entries.reshape(*extra.shape[:-1], D // users, users),
-            extra[..., 2 * D :].copy(),
-        )
+        entries, sinr = extra[..., : 2 * D].copy().view(complex), extra[..., 2 * D :].copy()
+        precoder = entries.reshape(*extra.shape[:-1], D // users, users)
+        every: tuple[Any, ...] = (*fields, precoder, sinr)
         return Downlink(*every)
 
     result = _goals.solve(

@@ -88,5 +88,5 @@ def precode(
 
 
 def _with_beta(fields: tuple[Any, ...], numbers: RealArray) -> Precoding:
-    every = (*fields, numbers[..., 0] if numbers.ndim > 1 else float(numbers[0]))
+    every: tuple[Any, ...] = (*fields, numbers[..., 0] if numbers.ndim > 1 else float(numbers[0]))
     return Precoding(*every)

@@ -115,7 +115,7 @@ def by_row_of_h(name: str, value: ArrayLike, rows: int, layout: str) -> ComplexA
 
 
 def broadcast_batch(
-    name: str, V: ComplexArray, other_name: str, other: ComplexArray, own_axes: int
+    name: str, V: ComplexArray, other_name: str, other: NDArray[Any], own_axes: int
 ) -> tuple[int, ...]:
     """Return the batch shape shared by matrices V and by `other`, less its last `own_axes`."""
     try:
