@@ -20,7 +20,7 @@ def _radar(seed: int) -> tuple[Function, Array, int]:
     def merit(z: Array) -> Array:
         powers = abs(z) ** 2
         lags = abs(np.fft.ifft(powers)[:, 1:64]) ** 2
-        return np.asarray(-10 * np.log10(lags.sum(axis=1) + 30 * powers[:, notch].sum(axis=1)))
+        return np.asarray(-10 * np.log10(lags.sum(axis=1) + 10 * powers[:, notch].sum(axis=1)))
 
     return merit, np.exp(-2j * np.pi * np.outer(np.arange(64), frequencies)), 4
 
@@ -35,6 +35,12 @@ def _pattern(seed: int) -> tuple[Function, Array, int]:
     return lambda z: -10 * np.log10(((abs(z) - wanted) ** 2).sum(axis=1)), cascade, 4
 
 
+def _peak(seed: int) -> tuple[Function, Array, int]:
+    tones = np.exp(2j * np.pi * np.outer(np.arange(64), np.arange(256)) / 256)
+    cascade = np.exp(1j * np.angle(rayleigh(64, 1, seed=seed))) * tones
+    return lambda z: -20 * np.log10(abs(z).max(axis=1)), cascade, 2
+
+
 def _harvest(seed: int) -> tuple[Function, Array, int]:
     """Rectifiers that need some power to start, and then saturate."""
 
@@ -46,6 +52,7 @@ def _harvest(seed: int) -> tuple[Function, Array, int]:
 
 CASES = {
     "A radar code with a notch, 64 x 128, M = 4": _radar,
+    "The peak of 64 tones, 64 x 256, M = 2": _peak,
     "The users' mean power in dB, 128 x 32, M = 2": _fairness,
     "Amplitudes with free phases, 256 x 96, M = 4": _pattern,
     "Harvested energy, 1,024 x 16, M = 8": _harvest,

@@ -90,14 +90,14 @@ def assert_achieves_its_rate(result, H, power, noise=1.0, weights=1.0):
     assert np.linalg.norm(result.precoder) ** 2 <= power * (1 + 1e-14)
     np.testing.assert_allclose(result.sinr, reached, rtol=1e-9)
     assert result.value == pytest.approx((weights * np.log1p(reached)).sum() / np.log(2), rel=1e-11)
-    assert result.lower_bound == result.value
+    assert result.value >= result.lower_bound > result.value * (1 - 1e-9)
 
 
 def assert_meets_its_targets(result, H, targets, noise=1.0):
     np.testing.assert_allclose(sinrs(H, result.precoder, noise), targets, rtol=1e-8)
     np.testing.assert_allclose(result.sinr, targets, rtol=1e-8)
     assert result.value == pytest.approx(np.linalg.norm(result.precoder) ** 2, rel=1e-13)
-    assert result.upper_bound == result.value
+    assert result.value <= result.upper_bound < result.value * (1 + 1e-9)
 
 
 LIMITS = st.sampled_from([{"effort": 0}, {"effort": 1e-3}, {"time_limit": 0}, {"gap": 0.3}])
@@ -204,6 +204,37 @@ def test_more_users_than_antennas():
     frugal = minimize_power(cascade, 4, sinr=0.499, noise=1, effort=0.02)
     assert_meets_its_targets(frugal, np.tensordot(frugal.s, cascade, 1), 0.499)
     assert_out_of_reach(minimize_power(cascade, 4, sinr=0.5, noise=1))
+
+
+def test_very_uneven_targets_can_share_one_antenna():
+    high, low = 1e12, 0.95e-12
+    frugal = minimize_power(np.ones((1, 2, 1)), 2, sinr=[high, low], noise=1)
+    assert (
+        frugal.lower_bound <= (high + low + 2 * high * low) / (1 - high * low) <= frugal.upper_bound
+    )
+    assert frugal.value == pytest.approx(2e13, rel=1e-3)
+
+
+@pytest.mark.parametrize("users", [16, 128])
+def test_many_users_in_few_directions_get_no_less_than_a_few_of_them(users):
+    rng = np.random.default_rng(0)
+    H = gaussian(rng, users, 8) @ gaussian(rng, 8, users)
+    forced = np.log2(1 + 1e3 / 8 / (abs(np.linalg.pinv(H[:8])) ** 2).sum(0)).sum()
+    assert maximize_sum_rate(H[None], 2, power=1e3, noise=1).value > forced
+
+
+def test_the_best_users_may_be_far_from_the_first_choice():
+    H = [[[0, 1], [1, -1], [1, 1], [-1, 0], [-1, -1], [-1, 0], [-1, 1], [1, -1]]]
+    best = maximize_sum_rate(H, 2, power=100, noise=1)
+    assert best.value == pytest.approx(2 * np.log2(101), rel=1e-12)
+
+
+def test_a_gap_that_trying_every_sequence_leaves_open_is_not_called_closed():
+    cascade = gaussian(np.random.default_rng(0), 3, 7, 3)
+    assert maximize_sum_rate(cascade, 2, power=10, noise=1).status == "effort"
+    assert maximize_sum_rate(cascade, 2, power=10, noise=1, gap=0.5).status == "gap"
+    with pytest.raises(mpskcore.ProblemTooLarge, match="every sequence was tried"):
+        maximize_sum_rate(cascade, 2, power=10, noise=1, gap=0.01)
 
 
 def assert_out_of_reach(result):
@@ -321,7 +352,7 @@ def test_ctrl_c_keeps_the_precoder(ctrl_c_after):
         ({"power": [1, 2]}, "power must be one real number"),
         ({"noise": -90}, "noise must be a finite linear power above 0, not dB; got -90"),
         ({"noise": None}, "noise must be one real number"),
-        ({"noise": 1e-200}, "1e60 times as strong as the noise"),
+        ({"noise": 1e-200}, "with this power and noise, the SNR could pass 240 dB"),
         ({"weights": [1, -1, 1]}, "weights must be finite, and 0 or more; got -1"),
         ({"weights": [1, np.nan, 1]}, "weights must be"),
         ({"weights": [0, 0, 0]}, "weights is 0 for every user"),

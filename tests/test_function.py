@@ -1,6 +1,7 @@
 """An objective that the caller writes."""
 
 import threading
+import time
 
 import mpskcore
 import numpy as np
@@ -146,6 +147,21 @@ def test_ctrl_c_keeps_the_best_sequence(ctrl_c_after, N):
     assert (result.status, result.upper_bound) == ("cancelled", np.inf)
     assert result.value == pytest.approx(function(result.s[None] @ LONG[:N])[0])
     assert result.value > np.quantile(seen, 0.99)
+
+
+@pytest.mark.parametrize("N", [6, 60])
+def test_a_slow_function_gets_few_outputs_at_a_time(N):
+    counts = []
+
+    def function(z):
+        counts.append(len(z))
+        time.sleep(0.01 * len(z))
+        return abs(z[:, 0])
+
+    result = maximize_function(function, LONG[:N], 4, time_limit=0.1)
+    assert (result.status, result.upper_bound) == ("time_limit", np.inf)
+    assert max(counts) <= 4
+    assert sum(counts) < 30
 
 
 def test_a_gap_needs_every_sequence():

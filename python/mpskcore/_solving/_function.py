@@ -66,7 +66,7 @@ def _rated(function: Function, z: ComplexArray) -> RealArray:
     returned = function(z)
     values = np.asarray(returned)
     if values.dtype.kind not in "fiub" or np.ma.is_masked(returned):
-        kind = f"{values.dtype} values" if values.dtype.kind != "O" else type(returned).__name__
+        kind = f"{values.dtype} values" if values.ndim else type(returned).__name__
         advice = "; take .real or abs() of them" * (values.dtype.kind == "c")
         kind = "masked values" if np.ma.is_masked(returned) else kind
         raise TypeError(f"function must return real numbers, got {kind}{advice}")

@@ -90,7 +90,8 @@ class Branching final : public Bounder {
     }
     work += frontier_.work();
     stuck_at_ = job_->best.value;
-    job_->is_exhausted = frontier_.finished() && brancher_->tries_all();
+    job_->is_exhausted =
+        brancher_->tries_all() && frontier_.finished() && frontier_.bound() < infinity;
     job_->lower_bound_to(std::max(job_->threshold(), frontier_.bound()));
     return frontier_.finished() ? work : work + sample(turn.spent + work, turn.horizon);
   }

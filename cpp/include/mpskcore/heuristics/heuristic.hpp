@@ -83,7 +83,8 @@ class Heuristic final : public Worker {
     const Budget& budget = job_.budget;
     // More walks than usual would change the answer, which only a time limit allows.
     const bool timed = budget.deadline < infinity && !job_.awaits_division();
-    const double affordable = outing.work / (Tuning::fewest_passes * entries_);
+    const double pass = std::max(entries_, rows_ * landscape_.row_work);
+    const double affordable = outing.work / (Tuning::fewest_passes * pass);
     const auto usual = int(std::clamp<double>(affordable, 1, Tuning::walks));
     trials_.resize(std::max(outing.walks > 0 ? outing.walks : usual, timed ? budget.threads : 0));
     const auto shard = std::uint64_t(job_.division != 0 ? job_.shard.index : 0);

@@ -115,6 +115,8 @@ struct Landscape {
   std::vector<Column> columns;
   Index wanted = 0;  ///< so many of the first columns
   double noise = 0;
+  double row_work =
+      0;  ///< of rating one row's moves, where that is more than a pass over its entries
 };
 
 }  // namespace mpskcore::detail

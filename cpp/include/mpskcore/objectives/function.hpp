@@ -2,6 +2,7 @@
 #pragma once
 
 #include <algorithm>
+#include <atomic>
 #include <cmath>
 #include <stdexcept>
 #include <string>
@@ -27,16 +28,28 @@ class CallersFunction final : public OutputFunction {
     return own;
   }
 
-  /// Nothing is known of the time that the function takes, so it looks at the clock each time.
+  /// Nothing is known of the time that the function takes. So it gets no more outputs in one call
+  /// than it has shown that it can rate in a moment, and the clock is read between calls.
   void values(const Complex* z, Index count, double* to) const override {
-    if (abandon_at != nullptr) abandon_at->throw_if_expired();
-    call(z, count, to);
+    if (abandon_at == nullptr) return call(z, count, to);
+    const Watch& watch = *abandon_at->watch;
+    for (Index first = 0; first < count;) {
+      abandon_at->throw_if_expired();
+      const Index own = std::min<Index>(count - first, most_at_once_);
+      const double start = watch.elapsed();
+      call(z + first * cascade_.D, own, to + first);
+      const bool was_quick = watch.elapsed() - start < moment;
+      most_at_once_ = was_quick ? std::max<Index>(most_at_once_, 2 * own) : own;
+      first += own;
+    }
   }
 
   double call_work() const override { return function_.call_work; }
   double cost() const override { return FunctionTuning::cost; }
 
  private:
+  static constexpr double moment = 0.02;  ///< in seconds
+
   void call(const Complex* z, Index count, double* to) const {
     const Index D = cascade_.D;
     if (function_.rate(function_.context, as_reals(z), count, D, to) == 0) {
@@ -61,6 +74,7 @@ class CallersFunction final : public OutputFunction {
   }
 
   abi::Function function_;
+  mutable std::atomic<Index> most_at_once_{4};
 };
 
 inline constexpr Record function_record = {"function", "maximise the caller's function",

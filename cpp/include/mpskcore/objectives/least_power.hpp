@@ -59,13 +59,11 @@ class LeastPower final : public Downlink {
   }
 
   Interval enclose(const Complex* z, const double* errors, double value) const override {
-    return {value, value > 0 ? ceiling(z, errors) : 0};
+    const double high = value > 0 ? ceiling(z, errors) : 0;
+    return {std::max(0.0, 2 * value - high), high};  // the errors could as well be the other way
   }
 
  private:
-  /// Past this SNR, the rounding of a user's channel is no longer far below the noise.
-  static constexpr double most_snr = 1e24;
-
   /// Its value is minus the power, to first order in what a move does to the SINRs.
   class Rater final : public DownlinkRater {
    public:
@@ -128,7 +126,9 @@ class LeastPower final : public Downlink {
   Channel precoder(const Channel& H) const override {
     LeastPowers powers(targets_, ceilings_);
     if (count() == 0 || !powers.solve(H)) return {};
-    return precoder_for(H, powers.uplink(), [this](Index k) { return targets_[k]; });
+    Channel W = directions(H, powers.uplink());
+    const auto target = [this](Index k) { return targets_[k]; };
+    return meet_sinrs(H, powers.uplink(), target, W) ? W : Channel();
   }
 
   Tangent tangent(const Channel& H) const override {
@@ -169,8 +169,7 @@ class LeastPower final : public Downlink {
   /// The rows of H lie in the span of the terms' rows.
   bool lacks_directions() const {
     constexpr double rounding = 1e-13;
-    const double needed = load() * (1 + rounding);
-    Channel basis(std::min(A_, Index(needed) + 1), A_);
+    Channel basis(std::min(A_, Index(load()) + 2), A_);
     Index rank = 0;
     for (Index n = 0; n <= cascade_.N && rank < basis.rows(); ++n) {
       const Channel rows = term(n);
@@ -180,16 +179,23 @@ class LeastPower final : public Downlink {
         if (left > rounding) basis.row(rank++) /= left;
       }
     }
-    return double(rank) <= needed;
+    // The share of a high target is kept as what it lacks of 1.
+    const auto is_high = targets_ >= 1;
+    const ByUser parts = is_high.select(-1 / (1 + targets_), targets_ / (1 + targets_));
+    return double(rank - is_high.count()) <= parts.sum() + rounding * parts.abs().sum();
   }
 
   /// HHᴴ is at most N + 1 times the sum of the terms' own. So no sequence meets targets which that
-  /// sum does not, as with a user who has no channel, or two who have the same.
+  /// sum does not, as with a user who has no channel, or two who have the same. With very many
+  /// users it would take too long to tell.
   bool users_differ_enough() const {
     const Index terms = cascade_.N + 1;
     Channel sum = Channel::Zero(count(), count());
     Channel both(count(), count() + A_);
     LeastPowers powers(targets_, ceilings_);
+    const double each = square(double(count())) * double(count() + A_);
+    const double allowed = DownlinkTuning::checking_work * double(terms * cascade_.D);
+    if (each * double(terms) > std::max(allowed, DownlinkTuning::quick_check)) return true;
     for (Index n = 0, next_look = 1; n < terms; ++n) {
       both.leftCols(count()) = sum;
       both.rightCols(A_) = term(n) * std::sqrt(double(terms));

@@ -11,6 +11,7 @@
 #include "mpskcore/objectives/downlink/rate_lines.hpp"
 #include "mpskcore/objectives/downlink/rate_proof.hpp"
 #include "mpskcore/objectives/downlink/rater.hpp"
+#include "mpskcore/objectives/downlink/user_choice.hpp"
 
 namespace mpskcore::detail {
 
@@ -23,8 +24,14 @@ class SumRate final : public Downlink {
     if (!(gain > 1e-300 && gain < 1e300))
       throw std::invalid_argument("{power} over {noise} is past what {float64} can hold");
     scale_of(problem.input);  // which checks the entries
-    load_in_range(cascade, problem, 1 / unit_scale(gain), "the noise, at this power");
+    cascade.load(problem, 1 / unit_scale(gain));
     total_ = square(gain / cascade.scale);
+    if (!(total_ * ByUser::Map(cascade.lengths.data(), cascade.D).square() <= most_snr).all()) {
+      throw std::invalid_argument(
+          "with this {power} and {noise}, the SNR could pass 240 dB, where the rounding of "
+          "{float64} "
+          "comes near the noise; check their units and those of {V}");
+    }
     amplitude_ = root / std::sqrt(total_);
     const double unit = unit_scale(weights.maxCoeff());
     units_ = {std::ilogb(unit), false, 1 / std::log(2.0), "{weights}"};
@@ -66,15 +73,21 @@ class SumRate final : public Downlink {
     return std::min(alone * reserve, together + blur(z, errors, together));
   }
 
-  /// The precoder achieves the value, and only a proof says more.
-  Interval enclose(const Complex* /*z*/, const double* /*errors*/, double value) const override {
-    return {value, value};
+  /// The precoder achieves the value, but for the rounding of H. Only a proof says more.
+  Interval enclose(const Complex* z, const double* errors, double value) const override {
+    const Channel H = channel(z);
+    const Channel W = precoder(H);
+    if (W.rows() == 0) return {value, value};
+    const ByUser blurs = norms(errors) + 2 * epsilon * norms(z);
+    return {(weights_ * sinrs_with(H, W, blurs).log1p()).sum(), value};
   }
+
+  bool may_fall_short() const override { return true; }
 
   double most_at(const Complex* z, const double* errors, double value, double enough,
                  double& work) const override {
     work += 3e3 * square(double(count()));  // that of value()
-    if (abandon_at != nullptr) abandon_at->throw_if_expired();
+    abandon_at->throw_if_expired();
     const double first = ceiling(z, errors);
     if (first <= enough || count() > DownlinkTuning::most_proven_users) return first;
     const Channel H = channel(z);
@@ -84,13 +97,10 @@ class SumRate final : public Downlink {
       const double reached = std::max(value, proof.reached());
       return std::max(enough - allowance, reached * (1 + tie_tolerance) + allowance / 8);
     };
-    Alarm alarm = abandon_at != nullptr ? Alarm(*abandon_at) : Alarm();
-    const double effort = abandon_at != nullptr ? abandon_at->work_limit : infinity;
-    const double allowed = std::min(DownlinkTuning::proof_work, effort) - work;
-    while (proof.bound() > aim() && proof.work() < allowed) {
-      if (abandon_at != nullptr && alarm.rings(proof.work())) throw Expired();
+    const double allowed = std::min(DownlinkTuning::proof_work, abandon_at->work_limit) - work;
+    Alarm alarm(*abandon_at);
+    while (proof.bound() > aim() && proof.work() < allowed && !alarm.rings(proof.work()))
       proof.step();
-    }
     work += proof.work();
     return std::min(first, proof.bound() + allowance);
   }
@@ -110,16 +120,16 @@ class SumRate final : public Downlink {
     bool start(Origin origin, Random& random) override {
       const Index K = H_.rows();
       const Index most = std::min(K, H_.cols());
-      RatePowers::Users users(K);
+      Users users(K);
       if (origin == Origin::best) {
-        powers_.choose(H_);
+        UserChoice::choose(H_, powers_);
         users = powers_.users();
         if (random.below(2) == 0) {
           wait_ = 0;
           take();
           return false;
         }
-        users = RatePowers::toggled(users, random.below(K));
+        users = toggled(users, random.below(K));
       }
       const bool is_full = origin == Origin::first || random.below(2) == 0;
       const Index size = origin == Origin::best ? 1 : is_full ? most : 1 + random.below(most);
@@ -206,14 +216,16 @@ class SumRate final : public Downlink {
   Channel precoder(const Channel& H) const override {
     if (count() == 0) return {};
     RatePowers powers(weights_, total_);
-    powers.choose(H);
+    UserChoice::choose(H, powers);
     ByUser q = powers.powers();
     for (Index i = 0; i < powers.uplink().count(); ++i) {
       if (!(powers.uplink().sinr(i) > 0)) q[powers.uplink().user(i)] = 0;
     }
     Uplink& uplink = powers.uplink();
     uplink.set(H, q);
-    const Channel W = precoder_for(H, uplink, [&uplink](Index i) { return uplink.sinr(i); });
+    Channel W = directions(H, uplink);
+    // Where rounding hides the powers, equal ones do what they can.
+    meet_sinrs(H, uplink, [&uplink](Index i) { return uplink.sinr(i); }, W);
     const double power = squared_norm(W.data(), W.size());
     return power > 0 ? Channel(W * (std::sqrt(total_ / power) * (1 - 4 * epsilon))) : Channel();
   }

@@ -14,6 +14,7 @@
 #include "mpskcore/model/problem.hpp"
 #include "mpskcore/model/solution.hpp"
 #include "mpskcore/outputs/cascade.hpp"
+#include "mpskcore/outputs/plain_rater.hpp"
 
 namespace mpskcore::detail {
 
@@ -52,8 +53,15 @@ class OutputFunction {
   /// The count at which the call itself is a small part of the work.
   Index batch() const { return 1 + Index(8 * call_work() / value_work()); }
 
-  /// How the heuristic rates moves: by value(), unless the function knows a quicker way.
-  virtual Landscape landscape() const;
+  /// How the heuristic rates moves: by values(), unless the function knows a quicker way.
+  virtual Landscape landscape() const {
+    const auto make_rater = [this] {
+      return std::make_unique<PlainRater<OutputFunction>>(cascade_, *this);
+    };
+    Landscape own(cascade_.N, cascade_.symbols, OwnGuide{make_rater});
+    own.row_work = 2 * value_work();
+    return own;
+  }
 
   /// Adds its own bounders and heuristics (objectives/outputs/enlistment.hpp).
   virtual void enlist(Enlistment& /*workers*/) const {}
@@ -81,8 +89,11 @@ class OutputFunction {
     return {value, value};
   }
 
-  /// The upper side of that, for a sequence that a proof has tried. Where value() is itself a
-  /// search and may fall short, this is a second one, which adds to `work` and can stop at
+  /// Whether value() is itself a search, which may end below F.
+  virtual bool may_fall_short() const { return false; }
+
+  /// The upper side of enclose(), for a sequence that a proof has tried. Where value() may fall
+  /// short, this is a second search, which adds to `work` and can stop at
   /// `enough`.
   virtual double most_at(const Complex* z, const double* errors, double value, double /*enough*/,
                          double& /*work*/) const {
@@ -175,52 +186,6 @@ class BoundedFunction : public OutputFunction {
 inline double most2(Complex z, double error) { return square(std::sqrt(abs2(z)) + error); }
 inline double least2(Complex z, double error) {
   return square(std::max(0.0, std::sqrt(abs2(z)) - error));
-}
-
-/// Rates each move by the value of the outputs that it would give.
-class PlainRater final : public MoveRater {
- public:
-  PlainRater(const Cascade& cascade, const OutputFunction& function)
-      : cascade_(cascade), function_(function) {}
-
-  void reset(Sequence& sequence, Origin /*origin*/, double /*allowed*/,
-             Random& /*random*/) override {
-    cascade_.add_up(sequence, z_);
-    value_ = function_.value(z_.data());
-    work += double(cascade_.N * cascade_.D) + function_.call_work() + function_.value_work();
-  }
-
-  double value() const override { return value_; }
-
-  void rate(const Move* moves, Index count, double* values) override {
-    const Index D = cascade_.D;
-    moved_.resize(count * D);
-    for (Index i = 0; i < count; ++i) {
-      std::copy(z_.begin(), z_.end(), &moved_[i * D]);
-      cascade_.add(moves[i].row, moves[i].step, &moved_[i * D]);
-    }
-    function_.values(moved_.data(), count, values);
-    work += function_.call_work() + double(count) * function_.value_work();
-  }
-
-  void make(Move move, double rated) override {
-    cascade_.add(move.row, move.step, z_.data());
-    value_ = rated;
-    work += double(cascade_.D);
-  }
-
-  Index batch() const override { return function_.batch(); }
-
- private:
-  const Cascade& cascade_;
-  const OutputFunction& function_;
-  std::vector<Complex> z_, moved_;
-  double value_ = 0;
-};
-
-inline Landscape OutputFunction::landscape() const {
-  const auto make_rater = [this] { return std::make_unique<PlainRater>(cascade_, *this); };
-  return {cascade_.N, cascade_.symbols, OwnGuide{make_rater}};
 }
 
 }  // namespace mpskcore::detail

@@ -29,9 +29,15 @@ struct CapacityTuning {
   static constexpr double most_operations = 2e7;
 };
 
-/// objectives/function.hpp.
+/// objectives/function.hpp and outputs/plain_rater.hpp.
 struct FunctionTuning {
   static constexpr double cost = 4;  ///< as of a few passes of NumPy over the outputs
+
+  // The climbs with which a walk may begin.
+  static constexpr double climbing_share = 0.8;
+  static constexpr int tries = 3;  ///< of a row's symbols, in one pass
+  static constexpr int fewest_groups = 4;
+  static constexpr int first_passes = 6;  ///< for a first answer, however short its turn
 };
 
 /// objectives/downlink/.
@@ -44,18 +50,22 @@ struct DownlinkTuning {
   static constexpr double leaping_share = 0.5;
 
   // The least powers.
+  /// Whether the users differ is checked if that takes less than either: for each entry, and in
+  /// all.
+  static constexpr double checking_work = 32, quick_check = 2e7;
   static constexpr int most_newton_steps =
       200;  ///< at the edge of what can be met, each doubles them
   static constexpr double walking_change =
       3e-3;  ///< of a power, at which the walk takes no further step
 
   // The powers with the highest sum rate.
-  static constexpr int most_ascent_steps = 200;
+  static constexpr int fewest_ascent_steps = 2, most_ascent_steps = 200;
+  static constexpr int sizes_for_a_doubling = 6;  ///< about so many are rated as a set grows
   static constexpr double rough_gain = 1e-5;  ///< of the rate, that a step must bring in a trial
   static constexpr double choice_work = 3e6;  ///< after which no further set of users is tried
   static constexpr int renewal = 4;           ///< the walk takes a step after so many moves
   static constexpr int most_proven_users = 5;
-  static constexpr double proof_work = 2e8;  ///< at most, for the channels of one task
+  static constexpr double proof_work = 1e9;  ///< at most, for the channels of one task
 };
 
 /// outputs/pricing.hpp and bounds/cones/.

@@ -87,8 +87,13 @@ class RowBranching : public Brancher {
     }
     Completer& completer = *completers_[worker];
     const double threshold = std::max(task.threshold(), task.abandoned);
-    task.work += completer.try_all(picks, fixed, sequence, task.best, threshold);
-    task.abandoned = completer.bound();
+    try {
+      task.work += completer.try_all(picks, fixed, sequence, task.best, threshold);
+      task.abandoned = completer.bound();
+    } catch (const Expired&) {
+      task.abandoned = infinity;  // and the task keeps its best sequence
+      task.work += brief_work;    // so that it looks at the clock
+    }
   }
 
   const Cascade& cascade_;

@@ -20,6 +20,10 @@ namespace mpskcore::detail {
 /// A precoder takes the cube of this in work.
 inline constexpr Index most_users = 256;
 
+/// Past this SNR, with all its terms in phase, the rounding of a user's channel comes near the
+/// noise.
+inline constexpr double most_snr = 1e24;
+
 inline constexpr abi::Parameter users_parameter = {
     "users", abi::Kind::whole, 1, 0x1p53, required, "a whole number from 1", nullptr};
 

@@ -54,34 +54,46 @@ inline double received(const Channel& H, Index k, const Complex* w) {
   return abs2(sum_of<Complex>(H.cols(), [&](Index a) { return times(H(k, a), w[a]); }));
 }
 
-/// Row k is the column of the precoder for user k, or 0 if that is no sender. It has the uplink's
-/// directions, and the least powers that give sender i the SINR sinr(i). It has no rows if none do.
-template <class Sinr>
-Channel precoder_for(const Channel& H, const Uplink& uplink, const Sinr& sinr) {
+/// The precoder's directions, which are those of the uplink's receivers. Row k is the column for
+/// user k, of about unit length, or 0 if that is no sender.
+inline Channel directions(const Channel& H, const Uplink& uplink) {
   Channel W = Channel::Zero(H.rows(), H.cols());
   for (Index i = 0; i < uplink.count(); ++i) {
     auto row = W.row(uplink.user(i));
     row = Channel::Map(uplink.receiver(i), 1, H.cols()).conjugate();
     row *= unit_scale(row.cwiseAbs().maxCoeff());
   }
-  const auto gain = [&](Index i, Index j) {
-    return received(H, uplink.user(i), &W(uplink.user(j), 0));
-  };
-  Balance balance;
-  if (!balance.factor(uplink.count(), [&](Index i) { return gain(i, i) / sinr(i); }, gain))
-    return {};
-  ByUser powers = ByUser::Ones(uplink.count());
-  balance.solve(powers);
-  for (Index i = 0; i < uplink.count(); ++i) W.row(uplink.user(i)) *= std::sqrt(powers[i]);
   return W;
 }
 
-/// The SINRs in the downlink itself.
-inline ByUser sinrs_with(const Channel& H, const Channel& W) {
+/// Gives those the least powers at which sender i has sinr(i). Returns false, and leaves them, if
+/// there are none.
+template <class Sinr>
+bool meet_sinrs(const Channel& H, const Uplink& uplink, const Sinr& sinr, Channel& W) {
+  const auto gain = [&](Index i, Index j) {
+    return received(H, uplink.user(i), &W(uplink.user(j), 0));
+  };
+  const auto own = [&](Index i) { return gain(i, i) / sinr(i); };
+  Balance balance;
+  if (!balance.factor(uplink.count(), own, gain)) return false;
+  ByUser powers = ByUser::Ones(uplink.count());
+  balance.solve(powers);
+  for (Index i = 0; i < uplink.count(); ++i) W.row(uplink.user(i)) *= std::sqrt(powers[i]);
+  return true;
+}
+
+/// The SINRs in the downlink itself: the least, if each user's channel may be off by its blur.
+inline ByUser sinrs_with(const Channel& H, const Channel& W, const ByUser& blurs = {}) {
+  const ByUser lengths = W.rowwise().norm();
   ByUser sinrs(H.rows());
   for (Index k = 0; k < H.rows(); ++k) {
-    const auto harm = [&](Index j) { return j == k ? 0 : received(H, k, &W(j, 0)); };
-    sinrs[k] = received(H, k, &W(k, 0)) / (1 + sum_of<double>(H.rows(), harm));
+    const double blur = blurs.size() > 0 ? blurs[k] : 0;
+    const auto heard = [&](Index j, double sign) {
+      const double amplitude = std::sqrt(received(H, k, &W(j, 0)));
+      return square(std::max(0.0, amplitude + sign * blur * lengths[j]));
+    };
+    const auto harm = [&](Index j) { return j == k || lengths[j] == 0 ? 0 : heard(j, 1); };
+    sinrs[k] = heard(k, -1) / (1 + sum_of<double>(H.rows(), harm));
   }
   return sinrs;
 }

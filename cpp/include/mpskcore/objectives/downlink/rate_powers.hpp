@@ -1,15 +1,11 @@
 // Uplink powers q, of a given total, with a high Σ wₖ ln(1 + SINRₖ).
 //
 // A step holds the harm that each user does to the others at its present price, and fills water.
-// The rate is not concave in q, and the best powers may leave users out. So the steps start from
-// several sets of users.
+// The rate is not concave in q, so where the steps end depends on the users that they start with.
 #pragma once
 
 #include <algorithm>
 #include <cmath>
-#include <numeric>
-#include <set>
-#include <utility>
 #include <vector>
 
 #include "mpskcore/objectives/downlink/uplink.hpp"
@@ -40,13 +36,21 @@ inline ByUser fill_water(const ByUser& weights, const ByUser& gains, const ByUse
   return q;
 }
 
+/// Whether each is served.
+using Users = std::vector<bool>;
+
+inline Users toggled(Users users, Index k) {
+  users[k] = !users[k];
+  return users;
+}
+
 class RatePowers {
  public:
-  using Users = std::vector<bool>;
-
   /// The weights must outlast this.
   RatePowers(const ByUser& weights, double total) : weights_(weights), total_(total) {}
 
+  const ByUser& weights() const { return weights_; }
+  double total() const { return total_; }
   const ByUser& powers() const { return q_; }
   /// In nats.
   double rate() const { return rate_; }
@@ -73,12 +77,12 @@ class RatePowers {
     set(H, q * (total_ / q.sum()));
   }
 
-  /// Returns the gain, which is 0 if it has found none.
-  double step(const Channel& H) {
+  /// Returns the gain, which is 0 if it has found none. Only if it `admits` can a user join.
+  double step(const Channel& H, bool admits = true) {
     constexpr int most_halvings = 6;
     const ByUser from = q_;
     const double before = rate_;
-    ByUser aim = best_reply(H);
+    ByUser aim = best_reply(H, admits);
     for (int count = 0; count <= most_halvings; ++count) {
       set(H, aim);
       if (rate_ >= before * (1 - 4 * epsilon)) return std::max(0.0, rate_ - before);
@@ -88,43 +92,23 @@ class RatePowers {
     return 0;
   }
 
-  /// Starts from as many of the strongest users as there are antennas, from each user alone, and
-  /// then from the neighbours of the best set so far.
-  void choose(const Channel& H) {
-    const Index K = H.rows();
-    tried_.clear();
-    best_rate_ = -1;
-    end_ = uplink_.work + DownlinkTuning::choice_work;
-    const ByUser strengths = weights_ * (total_ * H.rowwise().squaredNorm().array()).log1p();
-    std::vector<Index> order(K);
-    std::iota(order.begin(), order.end(), 0);
-    std::stable_sort(order.begin(), order.end(),
-                     [&](Index a, Index b) { return strengths[a] > strengths[b]; });
-    Users strongest(K);
-    for (Index i = 0; i < std::min(K, H.cols()); ++i) strongest[order[i]] = true;
-    try_from(H, strongest);
-    for (const Index k : order) try_from(H, toggled(Users(K), k));
-    for (double before = -1; best_rate_ > before;) {
-      before = best_rate_;
-      try_around(H, best_users_, order);
+  /// Until a step gains no more than this share of the rate, or the uplink's work has reached
+  /// `end`.
+  void ascend(const Channel& H, bool admits, double least_gain, double end) {
+    for (int count = 1; count < DownlinkTuning::most_ascent_steps; ++count) {
+      if (step(H, admits) <= least_gain * rate_) return;
+      if (uplink_.work > end && count >= DownlinkTuning::fewest_ascent_steps) return;
     }
-    set(H, best_);
-    end_ = uplink_.work + DownlinkTuning::choice_work;
-    ascend(H, 0);
-  }
-
-  static Users toggled(Users users, Index k) {
-    users[k] = !users[k];
-    return users;
   }
 
  private:
-  ByUser best_reply(const Channel& H) {
+  ByUser best_reply(const Channel& H, bool admits) {
     const Index K = H.rows();
-    ByUser gains(K);
-    ByUser prices(K);
+    ByUser gains = ByUser::Zero(K);
+    ByUser prices = ByUser::Zero(K);
     for (Index k = 0, own = 0; k < K; ++k) {
       const bool sends = q_[k] > 0;
+      if (!sends && !admits) continue;
       gains[k] = sends ? uplink_.sinr(own) / q_[k] : uplink_.gain_of(&H(k, 0));
       prices[k] = sum_of<double>(uplink_.count(), [&](Index i) {
         const double leak = !sends     ? abs2(inner(&H(k, 0), uplink_.receiver(i), H.cols()))
@@ -138,45 +122,11 @@ class RatePowers {
     return fill_water(weights_, gains, prices, total_);
   }
 
-  /// Until a step gains no more than this share of the rate.
-  void ascend(const Channel& H, double least_gain) {
-    for (int count = 0; count < DownlinkTuning::most_ascent_steps; ++count) {
-      if (step(H) <= least_gain * rate_ || uplink_.work > end_) return;
-    }
-  }
-
-  void try_from(const Channel& H, const Users& users) {
-    const bool is_empty = std::find(users.begin(), users.end(), true) == users.end();
-    if (is_empty || uplink_.work > end_ || !tried_.insert(users).second) return;
-    share_equally(H, users);
-    ascend(H, DownlinkTuning::rough_gain);
-    if (!(rate_ > best_rate_)) return;
-    best_rate_ = rate_;
-    best_ = q_;
-    best_users_ = this->users();
-  }
-
-  /// With one user more or less, or one in place of another.
-  void try_around(const Channel& H, Users centre, const std::vector<Index>& order) {
-    for (const Index k : order) try_from(H, toggled(centre, k));
-    for (const Index k : order) {
-      for (Index j = 0; j < H.rows() && !centre[k] && uplink_.work <= end_; ++j) {
-        if (centre[j]) try_from(H, toggled(toggled(centre, k), j));
-      }
-    }
-  }
-
   const ByUser& weights_;
   double total_;
   Uplink uplink_;
   ByUser q_;
   double rate_ = 0;
-
-  std::set<Users> tried_;
-  ByUser best_;
-  Users best_users_;
-  double best_rate_ = 0;
-  double end_ = 0;  ///< the uplink's work at which no more is tried
 };
 
 }  // namespace mpskcore::detail

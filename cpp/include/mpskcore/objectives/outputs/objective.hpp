@@ -97,6 +97,11 @@ class OutputObjective final : public Objective, public Subject {
   Event shown(const Event& event) const override { return units_.shown(event); }
 
   std::string refusal(const Job& job) const override {
+    if (job.is_exhausted) {
+      return "every sequence was tried, but the bound on the best one's value still leaves a gap "
+             "of " +
+             brief(100 * job.gap(), 3) + "%. Set a wider {gap}{=}, or leave it out";
+    }
     if (Listing::thins(cascade_)) {
       return "with so many phases only " + std::to_string(Listing::most_for(cascade_)) +
              " of them are tried, which cannot close this gap. Set a wider {gap}{=}, or "
@@ -116,9 +121,16 @@ class OutputObjective final : public Objective, public Subject {
     std::copy(job.best.indices.begin(), job.best.indices.end(), solution.indices);
     concluded_ = job.best.indices;
     solution.is_settled = job.best.value == infinity || job.bound <= job.cutoff.floor;
+    // With every sequence tried, what is still open is rounding, or else what value() may miss.
+    if (!job.is_exhausted || !function_->may_fall_short()) return;
+    if (job.bound <= job.threshold() * (1 + widest_rounding)) return;
+    if (job.budget.refuses) throw ProblemTooLarge(refusal(job));
+    solution.is_cut_short = true;
   }
 
  private:
+  static constexpr double widest_rounding = 1e-6;
+
   /// With a sequence in hand, the limit may cut any later value short. Only Ctrl-C stops the first.
   void answer_first(Crew& crew) {
     untimed_ = job_->budget;
