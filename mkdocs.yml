@@ -59,6 +59,7 @@ nav:
       - mimo.md
       - beamforming.md
       - objectives.md
+      - downlink.md
       - recipes.md
       - quadratic.md
       - simulation.md

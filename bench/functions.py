@@ -53,8 +53,8 @@ def _harvest(seed: int) -> tuple[Function, Array, int]:
 CASES = {
     "A radar code with a notch, 64 x 128, M = 4": _radar,
     "The peak of 64 tones, 64 x 256, M = 2": _peak,
-    "The users' mean power in dB, 128 x 32, M = 2": _fairness,
     "Amplitudes with free phases, 256 x 96, M = 4": _pattern,
+    "The users' mean power in dB, 128 x 32, M = 2": _fairness,
     "Harvested energy, 1,024 x 16, M = 8": _harvest,
 }
 

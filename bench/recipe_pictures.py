@@ -110,7 +110,10 @@ def downlink(axes: Axes, page: SimpleNamespace) -> None:
 def radar(axes: Axes, page: SimpleNamespace) -> None:
     axes.set_subplotspec((halves := axes.figure.add_gridspec(1, 2))[0])
     lags = axes.figure.add_subplot(halves[1])
-    codes = {"maximize_function": page.code.s, "random phases": 1j ** page.rng.integers(4, size=64)}
+    codes = {
+        "maximize_function": page.pulse.s,
+        "random phases": 1j ** page.rng.integers(4, size=64),
+    }
     for (label, s), style in zip(codes.items(), (OURS, USUAL), strict=True):
         axes.plot(np.arange(1024) / 1024, db(np.fft.fft(s, 1024) / 8), label=label, **style)
         lags.plot(db(abs(np.correlate(s, s, "full")[63:]).clip(0.1) / 64), **style)

@@ -6,10 +6,10 @@
 
 #include <algorithm>
 #include <cmath>
+#include <memory>
 #include <vector>
 
-#include "mpskcore/objectives/downlink/least_powers.hpp"
-#include "mpskcore/objectives/downlink/rater.hpp"
+#include "mpskcore/objectives/downlink/power_rater.hpp"
 
 namespace mpskcore::detail {
 
@@ -35,9 +35,6 @@ class LeastPower final : public Downlink {
 
   Units units() const override { return units_; }
   double cost() const override { return 20 + 2 * double(count()); }
-  Landscape landscape() const override {
-    return count() > 0 ? landscape_with<Rater>(*this) : OutputFunction::landscape();
-  }
 
   double value(const Complex* z) const override {
     const Channel W = precoder(channel(z));
@@ -64,64 +61,9 @@ class LeastPower final : public Downlink {
   }
 
  private:
-  /// Its value is minus the power, to first order in what a move does to the SINRs.
-  class Rater final : public DownlinkRater {
-   public:
-    Rater(const Cascade& cascade, const LeastPower& function)
-        : DownlinkRater(cascade, function),
-          function_(function),
-          powers_(function.targets_, function.ceilings_) {}
-
-   private:
-    bool start(Origin origin, Random& /*random*/) override {
-      take(powers_.solve(H_, DownlinkTuning::walking_change));
-      return origin != Origin::best;
-    }
-
-    void follow(bool /*has_leapt*/) override {
-      take(powers_.renew(H_, DownlinkTuning::walking_change));
-    }
-
-    const Uplink& uplink() override { return powers_.uplink(); }
-
-    double weight_of_error(Index i) override {
-      return costs_[i] / square(uplink().sinr(i) * uplink().error(i) + least_sinr);
-    }
-
-    /// Where the targets are not met, the walk goes by very high powers that are to be enough.
-    void take(bool is_met) {
-      const ByUser& targets = function_.targets_;
-      work += std::exchange(powers_.uplink().work, 0.0);
-      if (is_met) {
-        costs_ = powers_.prices() * targets.square();
-        credit_ = (costs_ / targets).sum() - powers_.powers().sum();
-        return send(powers_.powers(), -powers_.total());
-      }
-      const ByUser q = function_.ceilings_ / std::sqrt(most_snr);
-      costs_ = function_.ceilings_ * targets;
-      credit_ = 0;
-      Uplink& uplink = powers_.uplink();
-      uplink.set(H_, q);
-      double value = 0;
-      for (Index k = 0; k < q.size(); ++k) value -= costs_[k] / (uplink.sinr(k) + least_sinr);
-      send(q, value);
-      powers_.forget();
-    }
-
-    void write_values(const double* sinrs, Index count, double* values) const override {
-      std::fill_n(values, count, credit_);
-      for (Index k = 0; k < costs_.size(); ++k, sinrs += moves_together) {
-        for (Index i = 0; i < count; ++i) values[i] -= costs_[k] / (sinrs[i] + least_sinr);
-      }
-    }
-
-    static constexpr double least_sinr = 1e-40;
-
-    const LeastPower& function_;
-    LeastPowers powers_;
-    ByUser costs_;  ///< of each user's 1 / SINR
-    double credit_ = 0;
-  };
+  std::unique_ptr<MoveRater> make_rater() const override {
+    return std::make_unique<PowerRater>(cascade_, *this, targets_, ceilings_);
+  }
 
   Channel precoder(const Channel& H) const override {
     LeastPowers powers(targets_, ceilings_);

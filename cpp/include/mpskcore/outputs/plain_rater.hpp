@@ -128,7 +128,8 @@ class PlainRater final : public MoveRater {
   std::int64_t stride(std::int64_t size, Random& random) const {
     if (cascade_.symbols.psk() == nullptr) return 1 + random.below(size - 1);
     const auto sample = random.centred<double>();
-    const auto length = std::int64_t(std::pow(double(size / 2 + 1), std::abs(sample)));
+    const std::int64_t half = size / 2;
+    const auto length = std::int64_t(std::pow(double(half + 1), std::abs(sample)));
     return sample < 0 ? size - length : length;
   }
 

@@ -6,6 +6,7 @@
 #pragma once
 
 #include <algorithm>
+#include <memory>
 #include <optional>
 #include <string>
 #include <vector>
@@ -42,6 +43,18 @@ class Downlink : public BoundedFunction, public PlaneFunction {
   std::optional<std::pair<Index, Index>> sole_outputs() const final {
     if (count() != 1) return std::nullopt;
     return std::pair(served_[0] * A_, A_);
+  }
+
+  Landscape landscape() const final {
+    if (count() == 0) return OutputFunction::landscape();
+    parts_.setZero(2 * cascade_.D, cascade_.N + moves_together);
+    for (Index n = 0; n < cascade_.N; ++n) {
+      for (Index d = 0; d < cascade_.D; ++d) {
+        parts_(2 * d, n) = cascade_.V(n, d).real();
+        parts_(2 * d + 1, n) = -cascade_.V(n, d).imag();
+      }
+    }
+    return {cascade_.N, cascade_.symbols, OwnGuide{[this] { return make_rater(); }}};
   }
 
   void enlist(Enlistment& workers) const final {
@@ -117,6 +130,8 @@ class Downlink : public BoundedFunction, public PlaneFunction {
     A_ = problem.input.D / users_;
   }
 
+  virtual std::unique_ptr<MoveRater> make_rater() const = 0;
+
   /// Row k is user k's column, in units that `amplitude_` undoes. It has no rows if none will do.
   virtual Channel precoder(const Channel& H) const = 0;
 
@@ -161,20 +176,6 @@ class Downlink : public BoundedFunction, public PlaneFunction {
     for (Index k = 0; k < count(); ++k)
       all[k] = std::sqrt(squared_norm(by_output + served_[k] * A_, A_));
     return all;
-  }
-
-  /// For a rater of moves.
-  template <class Rater, class Function>
-  Landscape landscape_with(const Function& function) const {
-    parts_.setZero(2 * cascade_.D, cascade_.N + moves_together);
-    for (Index n = 0; n < cascade_.N; ++n) {
-      for (Index d = 0; d < cascade_.D; ++d) {
-        parts_(2 * d, n) = cascade_.V(n, d).real();
-        parts_(2 * d + 1, n) = -cascade_.V(n, d).imag();
-      }
-    }
-    const auto make = [this, &function] { return std::make_unique<Rater>(cascade_, function); };
-    return {cascade_.N, cascade_.symbols, OwnGuide{make}};
   }
 
   Index users_;

@@ -75,7 +75,7 @@ class Uplink {
           squared_norm(&both_(i, 0), A_ + i) + squared_norm(&both_(i, A_ + i) + 1, count - i - 1);
       sinrs_[i] = others / square(error(i));
     }
-    work += 60 + 0.5 * double(count * (count + 4) * (A_ + count / 2 + 6));
+    work += 60 + double(count * (count + 4) * (2 * A_ + count + 12)) / 4;
   }
 
   Index count() const { return Index(senders_.size()); }
