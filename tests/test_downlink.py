@@ -192,6 +192,17 @@ def test_one_user_gets_the_proof_of_configure_surface(alphabet, N, has_direct):
         np.testing.assert_array_equal(result.indices, best.indices[0])
 
 
+@pytest.mark.slow
+def test_one_user_waits_for_a_proof_unless_that_is_hopeless():
+    rng = np.random.default_rng(0)
+    hard, hopeless = gaussian(rng, 256, 1, 6), gaussian(rng, 400, 1, 60)
+    assert not minimize_power(hard, 4, sinr=1, noise=1, effort=1).optimal
+    frugal = minimize_power(hard, 4, sinr=1, noise=1)
+    assert frugal.optimal
+    assert frugal.value == pytest.approx(configure_surface(hard[:, 0], 4).value ** -2, rel=1e-13)
+    assert maximize_sum_rate(hopeless, 8, power=1, noise=1).status == "effort"
+
+
 CASCADE = surface(np.random.default_rng(1), 64, 3, 3)
 
 

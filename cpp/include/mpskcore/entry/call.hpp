@@ -110,7 +110,8 @@ inline abi::Code solve(const Record& record, const abi::Problems& problems, abi:
   return guarded(call, [&] {
     Settings settings = settings_of(*call);
     const bool has_end = settings.gap || settings.time_limit || settings.effort;
-    if (!has_end && record.by_default == ByDefault::spends) settings.effort = default_effort;
+    settings.has_default_effort = !has_end && record.by_default == ByDefault::spends;
+    if (settings.has_default_effort) settings.effort = default_effort;
     check_shape(problems.N, problems.D);
     check_count(problems, answers.sequences);
     if (problems.row_starts != nullptr && !record.takes_sparse)

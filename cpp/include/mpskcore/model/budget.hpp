@@ -21,7 +21,8 @@ struct Budget {
         deadline(settings.time_limit.value_or(infinity)),
         work(&spent),
         work_limit(settings.effort.value_or(infinity) * work_of_an_effort),
-        refuses(!settings.time_limit && !settings.effort) {}
+        refuses(!settings.time_limit && !settings.effort),
+        is_default(settings.has_default_effort) {}
 
   /// So much of the time and of the work that are left.
   Budget share(double fraction) const {
@@ -40,6 +41,14 @@ struct Budget {
     Budget own = *this;
     own.work_limit = std::min(work_limit, *work + most);
     own.refuses = false;
+    return own;
+  }
+
+  /// As if no limit had been stated.
+  Budget unlimited() const {
+    Budget own = *this;
+    own.work_limit = infinity;
+    own.refuses = true;
     return own;
   }
 
@@ -77,6 +86,7 @@ struct Budget {
   double* work;       ///< spent so far, also by the other shares of this budget
   double work_limit;  ///< on that count
   bool refuses;       ///< no limit was stated, so a hopeless proof throws ProblemTooLarge
+  bool is_default;    ///< the limit on work is the objective's own
   /// How many parts of the problem wait for this share. Nothing, if no one can tell.
   std::optional<Index> waiting = 0;
 };

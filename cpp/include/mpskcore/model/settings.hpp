@@ -44,6 +44,7 @@ struct Settings {
   std::function<bool(const Progress&)> progress;
   std::function<bool()> carry_on;  ///< for a step that has no answer to show
   std::function<void(const std::string&)> log;
+  bool has_default_effort = false;  ///< whether `effort` is the objective's, and not the caller's
   Level level = nullptr;
   Shard shard;
 };

@@ -43,7 +43,8 @@ class Log {
     const double gap = gap_between(event.value, event.bound);
     const bool better = event.value != last_.value;
     const bool tighter = event.bound != last_.bound;
-    if (event.value == 0 && std::isnan(last_.value)) return;  // which is no sequence yet
+    const bool is_none = event.value == 0 || (event.value == infinity && event.bound < infinity);
+    if (is_none && std::isnan(last_.value)) return;  // which is no sequence yet
     if (gap > 0.99 * last_gap_ && !(better && gap > 1)) return;
     row(method_name(event.method), event,
         std::isnan(last_.value) ? "first answer"

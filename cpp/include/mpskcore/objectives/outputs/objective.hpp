@@ -38,7 +38,7 @@ class OutputObjective final : public Objective, public Subject {
     const auto sole = asked_ == Method::automatic ? function_->sole_outputs() : std::nullopt;
     if (!sole) return stage.run(*this, stage.budget);
     SoleNorm reduction(stage.problem, cascade_, *function_, sole->first, sole->second);
-    stage.reduce(reduction, stage.budget, [&](Stage& part, Index) { reduction.solve(part); });
+    reduction.solve(stage);
   }
 
   Appraisal appraise(Stage& stage, const Answer& answer) override {

@@ -29,14 +29,17 @@ class SoleNorm final : public Reduction {
         input, problem_.symbols, {Method::automatic, Cutoff::slack_for(gap), {}}, problem_.start};
   }
 
-  /// Only the norm knows the rounding of its own bound.
-  void solve(Stage& part) {
-    norm_.solve(part);
-    std::vector<Complex> s(cascade_.N);
-    const Appraisal appraisal = norm_.appraise(part, {s.data(), part.solution.indices});
-    Bracket bracket = appraisal.bracket;
-    bracket.reserve = 0;  // the whole adds its own
-    bound_ = appraisal.units.bound(bracket.ceiling());
+  /// By default a norm runs to its proof, and so does this. Only one that is refused gets the
+  /// default effort instead.
+  void solve(Stage& whole) {
+    const auto each = [this](Stage& part, Index) { solve_part(part); };
+    if (!whole.budget.is_default) return whole.reduce(*this, whole.budget, each);
+    const double effort = whole.budget.work_left();
+    try {
+      whole.reduce(*this, whole.budget.unlimited(), each);
+    } catch (const ProblemTooLarge&) {
+      whole.reduce(*this, whole.budget.unlimited().capped(effort), each);
+    }
   }
 
   Event lift(Index /*k*/, const Event& event) const override {
@@ -53,6 +56,16 @@ class SoleNorm final : public Reduction {
   }
 
  private:
+  /// Only the norm knows the rounding of its own bound.
+  void solve_part(Stage& part) {
+    norm_.solve(part);
+    std::vector<Complex> s(cascade_.N);
+    const Appraisal appraisal = norm_.appraise(part, {s.data(), part.solution.indices});
+    Bracket bracket = appraisal.bracket;
+    bracket.reserve = 0;  // the whole adds its own
+    bound_ = appraisal.units.bound(bracket.ceiling());
+  }
+
   /// At least F, where the outputs have this norm or less.
   double most(double norm) const {
     if (norm == infinity) return infinity;
