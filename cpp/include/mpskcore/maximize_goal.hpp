@@ -41,7 +41,7 @@ struct Goal {
     options.start = given.start;
     options.effort = given.effort;
     options.verbose = given.verbose;
-    return model.solve_alone(options, given.gap.has_value());
+    return model.posed_.solve_alone(options, given.gap.has_value());
   }
 
   template <class Derived>

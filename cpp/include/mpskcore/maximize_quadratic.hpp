@@ -48,8 +48,8 @@ class RankPath {
       throw std::invalid_argument("max_rank must be 1 or more, got " + std::to_string(*max_rank));
     const Model model = Model::quadratic(Q, M, max_rank);
     front::Arguments arguments;
-    arguments.add(model.arguments_);
-    const abi::Problems view = model.view(options_, 1, arguments);
+    arguments.add(model.posed_.arguments);
+    const abi::Problems view = model.posed_.view(options_, 1, arguments);
     front::Call call(options_);
     abi::Ranks* opened = nullptr;
     call.check(abi::mpskcore_ranks_open(&view, call.get(), &opened));
